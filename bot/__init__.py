@@ -1,0 +1,1 @@
+"""All that a person sees: the Telegram chat, wording, delivery, the report and the web page."""

@@ -1,0 +1,1 @@
+"""Words for decisions, in the reader's language and unit."""

@@ -1,0 +1,1 @@
+"""Events and what can be computed from them without a model."""

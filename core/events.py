@@ -1,0 +1,98 @@
+"""What happens to a patient: readings, meals, doses and activity."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from enum import StrEnum
+
+from msgspec import Struct
+
+from core.clock import END_OF_TIME, MINUTE
+from core.errors import InputError
+
+
+class Kind(StrEnum):
+    GLUCOSE = "glucose"  # mg/dL, automatic sensor reading
+    SCAN = "scan"  # mg/dL, sensor scanned by hand
+    FINGERSTICK = "fingerstick"  # mg/dL
+    CARBS = "carbs"  # grams
+    BOLUS = "bolus"  # units of rapid insulin
+    LONG_INSULIN = "long_insulin"  # units
+    BASAL_RATE = "basal_rate"  # units an hour, from then on
+    STEPS = "steps"  # since the previous such event
+    CALORIES = "calories"  # since the previous such event
+    HEART_RATE = "heart_rate"  # beats a minute
+
+
+READINGS = (Kind.GLUCOSE, Kind.SCAN, Kind.FINGERSTICK)
+AMOUNT_OPTIONAL = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN)
+
+# Wide on purpose: these refuse what cannot be, such as mmol/L sent as mg/dL, and keep what is merely rare.
+POSSIBLE: dict[Kind, tuple[float, float, str]] = {
+    Kind.GLUCOSE: (18, 1000, "mg/dL"),
+    Kind.SCAN: (18, 1000, "mg/dL"),
+    Kind.FINGERSTICK: (10, 1000, "mg/dL"),
+    Kind.CARBS: (0, 2000, "grams"),
+    Kind.BOLUS: (0, 500, "units"),
+    Kind.LONG_INSULIN: (0, 1000, "units"),
+    Kind.BASAL_RATE: (0, 100, "units an hour"),
+    Kind.STEPS: (0, 200_000, "steps"),
+    Kind.CALORIES: (0, 20_000, "kcal"),
+    Kind.HEART_RATE: (0, 300, "beats a minute"),
+}
+
+COPY_WITHIN_SECONDS = 30
+COPY_WITHIN_MG_DL = 1  # a trip through mmol/L with one decimal moves a value by up to 0.9
+
+
+class Event(Struct, frozen=True, gc=False):
+    """`time` is an instant. `value` is None for a meal or dose that was logged without an amount."""
+
+    time: int
+    kind: Kind
+    value: float | None
+
+
+def checked(time: int, kind: Kind, value: float | None) -> Event:
+    """An event from outside, or an InputError that says why it cannot be one."""
+    if not 0 < time < END_OF_TIME:
+        raise InputError("the time is not between the years 1970 and 2099")
+    if value is None:
+        if kind not in AMOUNT_OPTIONAL:
+            raise InputError(f"{kind} needs a value")
+        return Event(time, kind, None)
+    least, most, unit = POSSIBLE[kind]
+    if not least <= value <= most:
+        raise InputError(f"{kind} of {value:g} is not between {least:g} and {most:g} {unit}")
+    return Event(time, kind, float(value))
+
+
+def in_order(events: Iterable[Event]) -> list[Event]:
+    """By time, and within one second in an order that does not depend on how they came."""
+    return sorted(events, key=lambda event: (event.time, event.kind, -1 if event.value is None else event.value))
+
+
+def without_copies(events: Iterable[Event], known: Iterable[Event] = ()) -> list[Event]:
+    """The events, in order, less those that repeat a known one or each other.
+
+    A copy has the same kind and value, and either lies within half a minute (two uploaders) or in the same
+    clock minute (an export, which drops the seconds).
+    """
+    seen: defaultdict[tuple[Kind, int], list[Event]] = defaultdict(list)
+    for event in known:
+        seen[event.kind, event.time // MINUTE].append(event)
+    fresh = []
+    for event in in_order(events):
+        minute = event.time // MINUTE
+        near = (other for step in (-1, 0, 1) for other in seen.get((event.kind, minute + step), ()))
+        if not any(_is_copy(event, other) for other in near):
+            seen[event.kind, minute].append(event)
+            fresh.append(event)
+    return fresh
+
+
+def _is_copy(event: Event, other: Event) -> bool:
+    if abs(event.time - other.time) > COPY_WITHIN_SECONDS and event.time // MINUTE != other.time // MINUTE:
+        return False
+    if event.value is None or other.value is None:
+        return event.value is other.value
+    return abs(event.value - other.value) <= (COPY_WITHIN_MG_DL if event.kind in READINGS else 1e-6)

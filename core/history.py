@@ -1,0 +1,110 @@
+"""One patient's events as columns: what features, training and reports all read."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, day_of, midnight
+from core.events import Event, Kind, in_order
+from core.series import EMPTY, Series
+
+T = TypeVar("T")
+
+HABIT_DAYS = 21
+"""How many whole days before today a live feature may look at."""
+
+# What the rolling state keeps, and so all that a live feature may read. Glucose is kept whole for
+# ALL_READINGS_FOR, as `every(5 * MINUTE)` for FINE_READINGS_FOR, and as `every(15 * MINUTE)` beyond that.
+ALL_READINGS_FOR = 5 * HOUR
+FINE_READINGS_FOR = 3 * DAY
+KEPT_FOR = {
+    Kind.GLUCOSE: (HABIT_DAYS + 2) * DAY,
+    Kind.SCAN: DAY,
+    Kind.FINGERSTICK: (HABIT_DAYS + 2) * DAY,
+    Kind.CARBS: (HABIT_DAYS + 2) * DAY,
+    Kind.BOLUS: (HABIT_DAYS + 2) * DAY,
+    Kind.LONG_INSULIN: 3 * DAY,
+    Kind.BASAL_RATE: 2 * DAY,
+    Kind.STEPS: 26 * HOUR,
+    Kind.CALORIES: 26 * HOUR,
+    Kind.HEART_RATE: 5 * HOUR,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    zone: ZoneInfo
+    series: Mapping[Kind, Series]
+    _by_day: dict[tuple[Callable[..., Any], int], Any] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def of(cls, events: Iterable[Event], zone: ZoneInfo = UTC_ZONE) -> "History":
+        return cls(zone, _columns(events))
+
+    def __getitem__(self, kind: Kind) -> Series:
+        return self.series.get(kind, EMPTY)
+
+    @property
+    def glucose(self) -> Series:
+        return self[Kind.GLUCOSE]
+
+    def events(self) -> list[Event]:
+        return in_order(
+            Event(time, kind, None if math.isnan(value) else value)
+            for kind, series in self.series.items()
+            for time, value in zip(series.time.tolist(), series.value.tolist(), strict=True)
+        )
+
+    def between(self, start: int, end: int) -> "History":
+        """From `start` up to, but not including, `end`."""
+        return History(self.zone, {kind: series.between(start, end) for kind, series in self.series.items()})
+
+    def daily(self, summarise: Callable[["History", int], T], day: int) -> T:
+        """`summarise(history, day)`, remembered. It is shown only what happened before that day began."""
+        if (summarise, day) not in self._by_day:
+            self._by_day[summarise, day] = summarise(self.between(0, midnight(day, self.zone)), day)
+        return cast(T, self._by_day[summarise, day])
+
+    def extended(self, events: Iterable[Event]) -> "History":
+        added = _columns(events)
+        if not added:
+            return self
+        earliest_day = day_of(min(int(series.time[0]) for series in added.values()), self.zone)
+        still_true = {key: summary for key, summary in self._by_day.items() if key[1] <= earliest_day}
+        joined = {kind: self[kind].joined(series) for kind, series in added.items()}
+        return History(self.zone, {**self.series, **joined}, still_true)
+
+    def rolling(self, now: int) -> "History":
+        """The bounded part that live features read from `now` on. See KEPT_FOR."""
+        kept = {kind: series.between(now - KEPT_FOR[kind], END_OF_TIME) for kind, series in self.series.items()}
+        glucose, fine, whole = kept.get(Kind.GLUCOSE, EMPTY), now - FINE_READINGS_FOR, now - ALL_READINGS_FOR
+        kept[Kind.GLUCOSE] = (
+            glucose.between(0, fine)
+            .every(15 * MINUTE)
+            .joined(glucose.between(fine, whole).every(5 * MINUTE))
+            .joined(glucose.between(whole, END_OF_TIME))
+        )
+        today = day_of(now, self.zone)
+        return History(
+            self.zone,
+            {kind: Series(part.time.copy(), part.value.copy()) for kind, part in kept.items()},  # frees the rest
+            {key: summary for key, summary in self._by_day.items() if key[1] >= today},
+        )
+
+
+def _columns(events: Iterable[Event]) -> dict[Kind, Series]:
+    by_kind: defaultdict[Kind, list[Event]] = defaultdict(list)
+    for event in in_order(events):
+        by_kind[event.kind].append(event)
+    return {
+        kind: Series(
+            np.array([event.time for event in alike], dtype=np.int64),
+            np.array([event.value for event in alike], dtype=np.float64),
+        )
+        for kind, alike in by_kind.items()
+    }

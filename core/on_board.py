@@ -1,0 +1,32 @@
+"""Insulin and carbohydrate that were taken and have not been absorbed yet.
+
+Both follow Hovorka's chain of two equal compartments. An entry without an amount counts as nothing.
+"""
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.clock import HOUR, MINUTE
+from core.events import Kind
+from core.history import History
+from core.series import Series
+
+INSULIN_PEAK_SECONDS = 55 * MINUTE
+GUT_PEAK_SECONDS = 40 * MINUTE
+ABSORBED_WITHIN = 8 * HOUR  # under 0.2% of either is left by then
+
+
+def insulin_on_board(history: History, moments: Ints) -> Floats:
+    """Units of bolus insulin."""
+    return _unabsorbed(history[Kind.BOLUS], moments, INSULIN_PEAK_SECONDS)
+
+
+def carbs_on_board(history: History, moments: Ints) -> Floats:
+    """Grams."""
+    return _unabsorbed(history[Kind.CARBS], moments, GUT_PEAK_SECONDS)
+
+
+def _unabsorbed(taken: Series, moments: Ints, peak_seconds: int) -> Floats:
+    recent = taken.window(moments, ABSORBED_WITHIN)
+    peaks = recent.age / peak_seconds
+    return recent.total(np.fmax(recent.value, 0) * (1 + peaks) * np.exp(-peaks))

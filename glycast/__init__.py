@@ -1,0 +1,1 @@
+"""Glycast: explained glucose alerts for people with type 1 diabetes."""

@@ -1,0 +1,129 @@
+"""Forests and boosted trees as plain arrays.
+
+scikit-learn fits them, but a pickle would break with its next release and one `predict` call costs
+milliseconds. Here all trees descend together, one array step per level.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from core.arrays import Floats
+
+ROWS_AT_ONCE = 512  # keeps the rows × trees work arrays in the processor's cache
+
+
+class Ensemble(Struct, frozen=True, eq=False):
+    """Nodes of many trees, side by side. Each output is a constant plus the leaves of its own run of trees."""
+
+    feature: NDArray[np.int16]
+    threshold: NDArray[np.float32]
+    left: NDArray[np.int32]  # the right child follows it; a leaf points to itself
+    missing_right: NDArray[np.bool_]
+    value: NDArray[np.float32]
+    roots: NDArray[np.int32]
+    first_tree: NDArray[np.int32]  # of each output
+    baseline: Floats  # of each output
+    depth: int
+
+    def predict(self, rows: Floats) -> Floats:
+        """A column per output. Boosted classifiers give log-odds; forest classifiers give the chance."""
+        if len(rows) > ROWS_AT_ONCE:
+            parts = range(0, len(rows), ROWS_AT_ONCE)
+            return np.concatenate([self.predict(rows[start : start + ROWS_AT_ONCE]) for start in parts])
+        cells = rows.astype(np.float32).ravel()  # scikit-learn's trees compare in single precision
+        row_start = (np.arange(len(rows)) * rows.shape[1])[:, None]
+        has_gaps = np.isnan(cells).any()
+        node = np.broadcast_to(self.roots, (len(rows), len(self.roots)))
+        for _ in range(self.depth):
+            cell = cells.take(row_start + self.feature.take(node))
+            right = cell > self.threshold.take(node)
+            if has_gaps:
+                right |= np.isnan(cell) & self.missing_right.take(node)
+            node = self.left.take(node) + right
+        return self.baseline + np.add.reduceat(self.value.take(node), self.first_tree, axis=1, dtype=np.float64)
+
+
+def from_forest(forest: Any) -> Ensemble:
+    """From a fitted random forest or extra trees: a regressor with one output, or a two-class classifier."""
+    trees = [estimator.tree_ for estimator in forest.estimators_]
+    return _summed(
+        [
+            _tree(
+                tree.feature,
+                tree.threshold,
+                tree.children_left,
+                tree.children_right,
+                tree.missing_go_to_left,
+                tree.value[:, 0, -1] / len(trees),
+                tree.children_left < 0,
+            )
+            for tree in trees
+        ],
+        0.0,
+    )
+
+
+def from_boosted(boosted: Any) -> Ensemble:
+    """From a fitted HistGradientBoosting regressor or two-class classifier, without categorical features."""
+    columns = ("feature_idx", "num_threshold", "left", "right", "missing_go_to_left", "value", "is_leaf")
+    trees = [_tree(*(predictor.nodes[column] for column in columns)) for (predictor,) in boosted._predictors]
+    return _summed(trees, float(boosted._baseline_prediction.item()))
+
+
+def side_by_side(ensembles: Sequence[Ensemble]) -> Ensemble:
+    """Several ensembles over the same columns as one, whose outputs are all of theirs."""
+    nodes_before = np.cumsum([0, *(len(each.left) for each in ensembles)])[:-1]
+    trees_before = np.cumsum([0, *(len(each.roots) for each in ensembles)])[:-1]
+
+    def shifted(name: str, by: NDArray[np.int64]) -> NDArray[np.int32]:
+        parts = [getattr(each, name) + shift for each, shift in zip(ensembles, by, strict=True)]
+        return np.concatenate(parts).astype(np.int32)
+
+    return Ensemble(
+        feature=np.concatenate([each.feature for each in ensembles]),
+        threshold=np.concatenate([each.threshold for each in ensembles]),
+        left=shifted("left", nodes_before),
+        missing_right=np.concatenate([each.missing_right for each in ensembles]),
+        value=np.concatenate([each.value for each in ensembles]),
+        roots=shifted("roots", nodes_before),
+        first_tree=shifted("first_tree", trees_before),
+        baseline=np.concatenate([each.baseline for each in ensembles]),
+        depth=max(each.depth for each in ensembles),
+    )
+
+
+def _summed(trees: Sequence[Ensemble], baseline: float) -> Ensemble:
+    return replace(side_by_side(trees), first_tree=np.zeros(1, dtype=np.int32), baseline=np.array([baseline]))
+
+
+def _tree(*columns: NDArray[Any]) -> Ensemble:
+    """One tree, renumbered level by level so that siblings are neighbours."""
+    feature, threshold, left, right, missing_left, value, is_leaf = columns
+    is_leaf = is_leaf.astype(bool)
+    levels = [np.zeros(1, dtype=np.int64)]
+    while len(splits := levels[-1][~is_leaf[levels[-1]]]):
+        levels.append(np.column_stack((left[splits], right[splits])).ravel().astype(np.int64))
+    order = np.concatenate(levels)
+    leaf = is_leaf[order]
+    return Ensemble(
+        feature=np.where(leaf, 0, feature[order]).astype(np.int16),
+        threshold=np.where(leaf, np.float32(np.inf), _single_at_most(threshold[order])),
+        left=np.where(leaf, np.arange(len(order)), 2 * np.cumsum(~leaf) - 1).astype(np.int32),
+        missing_right=~leaf & (missing_left[order] == 0),
+        value=np.where(leaf, value[order], 0).astype(np.float32),
+        roots=np.zeros(1, dtype=np.int32),
+        first_tree=np.zeros(1, dtype=np.int32),
+        baseline=np.zeros(1),
+        depth=len(levels) - 1,
+    )
+
+
+def _single_at_most(thresholds: Floats) -> NDArray[np.float32]:
+    """Rounded down, so that a single-precision cell falls on the same side as before."""
+    single = thresholds.astype(np.float32)
+    return np.where(single > thresholds, np.nextafter(single, np.float32(-np.inf)), single)

@@ -1,0 +1,1 @@
+"""Events in, decisions out: intake, the processor, alert policy and the engines that run them."""
