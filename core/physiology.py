@@ -20,7 +20,7 @@ NOW = np.zeros(1, dtype=np.int64)
 INSULIN_CLEARED_PER_MINUTE = 0.138
 INSULIN_LITRES = 0.12 * 70
 CARBS_AVAILABLE = 0.8
-# Not Hovorka's: the same chain, slowed until a daily injection leaves a nearly level trace.
+# Not Hovorka's: the same chain, slowed until an injection lasts a day and more.
 LONG_INSULIN_PEAK_SECONDS = 8 * HOUR
 LONG_INSULIN_GONE_WITHIN = 3 * DAY
 

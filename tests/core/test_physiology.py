@@ -38,9 +38,10 @@ def test_plasma_insulin_follows_hovorkas_equations():
     assert plasma_insulin(history, EACH_MINUTE[:240]) == pytest.approx(stepped[::60], abs=0.02)
 
 
-def test_daily_long_acting_doses_leave_a_nearly_level_trace():
-    level = plasma_insulin(logged(*((day * DAY, Kind.LONG_INSULIN, 20.0) for day in range(4))), EACH_MINUTE[-1440:])
-    assert level.min() > level.mean() / 2 and level.max() < 1.5 * level.mean()
+def test_a_long_acting_dose_peaks_after_eight_hours_and_still_works_a_day_later():
+    level = plasma_insulin(logged((0, Kind.LONG_INSULIN, 20.0)), EACH_MINUTE)
+    assert level.argmax() // 60 == 8
+    assert level[1440] > level.max() / 3
 
 
 def test_hovorkas_gut_passes_on_four_fifths_of_a_meal_and_peaks_at_40_minutes():
