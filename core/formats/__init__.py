@@ -1,0 +1,6 @@
+"""Bytes to events: every export that Glycast reads, with the format detected."""
+
+from core.formats.options import Ambiguous, DateOrder, Options
+from core.formats.parsed import Format, Note, Parsed, SkippedLine
+
+__all__ = ["Ambiguous", "DateOrder", "Format", "Note", "Options", "Parsed", "SkippedLine"]

@@ -1,0 +1,84 @@
+"""Words, numbers and units, however a cell spells them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from core.errors import InputError
+from core.units import Unit
+
+# No sensor reports under 18 mg/dL, and no meter over 35 mmol/L. Between the two a bare number could be either.
+SURELY_MMOL_L_UNDER = 18
+SURELY_MG_DL_OVER = 35
+
+_QUOTED_CHARACTERS = 40
+_NOTHING = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?([^\W\d][^\d]*)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
+_MEASURE = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|k?cal|bpm|steps")
+
+
+def folded(text: str) -> str:
+    """Lower-case words without accents or punctuation: `Histórico_glucosa(mg/dL)` is `historico glucosa mg dl`."""
+    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def quoted(value: object) -> str:
+    """Input as an error may show it: short, on one line, with control characters escaped."""
+    text = str(value)
+    return repr(text if len(text) <= _QUOTED_CHARACTERS else text[:_QUOTED_CHARACTERS] + "…")
+
+
+def is_blank(cell: str) -> bool:
+    return cell.lower() in _NOTHING
+
+
+def number(cell: str, *, grouped: bool = False) -> float | None:
+    """None for a blank. A comma is a decimal comma, unless the quantity is one that runs to `grouped` thousands."""
+    if is_blank(cell):
+        return None
+    try:
+        value = float(cell)
+    except ValueError:
+        value = _spelled_number(cell, grouped)
+    if not math.isfinite(value) or "_" in cell:
+        raise InputError(f"{quoted(cell)} is not a number")
+    return value
+
+
+def _spelled_number(cell: str, grouped: bool) -> float:
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("'")
+    if grouped and (match := _GROUPED.fullmatch(text)):
+        whole = text[: match.start(2)] if match[2] else text
+        return float(re.sub(r"\D", "", whole) + "." + (match[2] or "0"))
+    match = _NUMBER.fullmatch(text)
+    if match and (not match[2] or _MEASURE.fullmatch(folded(match[2]))):
+        return float(match[1].replace(",", "."))
+    return math.nan
+
+
+def unit_in(text: str) -> Unit | None:
+    """The glucose unit that a text names, if it names just one."""
+    words = folded(text)
+    mmol = "mmol" in words or "ммоль" in words
+    mg = re.search(r"(?<![a-z])mg\b|mg ?dl|мг дл", words) is not None
+    return None if mmol == mg else Unit.MMOL_L if mmol else Unit.MG_DL
+
+
+def evident_unit(value: float) -> Unit | None:
+    if value < SURELY_MMOL_L_UNDER:
+        return Unit.MMOL_L
+    return Unit.MG_DL if value > SURELY_MG_DL_OVER else None
+
+
+def columns_named(names: Sequence[str], pattern: str) -> list[int]:
+    """Where the pattern is found among folded names."""
+    return [column for column, name in enumerate(names) if re.search(pattern, name)]
+
+
+def column_named(names: Sequence[str], pattern: str) -> int | None:
+    """The one column that has the pattern. None if there are several, since that tells nothing."""
+    found = columns_named(names, pattern)
+    return found[0] if len(found) == 1 else None

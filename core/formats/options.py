@@ -1,0 +1,39 @@
+"""What a file may leave unsaid, and the error that asks for it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from zoneinfo import ZoneInfo
+
+from core.clock import UTC_ZONE
+from core.errors import InputError
+from core.units import Unit
+
+
+class DateOrder(StrEnum):
+    DAY_FIRST = "day-first"
+    MONTH_FIRST = "month-first"
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each applies only where the file is silent, so one set of options can serve many files."""
+
+    zone: ZoneInfo = UTC_ZONE
+    unit: Unit | None = None
+    date_order: DateOrder | None = None
+    serving_grams: float = 10
+
+
+class Ambiguous(InputError):
+    """The file reads in two ways. Read it again with `dataclasses.replace(options, **{option: choice})`."""
+
+    def __init__(
+        self, message: str, option: str, choices: tuple[Unit, ...] | tuple[DateOrder, ...], example: str
+    ) -> None:
+        super().__init__(message, option, choices, example)  # all of them, so that it can cross to another process
+        self.option = option  # "unit" or "date_order"
+        self.choices = choices
+        self.example = example  # a value or a date of the file
+
+    def __str__(self) -> str:
+        return str(self.args[0])

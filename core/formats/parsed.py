@@ -1,0 +1,76 @@
+"""What reading a file gives."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from core.events import Event
+from core.units import Unit
+
+
+class Format(StrEnum):
+    EVENT_FILE = "Glycast"
+    FREESTYLE = "FreeStyle Libre"
+    LIBREVIEW = "LibreView"
+    DEXCOM = "Dexcom Clarity"
+    CARELINK = "Medtronic CareLink"
+    NIGHTSCOUT = "Nightscout"
+    TIDEPOOL = "Tidepool"
+    XDRIP = "xDrip+"
+    SPREADSHEET = "spreadsheet"
+
+
+class SkippedLine(Struct, frozen=True):
+    line: int  # from 1; in a JSON array, the place of the document
+    cause: str
+    part: str = ""  # the file in a zip, or the sheet in a workbook
+
+
+class ServingsCounted(Struct, frozen=True):
+    grams: float
+
+
+class UnitInferred(Struct, frozen=True):
+    """The file names no unit, and its values are possible in this one only."""
+
+    unit: Unit
+
+
+class BeyondSensor(Struct, frozen=True):
+    """Readings written as Low or High, which are kept as values just beyond the sensor's range."""
+
+    count: int
+
+
+class ClockChanged(Struct, frozen=True):
+    """The device's clock was set by hand. Times are kept as it showed them."""
+
+    time: int
+    minutes: int
+
+
+class TimesRepeated(Struct, frozen=True):
+    """The clock went back where the zone does not explain it. The readings of both passes are kept."""
+
+    time: int
+
+
+class ColumnsIgnored(Struct, frozen=True):
+    names: tuple[str, ...]
+
+
+class PartsIgnored(Struct, frozen=True):
+    """Files in a zip, or sheets in a workbook, that gave nothing."""
+
+    names: tuple[str, ...]
+
+
+Note = ServingsCounted | UnitInferred | BeyondSensor | ClockChanged | TimesRepeated | ColumnsIgnored | PartsIgnored
+
+
+class Parsed(Struct, frozen=True):
+    format: Format
+    events: list[Event]  # in order, checked, without copies, never empty
+    skipped: int = 0
+    first_skipped: tuple[SkippedLine, ...] = ()
+    notes: tuple[Note, ...] = ()
