@@ -71,23 +71,32 @@ def in_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: (event.time, event.kind, -1 if event.value is None else event.value))
 
 
-def without_copies(events: Iterable[Event], known: Iterable[Event] = ()) -> list[Event]:
-    """The events, in order, less those that repeat a known one or each other.
+class Seen:
+    """Tells new events from copies.
 
     A copy has the same kind and value, and either lies within half a minute (two uploaders) or in the same
     clock minute (an export, which drops the seconds).
     """
-    seen: defaultdict[tuple[Kind, int], list[Event]] = defaultdict(list)
-    for event in known:
-        seen[event.kind, event.time // MINUTE].append(event)
-    fresh = []
-    for event in in_order(events):
+
+    def __init__(self, known: Iterable[Event] = ()) -> None:
+        self._by_minute: defaultdict[tuple[Kind, int], list[Event]] = defaultdict(list)
+        for event in known:
+            self._by_minute[event.kind, event.time // MINUTE].append(event)
+
+    def admit(self, event: Event) -> bool:
+        """Whether the event is new. From now on it is not."""
         minute = event.time // MINUTE
-        near = (other for step in (-1, 0, 1) for other in seen.get((event.kind, minute + step), ()))
-        if not any(_is_copy(event, other) for other in near):
-            seen[event.kind, minute].append(event)
-            fresh.append(event)
-    return fresh
+        for near in (minute - 1, minute, minute + 1):
+            for other in self._by_minute.get((event.kind, near), ()):
+                if _is_copy(event, other):
+                    return False
+        self._by_minute[event.kind, minute].append(event)
+        return True
+
+
+def without_copies(events: Iterable[Event], known: Iterable[Event] = ()) -> list[Event]:
+    """The events, in order, less those that repeat a known one or each other."""
+    return list(filter(Seen(known).admit, in_order(events)))
 
 
 def _is_copy(event: Event, other: Event) -> bool:

@@ -1,0 +1,39 @@
+"""What a person has chosen."""
+
+from zoneinfo import ZoneInfo
+
+from msgspec import Struct
+
+from core.units import LOW_MG_DL, SEVERE_HIGH_MG_DL, Unit
+
+LOW_LIMIT_RANGE_MG_DL = (60, 100)
+HIGH_LIMIT_RANGE_MG_DL = (140, 400)
+
+
+class Preferences(Struct, frozen=True, kw_only=True):
+    """Stored as JSON, so a new field needs a default. Minutes count from local midnight; Monday is weekday 0."""
+
+    language: str = "en"
+    unit: Unit = Unit.MG_DL
+    timezone: str = "UTC"
+    low_mg_dl: float = LOW_MG_DL
+    high_mg_dl: float = SEVERE_HIGH_MG_DL
+    quiet_minutes: tuple[int, int] | None = None  # from, until
+    bedtime_minute: int = 23 * 60
+    meal_minutes: tuple[int, ...] = ()  # empty: learned from the log
+    serving_grams: float = 10
+    diabetes_type: int = 1
+    report_weekday: int | None = 0  # None: no weekly report
+    report_features: tuple[str, ...] | None = None  # None: all
+    report_daily_pages: bool = False
+    summary_weekday: int = 0  # of a clinician's weekly message
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    def is_quiet(self, minute: int) -> bool:
+        if self.quiet_minutes is None:
+            return False
+        start, end = self.quiet_minutes
+        return start <= minute < end if start <= end else minute >= start or minute < end

@@ -1,0 +1,28 @@
+"""What the tables have in common. Times are instants, so no database ever converts a time zone."""
+
+from typing import Any
+
+from sqlalchemy import BigInteger, Column, ForeignKey, Integer, MetaData
+
+metadata = MetaData(
+    naming_convention={
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "pk": "pk_%(table_name)s",
+    }
+)
+
+
+def row_id() -> Column[int]:
+    # SQLite numbers rows only in a column whose type is spelled INTEGER.
+    return Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True)
+
+
+def person_column(name: str, **options: Any) -> Column[int]:
+    """A reference to a person. The row goes when they are erased."""
+    return Column(name, BigInteger, ForeignKey("people.id", ondelete="CASCADE"), **{"nullable": False, **options})
+
+
+def instant_column(name: str, **options: Any) -> Column[int]:
+    return Column(name, BigInteger, **{"nullable": False, **options})

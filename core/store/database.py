@@ -1,0 +1,72 @@
+"""Connections and transactions, on SQLite or PostgreSQL."""
+
+from contextlib import AbstractContextManager
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from sqlalchemy import Connection, create_engine, event, func, make_url, select
+
+from core.errors import InputError
+
+LOCK_WAIT_SECONDS = 30
+MIGRATION_LOCK = 0x676C79  # any number, as long as all processes agree on it
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.url = url
+        address = make_url(url)
+        self.is_sqlite = address.get_backend_name() == "sqlite"
+        # hide_parameters keeps health data out of exception messages.
+        if self.is_sqlite:
+            if address.database and not Path(address.database).exists():
+                Path(address.database).touch(mode=0o600)
+            self._engine = create_engine(address, hide_parameters=True, connect_args={"timeout": LOCK_WAIT_SECONDS})
+            event.listen(self._engine, "connect", _prepare_sqlite)
+            event.listen(self._engine, "begin", _begin_sqlite)
+        else:
+            self._engine = create_engine(
+                address.set(drivername="postgresql+psycopg"),
+                hide_parameters=True,
+                pool_pre_ping=True,
+                connect_args={"connect_timeout": 10},
+            )
+        self._writer = self._engine.execution_options(writes=True)
+
+    def read(self) -> AbstractContextManager[Connection]:
+        return self._engine.begin()
+
+    def write(self) -> AbstractContextManager[Connection]:
+        """A transaction. On SQLite it holds the one write lock, so keep it short."""
+        return self._writer.begin()
+
+    def upgrade(self) -> None:
+        """Create the tables, or bring those of an earlier release up to date."""
+        config = Config()
+        config.set_main_option("script_location", str(files("core.store") / "migrations").replace("%", "%%"))
+        with self.write() as connection:
+            if not self.is_sqlite:
+                connection.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
+            config.attributes["connection"] = connection
+            try:
+                command.upgrade(config, "head")
+            except CommandError as error:
+                raise InputError(f"this database was written by a newer Glycast: {error}") from error
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+
+def _prepare_sqlite(driver: Any, _record: object) -> None:
+    driver.isolation_level = None  # transactions are begun by _begin_sqlite, not by the driver
+    for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "secure_delete=ON"):
+        driver.execute(f"PRAGMA {pragma}")
+
+
+def _begin_sqlite(connection: Connection) -> None:
+    # A transaction that reads first and asks for the write lock later fails at once instead of waiting for it.
+    connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")

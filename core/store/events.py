@@ -1,0 +1,127 @@
+"""Stored events. No two are copies of each other: writers check with `core.events.Seen` under the patient's lock."""
+
+from collections.abc import Collection, Sequence
+from zoneinfo import ZoneInfo
+
+from msgspec import Struct
+from sqlalchemy import Column, ColumnElement, Connection, Double, Index, Table, Text, func, select, text, union_all
+
+from core.clock import END_OF_TIME
+from core.events import Event, Kind
+from core.history import KEPT_FOR, History
+from core.store.columns import instant_column, metadata, person_column, row_id
+
+table = Table(
+    "events",
+    metadata,
+    row_id(),
+    person_column("patient_id"),
+    Column("kind", Text, nullable=False),
+    instant_column("time"),
+    Column("value", Double),
+    Column("source", Text, nullable=False),
+    Column("ref", Text),
+    Index(None, "patient_id", "kind", "time"),
+    Index(None, "patient_id", "ref", sqlite_where=text("ref IS NOT NULL"), postgresql_where=text("ref IS NOT NULL")),
+)
+
+# Stamped too far ahead to be believed. Kept for the patient's export, and read by nothing else.
+set_aside = Table(
+    "set_aside",
+    metadata,
+    row_id(),
+    person_column("patient_id", index=True),
+    Column("kind", Text, nullable=False),
+    instant_column("time"),
+    Column("value", Double),
+    Column("source", Text, nullable=False),
+)
+
+_ALL = tuple(Kind)
+_KINDS = {kind.value: kind for kind in Kind}
+
+
+class Row(Struct, frozen=True, gc=False):
+    """`ref` is the source's own name for the record, by which it may later edit or delete it."""
+
+    patient_id: int
+    event: Event
+    source: str
+    ref: str | None = None
+
+
+def add(connection: Connection, rows: Sequence[Row]) -> None:
+    if rows:
+        connection.execute(table.insert(), [{**_values(row), "ref": row.ref} for row in rows])
+
+
+def put_aside(connection: Connection, rows: Sequence[Row]) -> None:
+    for row in rows:
+        if connection.scalar(select(set_aside.c.id).filter_by(**_values(row)).limit(1)) is None:
+            connection.execute(set_aside.insert(), _values(row))
+
+
+def between(
+    connection: Connection, patient_id: int, start: int = 0, end: int = END_OF_TIME, kinds: Collection[Kind] = _ALL
+) -> list[Event]:
+    """From `start` up to, but not including, `end`, in no set order."""
+    rows = connection.execute(
+        select(table.c.time, table.c.kind, table.c.value).where(_span(patient_id, start, end, kinds))
+    )
+    return [Event(time, _KINDS[kind], value) for time, kind, value in rows.all()]
+
+
+def history(connection: Connection, patient_id: int, zone: ZoneInfo, start: int = 0, end: int = END_OF_TIME) -> History:
+    return History.of(between(connection, patient_id, start, end), zone)
+
+
+def rolling(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -> History:
+    """`history(...).rolling(now)`, reading no more than that needs."""
+    columns = select(table.c.time, table.c.kind, table.c.value)
+    parts = [columns.where(_span(patient_id, now - KEPT_FOR[kind], END_OF_TIME, [kind])) for kind in Kind]
+    rows = connection.execute(union_all(*parts)).all()
+    return History.of((Event(time, _KINDS[kind], value) for time, kind, value in rows), zone).rolling(now)
+
+
+def newest_time(connection: Connection, patient_id: int, kind: Kind = Kind.GLUCOSE) -> int | None:
+    newest: int | None = connection.scalar(select(func.max(table.c.time)).filter_by(patient_id=patient_id, kind=kind))
+    return newest
+
+
+def by_ref(connection: Connection, patient_id: int, source: str, start: int, end: int) -> dict[str, list[Event]]:
+    """What a source has named in a span, for one that must work out its own edits and deletions."""
+    found: dict[str, list[Event]] = {}
+    chosen = select(table).where(
+        _span(patient_id, start, end, _ALL), table.c.source == source, table.c.ref.is_not(None)
+    )
+    for row in connection.execute(chosen):
+        found.setdefault(row.ref, []).append(Event(row.time, _KINDS[row.kind], row.value))
+    return found
+
+
+def retract(connection: Connection, patient_id: int, source: str, refs: Collection[str]) -> int:
+    """Delete what the source had stored under those names, and say how many events that was."""
+    chosen = table.delete().filter_by(patient_id=patient_id, source=source).where(table.c.ref.in_(refs))
+    return connection.execute(chosen).rowcount
+
+
+def remove_source(connection: Connection, patient_id: int, source: str) -> None:
+    for each in (table, set_aside):
+        connection.execute(each.delete().filter_by(patient_id=patient_id, source=source))
+
+
+def _span(patient_id: int, start: int, end: int, kinds: Collection[Kind]) -> ColumnElement[bool]:
+    # Naming the kinds, even all of them, lets the database go straight to the span in the index.
+    of_kinds = table.c.kind.in_([kind.value for kind in kinds])
+    return (table.c.patient_id == patient_id) & of_kinds & (table.c.time >= start) & (table.c.time < end)
+
+
+def _values(row: Row) -> dict[str, object]:
+    event = row.event
+    return {
+        "patient_id": row.patient_id,
+        "kind": event.kind.value,
+        "time": event.time,
+        "value": event.value,
+        "source": row.source,
+    }

@@ -1,0 +1,100 @@
+"""Everyone the service knows: patients, and the clinicians and followers whom they invite."""
+
+import msgspec
+from msgspec import Struct
+from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Connection, Table, Text, select
+
+from core.preferences import Preferences
+from core.store import jobs, states
+from core.store.columns import instant_column, metadata, row_id
+from core.store.tokens import digest, new_token
+
+table = Table(
+    "people",
+    metadata,
+    row_id(),
+    Column("chat_id", BigInteger, unique=True),
+    Column("name", Text, nullable=False),
+    Column("preferences", Text, nullable=False),
+    Column("token_digest", Text, unique=True),
+    Column("blocked", Boolean, nullable=False, default=False),
+    instant_column("created_at"),
+    sqlite_autoincrement=True,  # an erased person's number must never pass to someone else
+)
+
+
+class Person(Struct, frozen=True):
+    id: int
+    chat_id: int | None
+    name: str
+    preferences: Preferences
+    blocked: bool  # they have blocked the bot
+    created_at: int
+
+
+def add(connection: Connection, name: str, chat_id: int | None, preferences: Preferences, now: int) -> Person:
+    values = {"name": name, "chat_id": chat_id, "preferences": _encoded(preferences), "created_at": now}
+    person_id = connection.execute(table.insert().values(values).returning(table.c.id)).scalar_one()
+    states.add(connection, person_id)
+    return Person(person_id, chat_id, name, preferences, False, now)
+
+
+def by_id(connection: Connection, person_id: int) -> Person | None:
+    return next(iter(matching(connection, table.c.id == person_id)), None)
+
+
+def by_chat(connection: Connection, chat_id: int) -> Person | None:
+    return next(iter(matching(connection, table.c.chat_id == chat_id)), None)
+
+
+def id_by_token(connection: Connection, token: str) -> int | None:
+    found: int | None = connection.scalar(select(table.c.id).where(table.c.token_digest == digest(token)))
+    return found
+
+
+def matching(connection: Connection, *conditions: ColumnElement[bool]) -> list[Person]:
+    return [
+        Person(row.id, row.chat_id, row.name, decoded(row.preferences), row.blocked, row.created_at)
+        for row in connection.execute(select(table).where(*conditions).order_by(table.c.id))
+    ]
+
+
+def renew_token(connection: Connection, person_id: int) -> str:
+    """A new token for `POST /api/events`. The one before stops working."""
+    token = new_token()
+    _set(connection, person_id, token_digest=digest(token))
+    return token
+
+
+def set_preferences(connection: Connection, person_id: int, preferences: Preferences, now: int) -> None:
+    states.wake(connection, person_id, now)  # bedtime or mealtimes may have moved
+    jobs.unplan(connection, person_id, now)
+    _set(connection, person_id, preferences=_encoded(preferences))
+
+
+def set_blocked(connection: Connection, person_id: int, blocked: bool) -> None:
+    _set(connection, person_id, blocked=blocked)
+
+
+def erase(connection: Connection, person_id: int) -> None:
+    """Remove the person and every row that refers to them."""
+    states.lock(connection, [person_id])
+    connection.execute(table.delete().where(table.c.id == person_id))
+
+
+def preferences_json(connection: Connection, person_ids: list[int]) -> dict[int, str]:
+    """Not decoded yet, so that one damaged row fails only its own patient."""
+    rows = connection.execute(select(table.c.id, table.c.preferences).where(table.c.id.in_(person_ids)))
+    return {row.id: row.preferences for row in rows}
+
+
+def decoded(preferences: str) -> Preferences:
+    return msgspec.json.decode(preferences, type=Preferences)
+
+
+def _encoded(preferences: Preferences) -> str:
+    return msgspec.json.encode(preferences).decode()
+
+
+def _set(connection: Connection, person_id: int, **values: object) -> None:
+    connection.execute(table.update().where(table.c.id == person_id).values(values))

@@ -1,0 +1,71 @@
+"""One row per patient: the alert policy's memory, its next timer, and the lock on that patient.
+
+Whoever changes a patient's events locks this row and raises its revision. A process that has the patient's
+history cached sees from the revision that it is stale, so any process may act on any patient.
+"""
+
+from collections.abc import Collection, Sequence
+
+from msgspec import Struct
+from sqlalchemy import BigInteger, Column, Connection, Table, Text, bindparam, select
+
+from core.store.columns import instant_column, metadata, person_column
+
+table = Table(
+    "states",
+    metadata,
+    person_column("patient_id", primary_key=True),
+    Column("revision", BigInteger, nullable=False, default=0),
+    Column("memory", Text, nullable=False, default="{}"),
+    instant_column("wake_at", nullable=True, index=True),
+    Column("model_version", Text),
+)
+
+
+class Stored(Struct):
+    patient_id: int
+    revision: int
+    memory: str
+    wake_at: int | None
+    model_version: str | None
+
+
+_CHOSEN = select(table).where(table.c.patient_id.in_(bindparam("ids", expanding=True)))
+_LOCKED = _CHOSEN.order_by(table.c.patient_id).with_for_update()  # one order for all, so no deadlock
+_SAVE = table.update().where(table.c.patient_id == bindparam("id"))
+
+
+def add(connection: Connection, patient_id: int) -> None:
+    connection.execute(table.insert().values(patient_id=patient_id))
+
+
+def get(connection: Connection, patient_id: int) -> Stored | None:
+    row = connection.execute(_CHOSEN, {"ids": [patient_id]}).first()
+    return None if row is None else Stored(*row)
+
+
+def lock(connection: Connection, patient_ids: Collection[int]) -> list[Stored]:
+    """The rows that exist, held until the transaction ends."""
+    return [Stored(*row) for row in connection.execute(_LOCKED, {"ids": list(patient_ids)})]
+
+
+def save(connection: Connection, changed: Sequence[Stored]) -> None:
+    if changed:
+        connection.execute(
+            _SAVE,
+            [{"id": s.patient_id, "revision": s.revision, "memory": s.memory, "wake_at": s.wake_at} for s in changed],
+        )
+
+
+def revise(connection: Connection, patient_id: int) -> bool:
+    """Lock the patient in order to change their events outside the processor. False if there is no such patient."""
+    return connection.execute(_SAVE.values(revision=table.c.revision + 1), {"id": patient_id}).rowcount == 1
+
+
+def wake(connection: Connection, patient_id: int, now: int) -> None:
+    connection.execute(_SAVE, {"id": patient_id, "wake_at": now})
+
+
+def due(connection: Connection, now: int) -> list[int]:
+    """Patients whose timer has run out, the longest waiting first."""
+    return list(connection.scalars(select(table.c.patient_id).where(table.c.wake_at < now).order_by(table.c.wake_at)))
