@@ -1,0 +1,277 @@
+"""Patterns in plain words."""
+
+from datetime import date, timedelta
+
+from bot.wording.voice import Voice, translatable
+from core.features.names import Feature, Measure
+from core.mealtimes import MealName
+from core.periods import Flaw, QualityWarning
+from core.risk import Risk
+from models.patterns.tree import Condition, Split
+
+A_MONDAY = date(2024, 1, 1)
+SATURDAY = 5
+
+# A short name, and the clause of a condition. Hours, weekdays and overlap have clauses of their own, below.
+_WORDS = {
+    Feature.GLUCOSE: (translatable("Glucose now"), translatable("you are {range} now")),
+    Feature.GLUCOSE_YESTERDAY: (
+        translatable("Glucose this time yesterday"),
+        translatable("you were {range} at this time yesterday"),
+    ),
+    Feature.CHANGE_SINCE_YESTERDAY: (
+        translatable("Change since this time yesterday"),
+        translatable("the change since this time yesterday is {range}"),
+    ),
+    Feature.BLOCK_NUMBER: (translatable("Block number"), translatable("the number of this meal block is {range}")),
+    Feature.HOUR: (translatable("Time of day"), translatable("it is {range}")),
+    Feature.OVERLAPPED: (translatable("Meals close together"), translatable("two meals are close together")),
+    Feature.WEEKDAY: (translatable("Day of the week"), "{range}"),
+    Feature.MINUTES_SINCE_MEAL: (
+        translatable("Time since last meal"),
+        translatable("the time since your last logged meal is {range}"),
+    ),
+    Feature.LAST_MEAL_HOUR: (translatable("Time of last meal"), translatable("your last logged meal was {range}")),
+    Feature.BLOCK_MEAN: (
+        translatable("Average around previous meal"),
+        translatable("your average around the previous meal was {range}"),
+    ),
+    Feature.BLOCK_SD: (
+        translatable("Spread (SD) around previous meal"),
+        translatable("your spread (SD) around the previous meal was {range}"),
+    ),
+    Feature.BLOCK_HIGHEST: (
+        translatable("Highest around previous meal"),
+        translatable("your highest around the previous meal was {range}"),
+    ),
+    Feature.BLOCK_LOWEST: (
+        translatable("Lowest around previous meal"),
+        translatable("your lowest around the previous meal was {range}"),
+    ),
+    Feature.BLOCK_CARBS: (
+        translatable("Carbs around previous meal"),
+        translatable("the carbs logged around the previous meal were {range}"),
+    ),
+    Feature.BLOCK_INSULIN: (
+        translatable("Insulin around previous meal"),
+        translatable("the rapid insulin logged around the previous meal was {range}"),
+    ),
+    Feature.DAY_MEAN: (translatable("Yesterday's average"), translatable("yesterday's average was {range}")),
+    Feature.DAY_SD: (translatable("Yesterday's spread (SD)"), translatable("yesterday's spread (SD) was {range}")),
+    Feature.DAY_HIGHEST: (translatable("Yesterday's highest"), translatable("yesterday's highest was {range}")),
+    Feature.DAY_LOWEST: (translatable("Yesterday's lowest"), translatable("yesterday's lowest was {range}")),
+    Feature.DAY_CARBS: (translatable("Yesterday's carbs"), translatable("the carbs logged yesterday were {range}")),
+    Feature.DAY_INSULIN: (
+        translatable("Yesterday's rapid insulin"),
+        translatable("the rapid insulin logged yesterday was {range}"),
+    ),
+    Feature.DAY_MAGE: (
+        translatable("Yesterday's swings (MAGE)"),
+        translatable("yesterday's average swing was {range}"),
+    ),
+    Feature.TREND: (translatable("Change in 30 minutes"), translatable("the change over 30 minutes is {range}")),
+    Feature.RECENT_LOWEST: (
+        translatable("Lowest in 3 hours"),
+        translatable("your lowest in the last 3 hours was {range}"),
+    ),
+    Feature.RECENT_HIGHEST: (
+        translatable("Highest in 3 hours"),
+        translatable("your highest in the last 3 hours was {range}"),
+    ),
+    Feature.LOWEST_24H: (
+        translatable("Lowest in 24 hours"),
+        translatable("your lowest in the last 24 hours was {range}"),
+    ),
+    Feature.HIGHEST_24H: (
+        translatable("Highest in 24 hours"),
+        translatable("your highest in the last 24 hours was {range}"),
+    ),
+    Feature.MEAN_24H: (
+        translatable("Average of 24 hours"),
+        translatable("your average over the last 24 hours was {range}"),
+    ),
+    Feature.INSULIN_ON_BOARD: (
+        translatable("Active insulin"),
+        translatable("the logged insulin still to act is {range}"),
+    ),
+    Feature.CARBS_ON_BOARD: (
+        translatable("Carbs still to absorb"),
+        translatable("the logged carbs still to be absorbed are {range}"),
+    ),
+    Feature.RECENT_STEPS: (
+        translatable("Steps in 3 hours"),
+        translatable("your step count for the last 3 hours is {range}"),
+    ),
+    Feature.USUAL_LOW: (
+        translatable("Usual chance of a low"),
+        translatable("your recent rate of lows after this time of day is {range}"),
+    ),
+    Feature.USUAL_HIGH: (
+        translatable("Usual chance of a high"),
+        translatable("your recent rate of highs after this time of day is {range}"),
+    ),
+    Feature.USUAL_SEVERE_HIGH: (
+        translatable("Usual chance of a severe high"),
+        translatable("your recent rate of severe highs after this time of day is {range}"),
+    ),
+    Feature.USUAL_LOWEST: (
+        translatable("Usual lowest ahead"),
+        translatable("your usual lowest after this time of day is {range}"),
+    ),
+    Feature.USUAL_HIGHEST: (
+        translatable("Usual highest ahead"),
+        translatable("your usual highest after this time of day is {range}"),
+    ),
+    Feature.USUAL_RISE: (
+        translatable("Usual rise ahead"),
+        translatable("your usual rise after this time of day is {range}"),
+    ),
+    Feature.USUAL_FALL: (
+        translatable("Usual fall ahead"),
+        translatable("your usual fall after this time of day is {range}"),
+    ),
+}
+_RISKS = {
+    Risk.LOW: translatable("Low"),
+    Risk.HIGH: translatable("High"),
+    Risk.SEVERE_HIGH: translatable("Severe high"),
+}
+_MEALS = {
+    MealName.BREAKFAST: translatable("Breakfast"),
+    MealName.LUNCH: translatable("Lunch"),
+    MealName.DINNER: translatable("Dinner"),
+    MealName.MEAL: translatable("A meal"),
+}
+
+
+def feature_name(voice: Voice, feature: Feature) -> str:
+    return voice.say(_WORDS[feature][0])
+
+
+def risk_name(voice: Voice, risk: Risk) -> str:
+    return voice.say(_RISKS[risk])
+
+
+def meal_name(voice: Voice, name: MealName) -> str:
+    return voice.say(_MEALS[name])
+
+
+def condition(voice: Voice, said: Condition) -> str:
+    """A clause such as "you are under 105 mg/dL now", with the present value in brackets if there is one."""
+    measure = said.feature.measure
+    if measure is Measure.YES_NO and said.at_least is None:
+        return voice.say("no two meals are close together")
+    clause = voice.say(_WORDS[said.feature][1], range=_range(voice, said))
+    if said.value is None or measure is Measure.YES_NO:
+        return clause
+    return f"{clause} ({_figure(voice, measure, said.value)})"
+
+
+def node_label(voice: Voice, split: Split) -> str:
+    """A short question. Yes leads to `split.below`, and no to `split.above`."""
+    if split.feature.measure is Measure.YES_NO:
+        return voice.say("Meals far apart?")
+    below = _range(voice, Condition(split.feature, None, split.threshold, raises=False))
+    return voice.say("{feature}: {range}?", feature=feature_name(voice, split.feature), range=below)
+
+
+def quality_warning(voice: Voice, warning: QualityWarning) -> str:
+    n = round(warning.amount)
+    match warning.flaw:
+        case Flaw.NO_READINGS:
+            return voice.say("There are no sensor readings, so no meal patterns could be looked for.")
+        case Flaw.NO_MEALS:
+            return voice.say("No meals were logged, so the days could not be cut into meal blocks.")
+        case Flaw.GAPS:
+            return voice.count(
+                "The readings have {n} gap of over 8 hours.", "The readings have {n} gaps of over 8 hours.", n
+            )
+        case Flaw.SHORT_PERIODS:
+            return voice.count(
+                "{n} stretch of readings was shorter than a day and was left out of the patterns.",
+                "{n} stretches of readings were shorter than a day and were left out of the patterns.",
+                n,
+            )
+        case Flaw.PERIODS_WITHOUT_MEALS:
+            return voice.count(
+                "{n} stretch of readings had no logged meal and was left out of the patterns.",
+                "{n} stretches of readings had no logged meal and were left out of the patterns.",
+                n,
+            )
+        case Flaw.FEW_MEALS:
+            return voice.say(
+                "Logged meals average only {meals} a day. Missing meals make the patterns less accurate.",
+                meals=voice.number(warning.amount, 1),
+            )
+        case Flaw.FEW_BLOCKS:
+            return voice.count(
+                "Only {n} meal block could be learned from, which is too few for a pattern to be trusted.",
+                "Only {n} meal blocks could be learned from, which is too few for a pattern to be trusted.",
+                n,
+            )
+
+
+def _range(voice: Voice, said: Condition) -> str:
+    measure, at_least, under = said.feature.measure, said.at_least, said.under
+    if measure is Measure.WEEKDAY:
+        return _weekdays(voice, int(at_least or 0), int(under or 7) - 1)
+    if measure is Measure.HOUR:
+        start, end = (voice.time_of_day(int(hour or 0) * 60) for hour in (at_least, under))
+        return voice.say("between {least} and {most}", least=start, most=end)
+    if under is None:
+        return voice.say("{least} or more", least=_amount(voice, measure, at_least or 0))
+    if measure is Measure.COUNT:
+        first, last = int(at_least or 0), int(under) - 1
+        return str(first) if first == last else voice.say("between {least} and {most}", least=first, most=last)
+    most = _amount(voice, measure, under)
+    if at_least is not None:
+        return voice.say("between {least} and {most}", least=_figure(voice, measure, at_least), most=most)
+    # Rounding can make a value just under the bound read the same as the bound.
+    tied = said.value is not None and _figure(voice, measure, said.value) == _figure(voice, measure, under)
+    return voice.say("{most} or less", most=most) if tied else voice.say("under {most}", most=most)
+
+
+def _weekdays(voice: Voice, first: int, last: int) -> str:
+    if (first, last) == (SATURDAY, 6):
+        return voice.say("on weekends")
+    if (first, last) == (0, SATURDAY - 1):
+        return voice.say("on weekdays")
+    start, end = (_figure(voice, Measure.WEEKDAY, day) for day in (first, last))
+    return (
+        voice.say("on a {day}", day=start)
+        if first == last
+        else voice.say("from {start} to {end}", start=start, end=end)
+    )
+
+
+def _amount(voice: Voice, measure: Measure, value: float) -> str:
+    """A figure with its unit."""
+    figure = _figure(voice, measure, value)
+    match measure:
+        case Measure.GLUCOSE | Measure.SPREAD | Measure.CHANGE:
+            return f"{figure} {voice.unit}"
+        case Measure.GRAMS:
+            return f"{figure} g"
+        case Measure.UNITS:
+            return voice.say("{units} U", units=figure)
+        case Measure.MINUTES:
+            return voice.say("{minutes} min", minutes=figure)
+        case _:
+            return figure
+
+
+def _figure(voice: Voice, measure: Measure, value: float) -> str:
+    match measure:
+        case Measure.GLUCOSE | Measure.SPREAD:
+            return voice.level(value)
+        case Measure.CHANGE:
+            size = voice.level(abs(value))
+            return size if size == voice.level(0) else f"{'+' if value > 0 else '−'}{size}"
+        case Measure.HOUR:
+            return f"{voice.time_of_day(int(value) * 60)}–{voice.time_of_day(int(value) * 60 + 59)}"
+        case Measure.WEEKDAY:
+            return voice.date(A_MONDAY + timedelta(days=value), "EEEE")
+        case Measure.PERCENT:
+            return voice.percent(value / 100)
+        case _:
+            return voice.number(value, 1 if measure is Measure.UNITS else 0)

@@ -1,0 +1,88 @@
+"""What earlier days say about today. Both summaries are meant for `History.daily`."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from core.arrays import Bools, Floats
+from core.blocks import Statistics
+from core.clock import DAY, midnight, wall
+from core.events import Kind
+from core.features.names import Feature
+from core.history import HABIT_DAYS, History
+from core.mage import mage
+from core.risk import LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER, Risk
+
+QUARTERS_A_DAY = DAY // QUARTER
+LEAST_READINGS_A_DAY = QUARTERS_A_DAY // 4
+# The paper counts an entry without an amount as one portion or one unit.
+WITHOUT_AMOUNT = {Kind.CARBS: 10.0, Kind.BOLUS: 1.0}
+
+USUAL_RATE = {
+    Risk.LOW: Feature.USUAL_LOW,
+    Risk.HIGH: Feature.USUAL_HIGH,
+    Risk.SEVERE_HIGH: Feature.USUAL_SEVERE_HIGH,
+}
+LEAST_HABIT_DAYS = 2
+NEARBY_QUARTERS = 4  # "this time of day" is an hour either way
+ALL_DAY_WEIGHT_DAYS = 5  # three weeks say little about one hour, so the whole day's figure counts as this many more
+
+
+def previous_day(history: History, day: int) -> dict[Feature, float]:
+    """Nothing is said of a day's glucose if under a quarter of it was seen."""
+    yesterday = history.between(midnight(day - 1, history.zone), midnight(day, history.zone))
+    mg_dl = yesterday.glucose.every(QUARTER).value
+    seen = Statistics.of(mg_dl) if len(mg_dl) >= LEAST_READINGS_A_DAY else None
+    return {
+        Feature.DAY_MEAN: seen.mean if seen else np.nan,
+        Feature.DAY_SD: seen.sd if seen else np.nan,
+        Feature.DAY_HIGHEST: seen.highest if seen else np.nan,
+        Feature.DAY_LOWEST: seen.lowest if seen else np.nan,
+        Feature.DAY_MAGE: mage(mg_dl) if seen else np.nan,
+        Feature.DAY_CARBS: float(amounts(yesterday[Kind.CARBS].value, Kind.CARBS).sum()),
+        Feature.DAY_INSULIN: float(amounts(yesterday[Kind.BOLUS].value, Kind.BOLUS).sum()),
+    }
+
+
+def amounts(logged: Floats, kind: Kind) -> Floats:
+    return np.where(np.isnan(logged), WITHOUT_AMOUNT[kind], logged)
+
+
+def habits(history: History, day: int) -> dict[Feature, Floats]:
+    """What usually follows each quarter hour of the day. A rate leaves out the times already beyond its limit."""
+    first_day, steps = day - HABIT_DAYS, OUTLOOK // QUARTER
+    glucose = history.glucose.between(midnight(first_day, history.zone), midnight(day, history.zone)).every(QUARTER)
+    grid = np.full(HABIT_DAYS * QUARTERS_A_DAY + steps, np.nan)
+    grid[wall(glucose.time, history.zone) // QUARTER - first_day * QUARTERS_A_DAY] = glucose.value
+    now, ahead = grid[:-steps], sliding_window_view(grid[1:], len(grid) - steps)
+    lowest, highest = np.fmin.reduce(ahead), np.fmax.reduce(ahead)
+    seen = ~np.isnan(now) & ((~np.isnan(ahead)).sum(axis=0) >= LEAST_OBSERVED_SHARE * steps)
+    if seen.sum() < LEAST_HABIT_DAYS * QUARTERS_A_DAY * LEAST_OBSERVED_SHARE:
+        seen[:] = False
+    rates = {
+        feature: _usual(
+            np.where(risk.beyond(lowest if risk is Risk.LOW else highest), 100.0, 0), seen & ~risk.beyond(now)
+        )
+        for risk, feature in USUAL_RATE.items()
+    }
+    return rates | {
+        Feature.USUAL_LOWEST: _usual(lowest, seen),
+        Feature.USUAL_HIGHEST: _usual(highest, seen),
+        Feature.USUAL_RISE: _usual(np.fmax(highest - now, 0), seen),
+        Feature.USUAL_FALL: _usual(np.fmax(now - lowest, 0), seen),
+    }
+
+
+def _usual(values: Floats, counted: Bools) -> Floats:
+    if not counted.any():
+        return np.full(QUARTERS_A_DAY, np.nan, dtype=np.float32)
+    total, days = _nearby(np.where(counted, values, 0)), _nearby(counted)
+    usual = (total + ALL_DAY_WEIGHT_DAYS * values[counted].mean()) / (days + ALL_DAY_WEIGHT_DAYS)
+    return np.asarray(usual.round(), dtype=np.float32)
+
+
+def _nearby(values: Floats | Bools) -> Floats:
+    """Summed over the days, and averaged over the quarters around each one."""
+    by_quarter = values.reshape(HABIT_DAYS, QUARTERS_A_DAY).sum(axis=0)
+    around = np.arange(QUARTERS_A_DAY)[:, None] + np.arange(-NEARBY_QUARTERS, NEARBY_QUARTERS + 1)
+    averaged: Floats = by_quarter[around % QUARTERS_A_DAY].mean(axis=1)
+    return averaged

@@ -1,0 +1,88 @@
+"""The live trees applied to moments: a chance for each risk, and the path that led to it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from core.arrays import Floats, Ints
+from core.features.columns import Columns
+from core.features.days import USUAL_RATE
+from core.features.names import Feature
+from core.history import History
+from core.risk import Risk
+from models.ensemble import Ensemble
+from models.patterns.tree import Condition, Tree
+
+# A chance is worth an alert if it is at least the first figure, and above the patient's usual by the second.
+WORTH_AN_ALERT = {Risk.LOW: (0.35, 0.1), Risk.HIGH: (0.75, 0.15), Risk.SEVERE_HIGH: (0.45, 0.15)}
+
+
+class Population(Struct, frozen=True):
+    trees: tuple[Tree, Tree, Tree]
+    teacher: Ensemble  # log-odds of each Risk; only `fit_personal` consults it
+    teacher_features: tuple[Feature, ...]
+
+
+class Personal(Struct, frozen=True):
+    """A risk whose tree is None is still served by the population's."""
+
+    trees: tuple[Tree | None, Tree | None, Tree | None]
+    learned_until: tuple[int, int, int]  # the last instant that each tree has seen
+
+
+class Finding(Struct, frozen=True):
+    risk: Risk
+    probability: float  # that of the leaf
+    usual: float | None  # the patient's own rate at this time of day; None in their first days
+    personal: bool
+    leaf: int  # an index into the tree's nodes; an inner node if the value that it asks for is unknown
+    conditions: tuple[Condition, ...]  # at most four, those that raise the risk most coming first
+    raised: bool  # worth an alert
+    pattern: str
+
+    @property
+    def reasons(self) -> tuple[Condition, ...]:
+        """The conditions that speak for the risk. The others hold too, but they are no reason to expect it."""
+        return tuple(condition for condition in self.conditions if condition.raises)
+
+
+class Outlook:
+    """`probability` has a row for each moment and a column for each Risk."""
+
+    def __init__(self, columns: Columns, served: tuple[Tree, Tree, Tree]) -> None:
+        self._columns, self._trees = columns, served
+        rows = map(self._values, range(len(columns.moments)))
+        self._leaves = [[tree.descend(row) for tree in served] for row in rows]
+        chances = [tree.nodes[leaf].probability for row in self._leaves for tree, leaf in zip(served, row, strict=True)]
+        self.probability: Floats = np.array(chances).reshape(-1, len(Risk))
+
+    def findings(self, row: int) -> tuple[Finding, Finding, Finding]:
+        low, high, severe_high = (
+            _finding(tree, leaf, self._values(row)) for tree, leaf in zip(self._trees, self._leaves[row], strict=True)
+        )
+        return low, high, severe_high
+
+    def _values(self, row: int) -> Callable[[Feature], float]:
+        return lambda feature: self._columns[feature].item(row)
+
+
+def trees(population: Population, personal: Personal | None) -> tuple[Tree, Tree, Tree]:
+    """Those in service, in the order of Risk."""
+    own = personal.trees if personal else (None, None, None)
+    return own[0] or population.trees[0], own[1] or population.trees[1], own[2] or population.trees[2]
+
+
+def predict(history: History, moments: Ints, population: Population, personal: Personal | None) -> Outlook:
+    return Outlook(Columns(history, moments), trees(population, personal))
+
+
+def _finding(tree: Tree, leaf: int, value_of: Callable[[Feature], float]) -> Finding:
+    probability, percent = tree.nodes[leaf].probability, value_of(USUAL_RATE[tree.risk])
+    usual = None if math.isnan(percent) else percent / 100
+    conditions = tuple(replace(each, value=value_of(each.feature)) for each in tree.conditions(leaf))
+    least, margin = WORTH_AN_ALERT[tree.risk]
+    raised = probability >= max(least, (usual or 0) + margin) and any(each.raises for each in conditions)
+    return Finding(tree.risk, probability, usual, tree.personal, leaf, conditions, raised, tree.pattern(leaf))

@@ -1,0 +1,86 @@
+"""A decision tree as plain values, and its paths as patterns."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+from msgspec import Struct
+
+from core.features.names import Feature
+from core.risk import Risk
+
+
+class Split(Struct, frozen=True, array_like=True):
+    """A value under `threshold` goes to the node `below`, and any other to `above`."""
+
+    feature: Feature
+    threshold: float
+    below: int
+    above: int
+
+
+class Node(Struct, frozen=True, array_like=True):
+    probability: float
+    share: float  # of all that the tree learned from
+    split: Split | None = None
+
+
+class Condition(Struct, frozen=True):
+    """All that a path asks of one feature: `at_least` <= value < `under`. A bound of None is open."""
+
+    feature: Feature
+    at_least: float | None
+    under: float | None
+    raises: bool  # whether it made the risk higher along the path, or lower
+    value: float | None = None  # the patient's, at the moment in question
+
+
+class Tree(Struct, frozen=True):
+    """The root is node 0, and a node comes before its children."""
+
+    risk: Risk
+    nodes: tuple[Node, ...]
+    personal: bool = True
+
+    def leaves(self) -> list[int]:
+        return [index for index, node in enumerate(self.nodes) if node.split is None]
+
+    def descend(self, value_of: Callable[[Feature], float]) -> int:
+        """The leaf that these values lead to. An unknown value (NaN) ends the path at the node that asks for it."""
+        index = 0
+        while (split := self.nodes[index].split) and not math.isnan(value := value_of(split.feature)):
+            index = split.below if value < split.threshold else split.above
+        return index
+
+    def path(self, index: int) -> list[int]:
+        """From the root to that node."""
+        path = [index]
+        for earlier in reversed(range(index)):
+            if (split := self.nodes[earlier].split) and path[0] in (split.below, split.above):
+                path.insert(0, earlier)
+        return path
+
+    def conditions(self, index: int) -> tuple[Condition, ...]:
+        """The path to a node with one condition for each feature, those that raise the risk most coming first."""
+        at_least: dict[Feature, float] = {}
+        under: dict[Feature, float] = {}
+        effect: dict[Feature, float] = {}
+        for parent, child in pairwise(self.path(index)):
+            split = self.nodes[parent].split
+            assert split is not None
+            (under if child == split.below else at_least)[split.feature] = split.threshold  # later is tighter
+            step = self.nodes[child].probability - self.nodes[parent].probability
+            effect[split.feature] = effect.get(split.feature, 0) + step
+        return tuple(
+            Condition(feature, at_least.get(feature), under.get(feature), raises=effect[feature] > 0)
+            for feature in sorted(effect, key=lambda feature: -effect[feature])
+        )
+
+    def pattern(self, index: int) -> str:
+        """A key such as `low:day_lowest=..70,glucose=70..105`, the same in any tree that has these conditions."""
+        parts = (f"{each.feature}={_bound(each.at_least)}..{_bound(each.under)}" for each in self.conditions(index))
+        return f"{self.risk}:{','.join(sorted(parts))}"
+
+
+def _bound(value: float | None) -> str:
+    return "" if value is None else f"{value + 0.0:g}"
