@@ -37,15 +37,22 @@ def plasma_insulin(history: History, moments: Ints) -> Floats:
 
 
 def plasma_insulin_course(history: History, moments: Ints, ahead: Ints) -> Floats:
-    """mU/L, up to FURTHEST_AHEAD. The basal rate is taken to stay as it is."""
+    """mU/L, up to FURTHEST_AHEAD."""
+    return bolus_insulin_course(history, moments, ahead) + background_insulin_course(history, moments, ahead)
+
+
+def bolus_insulin_course(history: History, moments: Ints, ahead: Ints) -> Floats:
+    """The part of plasma insulin that comes from boluses."""
+    doses = history[Kind.BOLUS].window(moments, ABSORBED_WITHIN)
+    return _superposed(doses, np.fmax(doses.value, 0), _AFTER_BOLUS, ahead)
+
+
+def background_insulin_course(history: History, moments: Ints, ahead: Ints) -> Floats:
+    """The part that comes from long-acting doses and the basal rate, which is taken to stay as it is."""
     course = np.zeros((len(moments), len(ahead)))
-    for kind, span, curve in (
-        (Kind.BOLUS, ABSORBED_WITHIN, _AFTER_BOLUS),
-        (Kind.LONG_INSULIN, LONG_INSULIN_GONE_WITHIN, _AFTER_LONG_INSULIN),
-    ):
-        if len(history[kind]):
-            doses = history[kind].window(moments, span)
-            course += _superposed(doses, np.fmax(doses.value, 0), curve, ahead)
+    if len(history[Kind.LONG_INSULIN]):
+        doses = history[Kind.LONG_INSULIN].window(moments, LONG_INSULIN_GONE_WITHIN)
+        course += _superposed(doses, np.fmax(doses.value, 0), _AFTER_LONG_INSULIN, ahead)
     if len(history[Kind.BASAL_RATE]):
         course += _from_basal(history[Kind.BASAL_RATE], moments, ahead)
     return course
@@ -81,7 +88,8 @@ def _from_basal(rates: Series, moments: Ints, ahead: Ints) -> Floats:
     changes = rates.window(moments, ABSORBED_WITHIN)
     before = settled[changes.row]
     np.copyto(before[1:], changes.value[:-1], where=changes.row[1:] == changes.row[:-1])
-    return settled[:, None] * _AFTER_BASAL[-1] + _superposed(changes, changes.value - before, _AFTER_BASAL, ahead)
+    steady = settled[:, None] * float(_AFTER_BASAL[-1])
+    return steady + _superposed(changes, changes.value - before, _AFTER_BASAL, ahead)
 
 
 def _superposed(events: Window, sizes: Floats, curve: Floats, ahead: Ints) -> Floats:

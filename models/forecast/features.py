@@ -1,0 +1,109 @@
+"""The forecast's inputs: a row per moment, without gaps. Each of the paper's cases is a prefix of the columns."""
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Kind
+from core.history import History
+from core.physiology import background_insulin_course, bolus_insulin_course, lehmann_course
+from core.series import LONGEST_BRIDGED_GAP, Series
+from models.forecast.examples import HORIZONS
+from models.forecast.habits import SLOT, habits_at
+
+LAGS = np.array([0, 5, 10, 15, 20, 25, 30, 45, 60, 90, 120, 180, 240]) * MINUTE
+AHEAD = np.array([0, *HORIZONS])
+LAST_READINGS = np.arange(4)
+WIDEST_SPACING = 20 * MINUTE
+MOST_READINGS_AN_HOUR = 24
+ENTRY_FADES_IN = (15 * MINUTE, HOUR)
+ACTIVITY_SPANS = (20 * MINUTE, HOUR, 3 * HOUR)
+MOMENTS_AT_ONCE = 2048  # bounds the memory of the physiological courses
+
+NOW = 0  # the column of the latest reading
+COLUMNS_OF_CASE = {1: 33, 2: 56, 3: 62}
+# The level of background insulin tells patients apart, and says nothing about a stranger's glucose.
+BACKGROUND_INSULIN = range(33, 38)
+
+
+def case_of(history: History) -> int:
+    """The paper's input case: 1 is glucose, 2 adds meals and insulin, 3 adds activity."""
+    if len(history[Kind.STEPS]) or len(history[Kind.CALORIES]):
+        return 3
+    logged = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.BASAL_RATE)
+    return 2 if any(len(history[kind]) for kind in logged) else 1
+
+
+def features(history: History, moments: Ints) -> Floats:
+    """Every moment must have a reading at or before it."""
+    if len(moments) > MOMENTS_AT_ONCE:
+        starts = range(0, len(moments), MOMENTS_AT_ONCE)
+        return np.concatenate([features(history, moments[start : start + MOMENTS_AT_ONCE]) for start in starts])
+    if not len(moments):
+        return np.empty((0, COLUMNS_OF_CASE[3]))
+    habits = habits_at(history, moments)
+    usual_mg_dl, usual_units = habits[:, :1], habits[:, 1:2]
+    background = background_insulin_course(history, moments, AHEAD)
+    appearing, appeared = lehmann_course(history, moments, AHEAD)
+    return np.concatenate(
+        (
+            *_glucose(history.glucose, moments, usual_mg_dl),
+            habits[:, 2:],
+            background[:, :1],
+            background[:, 1:] - background[:, :1],
+            bolus_insulin_course(history, moments, AHEAD) / usual_units,
+            appearing,
+            appeared[:, 1:] - appeared[:, :1],
+            *_entries(history[Kind.CARBS], moments),
+            *_entries(history[Kind.BOLUS], moments),
+            *_activity(history[Kind.STEPS], moments),
+            *_activity(history[Kind.CALORIES], moments),
+        ),
+        axis=1,
+    )
+
+
+def last_readings(glucose: Series, moments: Ints) -> tuple[Floats, Floats, Floats]:
+    """The latest value, then the three steps that led to it and the minutes each took, newest first.
+
+    The interpolated trace hides these, yet they show how noisy and how smoothed the sensor is.
+    """
+    index = np.maximum(glucose.latest(moments)[:, None] - LAST_READINGS, 0)
+    value, time = glucose.value[index], glucose.time[index]
+    spacing = time[:, :-1] - time[:, 1:]
+    unbroken = np.logical_and.accumulate((spacing > 0) & (spacing <= LONGEST_BRIDGED_GAP), axis=1)
+    steps = np.where(unbroken, value[:, :-1] - value[:, 1:], 0)
+    return value[:, :1], steps, np.where(unbroken, np.minimum(spacing, WIDEST_SPACING), WIDEST_SPACING) / MINUTE
+
+
+def _glucose(glucose: Series, moments: Ints, usual_mg_dl: Floats) -> tuple[Floats, ...]:
+    now, steps, spacing = last_readings(glucose, moments)
+    trace = glucose.trace(moments, LAGS)
+    changes = trace[:, :-1] - trace[:, 1:]
+    risen = np.where(np.isnan(changes), 0, changes).cumsum(axis=1)  # level across a gap
+    last_day = glucose.between((int(moments[0]) - DAY) // SLOT * SLOT, int(moments[-1]) + 1).every(SLOT)
+    day = last_day.window(moments, DAY)
+    in_last_hour = glucose.latest(moments) - glucose.latest(moments - HOUR)
+    return (
+        now,
+        np.log(now),
+        risen,
+        steps,
+        spacing,
+        np.minimum(in_last_hour, MOST_READINGS_AN_HOUR)[:, None],
+        risen.max(axis=1, keepdims=True),
+        risen.min(axis=1, keepdims=True),
+        (day.total(day.value)[:, None] + usual_mg_dl) / (day.count()[:, None] + 1) - now,
+        usual_mg_dl - now,
+    )
+
+
+def _entries(entries: Series, moments: Ints) -> list[Floats]:
+    """How lately something was logged, with an amount or without."""
+    recent = entries.window(moments, 4 * HOUR)
+    return [np.minimum(recent.total(np.exp(recent.age / -fade)), 2)[:, None] for fade in ENTRY_FADES_IN]
+
+
+def _activity(counts: Series, moments: Ints) -> list[Floats]:
+    recent = counts.window(moments, ACTIVITY_SPANS[-1])
+    return [np.sqrt(recent.total(recent.value * (recent.age < span)))[:, None] for span in ACTIVITY_SPANS]

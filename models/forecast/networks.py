@@ -1,0 +1,73 @@
+"""Small neural networks as plain arrays, and the scaling of their inputs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from core.arrays import Floats
+
+Singles = NDArray[np.float32]
+
+FURTHEST_DEVIATIONS = 5  # so that a mistyped meal or a wild reading cannot carry a linear term away
+HIDDEN_UNITS = (64, 32)
+EPOCHS = 10
+AVERAGED_EPOCHS = 5
+FEWEST_UPDATES_AN_EPOCH = 50
+ROWS_AT_ONCE = 4096
+
+
+class Scaling(Struct, frozen=True, eq=False):
+    centre: Floats
+    factor: Floats  # 0 for a column that is ignored
+
+    @classmethod
+    def of(cls, rows: Floats, ignored: Sequence[int] = ()) -> "Scaling":
+        deviation = rows.std(axis=0)
+        deviation[list(ignored)] = 0
+        return cls(rows.mean(axis=0), 1 / np.where(deviation > 1e-6, deviation, np.inf))
+
+    def __call__(self, rows: Floats) -> Floats:
+        return np.minimum(np.maximum((rows - self.centre) * self.factor, -FURTHEST_DEVIATIONS), FURTHEST_DEVIATIONS)
+
+
+class Networks(Struct, frozen=True, eq=False):
+    """Rectifier networks of one shape, which answer with their mean."""
+
+    weights: list[Singles]  # of each layer: network × output × input
+    biases: list[Singles]
+
+    def predict(self, rows: Floats) -> Floats:
+        if len(rows) > ROWS_AT_ONCE:
+            starts = range(0, len(rows), ROWS_AT_ONCE)
+            return np.concatenate([self.predict(rows[start : start + ROWS_AT_ONCE]) for start in starts])
+        # Unlike a matrix product, einsum adds up a row in the same order however many rows there are.
+        signal = np.einsum("ri,noi->rno", rows.astype(np.float32), self.weights[0], order="C") + self.biases[0]
+        for weights, biases in zip(self.weights[1:], self.biases[1:], strict=True):
+            signal = np.einsum("rni,noi->rno", np.maximum(signal, 0), weights, order="C") + biases
+        total: Floats = signal.sum(axis=1, dtype=np.float64)
+        return total / signal.shape[1]
+
+
+def fit_networks(rows: Floats, targets: Floats, weights: Floats, *, count: int, penalty: float) -> Networks:
+    """Each network is the mean of its last epochs, which takes out the jitter of the descent."""
+    from sklearn.neural_network import MLPRegressor  # serving does without scikit-learn
+
+    data = rows.astype(np.float32), targets.astype(np.float32), (weights / weights.mean()).astype(np.float32)
+    fitted = []
+    for seed in range(count):
+        network = MLPRegressor(
+            hidden_layer_sizes=HIDDEN_UNITS,
+            alpha=penalty,
+            batch_size=min(256, len(rows) // FEWEST_UPDATES_AN_EPOCH),
+            learning_rate_init=2e-3,
+            random_state=np.random.RandomState(seed),  # a plain seed would repeat one order of rows in every epoch
+        )
+        epochs = []
+        for _ in range(EPOCHS):
+            network.partial_fit(*data)
+            epochs.append([part.T.copy() for part in (*network.coefs_, *network.intercepts_)])
+        fitted.append([np.mean(part, axis=0) for part in zip(*epochs[-AVERAGED_EPOCHS:], strict=True)])
+    parts = [np.stack(part) for part in zip(*fitted, strict=True)]
+    return Networks(parts[: len(parts) // 2], parts[len(parts) // 2 :])
