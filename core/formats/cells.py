@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
 
 from core.errors import InputError
 from core.units import Unit
@@ -14,6 +13,7 @@ SURELY_MG_DL_OVER = 35
 
 _QUOTED_CHARACTERS = 40
 _NOTHING = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
+_TICKS = {"x", "✓", "✔", "y", "yes", "true", "si", "sí", "ja", "oui"}
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?([^\W\d][^\d]*)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
 _MEASURE = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|k?cal|bpm|steps")
@@ -33,6 +33,11 @@ def quoted(value: object) -> str:
 
 def is_blank(cell: str) -> bool:
     return cell.lower() in _NOTHING
+
+
+def is_tick(cell: str) -> bool:
+    """A meal or dose that was only ticked off."""
+    return cell.lower() in _TICKS
 
 
 def number(cell: str, *, grouped: bool = False) -> float | None:
@@ -71,14 +76,3 @@ def evident_unit(value: float) -> Unit | None:
     if value < SURELY_MMOL_L_UNDER:
         return Unit.MMOL_L
     return Unit.MG_DL if value > SURELY_MG_DL_OVER else None
-
-
-def columns_named(names: Sequence[str], pattern: str) -> list[int]:
-    """Where the pattern is found among folded names."""
-    return [column for column, name in enumerate(names) if re.search(pattern, name)]
-
-
-def column_named(names: Sequence[str], pattern: str) -> int | None:
-    """The one column that has the pattern. None if there are several, since that tells nothing."""
-    found = columns_named(names, pattern)
-    return found[0] if len(found) == 1 else None

@@ -1,6 +1,5 @@
 """Nightscout's entries and treatments, one document at a time."""
 
-import re
 from zoneinfo import ZoneInfo
 
 from core.clock import DAY, MINUTE, UTC_ZONE
@@ -8,15 +7,13 @@ from core.errors import InputError
 from core.events import Event, Kind, checked
 from core.formats.cells import evident_unit, unit_in
 from core.formats.documents import Document
+from core.formats.headings import is_long_acting
 from core.formats.limits import parse_json
 
 LOWEST_SGV = 39  # LOW itself; whole numbers under it are the sensor's status codes
 
 _ENTRY_TIMES = ("date", "dateString", "sysTime", "mills")
 _TREATMENT_TIMES = ("created_at", "timestamp", "date", "mills", "eventTime")
-_LONG_ACTING = re.compile(
-    r"long.?acting|lantus|levemir|tresiba|toujeo|basaglar|abasaglar|semglee|glargin|detemir|degludec|insulatard|nph"
-)
 
 
 def entry_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
@@ -69,7 +66,7 @@ def _insulin(treatment: Document) -> list[tuple[Kind, float]]:
     if not units or treatment.text("type") == "priming":
         return []
     # Juggluco's mark opens the note. A brand named in someone's free text says nothing about this dose.
-    if treatment.text("notes").startswith("long-acting") or _LONG_ACTING.search(treatment.text("insulinType")):
+    if treatment.text("notes").startswith("long-acting") or is_long_acting(treatment.text("insulinType")):
         return [(Kind.LONG_INSULIN, units)]
     long_units = min(_long_injections(treatment), units) if units > 0 else 0
     doses = ((Kind.BOLUS, round(units - long_units, 6)), (Kind.LONG_INSULIN, long_units))
@@ -82,7 +79,7 @@ def _long_injections(treatment: Document) -> float:
     if isinstance(listed, str) and listed.startswith("["):
         listed = parse_json(listed.encode(errors="replace"))
     injections = map(Document, listed if isinstance(listed, list) else [])
-    return sum(each.number("units") or 0 for each in injections if _LONG_ACTING.search(each.text("insulin")))
+    return sum(each.number("units") or 0 for each in injections if is_long_acting(each.text("insulin")))
 
 
 def _fingerstick(treatment: Document) -> list[tuple[Kind, float]]:

@@ -42,6 +42,12 @@ class BeyondSensor(Struct, frozen=True):
     count: int
 
 
+class InsulinUntyped(Struct, frozen=True):
+    """Doses that the format does not mark as rapid or long-acting. They count as rapid."""
+
+    count: int
+
+
 class ClockChanged(Struct, frozen=True):
     """The device's clock was set by hand. Times are kept as it showed them."""
 
@@ -65,7 +71,16 @@ class PartsIgnored(Struct, frozen=True):
     names: tuple[str, ...]
 
 
-Note = ServingsCounted | UnitInferred | BeyondSensor | ClockChanged | TimesRepeated | ColumnsIgnored | PartsIgnored
+Note = (
+    ServingsCounted
+    | UnitInferred
+    | BeyondSensor
+    | InsulinUntyped
+    | ClockChanged
+    | TimesRepeated
+    | ColumnsIgnored
+    | PartsIgnored
+)
 
 
 class Parsed(Struct, frozen=True):

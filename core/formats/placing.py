@@ -12,6 +12,7 @@ from msgspec import Struct
 
 from core.clock import DAY, END_OF_TIME, HOUR, MINUTE
 from core.events import COPY_WITHIN_SECONDS, Event, Kind, without_copies
+from core.formats.copies import check_crowding
 
 _LEAST_STEP_BACK = 10 * MINUTE
 _MOST_DISORDER = 0.1  # with a larger share of steps back, the order of the rows means nothing
@@ -149,8 +150,9 @@ def _moved_clear(overlaid: list[Event], others: list[Event]) -> list[Event]:
     """Puts a reading a minute later where it would otherwise pass for a copy of another."""
     if not overlaid:
         return []
+    check_crowding(event.time for event in {*overlaid, *others})
     by_minute = defaultdict(list)
-    for event in others:
+    for event in set(others):
         by_minute[event.time // MINUTE].append(event)
     moved = []
     for event in dict.fromkeys(overlaid):

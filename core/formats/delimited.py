@@ -1,0 +1,107 @@
+"""Reads a table: finds its separator, its header and its format, then goes through its rows."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from core.errors import InputError
+from core.formats import carelink, dexcom, libre, spreadsheet
+from core.formats.cells import quoted
+from core.formats.ledger import Ledger
+from core.formats.limits import MAX_COLUMNS, TooLarge
+from core.formats.options import Options
+from core.formats.parsed import Parsed
+from core.formats.table import Head, Layout
+from core.formats.text import SEPARATORS, Row, rows
+
+Recogniser = Callable[[Head], Layout | None]
+
+# The loosest last, since a vendor's header would pass for a person's own.
+_RECOGNISERS: tuple[Recogniser, ...] = (
+    carelink.layout,
+    dexcom.layout,
+    libre.layout,
+    spreadsheet.xdrip_layout,
+    spreadsheet.long_layout,
+    spreadsheet.wide_layout,
+)
+_ROWS_ABOVE_HEADER = 60
+_ROWS_SAMPLED = 20
+_LONGEST_HEADING = 200
+_MOST_HEADERS = 1000
+_DATA = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{5}")
+
+
+def read_table(data: bytes, options: Options) -> Parsed:
+    separator, line, head, recognise, layout = _find_header(data)
+    format, ledger, headers = layout.format, Ledger(options), 1
+    if layout.prepare:
+        layout.prepare(ledger)
+    for row in rows(data, separator):
+        if row.line <= line:
+            continue
+        ledger.line = row.line
+        try:
+            layout.read(_padded(row, len(head.cells), layout), ledger)
+        except TooLarge:
+            raise
+        except InputError as error:
+            # Another section, or a second export pasted below, may have other columns or another unit.
+            below = Head(row.cells, [], head.below)
+            if headers < _MOST_HEADERS and _may_be_header(row):
+                headers += 1
+                if found := recognise(below):
+                    head, layout = below, found
+                    continue
+            if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a mere rule
+                ledger.skip(str(error))
+    return ledger.parsed(format)
+
+
+def _padded(row: Row, width: int, layout: Layout) -> list[str]:
+    if row.damage:
+        raise InputError(row.damage)
+    if len(row.cells) > width and not layout.ends_in_free_text and any(row.cells[width:]):
+        raise InputError(f"the line has {len(row.cells)} cells, and the header has {width}")
+    return row.cells[:width] + [""] * max(1, width + 1 - len(row.cells))
+
+
+def _find_header(data: bytes) -> tuple[str, int, Head, Recogniser, Layout]:
+    tops = {each: list(islice(rows(data, each), _ROWS_ABOVE_HEADER + _ROWS_SAMPLED)) for each in SEPARATORS}
+    heads = [(separator, line, head) for separator, top in tops.items() for line, head in _heads(top)]
+    # A title may hold a word or two of a header, but data follows only the header.
+    heads.sort(key=lambda found: (not _has_data_below(found[2]), found[1], -len(found[2].cells)))
+    for recognise in _RECOGNISERS:
+        for separator, line, head in heads:
+            if layout := recognise(head):
+                return separator, line, head, recognise, layout
+    raise InputError(_why_unknown(tops[","]))
+
+
+def _heads(top: list[Row]) -> Iterator[tuple[int, Head]]:
+    cells = [row.cells for row in top]
+    for index, row in enumerate(top[:_ROWS_ABOVE_HEADER]):
+        if _may_be_header(row):
+            yield row.line, Head(row.cells, cells[:index], cells[index + 1 : index + 1 + _ROWS_SAMPLED])
+
+
+def _may_be_header(row: Row) -> bool:
+    if not 1 < len(row.cells) <= MAX_COLUMNS:
+        return False
+    return not any(len(cell) > _LONGEST_HEADING or _DATA.search(cell) for cell in row.cells)
+
+
+def _has_data_below(head: Head) -> bool:
+    return any(len(cells) > 1 and _DATA.search(" ".join(cells)) for cells in head.below[:1])
+
+
+def _why_unknown(top: list[Row]) -> str:
+    if not top:
+        return "the file is empty"
+    first = ",".join(top[0].cells)
+    if "\0" in first or "\ufffd" in first:
+        return "this is not a text file; export the data as CSV"
+    return (
+        f"the format is not recognised: the file begins with {quoted(first)}, and no header names both a time column "
+        "and a glucose, carbs or insulin column"
+    )

@@ -1,0 +1,145 @@
+"""Tables with a time and named columns: a person's own, xDrip+'s, and the event file."""
+
+import re
+from collections import defaultdict
+from itertools import zip_longest
+
+from core.errors import InputError
+from core.events import AMOUNT_OPTIONAL, READINGS, Kind
+from core.formats import headings
+from core.formats.cells import folded, is_blank, is_tick, number, quoted, unit_in
+from core.formats.ledger import Ledger
+from core.formats.parsed import ColumnsIgnored, Format
+from core.formats.stamps import Date, Stamp, joined, stamp
+from core.formats.table import ABSENT, Head, Layout
+from core.formats.time_columns import TimeColumns, time_columns
+from core.units import Unit
+
+_KINDS = {kind.value: kind for kind in Kind}
+_IN_THOUSANDS = (Kind.STEPS, Kind.CALORIES)
+
+
+def xdrip_layout(head: Head) -> Layout | None:
+    day, time, sensor, finger, carbs, bolus = map(
+        head.column, ("^day$", "^time$", "^udt ?cgms$", "^bg ?level$", "^ch ?gr$", "^bolus$")
+    )
+    if ABSENT in (day, time) or sensor == finger == ABSENT or sensor == carbs == ABSENT:
+        return None
+
+    def read(cells: list[str], ledger: Ledger) -> None:
+        when = stamp(joined(cells[day], cells[time]))
+        if "." in when.date.text and when.date.day_first:  # as xDrip+ wrote it, in any country
+            when = Stamp(Date(when.date.day_first, when.date.day_first), when.seconds, when.offset)
+        for column, kind in ((sensor, Kind.GLUCOSE), (finger, Kind.FINGERSTICK)):
+            if not is_blank(cells[column]):
+                ledger.add_reading(when, kind, cells[column], Unit.MG_DL)
+        ledger.add_amount(when, Kind.CARBS, cells[carbs])
+        ledger.add_amount(when, Kind.BOLUS, cells[bolus])
+
+    return Layout(Format.XDRIP, read, ends_in_free_text=True)
+
+
+def long_layout(head: Head) -> Layout | None:
+    """One event a row, with its kind in one column and its value in another."""
+    kind_at, value_at, unit_at = map(head.column, (headings.KIND, headings.VALUE, headings.UNIT))
+    if ABSENT in (kind_at, value_at) or (times := time_columns(head)) is None:
+        return None
+    is_event_file = head.names[kind_at] == "kind"
+    unit = head.unit(value_at) or (Unit.MG_DL if is_event_file else None)
+
+    def read(cells: list[str], ledger: Ledger) -> None:
+        when, named, cell = times.stamp(cells), cells[kind_at], cells[value_at]
+        kind = _KINDS.get(named) or _KINDS.get(folded(named).replace(" ", "_"))
+        if kind is None and not is_event_file:
+            kind = Kind.CARBS if folded(named) in ("meal", "food") else headings.kind_named(named)
+        if kind is None:
+            raise InputError(f"{quoted(named)} is not a kind of event")
+        if kind in READINGS:
+            said = None if is_event_file and unit_at == ABSENT else unit_in(f"{named} {cells[unit_at]}")
+            ledger.add_reading(when, kind, cell, said or unit)
+            return
+        value = number(cell, grouped=kind in _IN_THOUSANDS)
+        if value and kind is Kind.CARBS and re.search(headings.SERVINGS, folded(f"{named} {cells[unit_at]}")):
+            value = ledger.grams_in(value)
+        ledger.add(when, kind, value)
+
+    return Layout(Format.EVENT_FILE if is_event_file else Format.SPREADSHEET, read, _ends_in_notes(head))
+
+
+def wide_layout(head: Head) -> Layout | None:
+    """A column for each kind. A row without digits under the header holds its units, or its second half."""
+    if head.below and not re.search(r"\d", "".join(head.below[0])):
+        cells = [f"{upper} {lower}".strip() for upper, lower in zip_longest(head.cells, head.below[0], fillvalue="")]
+        head, second_row = Head(cells[: len(head.cells)], head.above, head.below[1:]), head.below[0]
+    else:
+        second_row = None
+    if (times := time_columns(head)) is None or not (columns := _columns_by_kind(head, times)):
+        return None
+    unit_at, insulin_at = head.column(headings.UNIT), head.column(headings.INSULIN_TYPE)
+    units = [head.unit(column) for column in range(len(head.cells))]
+    in_servings = set(head.columns(headings.SERVINGS)) - set(head.columns(r"\b(g|gr|gram\w*)\b"))
+    used = {unit_at, insulin_at, *times.columns, *(column for each in columns.values() for column in each)}
+    ignored = tuple(cell[:40] for column, cell in enumerate(head.cells) if cell and column not in used)
+
+    def add(when: Stamp, kind: Kind, cells: list[str], ledger: Ledger) -> None:
+        filled = [column for column in columns[kind] if not is_blank(cells[column])]
+        if not filled:
+            return
+        first = filled[0]
+        if kind in READINGS:  # a second column is the same reading in the other unit
+            said = unit_in(cells[unit_at]) if cells[unit_at] else None
+            ledger.add_reading(when, kind, cells[first], said or units[first])
+        elif kind not in AMOUNT_OPTIONAL:
+            ledger.add(when, kind, number(cells[first], grouped=kind in _IN_THOUSANDS))
+        else:
+            if kind is Kind.CARBS:  # likewise: servings count only where no grams are given
+                filled = [column for column in filled if column not in in_servings] or filled
+            amount = round(sum(number(cells[column]) or 0 for column in filled if not is_tick(cells[column])), 6)
+            if amount and kind is Kind.CARBS and filled[0] in in_servings:
+                amount = ledger.grams_in(amount)
+            if amount or any(is_tick(cells[column]) for column in filled):
+                is_long = kind is Kind.BOLUS and headings.is_long_acting(cells[insulin_at])
+                ledger.add(when, Kind.LONG_INSULIN if is_long else kind, amount or None)
+
+    def read(cells: list[str], ledger: Ledger) -> None:
+        if second_row and cells[: len(second_row)] == second_row:
+            return
+        when = times.stamp(cells)
+        for kind in columns:
+            try:
+                add(when, kind, cells, ledger)
+            except InputError as error:  # the row's other cells still count
+                ledger.skip(str(error))
+
+    def prepare(ledger: Ledger) -> None:
+        if ignored:
+            ledger.notes[ColumnsIgnored(ignored)] = None
+
+    return Layout(Format.SPREADSHEET, read, _ends_in_notes(head), prepare)
+
+
+def _columns_by_kind(head: Head, times: TimeColumns) -> dict[Kind, list[int]]:
+    columns = defaultdict(list)
+    for column, cell in enumerate(head.cells):
+        kind = headings.kind_named(cell)
+        if (
+            kind
+            and column not in times.columns
+            and not re.search(f"{headings.UNIT}|{headings.TIME}", head.names[column])
+        ):
+            columns[kind].append(column)
+    # Beside a sensor's column, plain blood glucose is a fingerstick.
+    of_sensor = set(head.columns(headings.SENSOR))
+    if of_sensor.intersection(columns.get(Kind.GLUCOSE, ())):
+        for column in head.columns(r"\b(bg|bz|blood)\b|blut"):
+            if column in columns[Kind.GLUCOSE] and column not in of_sensor:
+                columns[Kind.GLUCOSE].remove(column)
+                columns[Kind.FINGERSTICK].append(column)
+    # Parts are added up, unless the table has their sum.
+    for kind, each in columns.items():
+        columns[kind] = [column for column in each if re.search("total|gesamt", head.names[column])][:1] or each
+    return dict(columns)
+
+
+def _ends_in_notes(head: Head) -> bool:
+    return re.search(headings.NOTES, head.names[-1]) is not None

@@ -1,0 +1,96 @@
+"""The flags of every command that reads export files, and reading one. Imports stay light until a command runs."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from core.errors import InputError
+from core.units import Unit
+
+if TYPE_CHECKING:
+    from core.formats import Options, Parsed
+
+_LEAST_SERVING_GRAMS, _MOST_SERVING_GRAMS = 1, 100
+_FLAGS = (
+    click.option(
+        "--timezone",
+        default="UTC",
+        show_default=True,
+        metavar="ZONE",
+        help="Zone of the times that have no offset, such as Europe/Madrid.",
+    ),
+    click.option(
+        "--unit",
+        type=click.Choice([unit.value for unit in Unit], case_sensitive=False),
+        metavar="[mg/dL|mmol/L]",
+        help="Glucose unit, where the file does not name it.",
+    ),
+    click.option(
+        "--date-order",
+        type=click.Choice(["day-first", "month-first"], case_sensitive=False),
+        help="How to read 03/04/2025, where the file does not show it.",
+    ),
+    click.option(
+        "--serving-grams",
+        type=float,
+        default=10,
+        show_default=True,
+        metavar="GRAMS",
+        help="Carbohydrate in one serving, where the file counts servings.",
+    ),
+)
+
+
+def file_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the four flags to a click command, which gets them as one argument, `options`."""
+
+    @functools.wraps(command)
+    def with_options(
+        *args: Any, timezone: str, unit: str | None, date_order: str | None, serving_grams: float, **kwargs: Any
+    ) -> None:
+        from core.clock import zone_named
+        from core.formats import DateOrder, Options
+
+        if not _LEAST_SERVING_GRAMS <= serving_grams <= _MOST_SERVING_GRAMS:  # click's FloatRange lets nan through
+            raise click.BadParameter(
+                f"must be from {_LEAST_SERVING_GRAMS} to {_MOST_SERVING_GRAMS}", param_hint="--serving-grams"
+            )
+        options = Options(
+            zone=zone_named(timezone),
+            unit=Unit(unit) if unit else None,
+            date_order=DateOrder(date_order) if date_order else None,
+            serving_grams=serving_grams,
+        )
+        command(*args, options=options, **kwargs)
+
+    decorated: Callable[..., None] = with_options
+    for flag in reversed(_FLAGS):
+        decorated = flag(decorated)
+    return decorated
+
+
+def read_file(path: str | Path, options: "Options", *, summary: bool = False) -> "Parsed":
+    """Reads a file, or standard input for `-`. Notes and skipped lines, and a summary if asked, go to standard error."""
+    from bot.wording.imports import findings, remarks
+    from bot.wording.voice import Voice
+    from core.formats import Ambiguous, read
+    from core.formats.limits import MAX_FILE_BYTES
+
+    name = "standard input" if str(path) == "-" else click.format_filename(path)
+    try:
+        with click.open_file(str(path), "rb") as file:
+            parsed = read(file.read(MAX_FILE_BYTES + 1), options)
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+    except Ambiguous as doubt:
+        flag = "--" + doubt.option.replace("_", "-")
+        raise InputError(f"{name}: {doubt}; add {' or '.join(f'{flag} {each}' for each in doubt.choices)}") from None
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    voice = Voice(zone=options.zone)
+    for line in (findings(parsed, voice) if summary else []) + remarks(parsed, voice):
+        click.echo(f"{name}: {line}", err=True)
+    return parsed
