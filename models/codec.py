@@ -34,6 +34,11 @@ def loads(data: bytes, kind: type[T]) -> T:
         raise UnreadableModelError(f"the model is damaged: {error}") from error
 
 
+def unpacked_size(data: bytes) -> int:
+    """About what the loaded model takes in memory. A gzip stream ends with this number."""
+    return int.from_bytes(data[-4:], "little")
+
+
 def _pack(value: object) -> object:
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()

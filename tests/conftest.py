@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -20,3 +21,23 @@ def real_data():
     if not folder:
         pytest.skip("needs real data: set GLYCAST_DATA")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def empty_sqlite(tmp_path_factory):
+    from core.store.database import Database
+
+    path = tmp_path_factory.mktemp("template") / "empty.db"
+    database = Database(f"sqlite:///{path}")
+    database.upgrade()
+    database.close()
+    return path
+
+
+@pytest.fixture
+def db(empty_sqlite, tmp_path):
+    from core.store.database import Database
+
+    database = Database(f"sqlite:///{shutil.copy(empty_sqlite, tmp_path / 'glycast.db')}")
+    yield database
+    database.close()

@@ -15,6 +15,7 @@ from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 
 from core.clock import UTC_ZONE, local
+from core.preferences import Preferences
 from core.units import Unit
 
 LANGUAGES = {"en": "English", "es": "Español"}
@@ -32,6 +33,10 @@ class Voice:
     language: str = "en"
     unit: Unit = Unit.MG_DL
     zone: ZoneInfo = UTC_ZONE
+
+    @classmethod
+    def of(cls, preferences: Preferences) -> "Voice":
+        return cls(preferences.language, preferences.unit, preferences.zone)
 
     def say(self, text: str, /, **fields: object) -> str:
         return _catalogue(self.language).gettext(text).format(**fields)

@@ -47,9 +47,8 @@ def by_chat(connection: Connection, chat_id: int) -> Person | None:
     return next(iter(matching(connection, table.c.chat_id == chat_id)), None)
 
 
-def id_by_token(connection: Connection, token: str) -> int | None:
-    found: int | None = connection.scalar(select(table.c.id).where(table.c.token_digest == digest(token)))
-    return found
+def by_token(connection: Connection, token: str) -> Person | None:
+    return next(iter(matching(connection, table.c.token_digest == digest(token))), None)
 
 
 def matching(connection: Connection, *conditions: ColumnElement[bool]) -> list[Person]:

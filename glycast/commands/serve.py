@@ -1,0 +1,21 @@
+"""glycast serve"""
+
+import click
+
+PARTS = ("intake", "sources", "bot", "sender", "scheduler")
+
+
+@click.command()
+@click.option("--only", "parts", multiple=True, type=click.Choice(PARTS), help="Run only this part. May be repeated.")
+def serve(parts: tuple[str, ...]) -> None:
+    """Run the service.
+
+    Settings come from the environment or from .env in this folder.
+    """
+    import asyncio
+
+    from glycast import logs, service, settings
+
+    chosen = settings.load()
+    logs.configure(chosen.log_level)
+    asyncio.run(service.serve(chosen, parts or PARTS))

@@ -1,0 +1,96 @@
+"""The operator's settings, from the environment or `.env`. docs/operators.md describes each."""
+
+import os
+import re
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Literal
+from urllib.parse import urlsplit
+
+from dotenv import dotenv_values
+from pydantic import DirectoryPath, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
+
+from core.errors import InputError
+
+PREFIX = "GLYCAST_"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_file=".env", env_ignore_empty=True, extra="ignore")
+
+    telegram_token: SecretStr | None = None
+    telegram_url: str = "https://api.telegram.org"
+    database_url: str = Field("sqlite:///glycast.db", repr=False)
+    kafka: str | None = None
+    host: str = "127.0.0.1"
+    port: int = Field(8080, ge=0, le=65535)
+    public_url: str | None = None
+    open_signup: bool = False
+    secret_key: SecretStr | None = Field(None, min_length=32)
+    allow_private_sources: bool = False
+    population: DirectoryPath | None = None
+    evolve_rules: bool = False
+    model_cache_mb: int = Field(512, ge=1)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def address(self) -> str:
+        return self.public_url or f"http://{'127.0.0.1' if self.host == '0.0.0.0' else self.host}:{self.port}"
+
+    @field_validator("telegram_token")
+    @classmethod
+    def _is_a_bot_token(cls, token: SecretStr | None) -> SecretStr | None:
+        if token and not re.fullmatch(r"\d+:[\w-]+", token.get_secret_value()):
+            raise ValueError("must be the token from @BotFather, such as 123456:ABC-def")
+        return token
+
+    @field_validator("telegram_url", "public_url")
+    @classmethod
+    def _is_a_web_address(cls, url: str | None) -> str | None:
+        if url and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
+            raise ValueError("must be an address that starts with https:// or http://")
+        return url and url.rstrip("/")
+
+    @field_validator("database_url")
+    @classmethod
+    def _is_a_database(cls, url: str) -> str:
+        try:
+            parsed = make_url(url)
+        except (ArgumentError, ValueError):
+            parsed = None
+        if parsed is None or parsed.get_backend_name() not in ("sqlite", "postgresql") or not parsed.database:
+            raise ValueError("must be sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE")
+        if parsed.get_backend_name() == "sqlite" and not Path(parsed.database).parent.is_dir():
+            raise ValueError(f"the folder {Path(parsed.database).parent} does not exist")
+        return url
+
+    @field_validator("kafka")
+    @classmethod
+    def _is_a_broker_list(cls, brokers: str | None) -> str | None:
+        if brokers and not all(re.fullmatch(r"\S+:\d{1,5}", broker.strip()) for broker in brokers.split(",")):
+            raise ValueError("must be HOST:PORT, or several with commas between them")
+        return brokers
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, level: str) -> str:
+        return level.lower()
+
+
+def load() -> Settings:
+    """Raises InputError that names the wrong setting and never quotes its value, which may be a secret."""
+    known = [name.upper() for name in Settings.model_fields]
+    for name in map(str.upper, (*os.environ, *dotenv_values(".env"))):
+        bare = name.removeprefix(PREFIX)
+        if bare != name and bare not in known and (meant := get_close_matches(bare, known, 1, cutoff=0.75)):
+            raise InputError(f"{name} is not a setting; did you mean {PREFIX}{meant[0]}?")
+    try:
+        return Settings()
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(
+            f"{PREFIX}{str(first['loc'][0]).upper()}: {first['msg'].removeprefix('Value error, ')}"
+        ) from None

@@ -1,0 +1,88 @@
+"""Decisions into the store and the outbox, and back out of the store."""
+
+from collections.abc import Mapping
+
+import msgspec
+from sqlalchemy import Connection
+
+from core.clock import DAY, HOUR, MINUTE
+from core.store import decisions as stored
+from core.store import grants, outbox
+from core.store.outbox import Message, Priority
+from stream.decisions import Alert, CheckIn, Outcome, Topic, messages
+from stream.policy.situation import Decisions
+
+ALERTS_KIND = "alerts"  # an outbox message whose body is a list of Alert
+FOR_FOLLOWERS = frozenset({Topic.URGENT_LOW, Topic.NO_DATA})
+URGENT = frozenset({Topic.URGENT_LOW, Topic.LOW, Topic.LOW_SOON})
+
+# How long a message still helps. A low is worth hearing of late; a warning of one to come is not.
+USEFUL_FOR = {
+    Topic.URGENT_LOW: 2 * HOUR,
+    Topic.LOW: HOUR,
+    Topic.LOW_SOON: 20 * MINUTE,
+    Topic.NO_DATA: 6 * HOUR,
+    Topic.SENSOR_STUCK: 2 * HOUR,
+    Topic.DAY_LOW: DAY // 2,
+}
+USEFUL_BY_DEFAULT = HOUR
+
+
+def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
+    """Store the decisions of some patients, and queue the alerts for them and their followers."""
+    for patient_id, decisions in decided.items():
+        for check_in in decisions.check_ins:
+            stored.add_check_in(connection, patient_id, check_in.time, _json(check_in))
+        for outcome in decisions.outcomes:
+            stored.settle_check_in(connection, patient_id, outcome.check_in_time, _json(outcome))
+    alerts = {patient_id: decisions.alerts for patient_id, decisions in decided.items() if decisions.alerts}
+    if not alerts:
+        return
+    stored.add_alerts(
+        connection,
+        [
+            {"patient_id": patient_id, "time": a.time, "topic": a.topic, "withheld": a.withheld, "body": _json(a)}
+            for patient_id, own in alerts.items()
+            for a in own
+        ],
+    )
+    followed = [grant for grant in grants.given_by(connection, alerts) if grant.role is grants.Role.FOLLOWER]
+    queued = []
+    for patient_id, own in alerts.items():
+        followers = [grant.viewer_id for grant in followed if grant.patient_id == patient_id]
+        for together in messages(own):
+            recipients = [patient_id, *followers] if together[0].topic in FOR_FOLLOWERS else [patient_id]
+            queued += [_message(recipient, patient_id, together) for recipient in recipients]
+    outbox.add(connection, queued)
+
+
+def alerts_in(message: Message) -> list[Alert]:
+    return msgspec.json.decode(message.body, type=list[Alert])
+
+
+def alerts(connection: Connection, patient_id: int, start: int, end: int) -> list[Alert]:
+    return [msgspec.json.decode(body, type=Alert) for body in stored.alerts_between(connection, patient_id, start, end)]
+
+
+def check_ins(connection: Connection, patient_id: int, start: int, end: int) -> list[tuple[CheckIn, Outcome | None]]:
+    return [
+        (msgspec.json.decode(body, type=CheckIn), msgspec.json.decode(outcome or "null", type=Outcome | None))
+        for body, outcome in stored.check_ins_between(connection, patient_id, start, end)
+    ]
+
+
+def _message(recipient_id: int, patient_id: int, together: list[Alert]) -> Message:
+    first = together[0]
+    return Message(
+        recipient_id=recipient_id,
+        about_id=patient_id,
+        kind=ALERTS_KIND,
+        body=_json(together),
+        priority=Priority.URGENT if first.topic in URGENT else Priority.ALERT,
+        created_at=first.time,
+        expires_at=first.time + USEFUL_FOR.get(first.topic, USEFUL_BY_DEFAULT),
+    )
+
+
+def _json(value: object) -> str:
+    return msgspec.json.encode(value).decode()

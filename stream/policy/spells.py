@@ -1,0 +1,18 @@
+"""Following a stay beyond a limit, so that a value that hovers around it makes one episode and not many."""
+
+from core.clock import HOUR, MINUTE
+from stream.decisions import Reading
+from stream.memory import Spell
+
+OVER_AFTER = 30 * MINUTE  # back within the limit for this long ends a spell, even inside the margin
+FORGOTTEN_AFTER = 2 * HOUR  # after such a gap in the readings, nobody knows whether it went on
+
+
+def follow(spell: Spell | None, reading: Reading, now: int, *, beyond: bool, past_margin: bool) -> Spell | None:
+    """The spell after this reading, or None if there is none or it has just ended."""
+    if spell is None or (beyond and reading.time - spell.seen_at > FORGOTTEN_AFTER):
+        return Spell(reading.time, now, reading.time, reading.time) if beyond else None
+    crossed_at = spell.crossed_at if beyond == spell.beyond else reading.time
+    if not beyond and (past_margin or reading.time - crossed_at >= OVER_AFTER):
+        return None
+    return Spell(spell.start, spell.opened_at, crossed_at, reading.time, beyond)

@@ -1,0 +1,134 @@
+"""The one processor: a patient's state, new events and the time go in, decisions come out.
+
+It has no clock and no I/O. Timers fire at the very second they are due, in order with the arrivals, so the
+decisions do not depend on how arrivals are batched or on how often the caller looks in.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from core.clock import HOUR
+from core.events import READINGS, Event, Kind
+from core.history import History
+from core.preferences import Preferences
+from models.bundle import Models
+from stream import policy
+from stream.assessment import Assessment
+from stream.decisions import Reading
+from stream.envelope import CLOCK_SKEW
+from stream.memory import Memory
+from stream.policy.situation import FRESH_FOR, Decisions, Situation
+
+LATE_MOMENTS_WITHIN = HOUR  # history is trimmed this far behind, since a delayed reading is assessed at its own time
+
+
+class Arrival(Struct, frozen=True):
+    """Events that came together: in order, none a copy of an earlier one, none premature."""
+
+    received: int
+    events: Sequence[Event]
+
+
+@dataclass
+class State:
+    preferences: Preferences
+    history: History
+    memory: Memory
+
+
+def process(state: State, models: Models | None, arrivals: Sequence[Arrival], now: int) -> Decisions:
+    """Advance the state through the arrivals, and through every timer that is due before `now`."""
+    memory, decisions, hour = state.memory, Decisions(), state.memory.known // HOUR
+    situation = Situation(memory.clock, state.preferences, memory, state.history, None, decisions)
+    situation.assessment = _assess(state, models, [])
+    for run in _runs(arrivals, memory.known):
+        _run_timers(situation, run[0].received)  # before a late event can change what they would have seen
+        state.history = situation.history = state.history.extended(e for arrival in run for e in arrival.events)
+        situation.assessment = _assess(state, models, run)
+        if situation.assessment:
+            decisions.assessments.append(situation.assessment)
+        for arrival in run:
+            _run_timers(situation, arrival.received)
+            situation.now = memory.clock = max(memory.clock, arrival.received)
+            memory.known = _known_after(arrival, memory.known)
+            situation.arrived = _note_readings(memory, arrival)
+            policy.step(situation)
+    decisions.wake_at = _run_timers(situation, now)
+    if memory.known // HOUR != hour:
+        state.history = state.history.rolling(memory.known - LATE_MOMENTS_WITHIN)
+    return decisions
+
+
+def forget_retracted(state: State) -> None:
+    """After events were deleted: a reading that was taken back no longer keeps an alert going."""
+    memory = state.memory
+
+    def stands(reading: Reading) -> bool:
+        near = (state.history[kind].between(reading.time, reading.time + CLOCK_SKEW + 1) for kind in READINGS)
+        return any(reading.mg_dl in series.value for series in near)
+
+    if memory.reading and not stands(memory.reading):
+        memory.recent = list(filter(stands, memory.recent))
+        if memory.low and not (memory.reading and memory.reading.mg_dl < state.preferences.low_mg_dl):
+            memory.low = None
+
+
+def _runs(arrivals: Sequence[Arrival], known: int) -> Iterator[list[Arrival]]:
+    """Stretches that the models can take at once. A late event starts a new one, or earlier moments would see it."""
+    run: list[Arrival] = []
+    for arrival in arrivals:
+        if run and arrival.events and arrival.events[0].time <= known:
+            yield run
+            run = []
+        run.append(arrival)
+        known = _known_after(arrival, known)
+    if run:
+        yield run
+
+
+def _known_after(arrival: Arrival, known: int) -> int:
+    return max([known, *(event.time for event in arrival.events if event.time <= arrival.received + CLOCK_SKEW)])
+
+
+def _assess(state: State, models: Models | None, run: Sequence[Arrival]) -> Assessment | None:
+    if models is None:
+        return None
+    newest = (_newest_fresh(arrival, Kind.GLUCOSE) for arrival in run)
+    return Assessment(state.history, models, state.preferences, sorted({event.time for event in newest if event}))
+
+
+def _newest_fresh(arrival: Arrival, kind: Kind) -> Event | None:
+    newest = next((event for event in reversed(arrival.events) if event.kind is kind), None)
+    return newest if newest and arrival.received - newest.time <= FRESH_FOR else None
+
+
+def _run_timers(situation: Situation, until: int) -> int | None:
+    """Take a step at each timer before `until`, and return the one after that."""
+    situation.arrived = frozenset()
+    while (due := policy.next_timer(situation)) is not None and due < until:
+        situation.now = situation.memory.clock = due
+        policy.step(situation)
+    return due
+
+
+def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
+    """Remember the readings that are the newest by their own time, and return the kinds of those that are fresh."""
+    fresh = set()
+    for event in arrival.events:
+        if event.kind not in READINGS or event.value is None or arrival.received - event.time > FRESH_FOR:
+            continue
+        if event.kind is Kind.GLUCOSE and (memory.sensor is None or event.time >= memory.sensor.time):
+            if memory.sensor is None or memory.sensor.mg_dl != event.value or event.time - memory.sensor.time > HOUR:
+                memory.flat_since = event.time
+            memory.sensor_interval = event.time - memory.sensor.time if memory.sensor else 0
+            memory.sensor = Reading(event.time, event.value)
+            fresh.add(event.kind)
+        # A clock that runs a little fast must not let its reading outrank one that really came later.
+        reading = Reading(min(event.time, arrival.received), event.value)
+        if memory.reading is None or reading.time >= memory.reading.time:
+            memory.recent = [*(each for each in memory.recent if reading.time - each.time <= FRESH_FOR), reading]
+            if event.kind is not Kind.GLUCOSE:
+                fresh.add(event.kind)
+    return frozenset(fresh)
