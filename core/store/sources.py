@@ -1,0 +1,98 @@
+"""The sites and vendors' accounts that are followed for patients, one of a kind each.
+
+Claiming a source moves its due time on. So no other process polls it meanwhile, and it comes round again if this
+one dies.
+"""
+
+from enum import StrEnum
+from typing import Any
+
+from msgspec import Struct
+from sqlalchemy import Boolean, Column, Connection, Integer, LargeBinary, Row, Table, Text, UniqueConstraint, select
+
+from core.store.columns import instant_column, metadata, person_column, row_id
+
+
+class Service(StrEnum):
+    NIGHTSCOUT = "nightscout"
+    LIBRELINKUP = "librelinkup"
+    DEXCOM = "dexcom"
+
+
+table = Table(
+    "sources",
+    metadata,
+    row_id(),
+    person_column("patient_id"),
+    Column("service", Text, nullable=False),
+    Column("label", Text, nullable=False),
+    Column("sealed_account", LargeBinary, nullable=False),
+    instant_column("poll_at", index=True),
+    instant_column("answered_at", nullable=True),
+    Column("problem", Text),
+    Column("failures", Integer, nullable=False, default=0),
+    instant_column("failing_since", nullable=True),
+    Column("told", Boolean, nullable=False, default=False),
+    instant_column("backfill_at", nullable=True, index=True),
+    instant_column("missing_from", default=0),
+    instant_column("missing_until", default=0),
+    UniqueConstraint("patient_id", "service"),
+    sqlite_autoincrement=True,  # a poll that outlives its source must not touch the one that replaced it
+)
+
+
+class Source(Struct, frozen=True):
+    id: int
+    patient_id: int
+    service: Service
+    label: str  # the site or the user name, for the patient to know it by
+    sealed_account: bytes
+    poll_at: int
+    answered_at: int | None  # the last poll that succeeded
+    problem: str | None  # why the last poll failed
+    failures: int  # in a row
+    failing_since: int | None
+    told: bool  # the patient has heard that it stopped, and not yet that it is back
+    backfill_at: int | None  # None while no history is missing
+    missing_from: int
+    missing_until: int
+
+
+def put(connection: Connection, patient_id: int, service: Service, label: str, sealed_account: bytes, now: int) -> None:
+    remove(connection, patient_id, service)
+    values = {"patient_id": patient_id, "service": service.value, "label": label, "sealed_account": sealed_account}
+    connection.execute(table.insert().values(poll_at=now, **values))
+
+
+def remove(connection: Connection, patient_id: int, service: Service) -> bool:
+    """Stop following, and forget the password. The events stay."""
+    return connection.execute(table.delete().filter_by(patient_id=patient_id, service=service.value)).rowcount > 0
+
+
+def of(connection: Connection, patient_id: int) -> list[Source]:
+    return list(map(_source, connection.execute(select(table).filter_by(patient_id=patient_id).order_by(table.c.id))))
+
+
+def locked(connection: Connection, source_id: int) -> Source | None:
+    row = connection.execute(select(table).filter_by(id=source_id).with_for_update()).first()
+    return None if row is None else _source(row)
+
+
+def is_any_due(connection: Connection, due: Column[int], service: Service, now: int) -> bool:
+    return connection.scalar(select(table.c.id).filter_by(service=service.value).where(due <= now).limit(1)) is not None
+
+
+def claim(connection: Connection, due: Column[int], service: Service, now: int, until: int, most: int) -> list[Source]:
+    """Those that have waited longest, by `poll_at` or by `backfill_at`."""
+    free = select(table).filter_by(service=service.value).where(due <= now).order_by(due).limit(most)
+    claimed = list(map(_source, connection.execute(free.with_for_update(skip_locked=True))))
+    connection.execute(table.update().where(table.c.id.in_([each.id for each in claimed])).values({due: until}))
+    return claimed
+
+
+def update(connection: Connection, source_id: int, **values: object) -> None:
+    connection.execute(table.update().filter_by(id=source_id).values(values))
+
+
+def _source(row: Row[*tuple[Any, ...]]) -> Source:
+    return Source(**{**row._asdict(), "service": Service(row.service)})
