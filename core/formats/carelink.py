@@ -6,7 +6,7 @@ from core.events import Kind
 from core.formats.cells import is_blank, number
 from core.formats.headings import SERVINGS
 from core.formats.ledger import Entry, Ledger
-from core.formats.parsed import Format
+from core.formats.parsed import Format, InsulinUntyped
 from core.formats.stamps import Stamp, joined, stamp
 from core.formats.table import ABSENT, Head, Layout
 
@@ -42,7 +42,7 @@ def layout(head: Head) -> Layout | None:
     in_servings = at["carbs"] != ABSENT and re.search(SERVINGS, head.names[at["carbs"]])
 
     def read(cells: list[str], ledger: Ledger) -> None:
-        if any(cell.startswith("-----") for cell in cells[:2]):  # opens a section
+        if not cells[at["date"]][:1].isdecimal() and any(cell.startswith("-----") for cell in cells):  # opens a section
             return
         when = stamp(joined(cells[at["date"]], cells[at["time"]]))
         for role, kind in (("sensor", Kind.GLUCOSE), ("fingerstick", Kind.FINGERSTICK)):
@@ -72,6 +72,6 @@ def _add_marker(when: Stamp, marker: str, ledger: Ledger) -> None:
     amount = number(text) or None
     if match[1].lower().startswith("insulin"):
         ledger.add(when, Kind.BOLUS, amount)
-        ledger.untyped_doses += 1
+        ledger.notes[InsulinUntyped()] = None
     else:
         ledger.add(when, Kind.CARBS, ledger.grams_in(amount) if amount and in_servings else amount)

@@ -15,12 +15,14 @@ _QUOTED_CHARACTERS = 40
 _NOTHING = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
 _TICKS = {"x", "✓", "✔", "y", "yes", "true", "si", "sí", "ja", "oui"}
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?([^\W\d][^\d]*)?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
+_GROUPED = re.compile(r"([1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _MEASURE = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|k?cal|bpm|steps")
 
 
 def folded(text: str) -> str:
     """Lower-case words without accents or punctuation: `Histórico_glucosa(mg/dL)` is `historico glucosa mg dl`."""
+    if text.isascii() and text.isalpha():
+        return text.lower()
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
 
@@ -41,23 +43,22 @@ def is_tick(cell: str) -> bool:
 
 
 def number(cell: str, *, grouped: bool = False) -> float | None:
-    """None for a blank. A comma is a decimal comma, unless the quantity is one that runs to `grouped` thousands."""
+    """None for a blank. A comma is a decimal comma, except in a count, whose thousands may be `grouped`."""
     if is_blank(cell):
         return None
+    if grouped and (match := _GROUPED.fullmatch(unicodedata.normalize("NFKC", cell))):
+        return float(re.sub(r"\D", "", match[1]) + "." + (match[3] or "0"))
     try:
         value = float(cell)
     except ValueError:
-        value = _spelled_number(cell, grouped)
+        value = _spelled_number(cell)
     if not math.isfinite(value) or "_" in cell:
         raise InputError(f"{quoted(cell)} is not a number")
     return value
 
 
-def _spelled_number(cell: str, grouped: bool) -> float:
+def _spelled_number(cell: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("'")
-    if grouped and (match := _GROUPED.fullmatch(text)):
-        whole = text[: match.start(2)] if match[2] else text
-        return float(re.sub(r"\D", "", whole) + "." + (match[2] or "0"))
     match = _NUMBER.fullmatch(text)
     if match and (not match[2] or _MEASURE.fullmatch(folded(match[2]))):
         return float(match[1].replace(",", "."))

@@ -64,7 +64,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
         workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         size = 0
         for sheet in workbook.worksheets[:MAX_PARTS]:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()  # the stated ones are often wrong
             text = io.BytesIO()
             for line, row in enumerate(sheet.iter_rows(values_only=True)):
                 size += len(row) + text.write(_line(row[:MAX_COLUMNS]))

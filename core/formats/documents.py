@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from core.clock import DAY
 from core.errors import InputError
-from core.formats.cells import number, quoted
+from core.formats.cells import folded, number, quoted
 from core.formats.placing import offsets_at
 from core.formats.stamps import stamp
 
@@ -14,6 +14,9 @@ class Document:
     """Names are matched in any letter case."""
 
     def __init__(self, document: object) -> None:
+        if isinstance(document, Document):
+            self._fields: dict[str, object] = document._fields
+            return
         if not isinstance(document, Mapping):
             raise InputError("the document is not a JSON object")
         self._fields = {str(name).lower().replace("_", ""): value for name, value in document.items()}
@@ -29,9 +32,9 @@ class Document:
         return any(self.get(name) not in (None, "") for name in names)
 
     def text(self, name: str) -> str:
-        """In lower case, and empty unless the field is text."""
+        """Folded, and empty unless the field is text."""
         value = self.get(name)
-        return value.strip().lower() if isinstance(value, str) else ""
+        return folded(value) if isinstance(value, str) else ""
 
     def number(self, name: str) -> float | None:
         value = self.get(name)

@@ -1,5 +1,6 @@
 """A file of JSON documents: an array, an object that holds arrays, or a document on each line."""
 
+import json
 import re
 from collections.abc import Iterator
 from zoneinfo import ZoneInfo
@@ -17,12 +18,14 @@ from core.formats.options import Options
 from core.formats.parsed import Format, Parsed
 from core.formats.text import decoded, encoding_of
 
-_OPENING = re.compile(r'\s*(\[\s*([{\]]|null)|\{\s*["}])')
+_OPENING = re.compile(r'^ *(\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*(\[\s*[\[\]{]|\{\s*\})', re.MULTILINE)
+_DOCUMENT = re.compile(r"(?:\A|(?<=\})|[^:\s])\s*+\{")  # after a colon it would be a field's value
+_LONGEST_DOCUMENT = 20_000
 _OPENING_CHARACTERS = 1000
 
 
 def is_json(data: bytes) -> bool:
-    return _OPENING.match(decoded(data).read(_OPENING_CHARACTERS)) is not None
+    return _OPENING.search(decoded(data).read(_OPENING_CHARACTERS)) is not None
 
 
 def read_json(data: bytes, options: Options) -> Parsed:
@@ -30,12 +33,12 @@ def read_json(data: bytes, options: Options) -> Parsed:
         data = decoded(data).read().encode()
     check_json_depth(data)
     ledger, format = Ledger(options), None
-    for ledger.line, raw in enumerate(_documents(data), start=1):
+    for ledger.line, document in enumerate(_documents(data), start=1):
         if ledger.line > MAX_LINES:
             raise TooLarge(f"the file has more than {MAX_LINES:,} documents; send a shorter period")
         try:
-            found, events = _events(msgspec.json.decode(raw), options.zone)
-        except (InputError, msgspec.DecodeError, RecursionError) as error:
+            found, events = _events(document, options.zone)
+        except InputError as error:
             ledger.skip(str(error))
         else:
             format = format or found
@@ -44,56 +47,48 @@ def read_json(data: bytes, options: Options) -> Parsed:
 
 
 def _events(document: object, zone: ZoneInfo) -> tuple[Format, list[Event]]:
+    if isinstance(document, InputError):
+        raise document
     fields = Document(document)
     if fields.has("eventType", "created_at") and not fields.has("sgv", "mbg"):
-        return Format.NIGHTSCOUT, treatment_events(document, zone)
+        return Format.NIGHTSCOUT, treatment_events(fields, zone)
     if fields.has("sgv", "mbg") or fields.text("type") in ("sgv", "mbg", "cal"):
-        return Format.NIGHTSCOUT, entry_events(document, zone)
+        return Format.NIGHTSCOUT, entry_events(fields, zone)
     if fields.has("type") and fields.has("time", "deviceTime"):
-        return Format.TIDEPOOL, tidepool.tidepool_events(document, zone)
+        return Format.TIDEPOOL, tidepool.tidepool_events(fields, zone)
     if fields.has("carbs", "insulin"):
-        return Format.NIGHTSCOUT, treatment_events(document, zone)
+        return Format.NIGHTSCOUT, treatment_events(fields, zone)
     raise InputError("the document is neither a Nightscout entry or treatment nor Tidepool's")
 
 
-def _documents(data: bytes) -> Iterator[msgspec.Raw | bytes]:
-    """Left as bytes, so that only one at a time is held as objects."""
+def _documents(data: bytes) -> Iterator[object]:
+    """One at a time, since as objects they take ten times the room. An InputError stands for a damaged one."""
     try:
         whole = msgspec.json.decode(data, type=list[msgspec.Raw] | dict[str, msgspec.Raw])
     except (msgspec.DecodeError, RecursionError):
-        yield from _salvaged(data)
+        yield from _salvaged(data.decode())
         return
-    if isinstance(whole, list):
-        yield from whole
-        return
-    arrays = [value for value in whole.values() if re.match(rb"\[\s*\{", memoryview(value))]
-    for array in arrays:
-        yield from msgspec.json.decode(array, type=list[msgspec.Raw])
-    if not arrays:
-        yield data
+    if isinstance(whole, dict):
+        arrays = [value for value in whole.values() if re.match(rb"\[\s*\{", memoryview(value))]
+        whole = [raw for array in arrays for raw in msgspec.json.decode(array, type=list[msgspec.Raw])] or [
+            msgspec.Raw(data)
+        ]
+    for raw in whole:
+        try:
+            yield msgspec.json.decode(raw)
+        except (msgspec.DecodeError, RecursionError) as error:
+            yield InputError(str(error))
 
 
-def _salvaged(data: bytes) -> Iterator[bytes]:
-    """The outermost objects of what is not one JSON value: cut short, damaged, or several values in a row."""
-    depth = start = 0
-    # A string stops at the end of its line, so that a lost quote spoils one document and not all that follow.
-    for mark in re.finditer(rb'"(?:[^"\\\n]++|\\.)*+"?|(\{)|(\})', data):
-        if mark[1]:
-            # Documents open at the same indentation, so one that does means that the last was never closed.
-            if depth and _indentation(data, mark.start()) == _indentation(data, start) is not None:
-                yield data[start : mark.start()]
-                depth = 0
-            start = start if depth else mark.start()
-            depth += 1
-        elif mark[2] and depth:
-            depth -= 1
-            if not depth:
-                yield data[start : mark.end()]
-    if depth:
-        yield data[start:]
-
-
-def _indentation(data: bytes, position: int) -> bytes | None:
-    """None unless `position` is where its line's text begins."""
-    _, newline, before = (b"\n" * (position == 0) + data[max(0, position - 16) : position]).rpartition(b"\n")
-    return before if newline and not before.strip() else None
+def _salvaged(text: str) -> Iterator[object]:
+    """The objects in what is not one JSON value: cut short, damaged, under a title, or several values in a row."""
+    decoder, position = json.JSONDecoder(strict=False), 0
+    while opening := _DOCUMENT.search(text, position):
+        start = opening.end() - 1
+        try:
+            # A slice, because an error counts the lines from the start of what it was given.
+            document, length = decoder.raw_decode(text[start : start + _LONGEST_DOCUMENT])
+        except (ValueError, RecursionError):
+            document, length = InputError("the document is damaged or cut short"), 1
+        yield document
+        position = start + length

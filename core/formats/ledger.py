@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from msgspec import Struct
 
-from core.clock import DAY, MINUTE
+from core.clock import DAY, END_OF_TIME, MINUTE
 from core.errors import InputError
 from core.events import READINGS, Event, Kind, checked
 from core.formats.cells import folded, is_tick, number, quoted, unit_in
@@ -17,7 +17,6 @@ from core.formats.parsed import (
     BeyondSensor,
     ClockChanged,
     Format,
-    InsulinUntyped,
     Note,
     Parsed,
     ServingsCounted,
@@ -26,7 +25,7 @@ from core.formats.parsed import (
     UnitInferred,
 )
 from core.formats.placing import Shown, offsets_at, placed
-from core.formats.settling import date_order_of, unit_of
+from core.formats.settling import date_order_of, stray_dates, unit_of
 from core.formats.stamps import Date, Stamp
 from core.units import Unit
 
@@ -55,13 +54,13 @@ class Ledger:
         self.line = 0  # the one being read
         self.notes: dict[Note, None] = {}  # a set that keeps its order
         self.dates_beside: list[Date] = []  # outside the rows, but written in their order
-        self.untyped_doses = 0
         self.calibrations: list[Entry] = []
         self.clock_changes: list[tuple[Stamp, Stamp]] = []
         self._entries: list[Entry] = []
         self._events: list[Event] = []
         self._skipped: dict[int, str] = {}
         self._beyond_sensor = 0
+        self._strays: set[Date] = set()
 
     def skip(self, cause: str) -> None:
         self._skipped.setdefault(self.line, cause)
@@ -103,6 +102,9 @@ class Ledger:
     def parsed(self, format: Format) -> Parsed:
         dates = Counter(entry.stamp.date for entry in self._entries)
         order = date_order_of(dates, self.dates_beside, self.options.date_order)
+        if format is Format.SPREADSHEET and self._entries[1:2] and not any(e.stamp.seconds for e in self._entries):
+            raise InputError("the rows have dates but no time of day; add a time column")
+        self._strays = stray_dates(dates, order)
         self._settle_unit()
         self._place(self._entries, order)
         self._add_calibrations(order)
@@ -113,8 +115,6 @@ class Ledger:
             raise InputError(f"this {format} file holds no readings, meals or doses{cause}")
         if self._beyond_sensor:
             self.notes[BeyondSensor(self._beyond_sensor)] = None
-        if self.untyped_doses:
-            self.notes[InsulinUntyped(self.untyped_doses)] = None
         first = tuple(SkippedLine(*each) for each in sorted(self._skipped.items())[:SKIPPED_LINES_NAMED])
         return Parsed(format, events, len(self._skipped), first, tuple(self.notes))
 
@@ -155,6 +155,8 @@ class Ledger:
     def _event(self, entry: Entry, order: DateOrder) -> Event | None:
         value = entry.unit.to_mg_dl(entry.value) if entry.unit and entry.value else entry.value
         try:
+            if self._strays and entry.stamp.date in self._strays:
+                raise InputError("the date is more than a year from all the others")
             return checked(self._instant(entry.stamp, order), entry.kind, value)
         except InputError as error:
             self.line = entry.line
@@ -178,13 +180,13 @@ class Ledger:
     def _note_clock_changes(self, order: DateOrder) -> None:
         for before, after in self.clock_changes:
             with suppress(InputError):
-                time = checked(self._instant(after, order), Kind.CARBS, None).time
-                if minutes := (_wall(after, order) - _wall(before, order)) // MINUTE:
+                time, minutes = self._instant(after, order), (_wall(after, order) - _wall(before, order)) // MINUTE
+                if minutes and 0 < time < END_OF_TIME:
                     self.notes[ClockChanged(time, minutes)] = None
 
 
 def _wall(stamp: Stamp, order: DateOrder) -> int:
-    day = stamp.date.day_first if order is DateOrder.DAY_FIRST else stamp.date.month_first
+    day = stamp.date.day(order)
     if day is None:
         raise InputError(f"{quoted(stamp.date.text)} is not a {order} date, as the others are")
     return day * DAY + stamp.seconds

@@ -49,7 +49,7 @@ _PLACES = (
     (Format.LIBREVIEW, f"model device {_COMMON} servings long_flag long notes strip ketone {_CALCULATOR}"),
     (Format.LIBREVIEW, f"{_COMMON} servings serving_grams long_flag long notes strip ketone {_CALCULATOR}"),  # 2018
 )
-_TYPES_WITH_A_READING = ("0", "1", "2")
+_TYPES_WITH_A_READING = ("", "0", "1", "2")
 
 
 def layout(head: Head) -> Layout | None:
@@ -87,6 +87,8 @@ def _add_date_generated(head: Head, ledger: Ledger) -> None:
 class _Rows:
     def __init__(self, head: Head, at: dict[str, int]) -> None:
         self._at = at
+        # Where grams and servings share one column, only its name tells them apart.
+        self._carbs_unclear = at["servings"] == ABSENT and at["carbs"] not in head.columns(r"gram|грам|\bg\b")
         unit = head.unit(at["historic"]) or head.unit(at["scan"])
         roles = (("historic", Kind.GLUCOSE), ("scan", Kind.SCAN), ("strip", Kind.FINGERSTICK))
         self._readings = [(at[role], kind, unit) for role, kind in roles]
@@ -100,9 +102,7 @@ class _Rows:
         if readings:
             column, kind, unit = readings[0]
             ledger.add_reading(when, kind, cells[column], unit, sys.intern(cells[at["device"]]))
-        elif not cells[at["type"]] or cells[at["type"]] in _TYPES_WITH_A_READING:
-            raise InputError("the reading has no value")
-        if cells[at["type"]] == "0":
+        if readings and cells[at["type"]] == "0":  # nearly every row, and it holds nothing else
             return
         cell = {role: cells[column] for role, column in at.items()}
         entries = (
@@ -110,9 +110,13 @@ class _Rows:
             (Kind.LONG_INSULIN, number(cell["long"]), cell["long_flag"]),
             (Kind.CARBS, _grams(cell, ledger), cell["food_flag"]),
         )
-        for kind, amount, flag in entries:
-            if amount or number(flag):  # the flag reads 1, which is not an amount
-                ledger.add(when, kind, amount or None)
+        logged = [(kind, amount) for kind, amount, flag in entries if amount or number(flag)]
+        if not readings and not logged and cell["type"] in _TYPES_WITH_A_READING:
+            raise InputError("the reading has no value")
+        if self._carbs_unclear and cell["carbs"]:
+            raise InputError("the header does not say whether carbs are in grams or in servings")
+        for kind, amount in logged:
+            ledger.add(when, kind, amount or None)  # a flag reads 1, which is not an amount
         if cell["clock_before"] and cell["clock_after"]:
             ledger.clock_changes.append((stamp(cell["clock_before"]), stamp(cell["clock_after"])))
 

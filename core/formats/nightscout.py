@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 from core.clock import DAY, MINUTE, UTC_ZONE
 from core.errors import InputError
 from core.events import Event, Kind, checked
-from core.formats.cells import evident_unit, unit_in
+from core.formats.cells import evident_unit, quoted, unit_in
 from core.formats.documents import Document
 from core.formats.headings import is_long_acting
 from core.formats.limits import parse_json
@@ -20,6 +20,8 @@ def entry_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
     """A sensor reading or a fingerstick; nothing for a status code or a calibration."""
     entry = Document(document)
     field = entry.text("type") or ("mbg" if entry.has("mbg") and not entry.has("sgv") else "sgv")
+    if field not in ("sgv", "mbg", "cal") and entry.has("sgv"):
+        raise InputError(f"the entry has an sgv, but its type is {quoted(field)}")
     if field not in ("sgv", "mbg") or _is_deleted(entry):
         return []
     mg_dl = entry.number(field)
@@ -57,7 +59,7 @@ def _is_deleted(document: Document) -> bool:
 
 
 def _insulin(treatment: Document) -> list[tuple[Kind, float]]:
-    if treatment.text("eventType") == "temp basal":
+    if treatment.text("eventType") == "temp basal" or treatment.has("absolute"):
         rate = treatment.number("absolute" if treatment.has("absolute") else "rate")
         in_percent = treatment.text("temp").startswith("percent") and not treatment.has("absolute")
         cancelled = treatment.number("duration") == 0 and not rate
@@ -66,7 +68,7 @@ def _insulin(treatment: Document) -> list[tuple[Kind, float]]:
     if not units or treatment.text("type") == "priming":
         return []
     # Juggluco's mark opens the note. A brand named in someone's free text says nothing about this dose.
-    if treatment.text("notes").startswith("long-acting") or is_long_acting(treatment.text("insulinType")):
+    if treatment.text("notes").startswith("long acting") or is_long_acting(treatment.text("insulinType")):
         return [(Kind.LONG_INSULIN, units)]
     long_units = min(_long_injections(treatment), units) if units > 0 else 0
     doses = ((Kind.BOLUS, round(units - long_units, 6)), (Kind.LONG_INSULIN, long_units))

@@ -45,8 +45,6 @@ class BeyondSensor(Struct, frozen=True):
 class InsulinUntyped(Struct, frozen=True):
     """Doses that the format does not mark as rapid or long-acting. They count as rapid."""
 
-    count: int
-
 
 class ClockChanged(Struct, frozen=True):
     """The device's clock was set by hand. Times are kept as it showed them."""

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from statistics import median
 from zoneinfo import ZoneInfo
 
@@ -15,8 +15,12 @@ from core.events import COPY_WITHIN_SECONDS, Event, Kind, without_copies
 from core.formats.copies import check_crowding
 
 _LEAST_STEP_BACK = 10 * MINUTE
+_MOST_STEP_BACK = 20 * HOUR  # a flight across the date line
 _MOST_DISORDER = 0.1  # with a larger share of steps back, the order of the rows means nothing
 _MOST_MINUTES_MOVED = 10
+_MINUTES_AN_HOUR = HOUR // MINUTE
+_NEIGHBOURS = 6  # on each side of an hour, to learn how far apart the readings are
+_LEAST_SHARE_DIFFERING = 0.25
 _CROWDED = 1.4  # times the usual number of readings in an hour
 
 
@@ -40,7 +44,7 @@ def placed(readings: list[Shown], kind: Kind, zone: ZoneInfo) -> tuple[list[Even
     if kind is Kind.GLUCOSE:
         by_wall = sorted(readings, key=lambda reading: reading.wall)
         _mark_interleaved_autumn(by_wall, zone)
-        _mark_doubled_hours(by_wall)
+        _mark_doubled(by_wall)
     events, overlaid, repeats = [], [], []
     for reading in readings:
         first, second = offsets_at(reading.wall, zone)
@@ -67,7 +71,8 @@ def _as_measured(readings: list[Shown]) -> list[Shown]:
     keys, started = [], None
     for reading in readings:
         ticks = reading.ticks or 0
-        if started is None or abs(reading.wall - ticks - started) > DAY:  # a new sensor counts from zero
+        # A clock that went back makes the count seem to have started earlier; a new sensor's did start later.
+        if started is None or not -_MOST_STEP_BACK <= reading.wall - ticks - started <= _LEAST_STEP_BACK:
             started = reading.wall - ticks
         keys.append(started + ticks)
     return [readings[index] for index in sorted(range(len(readings)), key=keys.__getitem__)]
@@ -79,7 +84,12 @@ def _mark_steps_back(readings: list[Shown], zone: ZoneInfo) -> None:
         # Rows that were pasted twice step back too, but they repeat the values as well.
         earlier = {(each.wall, each.mg_dl, each.ticks) for each in readings[max(0, start - 2 * len(second)) : start]}
         pasted = 2 * sum((each.wall, each.mg_dl, each.ticks) in earlier for each in second) > len(second)
-        if all(_is_repeated(each.wall, zone) for each in second) or (len(second) > 1 and not pasted):
+        in_autumn = _is_repeated(readings[start - 1].wall, zone) and _is_repeated(readings[start].wall, zone)
+        if in_autumn:  # its last reading may show a later time than the first pass reached
+            second = list(
+                takewhile(lambda each: _is_repeated(each.wall, zone), readings[start : end + _MINUTES_AN_HOUR])
+            )
+        if in_autumn or (len(second) > 1 and not pasted):
             for reading in second:
                 reading.again = True
 
@@ -89,7 +99,7 @@ def _second_passes(readings: list[Shown]) -> Iterator[tuple[int, int]]:
     start = 1
     while start < len(readings):
         reached, end = readings[start - 1].wall, start + 1
-        if _LEAST_STEP_BACK <= reached - readings[start].wall <= DAY:
+        if _LEAST_STEP_BACK <= reached - readings[start].wall <= _MOST_STEP_BACK:
             while end < len(readings) and readings[end - 1].wall <= readings[end].wall <= reached + MINUTE:
                 end += 1
             yield start, end
@@ -97,7 +107,7 @@ def _second_passes(readings: list[Shown]) -> Iterator[tuple[int, int]]:
 
 
 def _mark_interleaved_autumn(readings: list[Shown], zone: ZoneInfo) -> None:
-    """The zone's repeated hour: finishes a second pass that was found, or untangles the two if rows were sorted."""
+    """Untangles the zone's repeated hour where rows were sorted by the wall clock."""
     hours = defaultdict(list)
     for index, reading in enumerate(readings):
         if _is_repeated(reading.wall, zone):
@@ -106,7 +116,7 @@ def _mark_interleaved_autumn(readings: list[Shown], zone: ZoneInfo) -> None:
         start, end = indexes[0], indexes[-1] + 1
         if any(reading.again for reading in readings[start:end]):
             continue
-        before, after = readings[max(0, start - 6) : start], readings[end : end + 6]
+        before, after = readings[max(0, start - _NEIGHBOURS) : start], readings[end : end + _NEIGHBOURS]
         gaps = [b.wall - a.wall for side in (before, after) for a, b in pairwise(side) if b.wall > a.wall]
         distinct = {(reading.wall, reading.mg_dl) for reading in readings[start:end]}
         if gaps and len(distinct) > max(1, _CROWDED * HOUR / median(gaps)):
@@ -130,8 +140,8 @@ def _later_strand(before: list[Shown], tangled: list[Shown], after: list[Shown])
     return other if jumps(*before, *one, *other, *after) <= jumps(*before, *other, *one, *after) else one
 
 
-def _mark_doubled_hours(readings: list[Shown]) -> None:
-    """In sorted rows, a second pass shows as a single hour in which readings come in pairs that differ."""
+def _mark_doubled(readings: list[Shown]) -> None:
+    """In sorted rows, a second pass shows as a short stretch in which readings come in pairs that differ."""
     stretches: list[list[tuple[Shown, Shown]]] = []
     for one, other in pairwise(readings):
         if other.wall - one.wall <= COPY_WITHIN_SECONDS or one.wall // MINUTE == other.wall // MINUTE:
@@ -141,7 +151,8 @@ def _mark_doubled_hours(readings: list[Shown]) -> None:
     for pairs in stretches:
         unexplained = not any(one.again or other.again for one, other in pairs)
         differing = sum(one.mg_dl != other.mg_dl for one, other in pairs)
-        if unexplained and differing > 1 and pairs[-1][0].wall - pairs[0][0].wall <= HOUR:
+        short = pairs[-1][0].wall - pairs[0][0].wall <= _MOST_STEP_BACK
+        if unexplained and short and 1 < len(pairs) <= differing / _LEAST_SHARE_DIFFERING:
             for _, other in pairs:
                 other.again = True
 

@@ -12,6 +12,8 @@ from core.units import Unit
 
 _MOST_DISSENT = 0.05  # a smaller share of rows against the rest is damage, not doubt
 _LEAST_DATES_AS_PROOF = 3
+_MOST_STRAY_ROWS = 2
+_STRAY_DAYS = 366
 
 
 def date_order_of(rows: Counter[Date], beside: list[Date], asked: DateOrder | None) -> DateOrder:
@@ -38,10 +40,24 @@ def date_order_of(rows: Counter[Date], beside: list[Date], asked: DateOrder | No
     raise Ambiguous(message, "date_order", tuple(DateOrder), example)
 
 
+def stray_dates(rows: Counter[Date], order: DateOrder) -> set[Date]:
+    """A row or two that stand years apart from a full file have a mistyped year, and would stretch its span."""
+    if rows.total() * _MOST_DISSENT < _MOST_STRAY_ROWS:
+        return set()
+    stretches: list[list[Date]] = []
+    last = None
+    for day, date in sorted(((day, date) for date in rows if (day := date.day(order))), key=lambda each: each[0]):
+        if last is None or day - last > _STRAY_DAYS:
+            stretches.append([])
+        stretches[-1].append(date)
+        last = day
+    return {date for dates in stretches if sum(rows[date] for date in dates) <= _MOST_STRAY_ROWS for date in dates}
+
+
 def unit_of(values: list[float]) -> Unit:
     votes = Counter(evident_unit(value) for value in values if value > 0)
     fewer, more = sorted(Unit, key=votes.__getitem__)
-    if votes[more] > votes[None] and votes[fewer] <= max(votes[more] >= 4, _MOST_DISSENT * votes[more]):
+    if votes[more] > votes[None] and votes[fewer] <= _MOST_DISSENT * votes[more]:
         return more
     example = f"{next((value for value in values if evident_unit(value) is not more), values[0]):g}"
     message = f"cannot tell whether glucose such as {example} is in mg/dL or in mmol/L"

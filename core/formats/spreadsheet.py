@@ -16,7 +16,6 @@ from core.formats.time_columns import TimeColumns, time_columns
 from core.units import Unit
 
 _KINDS = {kind.value: kind for kind in Kind}
-_IN_THOUSANDS = (Kind.STEPS, Kind.CALORIES)
 
 
 def xdrip_layout(head: Head) -> Layout | None:
@@ -58,7 +57,7 @@ def long_layout(head: Head) -> Layout | None:
             said = None if is_event_file and unit_at == ABSENT else unit_in(f"{named} {cells[unit_at]}")
             ledger.add_reading(when, kind, cell, said or unit)
             return
-        value = number(cell, grouped=kind in _IN_THOUSANDS)
+        value = number(cell, grouped=kind is Kind.STEPS)
         if value and kind is Kind.CARBS and re.search(headings.SERVINGS, folded(f"{named} {cells[unit_at]}")):
             value = ledger.grams_in(value)
         ledger.add(when, kind, value)
@@ -78,7 +77,13 @@ def wide_layout(head: Head) -> Layout | None:
     unit_at, insulin_at = head.column(headings.UNIT), head.column(headings.INSULIN_TYPE)
     units = [head.unit(column) for column in range(len(head.cells))]
     in_servings = set(head.columns(headings.SERVINGS)) - set(head.columns(r"\b(g|gr|gram\w*)\b"))
-    used = {unit_at, insulin_at, *times.columns, *(column for each in columns.values() for column in each)}
+    used = {
+        unit_at,
+        insulin_at,
+        *head.columns(headings.NOTES),
+        *times.columns,
+        *(column for each in columns.values() for column in each),
+    }
     ignored = tuple(cell[:40] for column, cell in enumerate(head.cells) if cell and column not in used)
 
     def add(when: Stamp, kind: Kind, cells: list[str], ledger: Ledger) -> None:
@@ -90,7 +95,7 @@ def wide_layout(head: Head) -> Layout | None:
             said = unit_in(cells[unit_at]) if cells[unit_at] else None
             ledger.add_reading(when, kind, cells[first], said or units[first])
         elif kind not in AMOUNT_OPTIONAL:
-            ledger.add(when, kind, number(cells[first], grouped=kind in _IN_THOUSANDS))
+            ledger.add(when, kind, number(cells[first], grouped=kind is Kind.STEPS))
         else:
             if kind is Kind.CARBS:  # likewise: servings count only where no grams are given
                 filled = [column for column in filled if column not in in_servings] or filled

@@ -12,6 +12,7 @@ from msgspec import Struct
 from core.clock import DAY, HOUR, MINUTE
 from core.errors import InputError
 from core.formats.cells import folded, quoted
+from core.formats.options import DateOrder
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH_DAYS = 25_569  # Excel counts days from 30 December 1899
@@ -47,6 +48,9 @@ class Date(Struct, frozen=True, gc=False):
     month_first: int | None
     text: str = ""  # only of a date whose spelling does not fix the order
 
+    def day(self, order: DateOrder) -> int | None:
+        return self.day_first if order is DateOrder.DAY_FIRST else self.month_first
+
 
 class Stamp(Struct, frozen=True, gc=False):
     date: Date
@@ -67,6 +71,8 @@ def stamp(cell: str) -> Stamp:
 
 def joined(day: str, time: str) -> str:
     """One cell of a date column and a time column, either of which a spreadsheet may have padded to a full stamp."""
+    if ":" not in day and _TIME.fullmatch(time.lower()):
+        return f"{day} {time}"
     if _TIME.search(time.lower()) and (whole := _stamp(time.lower()[:_LONGEST_STAMP])) and _is_recent(whole.date):
         return time
     if re.fullmatch(r"0(?:[.,]\d+)?", time) and (len(time) > len("0.30") or day.isdecimal()):
@@ -114,7 +120,6 @@ def _count(text: str) -> Stamp | None:
         return None
     count = float(text.replace(",", "."))
     if _EXCEL_DAYS[0] <= count < _EXCEL_DAYS[1]:
-        # Five decimals of a day are 0.864 s, and rounding must not move a whole minute to the one before.
         seconds, offset = round((count - _EXCEL_EPOCH_DAYS) * DAY), None
     elif _UNIX_SECONDS[0] <= count < _UNIX_SECONDS[1]:
         seconds, offset = int(count), 0

@@ -21,13 +21,16 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's
 )
 _SAMPLE_BYTES = 4096
 _MOST_LINES_IN_A_CELL = 20
-_DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d{10}|\d{5}[.,]\d")
+_DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{10}|\d{5}[.,]\d")
 
-# Times and numbers are ASCII in every code page, so a wrong page can only blur an accent in a heading.
-codecs.register_error(
-    "glycast-windows-1252",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Times and numbers are ASCII in every code page, so a wrong page can only blur an accent in a heading."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("glycast-windows-1252", _as_windows_1252)
 
 
 class Row(NamedTuple):
@@ -87,7 +90,7 @@ def _quoted_cells(text: str, ahead: deque[tuple[int, str]], separator: str) -> l
     record = [text]
     while (cells := _strictly(record, separator)) is None:
         following = ahead[len(record) - 1][1] if len(record) <= len(ahead) else None
-        if following is None or (_DATED.search(following) and separator in following and _DATED.search(text)):
+        if following is None or (_DATED.search(following) and separator in following):
             return [cell.strip().strip('"') for cell in text.split(separator)]
         record.append(following)
     for _ in record[1:]:

@@ -73,7 +73,7 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_file(path: str | Path, options: "Options", *, summary: bool = False) -> "Parsed":
-    """Reads a file, or standard input for `-`. Notes and skipped lines, and a summary if asked, go to standard error."""
+    """Reads a file, or standard input for `-`. Notes, skipped lines and, if asked, a summary go to standard error."""
     from bot.wording.imports import findings, remarks
     from bot.wording.voice import Voice
     from core.formats import Ambiguous, read

@@ -1,0 +1,136 @@
+import pytest
+
+from core.errors import InputError
+from core.formats import Ambiguous, DateOrder, Options, read
+from core.formats.parsed import ColumnsIgnored, UnitInferred
+from core.units import Unit
+from tests import exports
+from tests.exports import as_events, at, lines, readings
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "2024-03-14T08:05:00Z", "2024-03-14 09:05+0100", "2024-03-14T03:35:00.250-04:30", "2024/3/14 8:05",
+        "14.03.2024 08:05", "14.3.24 8.05", "3/14/24 8:05 AM", "03-14-2024 08:05:00 a. m.", "14 Mar 2024 08:05",
+        "Thursday, March 14th, 2024 at 8:05am", "14 de marzo de 2024, 8:05", "14-Mär-24 08:05", "8:05 14/03/2024",
+        "Thu Mar 14 04:05:00 EDT 2024", "14/03/2024 8h05", "20240314T080500", "45365.33680556", "1710403500",
+        "1710403500000", "2024年3月14日 8:05",
+    ],
+)  # fmt: skip
+def test_a_time_may_be_spelled_in_many_ways(time):
+    assert read(lines("time;glucose mg/dL", f"{time};100")).events == [at(5, "glucose", 100)]
+
+
+def test_midnight_and_noon_on_a_twelve_hour_clock():
+    events = read(lines("time,carbs", "3/14/24 12:00 AM,1", "3/14/24 12:00 PM,2")).events
+    assert events == [at(-480, "carbs", 1), at(240, "carbs", 2)]
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind", "value"),
+    [
+        ("BG", "glucose", 40), ("Blood sugar", "glucose", 40), ("Glucemia", "glucose", 40), ("mg/dL", "glucose", 40),
+        ("glucose_mgdl", "glucose", 40), ("Blutzucker", "glucose", 40), ("Fingerstick", "fingerstick", 40),
+        ("Carbs (g)", "carbs", 40), ("CHO", "carbs", 40), ("Raciones", "carbs", 400), ("Insulin", "bolus", 40),
+        ("Bolus (U)", "bolus", 40), ("Insulina rápida", "bolus", 40), ("Long-acting insulin", "long_insulin", 40),
+        ("long_insulin", "long_insulin", 40), ("Lantus", "long_insulin", 40), ("Basal (U)", "long_insulin", 40),
+        ("Basal rate", "basal_rate", 40), ("Basal (U/h)", "basal_rate", 40), ("HeartRate", "heart_rate", 40),
+    ],
+)  # fmt: skip
+def test_a_column_is_known_by_its_name(heading, kind, value):
+    assert read(lines(f"Time,{heading}", "2024-03-14 08:00,40")).events == [at(0, kind, value)]
+
+
+def test_settings_are_not_events_and_unused_columns_are_named():
+    parsed = read(lines("Time,Carb ratio,Target glucose,Insulin on board,Carbs", "2024-03-14 08:00,10,110,2,40"))
+    assert parsed.events == [at(0, "carbs", 40)]
+    assert parsed.notes == (ColumnsIgnored(("Carb ratio", "Target glucose", "Insulin on board")),)
+
+
+def test_a_diary_with_units_under_the_header_ticks_zeros_and_each_date_once():
+    parsed = read(
+        lines(
+            "Date;Time;Glucose;Carbs;Meal bolus;Correction bolus",
+            ";;mmol/L;g;U;U",
+            "14/03/2024;08:00;5,5;x;2;1,5 U",
+            ";08:05;LO;0;0;",
+            ";08:10;oops;20;;",
+            ";07:00;6;;;",
+        )
+    )
+    assert parsed.events == [
+        at(0, "bolus", 3.5),
+        at(0, "carbs", None),
+        at(0, "glucose", 99.1),
+        at(5, "glucose", 39),
+        at(10, "carbs", 20),
+    ]
+    assert [(each.line, each.cause) for each in parsed.first_skipped] == [
+        (5, "'oops' is not a glucose value"),
+        (6, "the date is missing"),
+    ]
+
+
+def test_a_table_may_have_a_row_for_each_event():
+    rows = ["Date,Type,Value,Unit", "2024-03-14 08:00,Glucose,5.5,mmol/L", '2024-03-14 08:01,Steps,"1,234",']
+    assert read(lines(*rows)).events == [at(0, "glucose", 99.1), at(1, "steps", 1234)]
+
+
+def test_xdrip_is_day_first_and_its_notes_may_hold_semicolons():
+    parsed = read(exports.xdrip([]) + lines("12.03.2024;08:00;;95;40;4;pizza; 2 slices"))
+    assert parsed.events == [at(-2880, "bolus", 4), at(-2880, "carbs", 40), at(-2880, "fingerstick", 95)]
+
+
+def test_dates_that_read_either_way_are_asked_about():
+    data = lines("time,carbs", "12/03/2024 08:00,40")
+    with pytest.raises(Ambiguous) as raised:
+        read(data)
+    assert (raised.value.option, raised.value.choices) == ("date_order", tuple(DateOrder))
+    assert read(data, Options(date_order=DateOrder.DAY_FIRST)).events == [at(-2880, "carbs", 40)]
+    assert read(data, Options(date_order=DateOrder.MONTH_FIRST)).events == [at(264 * 1440, "carbs", 40)]
+
+
+def test_what_the_file_shows_outranks_the_options():
+    options = Options(unit=Unit.MMOL_L, date_order=DateOrder.MONTH_FIRST)
+    assert read(exports.spreadsheet(readings(3)), options).events == as_events(readings(3))
+
+
+@pytest.mark.parametrize("damaged", ["03/14/2024,09:01,100,", "14/03/2042,09:01,100,"])
+def test_one_mistyped_date_is_skipped(damaged):
+    parsed = read(exports.spreadsheet(readings(60)) + lines(damaged))
+    assert (parsed.events, parsed.skipped) == (as_events(readings(60)), 1)
+
+
+@pytest.mark.parametrize(
+    ("times", "cause"),
+    [
+        (["24/03/14 8:00", "24/03/15 8:00", "24/03/16 8:00"], "begin with the year"),
+        (["2024-11-03 8:00", "2024-12-03 8:00", "13-03-2024 8:00"], "swapped day and month"),
+        (["2024-03-14", "2024-03-15"], "no time of day"),
+        (["45365", "45366"], "no time of day"),
+        (["14/03/2024 8:00", "03/15/2024 8:00"], "some dates have the day first"),
+    ],
+)
+def test_dates_that_would_mislead_are_refused(times, cause):
+    with pytest.raises(InputError, match=cause):
+        read(lines("date,carbs", *(f"{time},40" for time in times)))
+
+
+def bare(*values):
+    return lines("time,glucose", *(f"2024-03-14 08:{5 * i:02},{value}" for i, value in enumerate(values)))
+
+
+@pytest.mark.parametrize(("values", "unit"), [((5.5, 7, 21), Unit.MMOL_L), ((30, 99, 180), Unit.MG_DL)])
+def test_a_unit_that_the_values_prove_is_used_and_noted(values, unit):
+    parsed = read(bare(*values))
+    assert [event.value for event in parsed.events] == [unit.to_mg_dl(value) for value in values]
+    assert parsed.notes == (UnitInferred(unit),)
+
+
+@pytest.mark.parametrize("values", [(20, 25, 30), (5.5, 6, 110, 120)])
+def test_a_unit_that_the_values_do_not_prove_is_asked_about(values):
+    with pytest.raises(Ambiguous) as raised:
+        read(bare(*values))
+    assert raised.value.option == "unit"
+    assert read(bare(*values), Options(unit=Unit.MMOL_L)).events[0].value == Unit.MMOL_L.to_mg_dl(values[0])
