@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from pathlib import PurePosixPath
 
 from core.errors import InputError
-from core.formats.limits import MAX_COLUMNS, MAX_LINES, MAX_PARTS, MAX_UNPACKED_BYTES, TooLarge, check_unpacked_size
+from core.formats.limits import MAX_COLUMNS, MAX_LINES, MAX_PARTS, TooLarge, check_unpacked_size
 
 SAVE_AS_CSV = "open it, choose Save As or Export, and pick CSV or .xlsx"
 
@@ -40,7 +40,7 @@ def _is_clutter(member: zipfile.ZipInfo) -> bool:
 
 def _check(members: list[zipfile.ZipInfo]) -> None:
     if len(members) > MAX_PARTS:
-        raise TooLarge(f"the zip holds more than {MAX_PARTS} files")
+        raise TooLarge(f"the zip holds more than {MAX_PARTS} files or sheets")
     check_unpacked_size(sum(member.file_size for member in members))
     if any(member.flag_bits & 1 for member in members):
         raise InputError("the zip has a password; unpack it and send the file inside")
@@ -63,12 +63,12 @@ def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions
         workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         size = 0
-        for sheet in workbook.worksheets[:MAX_PARTS]:
+        for sheet in workbook.worksheets:
             sheet.reset_dimensions()  # the stated ones are often wrong
             text = io.BytesIO()
             for line, row in enumerate(sheet.iter_rows(values_only=True)):
                 size += len(row) + text.write(_line(row[:MAX_COLUMNS]))
-                check_unpacked_size(size, MAX_UNPACKED_BYTES)
+                check_unpacked_size(size)
                 if line > MAX_LINES:
                     raise TooLarge(f"the sheet has more than {MAX_LINES:,} rows")
             yield sheet.title, text.getvalue()

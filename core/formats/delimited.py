@@ -61,7 +61,8 @@ def read_table(data: bytes, options: Options) -> Parsed:
 def _padded(row: Row, width: int, layout: Layout) -> list[str]:
     if row.damage:
         raise InputError(row.damage)
-    if len(row.cells) > width and not layout.ends_in_free_text and any(row.cells[width:]):
+    # A note may hold the separator. A decimal comma that split a value pushes a number or a blank into its place.
+    if any(row.cells[width:]) and not (layout.ends_in_free_text and re.search(r"[^\d.]", row.cells[width - 1])):
         raise InputError(f"the line has {len(row.cells)} cells, and the header has {width}")
     return row.cells[:width] + [""] * max(1, width + 1 - len(row.cells))
 

@@ -14,18 +14,19 @@ VALUE = r"^(value|amount|quantity|valor|cantidad|wert|valeur|waarde)\b"
 UNIT = r"^(glucose |bg )?(units?|unidad|einheit|unite|eenheid)$"
 NOTES = r"note|nota|notiz|comment|comentario|kommentar|remark|bemerkung|observ"
 INSULIN_TYPE = r"insulin\w* ?(type?|name|brand)|(type|tipo) (of |de )?insulin"
+BARE_BASAL = r"^(basal|basis)$"
 SENSOR = r"sensor|cgm|\bsgv?\b|historic|interstit"
 
 _LONG_ACTING = (
-    r"\b(long|lang|slow|lent[ae]?\b|prolon|prolun|depot|basal|nph\b)|lantus|levemir|tresiba|toujeo|basaglar|semglee"
+    r"\b(long|lang|slow|lent[ae]?\b|prolon|prolun|depot|basal|basis|nph\b)|lantus|levemir|tresiba|toujeo|basaglar|semglee"
     r"|glargin|detemir|degludec|insulatard"
 )
-_GLUCOSE = rf"gl[uyi][ck][oe]s?|\bbg|\bbz\b|\bbs\b|sugar|zucker|azucar|suiker|socker|\breadings?\b|{SENSOR}"
+_GLUCOSE = rf"gl[uyi][ck][oe]s?|\bbg|^gl$|\bbz\b|\bbs\b|sugar|zucker|azucar|suiker|socker|\breadings?\b|{SENSOR}"
 # Settings, summaries and descriptions, whose names hold the same words as the events do.
 _NOT_AN_EVENT = (
     r"target|goal|ratio\b|factor|sensitiv|trend|change|delta|direction|arrow|on board|\b[ic]ob\b|active|a1c|average"
     r"|\b(avg|mean|min|max|daily|id|serial|type|name|brand|site|source|status|duration|raw|percent\w*|index)\b"
-    rf"|predict|forecast|estimate|suggest|recommend|[kc]eton|objetivo|ziel|tendencia|{NOTES}"
+    rf"|predict|forecast|estimate\b|suggest|recommend|[kc]eton|objetivo|ziel|tendencia|{NOTES}"
 )
 _KINDS = (  # the first that fits
     (r"heart ?rate|\bpuls[eo]?\b|\bbpm\b|^hr$|cardiaca|herzfreq", Kind.HEART_RATE),

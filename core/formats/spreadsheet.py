@@ -15,6 +15,7 @@ from core.formats.table import ABSENT, Head, Layout
 from core.formats.time_columns import TimeColumns, time_columns
 from core.units import Unit
 
+_MOST_BASAL_RATE = 4  # units an hour; more under a bare "basal" is an injection, and less may be either
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -58,6 +59,13 @@ def long_layout(head: Head) -> Layout | None:
             ledger.add_reading(when, kind, cell, said or unit)
             return
         value = number(cell, grouped=kind is Kind.STEPS)
+        if (
+            kind is Kind.LONG_INSULIN
+            and value
+            and value <= _MOST_BASAL_RATE
+            and re.search(headings.BARE_BASAL, folded(named))
+        ):
+            raise InputError(f"cannot tell whether basal of {value:g} is a rate or an injection")
         if value and kind is Kind.CARBS and re.search(headings.SERVINGS, folded(f"{named} {cells[unit_at]}")):
             value = ledger.grams_in(value)
         ledger.add(when, kind, value)
@@ -67,60 +75,61 @@ def long_layout(head: Head) -> Layout | None:
 
 def wide_layout(head: Head) -> Layout | None:
     """A column for each kind. A row without digits under the header holds its units, or its second half."""
-    if head.below and not re.search(r"\d", "".join(head.below[0])):
-        cells = [f"{upper} {lower}".strip() for upper, lower in zip_longest(head.cells, head.below[0], fillvalue="")]
-        head, second_row = Head(cells[: len(head.cells)], head.above, head.below[1:]), head.below[0]
-    else:
-        second_row = None
+    second_row: list[str] = []
+    if head.below and len(head.below[0]) > 1 and not re.search(r"\d", "".join(head.below[0])):
+        second_row = head.below[0]
+        cells = [f"{upper} {lower}".strip() for upper, lower in zip_longest(head.cells, second_row, fillvalue="")]
+        head = Head(cells[: len(head.cells)], head.above, head.below[1:])
     if (times := time_columns(head)) is None or not (columns := _columns_by_kind(head, times)):
         return None
-    unit_at, insulin_at = head.column(headings.UNIT), head.column(headings.INSULIN_TYPE)
-    units = [head.unit(column) for column in range(len(head.cells))]
-    in_servings = set(head.columns(headings.SERVINGS)) - set(head.columns(r"\b(g|gr|gram\w*)\b"))
-    used = {
-        unit_at,
-        insulin_at,
-        *head.columns(headings.NOTES),
-        *times.columns,
-        *(column for each in columns.values() for column in each),
-    }
-    ignored = tuple(cell[:40] for column, cell in enumerate(head.cells) if cell and column not in used)
+    rows = _WideRows(head, second_row, times, columns)
+    return Layout(Format.SPREADSHEET, rows.read, _ends_in_notes(head), rows.note_unused_columns)
 
-    def add(when: Stamp, kind: Kind, cells: list[str], ledger: Ledger) -> None:
-        filled = [column for column in columns[kind] if not is_blank(cells[column])]
-        if not filled:
-            return
-        first = filled[0]
-        if kind in READINGS:  # a second column is the same reading in the other unit
-            said = unit_in(cells[unit_at]) if cells[unit_at] else None
-            ledger.add_reading(when, kind, cells[first], said or units[first])
-        elif kind not in AMOUNT_OPTIONAL:
-            ledger.add(when, kind, number(cells[first], grouped=kind is Kind.STEPS))
-        else:
-            if kind is Kind.CARBS:  # likewise: servings count only where no grams are given
-                filled = [column for column in filled if column not in in_servings] or filled
-            amount = round(sum(number(cells[column]) or 0 for column in filled if not is_tick(cells[column])), 6)
-            if amount and kind is Kind.CARBS and filled[0] in in_servings:
-                amount = ledger.grams_in(amount)
-            if amount or any(is_tick(cells[column]) for column in filled):
-                is_long = kind is Kind.BOLUS and headings.is_long_acting(cells[insulin_at])
-                ledger.add(when, Kind.LONG_INSULIN if is_long else kind, amount or None)
 
-    def read(cells: list[str], ledger: Ledger) -> None:
-        if second_row and cells[: len(second_row)] == second_row:
+class _WideRows:
+    def __init__(self, head: Head, second_row: list[str], times: TimeColumns, columns: dict[Kind, list[int]]) -> None:
+        self._head, self._second_row, self._times, self._columns = head, second_row, times, columns
+        self._unit_at, self._insulin_at = head.column(headings.UNIT), head.column(headings.INSULIN_TYPE)
+        self._units = [head.unit(column) for column in range(len(head.cells))]
+        self._bare_basal = head.columns(headings.BARE_BASAL)
+        self._in_servings = set(head.columns(headings.SERVINGS)) - set(head.columns(r"\b(g|gr|gram\w*)\b"))
+
+    def note_unused_columns(self, ledger: Ledger) -> None:
+        used = {self._unit_at, self._insulin_at, *self._times.columns, *self._head.columns(headings.NOTES)}
+        used.update(*self._columns.values())
+        if unused := tuple(cell for column, cell in enumerate(self._head.cells) if cell and column not in used):
+            ledger.notes[ColumnsIgnored(unused)] = None
+
+    def read(self, cells: list[str], ledger: Ledger) -> None:
+        if self._second_row and cells[: len(self._second_row)] == self._second_row:
             return
-        when = times.stamp(cells)
-        for kind in columns:
+        when = self._times.stamp(cells)
+        for kind, columns in self._columns.items():
+            if not (filled := [column for column in columns if not is_blank(cells[column])]):
+                continue
             try:
-                add(when, kind, cells, ledger)
+                if kind in READINGS:  # a second column is the same reading in the other unit
+                    said = unit_in(cells[self._unit_at]) if cells[self._unit_at] else None
+                    ledger.add_reading(when, kind, cells[filled[0]], said or self._units[filled[0]])
+                elif kind in AMOUNT_OPTIONAL:
+                    self._add_amount(when, kind, filled, cells, ledger)
+                else:
+                    ledger.add(when, kind, number(cells[filled[0]], grouped=kind is Kind.STEPS))
             except InputError as error:  # the row's other cells still count
                 ledger.skip(str(error))
 
-    def prepare(ledger: Ledger) -> None:
-        if ignored:
-            ledger.notes[ColumnsIgnored(ignored)] = None
-
-    return Layout(Format.SPREADSHEET, read, _ends_in_notes(head), prepare)
+    def _add_amount(self, when: Stamp, kind: Kind, filled: list[int], cells: list[str], ledger: Ledger) -> None:
+        if kind is Kind.CARBS:  # servings count only where no grams are given
+            filled = [column for column in filled if column not in self._in_servings] or filled
+        numbers = [number(cells[column]) or 0 for column in filled if not is_tick(cells[column])]
+        amount, ticked = round(sum(numbers), 6), len(numbers) < len(filled)
+        if amount and kind is Kind.CARBS and filled[0] in self._in_servings:
+            amount = ledger.grams_in(amount)
+        if filled[0] in self._bare_basal and 0 < amount <= _MOST_BASAL_RATE:
+            ledger.notes[ColumnsIgnored((self._head.cells[filled[0]],))] = None
+        elif amount or ticked:
+            is_long = kind is Kind.BOLUS and headings.is_long_acting(cells[self._insulin_at])
+            ledger.add(when, Kind.LONG_INSULIN if is_long else kind, amount or None)
 
 
 def _columns_by_kind(head: Head, times: TimeColumns) -> dict[Kind, list[int]]:

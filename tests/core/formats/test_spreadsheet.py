@@ -72,6 +72,16 @@ def test_a_diary_with_units_under_the_header_ticks_zeros_and_each_date_once():
     ]
 
 
+def test_a_bare_basal_counts_only_where_it_is_too_large_to_be_a_rate():
+    parsed = read(lines("time,basal", "2024-03-14 08:00,0.8", "2024-03-14 08:05,18"))
+    assert (parsed.events, parsed.notes) == ([at(5, "long_insulin", 18)], (ColumnsIgnored(("basal",)),))
+
+
+def test_a_comma_in_a_note_is_harmless_and_one_in_a_value_is_damage():
+    parsed = read(lines("time,mmol/L,notes", "2024-03-14 08:00,5.5,tea, toast", "2024-03-14 08:05,5,6,tea"))
+    assert (parsed.events, parsed.skipped) == ([at(0, "glucose", 99.1)], 1)
+
+
 def test_a_table_may_have_a_row_for_each_event():
     rows = ["Date,Type,Value,Unit", "2024-03-14 08:00,Glucose,5.5,mmol/L", '2024-03-14 08:01,Steps,"1,234",']
     assert read(lines(*rows)).events == [at(0, "glucose", 99.1), at(1, "steps", 1234)]
