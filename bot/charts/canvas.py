@@ -1,0 +1,92 @@
+"""What the glucose charts share: the axes, the target band, and marks for readings. Data is plotted in mg/dL."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from bot.charts import colours
+from bot.wording.voice import Voice
+from core.arrays import Floats, Ints
+from core.metrics import VERY_HIGH_MG_DL, ranges
+from core.units import HIGH_MG_DL, LOW_MG_DL, Unit
+
+PHONE_INCHES = (5.4, 3.8)
+PHONE_DPI = 200
+PHONE_POINTS = 11
+PAGE_INCHES = 7.1  # the width of the report's text
+PAGE_POINTS = 7
+FLOOR_MG_DL = 30
+ROUND_LEVELS = {Unit.MG_DL: (350, 450, 600, 800), Unit.MMOL_L: (20, 25, 33, 45)}
+
+
+def glucose_axes(voice: Voice, inches: tuple[float, float], points: float, top_mg_dl: float, headroom: float) -> Axes:
+    """Margins are set from the size of the type, since automatic layout would double the time to draw.
+
+    `headroom` is in lines of text above the plot.
+    """
+    width, height = inches
+    line = points / 72
+    left, right, below, above = 3.2 * line, 1.7 * line, 2.2 * line, headroom * line
+    axes = Figure(inches).add_axes(
+        (left / width, below / height, 1 - (left + right) / width, 1 - (below + above) / height)
+    )
+    levels = [LOW_MG_DL, HIGH_MG_DL, VERY_HIGH_MG_DL, *map(voice.unit.to_mg_dl, ROUND_LEVELS[voice.unit])]
+    shown = [level for level in levels if level <= top_mg_dl]
+    axes.set_yticks(shown, [voice.level(level) for level in shown])
+    axes.set_ylim(FLOOR_MG_DL, top_mg_dl)
+    axes.axhspan(LOW_MG_DL, HIGH_MG_DL, color=colours.TARGET_WASH, linewidth=0, zorder=0)
+    axes.grid(color=colours.RULE, linewidth=0.5)
+    axes.set_axisbelow(True)
+    unframe(axes, points)
+    return axes
+
+
+def unframe(axes: Axes, points: float) -> None:
+    axes.tick_params(length=0, pad=points / 2, labelsize=points, labelcolor=colours.MUTED)
+    axes.spines[:].set_visible(False)
+
+
+def fit(axes: Axes, *mg_dl: Floats) -> None:
+    """Lower the floor for a value under it, such as a meter's."""
+    axes.set_ylim(bottom=min(FLOOR_MG_DL, np.nanmin(np.concatenate([*mg_dl, [np.inf]])) - 8))
+
+
+def ceiling(*mg_dl: Floats, least: float = 270) -> float:
+    """A top for the axis that leaves room above all these values."""
+    return max(least, 1.06 * float(np.nanmax(np.concatenate([*mg_dl, [0]]))))
+
+
+def clock_ticks(axes: Axes, voice: Voice, positions: Sequence[float], minutes: Sequence[int]) -> None:
+    axes.set_xticks(positions, [voice.time_of_day(minute) for minute in minutes])
+
+
+def readings(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, **style: Any) -> None:
+    """A mark for each reading, in the colour of its range."""
+    for band, inside in ranges(mg_dl).items():
+        if inside.any():
+            look = {"marker": "o", "markeredgewidth": 0, "color": colours.OF_RANGE[band], **style}
+            axes.plot(x[inside], mg_dl[inside], linestyle="", markersize=size, **look)
+
+
+def heading(axes: Axes, title: str, subtitle: str) -> None:
+    axes.figure.text(0.03, 0.965, title, va="top", size=PHONE_POINTS + 2, weight="bold", color=colours.INK)
+    axes.figure.text(0.03, 0.895, subtitle, va="top", size=PHONE_POINTS - 1.5, color=colours.MUTED)
+
+
+def png(axes: Axes) -> bytes:
+    return _saved(axes, format="png", dpi=PHONE_DPI)
+
+
+def svg(axes: Axes) -> bytes:
+    return _saved(axes, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+
+
+def _saved(axes: Axes, **how: Any) -> bytes:
+    figure, file = axes.get_figure(root=True), io.BytesIO()
+    assert figure is not None
+    figure.savefig(file, **how)
+    return file.getvalue()

@@ -1,0 +1,117 @@
+"""One day: its readings and smoothed curve, with what was logged above them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bot.charts import canvas, colours
+from bot.wording.voice import Voice
+from core.blocks import Day
+from core.clock import HOUR, at_minute, date_of, midnight
+from core.events import READINGS, Kind
+from core.history import History
+from core.metrics import Range, measure
+from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL
+from core.series import Series
+from core.smoothing import smoothed
+
+PAGE_HEIGHT_INCHES = 1.75
+BLOCK_LANES = 3
+
+
+def day_png(voice: Voice, history: History, day: int) -> bytes:
+    """`day` is a count of local dates, as from `core.clock.day_of`."""
+    today = _cut(history, day)
+    points = canvas.PHONE_POINTS
+    axes = _plot(voice, today, day, canvas.PHONE_INCHES, points, headroom=7.2, tick_hours=6)
+    _logged(axes, voice, today, points - 2, apart=2.5 * HOUR)
+    title = voice.date(date_of(day), "EEEE d MMMM")
+    canvas.heading(axes, title[0].upper() + title[1:], _subtitle(voice, today, day))
+    return canvas.png(axes)
+
+
+def day_svg(voice: Voice, history: History, day: Day) -> bytes:
+    """For the report, with a numbered bar for each meal's block."""
+    today, points = _cut(history, day.day), canvas.PAGE_POINTS
+    axes = _plot(voice, today, day.day, (canvas.PAGE_INCHES, PAGE_HEIGHT_INCHES), points, headroom=2.8, tick_hours=3)
+    _logged(axes, voice, today, points - 0.5, apart=1.3 * HOUR)
+    start, end = axes.get_xlim()
+    across = axes.get_xaxis_transform()
+    for block in day.blocks:
+        if block.meal is not None:
+            height = 0.95 - 0.075 * ((block.number - 1) % BLOCK_LANES)
+            span = (block.meal - BLOCK_BEFORE_MEAL, block.meal + BLOCK_AFTER_MEAL)
+            look = {"transform": across, "zorder": 1.8}
+            axes.plot(span, (height, height), color="#d5e2f0", linewidth=6.2, solid_capstyle="butt", **look)
+            x = min(max(block.meal, start + HOUR / 4), end - HOUR / 4)
+            axes.text(
+                x, height, str(block.number), size=6, color=colours.BLUE, ha="center", va="center_baseline", **look
+            )
+    return canvas.svg(axes)
+
+
+def _cut(history: History, day: int) -> History:
+    return history.between(midnight(day, history.zone), midnight(day + 1, history.zone))
+
+
+def _plot(
+    voice: Voice, today: History, day: int, inches: tuple[float, float], points: float, headroom: float, tick_hours: int
+) -> Axes:
+    values = [today[kind].value for kind in READINGS]
+    axes = canvas.glucose_axes(voice, inches, points, canvas.ceiling(*values, least=330), headroom)
+    canvas.fit(axes, *values)
+    minutes = range(0, 24 * 60 + 1, tick_hours * 60)
+    ticks = [at_minute(day, minute, today.zone) for minute in minutes]
+    canvas.clock_ticks(axes, voice, ticks, minutes)
+    axes.set_xlim(ticks[0], ticks[-1])
+    for curve in smoothed(today.glucose):
+        axes.plot(curve.time, curve.value, color=colours.INK, linewidth=points / 11, zorder=3)
+    canvas.readings(axes, today.glucose.time, today.glucose.value, points / 2.7)
+    for kind in (Kind.SCAN, Kind.FINGERSTICK):
+        by_hand = today[kind]
+        canvas.readings(axes, by_hand.time, by_hand.value, points / 1.9, marker="D", zorder=4, clip_on=False)
+    return axes
+
+
+def _logged(axes: Axes, voice: Voice, today: History, points: float, apart: float) -> None:
+    """A row of meals and a row of boluses above the plot. Entries too close for a label each share one."""
+    across = axes.get_xaxis_transform()
+    start, end = axes.get_xlim()
+    for row, kind, colour in ((1, Kind.CARBS, colours.CARBS), (0, Kind.BOLUS, colours.INSULIN)):
+        for time, amount in grouped(today[kind], apart):
+            if kind is Kind.CARBS:
+                label = f"{voice.number(amount) if amount else '?'} g"
+            else:
+                label = voice.say("{units} U", units=voice.number(amount, 1) if amount else "?")
+            axes.annotate(
+                label,
+                (min(max(time, start), end - apart / 6), 1),
+                (0, points * (0.45 + 1.2 * row)),
+                xycoords=across,
+                textcoords="offset points",
+                ha="center",
+                size=points,
+                color=colour,
+            )
+    meals = today[Kind.CARBS].time
+    axes.vlines(meals, 0, 1, transform=across, color=colours.CARBS, linewidth=0.5, linestyles="dotted", zorder=1.6)
+
+
+def grouped(entries: Series, apart: float) -> list[tuple[int, float]]:
+    """The first time and the total of each run of entries that lie within `apart` seconds of that first one."""
+    groups: list[tuple[int, float]] = []
+    real = entries.value != 0
+    for time, amount in zip(entries.time[real].tolist(), np.nan_to_num(entries.value[real]).tolist(), strict=True):
+        if groups and time - groups[-1][0] < apart:
+            groups[-1] = (groups[-1][0], groups[-1][1] + amount)
+        else:
+            groups.append((time, amount))
+    return groups
+
+
+def _subtitle(voice: Voice, today: History, day: int) -> str:
+    if metrics := measure(today.glucose, midnight(day, today.zone), midnight(day + 1, today.zone)):
+        share, mean = voice.percent(metrics.time_in[Range.IN_RANGE]), voice.glucose(metrics.mean_mg_dl)
+        return voice.say("{share} in range, average {mean}", share=share, mean=mean)
+    if count := len(today[Kind.SCAN]) + len(today[Kind.FINGERSTICK]):
+        return voice.count("{n} reading, in {unit}", "{n} readings, in {unit}", count, unit=voice.unit)
+    return voice.say("No readings")

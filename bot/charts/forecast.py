@@ -1,0 +1,54 @@
+"""The last hours and the next two."""
+
+import numpy as np
+
+from bot.charts import canvas, colours
+from bot.wording.voice import Voice
+from core.clock import HOUR, MINUTE, minute_of_day
+from core.history import History
+from models.forecast import HORIZON_MINUTES, Forecast
+
+SHOWN_BEFORE = 3 * HOUR
+LABELLED_MINUTES = (30, 60, 120)
+
+
+def forecast_png(voice: Voice, history: History, now: int, forecast: Forecast) -> bytes:
+    """`forecast` is for the one moment `now`."""
+    recent = history.glucose.between(now - SHOWN_BEFORE, now + 1)
+    ahead = now + MINUTE * np.array(HORIZON_MINUTES)
+    middle, lower, upper = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0]
+    points = canvas.PHONE_POINTS
+    top = canvas.ceiling(recent.value, upper, 1.1 * middle, least=210)
+    axes = canvas.glucose_axes(voice, canvas.PHONE_INCHES, points, top, headroom=4.8)
+    canvas.fit(axes, recent.value, lower)
+
+    last_whole_hour = now - now % MINUTE - minute_of_day(now, voice.zone) % 60 * MINUTE
+    ticks = range(last_whole_hour - SHOWN_BEFORE + HOUR, int(ahead[-1]) + 1, HOUR)
+    canvas.clock_ticks(axes, voice, ticks, [minute_of_day(tick, voice.zone) for tick in ticks])
+    axes.set_xlim(now - SHOWN_BEFORE, ahead[-1] + 10 * MINUTE)
+    axes.axvline(now, color=colours.MUTED, linewidth=0.8)
+    canvas.readings(axes, recent.time, recent.value, 5, zorder=4)
+
+    if not len(recent) or np.isnan(middle).any():
+        canvas.heading(axes, voice.say("No forecast"), voice.say("There is no recent sensor reading."))
+        return canvas.png(axes)
+    time, latest = np.append(recent.time[-1], ahead), recent.value[-1]
+    band = np.append(latest, lower), np.append(latest, upper)
+    axes.fill_between(time, *band, color=colours.BLUE, alpha=0.17, linewidth=0)
+    axes.plot(time, np.append(latest, middle), color=colours.BLUE, linewidth=1.8, linestyle=(0, (3, 1.5)))
+    for minutes, at, mg_dl in zip(HORIZON_MINUTES, ahead, middle, strict=True):
+        if minutes in LABELLED_MINUTES:
+            axes.plot(at, mg_dl, "o", color=colours.BLUE, markersize=5)
+            axes.annotate(
+                voice.level(mg_dl),
+                (at, mg_dl),
+                (0, 8),
+                textcoords="offset points",
+                ha="center",
+                size=points - 1,
+                weight="bold",
+                color=colours.BLUE,
+            )
+    title = voice.say("{glucose} at {time}", glucose=voice.glucose(latest), time=voice.clock(int(recent.time[-1])))
+    canvas.heading(axes, title, voice.say("4 outcomes in 5 fall inside the blue band"))
+    return canvas.png(axes)

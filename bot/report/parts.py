@@ -1,0 +1,102 @@
+"""What the templates lay out. Every text here is already worded, and plain: the templates escape it."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+from bot.report.evidence import Verdict
+from bot.report.tree_layout import Drawing
+from core.metrics import Range
+from core.risk import Risk
+
+NOTHING = "–"
+
+
+class Table(Struct, frozen=True):
+    """The columns in `words` are set to the left, and the others as figures."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: tuple[int, ...] = (0,)
+
+
+class Picture(Struct, frozen=True):
+    svg: bytes
+    description: str
+
+
+class Figure(Struct, frozen=True):
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+    change: str = ""
+    colour: Range | None = None
+
+
+class Card(Struct, frozen=True):
+    """A pattern."""
+
+    risk: Risk
+    title: str
+    conditions: Sequence[str]
+    figures: Sequence[Figure]
+    verdict: Verdict
+    badge: str
+    evidence: str
+
+
+class Part(Struct, frozen=True):
+    """Whatever it has is laid out in this order."""
+
+    title: str = ""
+    text: str = ""
+    warnings: Sequence[str] = ()
+    figures: Sequence[Figure] = ()
+    picture: Picture | None = None
+    drawing: Drawing | None = None
+    cards: Sequence[Card] = ()
+    table: Table | None = None
+    terms: Sequence[tuple[str, str]] = ()
+    note: str = ""
+
+
+class Section(Struct, frozen=True):
+    title: str
+    parts: Sequence[Part]
+    lead: str = ""
+
+
+class RangeRow(Struct, frozen=True):
+    band: Range
+    name: str
+    limits: str
+    share: float
+    shown: str
+    detail: str
+    target: str = ""
+    met: bool | None = None
+    change: str = ""
+
+
+class Headline(Struct, frozen=True):
+    """A pattern in one sentence."""
+
+    risk: Risk
+    name: str
+    sentence: str
+    verdict: Verdict
+    badge: str
+
+
+class FirstPage(Struct, frozen=True):
+    caveat: str
+    ranges_title: str
+    ranges_headings: Sequence[str]
+    ranges: Sequence[RangeRow]  # the highest first
+    ranges_note: str
+    figures: Sequence[Figure]
+    parts: Sequence[Part]
+    headlines_title: str = ""
+    headlines: Sequence[Headline] = ()
+    headlines_note: str = ""

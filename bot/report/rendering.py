@@ -1,0 +1,90 @@
+"""A report as one self-contained HTML file, and that file as a PDF."""
+
+import base64
+import contextlib
+import io
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from bot.charts import colours
+from bot.report import tree_layout
+from bot.report.contents import Contents
+from bot.report.parts import FirstPage, Part, Section
+from bot.report.sections import alerts, course, days, glossary, meter, overview, patterns, trees
+from bot.wording.names import one_line
+from bot.wording.voice import Voice
+from core.clock import date_of
+
+
+def html(voice: Voice, contents: Contents) -> str:
+    first, sections = _body(voice, contents)
+    return _template().render(
+        language=voice.language,
+        title=voice.say("Glucose report"),
+        name=one_line(contents.name),
+        dates=dates(voice, contents),
+        length=voice.count("{n} day", "{n} days", contents.days),
+        zone=str(voice.zone).replace("_", " "),
+        disclaimer=voice.say("Glycast is not a medical device. Talk to your care team before changing treatment."),
+        first=first,
+        sections=sections,
+    )
+
+
+def pdf(page: str) -> bytes:
+    """Only where `can_make_pdf()`."""
+    from weasyprint import HTML
+    from weasyprint.urls import URLFetcher
+
+    document: bytes = HTML(string=page, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf()
+    return document
+
+
+@cache
+def can_make_pdf() -> bool:
+    """WeasyPrint needs Pango, which pip cannot install."""
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # it prints its own advice
+            import weasyprint  # noqa: F401
+    except OSError:
+        return False
+    return True
+
+
+def dates(voice: Voice, contents: Contents) -> str:
+    first, last = date_of(contents.calendar[0]), date_of(contents.calendar[-1])
+    if first == last:
+        return voice.date(last)
+    return f"{voice.date(first, 'd MMM' if first.year == last.year else 'd MMM y')} – {voice.date(last)}"
+
+
+def _body(voice: Voice, contents: Contents) -> tuple[FirstPage | None, list[Section]]:
+    if contents.is_empty:
+        return None, [Section("", [Part(warnings=[voice.say("There are no glucose readings in this period.")])])]
+    scorecard = [alerts.section(voice, contents, contents.journal)] if contents.journal else []
+    daily = [days.section(voice, contents)] if contents.daily_pages else []
+    if contents.metrics is None:
+        return meter.first_page(voice, contents), [*scorecard, *daily]
+    return overview.first_page(voice, contents, contents.metrics), [
+        patterns.section(voice, contents),
+        *([trees.section(voice, contents.description)] if contents.description.trees else []),
+        course.section(voice, contents),
+        *scorecard,
+        *daily,
+        glossary.section(voice, contents.options),
+    ]
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("bot.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.globals.update(colours=colours, layout=tree_layout)
+    return environment.get_template("report.html")

@@ -1,0 +1,149 @@
+"""How the alerts fared, from what was decided at the time and what followed."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from bot.report.evidence import Verdict, verdict
+from core import episodes
+from core.clock import HOUR, MINUTE
+from core.metrics import ENOUGH_WEAR, measure
+from core.risk import Risk
+from core.series import Series
+from core.units import LOW_MG_DL
+from models.patterns import Condition, Finding
+from stream.decisions import Alert, CheckIn, Outcome, Record, Topic, Withheld
+
+WARNING_COVERS = HOUR
+LEAST_NOTICE = 5 * MINUTE
+
+CheckIns = Sequence[tuple[CheckIn, Outcome | None]]
+
+
+class Journal(Struct, frozen=True):
+    alerts: Sequence[Alert] = ()
+    check_ins: CheckIns = ()
+    replayed: bool = False  # worked out afterwards from a file, and never sent
+
+
+class RiskScore(Struct, frozen=True):
+    """Of the check-ins whose outcome is known."""
+
+    risk: Risk
+    check_ins: int
+    happened: int
+    unannounced: int
+    stated_overall: float
+    alerts: Record
+    stated: float | None  # the mean chance that the alerts gave
+
+
+class Scorecard(Struct, frozen=True):
+    risks: list[RiskScore]
+    sent: Counter[Topic]
+    withheld: dict[Topic, Counter[Withheld]]
+    low_soon: Record  # warnings, and those that a low reading followed
+    lows_warned_of: Record  # low episodes, and those that a warning came before
+
+
+class LivePattern(Struct, frozen=True):
+    risk: Risk
+    conditions: tuple[Condition, ...]
+    personal: bool
+    stated: float
+    record: Record
+    usual: float
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict(self.record.came_true, self.record.times, self.usual)
+
+
+def scorecard(journal: Journal, glucose: Series, start: int, end: int) -> Scorecard | None:
+    """None if the service decided nothing in that period, as when its data came from a file."""
+    alerts = [alert for alert in journal.alerts if start <= alert.time < end]
+    check_ins = [pair for pair in journal.check_ins if start <= pair[0].time < end]
+    if not alerts and not check_ins:
+        return None
+    withheld: defaultdict[Topic, Counter[Withheld]] = defaultdict(Counter)
+    for alert in alerts:
+        if alert.withheld:
+            withheld[alert.topic][alert.withheld] += 1
+    sent = [alert for alert in alerts if alert.withheld is None]
+    warnings = [alert.time for alert in sent if alert.topic is Topic.LOW_SOON]
+    watched_from = min([each.time for each in journal.alerts] + [each.time for each, _ in journal.check_ins])
+    lows = [low.start for low in episodes.lows(glucose) if low.start >= max(start, watched_from)]
+    return Scorecard(
+        risks=[score for risk in Risk if (score := _risk_score(check_ins, risk))],
+        sent=Counter(alert.topic for alert in sent),
+        withheld=dict(withheld),
+        low_soon=_record([low for time in warnings if (low := _low_followed(glucose, time)) is not None]),
+        lows_warned_of=_record([any(LEAST_NOTICE <= low - at <= WARNING_COVERS for at in warnings) for low in lows]),
+    )
+
+
+def live_patterns(check_ins: CheckIns) -> list[LivePattern]:
+    """The patterns that were worth an alert at some check-in, the best evidence first."""
+    found = []
+    for risk in Risk:
+        settled = list(_settled(check_ins, risk))
+        by_pattern: defaultdict[str, list[tuple[Finding, bool]]] = defaultdict(list)
+        for _, finding, happened in settled:
+            by_pattern[finding.pattern].append((finding, happened))
+        for trials in by_pattern.values():
+            if any(finding.raised for finding, _ in trials):
+                latest = trials[-1][0]
+                pattern = LivePattern(
+                    risk,
+                    tuple(replace(condition, value=None) for condition in latest.conditions),
+                    latest.personal,
+                    stated=fmean(finding.probability for finding, _ in trials),
+                    record=_record([happened for _, happened in trials]),
+                    usual=fmean(happened for *_, happened in settled),
+                )
+                found.append(pattern)
+    return sorted(found, key=lambda pattern: (pattern.verdict is not Verdict.HELD, -pattern.record.times))
+
+
+def _settled(check_ins: CheckIns, risk: Risk) -> Iterator[tuple[CheckIn, Finding, bool]]:
+    column = list(Risk).index(risk)
+    for check_in, outcome in check_ins:
+        if outcome and (happened := outcome.happened[column]) is not None:
+            yield check_in, check_in.findings[column], happened
+
+
+def _risk_score(check_ins: CheckIns, risk: Risk) -> RiskScore | None:
+    settled = list(_settled(check_ins, risk))
+    if not settled:
+        return None
+    alerted = [(finding, happened) for check_in, finding, happened in settled if _alerted(check_in, risk)]
+    announcing = (Risk.HIGH, Risk.SEVERE_HIGH) if risk is Risk.HIGH else (risk,)
+    return RiskScore(
+        risk,
+        check_ins=len(settled),
+        happened=sum(happened for *_, happened in settled),
+        unannounced=sum(happened and not _alerted(check_in, *announcing) for check_in, _, happened in settled),
+        stated_overall=fmean(finding.probability for _, finding, _ in settled),
+        alerts=_record([happened for _, happened in alerted]),
+        stated=fmean(finding.probability for finding, _ in alerted) if alerted else None,
+    )
+
+
+def _alerted(check_in: CheckIn, *risks: Risk) -> bool:
+    return any(sent for risk, sent in zip(Risk, check_in.alerted, strict=True) if risk in risks)
+
+
+def _low_followed(glucose: Series, time: int) -> bool | None:
+    start, end = time + 1, time + WARNING_COVERS + 1
+    if np.any(glucose.between(start, end).value < LOW_MG_DL):
+        return True
+    seen = measure(glucose, start, end)
+    return False if seen and seen.wear >= ENOUGH_WEAR else None
+
+
+def _record(outcomes: list[bool]) -> Record:
+    return Record(sum(outcomes), len(outcomes))

@@ -1,0 +1,130 @@
+"""What the words mean, so that the report can be read by itself."""
+
+from bot.report.parts import Part, Section
+from bot.wording.patterns import feature_name
+from bot.wording.voice import Voice, translatable
+from core.features.names import PAPER_FEATURES
+from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL
+from models.patterns.paper import Options
+
+_TERMS = (
+    (
+        translatable("Targets"),
+        translatable(
+            "Those of the international consensus (2019) for most adults with diabetes. They differ in pregnancy "
+            "and for older or frail people."
+        ),
+    ),
+    (
+        translatable("GMI"),
+        translatable(
+            "Glucose management indicator: the HbA1c that the average suggests. A laboratory's result may differ."
+        ),
+    ),
+    (
+        translatable("SD and CV"),
+        translatable(
+            "The standard deviation says how far readings spread around their average. The coefficient of "
+            "variation is that spread as a share of the average."
+        ),
+    ),
+    (
+        translatable("GRI, LBGI and HBGI"),
+        translatable(
+            "The glycaemia risk index adds up the time out of range, and weighs lows and extremes most. The low "
+            "and the high blood glucose index weigh each reading by how far it strays. Lower is better."
+        ),
+    ),
+    (
+        translatable("MAGE"),
+        translatable(
+            "Mean amplitude of glycaemic excursions: the average of a day's swings that exceed one standard deviation."
+        ),
+    ),
+    (
+        translatable("Episode"),
+        translatable(
+            "It starts after 15 minutes beyond a limit, and ends after 15 minutes back. An episode beyond the "
+            "outer limit also counts for the inner one."
+        ),
+    ),
+    (
+        translatable("Block"),
+        translatable(
+            "The time from 2 hours before a logged meal to 4 hours after it. Blocks are numbered within their day "
+            "and may overlap. Block 0 is the rest of the day."
+        ),
+    ),
+    (
+        translatable("Pattern"),
+        translatable(
+            "Conditions after which the next block often had a low (under {low}), a high (over {high}) or a severe "
+            "high (over {severe_high}). In the conditions, “you” is the patient and “now” is a moment before that "
+            "block. A pattern does not show a cause."
+        ),
+    ),
+    (
+        translatable("Samples and blocks"),
+        translatable(
+            "A sample is one moment with a reading; the percentage is of all samples. The samples before one block "
+            "share its outcome, so judge a pattern by its number of blocks."
+        ),
+    ),
+    (
+        translatable("Positives and negatives"),
+        translatable(
+            "The pattern's samples that the risk did and did not follow. Each percentage is of all the positive, "
+            "or all the negative, samples."
+        ),
+    ),
+    (
+        translatable("Impurity"),
+        translatable(
+            "Gini impurity is 0 when all samples had the same outcome, and 0.5 when they were split evenly. A long "
+            "pattern with few blocks can be pure by chance."
+        ),
+    ),
+    (
+        translatable("Decision tree"),
+        translatable(
+            "A series of questions that sorts the samples by what followed. Each path from top to bottom is a set "
+            "of conditions; those that are mostly positive and pure enough are the patterns."
+        ),
+    ),
+    (
+        translatable("Held on later days"),
+        translatable(
+            "On at least 5 occasions that its tree had not seen, the pattern came true at least 10 points more "
+            "often than usual, and by more than luck would give 1 time in 20. Among many patterns, one may still "
+            "pass by luck."
+        ),
+    ),
+    (
+        translatable("Did not hold"),
+        translatable(
+            "On at least 5 such occasions, the risk was less than 10 points more common after the pattern than "
+            "usual. With fewer occasions, or a lead that luck could explain, it is too early to tell."
+        ),
+    ),
+)
+
+
+def section(voice: Voice, options: Options) -> Section:
+    limits = {
+        "low": voice.glucose(LOW_MG_DL),
+        "high": voice.glucose(HIGH_MG_DL),
+        "severe_high": voice.glucose(SEVERE_HIGH_MG_DL),
+    }
+    terms = [(voice.say(term), voice.say(meaning, **limits)) for term, meaning in _TERMS]
+    method = voice.say(
+        "The patterns and trees follow Lozano et al., “Identification of Blood Glucose Patterns through Continuous "
+        "Glucose Monitoring Sensors and Decision Trees”. Depth: {depth} at most. Samples in a leaf: {share} at least. "
+        "Impurity of a pattern: {impurity} at most.",
+        depth=options.depth,
+        share=voice.percent(options.leaf_share, 1),
+        impurity=voice.number(options.impurity_limit, 2),
+    )
+    if set(options.features) != set(PAPER_FEATURES):
+        chosen = "; ".join(feature_name(voice, feature) for feature in options.features)
+        method += " " + voice.say("Only these features were used: {features}.", features=chosen)
+    return Section(voice.say("How to read this report"), [Part(terms=terms, note=method)])

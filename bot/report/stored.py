@@ -1,0 +1,154 @@
+"""Reports on the patients in the store: on request, for the web page, and weekly."""
+
+import re
+import unicodedata
+
+from sqlalchemy import Connection
+
+from bot import posts
+from bot.posts import Post
+from bot.report import rendering
+from bot.report.contents import RECORDS_REACH_BACK, Contents, end_after, start_of
+from bot.report.scorecard import Journal
+from bot.wording.names import one_line
+from bot.wording.voice import Voice
+from core.clock import DAY, WEEK, date_of, day_of, midnight
+from core.errors import InputError
+from core.events import READINGS
+from core.features.names import PAPER_FEATURES
+from core.metrics import Range
+from core.store import events, grants, people, states
+from core.store.outbox import Priority
+from core.store.people import Person
+from models.patterns import paper
+from stream import journal
+from stream.background import Bench
+from stream.job import Job, weekly
+
+USUAL_DAYS = 14
+MOST_DAYS = 366
+LONG_AGO = 2 * DAY
+WEEKLY_HOUR = 9
+WEEKLY_USEFUL_FOR = 3 * DAY
+
+
+def send_report(bench: Bench, patient_id: int, recipient_id: int, days: int, now: int) -> bool:
+    """Queue the report, and say whether that was allowed: only the patient and their clinicians may have it."""
+    with bench.db.read() as connection:
+        patient, recipient = people.by_id(connection, patient_id), people.by_id(connection, recipient_id)
+        if patient is None or recipient is None or not _may_read(connection, patient_id, recipient_id):
+            return False
+        contents = _load(connection, patient, days, _end(connection, patient_id, now))
+    post, document = _post(contents, patient, recipient, now)
+    with bench.db.write() as connection:
+        if not _still_may_read(connection, patient_id, recipient_id):
+            return False
+        posts.queue(connection, recipient_id, post, now, about_id=patient_id, attachment=document)
+    return True
+
+
+def patient_report(bench: Bench, patient_id: int, days: int, now: int, pdf: bool) -> tuple[str, bytes]:
+    """The file's name and content. It is HTML also where no PDF can be made, which the name shows."""
+    with bench.db.read() as connection:
+        patient = people.by_id(connection, patient_id)
+        if patient is None:
+            raise InputError("there is no such patient")
+        contents = _load(connection, patient, days, _end(connection, patient_id, now))
+    return _file(Voice.of(patient.preferences), contents, "report", pdf)
+
+
+def _weekly_due(person: Person, after: int) -> int:
+    return weekly(person.preferences.report_weekday, WEEKLY_HOUR, person.preferences, after)
+
+
+def _send_weekly(bench: Bench, patient_id: int, due_at: int, now: int) -> None:
+    with bench.db.read() as connection:
+        patient = people.by_id(connection, patient_id)
+        if patient is None or patient.blocked or patient.chat_id is None or patient.preferences.report_weekday is None:
+            return
+        zone = patient.preferences.zone
+        end = midnight(day_of(now, zone), zone)
+        if not events.between(connection, patient_id, end - WEEK, end, READINGS):
+            return
+        contents = _load(connection, patient, USUAL_DAYS, end)
+    post, document = _post(contents, patient, patient, now)
+    with bench.db.write() as connection:
+        if _still_may_read(connection, patient_id, patient_id):
+            posts.queue(
+                connection,
+                patient_id,
+                post,
+                now,
+                attachment=document,
+                priority=Priority.REPORT,
+                useful_for=WEEKLY_USEFUL_FOR,
+                key=f"report:{patient_id}:{day_of(due_at, zone)}",
+            )
+
+
+WEEKLY_REPORT = Job("weekly_report", _weekly_due, _send_weekly)
+
+
+def _may_read(connection: Connection, patient_id: int, reader_id: int) -> bool:
+    return reader_id == patient_id or grants.exists(connection, patient_id, reader_id, grants.Role.CLINICIAN)
+
+
+def _still_may_read(connection: Connection, patient_id: int, reader_id: int) -> bool:
+    """Under the patient's lock, which revoking and erasing take too, so that neither can slip past."""
+    return bool(states.lock(connection, [patient_id])) and _may_read(connection, patient_id, reader_id)
+
+
+def _end(connection: Connection, patient_id: int, now: int) -> int:
+    newest = max(events.newest_time(connection, patient_id, kind) or 0 for kind in READINGS)
+    return end_after(newest) if 0 < newest < now - LONG_AGO else now + 1
+
+
+def _load(connection: Connection, patient: Person, days: int, end: int) -> Contents:
+    if not 1 <= days <= MOST_DAYS:
+        raise InputError(f"a report covers 1 to {MOST_DAYS} days")
+    preferences = patient.preferences
+    record = events.history(connection, patient.id, preferences.zone, end - (2 * days + 1) * DAY, end)
+    since = end - max(days * DAY, RECORDS_REACH_BACK)
+    features = tuple(feature for feature in PAPER_FEATURES if feature in (preferences.report_features or ()))
+    return Contents(
+        patient.name,
+        record,
+        start_of(record, end, days),
+        end,
+        paper.Options(features or PAPER_FEATURES),
+        preferences.report_daily_pages,
+        Journal(
+            journal.alerts(connection, patient.id, since, end), journal.check_ins(connection, patient.id, since, end)
+        ),
+    )
+
+
+def _post(contents: Contents, patient: Person, reader: Person, now: int) -> tuple[Post, bytes | None]:
+    voice = Voice(reader.preferences.language, reader.preferences.unit, patient.preferences.zone)
+    name, dates, own = one_line(patient.name), rendering.dates(voice, contents), reader.id == patient.id
+    if contents.is_empty:
+        if own:
+            return Post(voice.say("There are no glucose readings to report on for {dates}.", dates=dates)), None
+        return Post(voice.say("{name} has no glucose readings for {dates}.", name=name, dates=dates)), None
+    lines = [voice.say("Your report, {dates}", dates=dates) if own else f"{name}, {dates}"]
+    if metrics := contents.metrics:
+        share, mean = voice.percent(metrics.time_in[Range.IN_RANGE]), voice.glucose(metrics.mean_mg_dl)
+        lines.append(voice.say("{share} in range, average {mean}", share=share, mean=mean))
+    if contents.end < now - LONG_AGO:
+        lines.append(voice.say("It ends at the newest reading."))
+    if not rendering.can_make_pdf():
+        lines.append(voice.say("Open it in a browser. For a PDF, print it from there or ask the operator for Pango."))
+    filename, document = _file(voice, contents, "report" if own else _slug(name) or "report", pdf=True)
+    return Post("\n".join(lines), filename=filename, headline=True), document
+
+
+def _file(voice: Voice, contents: Contents, label: str, pdf: bool) -> tuple[str, bytes]:
+    page, stem = rendering.html(voice, contents), f"glycast-{label}-{date_of(contents.calendar[-1])}"
+    if pdf and rendering.can_make_pdf():
+        return f"{stem}.pdf", rendering.pdf(page)
+    return f"{stem}.html", page.encode()
+
+
+def _slug(name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return "-".join(re.findall("[a-z0-9]+", plain.lower()))

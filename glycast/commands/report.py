@@ -1,0 +1,111 @@
+"""`glycast report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from core.errors import InputError
+from core.features.names import PAPER_FEATURES, Feature
+from core.units import Unit
+from glycast.commands.file_options import file_options, read_file
+
+if TYPE_CHECKING:
+    from bot.report.scorecard import Journal
+    from core.events import Event
+    from core.formats import Options
+    from core.preferences import Preferences
+
+
+@click.command(epilog=f"The features: {', '.join(PAPER_FEATURES)}.")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(allow_dash=True))
+@click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="A .pdf or .html file.")
+@click.option("--days", type=click.IntRange(1), help="Only the last so many days.  [default: all]")
+@click.option("--name", help="The patient's name.  [default: that of the first file]")
+@click.option("--language", type=click.Choice(["en", "es"]), default="en", show_default=True)
+@click.option(
+    "--display-unit",
+    type=click.Choice([unit.value for unit in Unit], case_sensitive=False),
+    metavar="[mg/dL|mmol/L]",
+    help="Glucose unit of the report.  [default: --unit, or mg/dL]",
+)
+@click.option("--daily-pages", is_flag=True, help="Add each day with its curve, blocks and statistics.")
+@click.option("--scorecard", is_flag=True, help="Replay the record and score the alerts it would have had. Slow.")
+@click.option("--features", metavar="NAME,...", help="What the trees may ask about.  [default: all]")
+@click.option("--depth", default=5, show_default=True, help="Most questions on a path through a tree.")
+@click.option("--leaf-share", default=0.1, show_default=True, help="Least share of the samples in a leaf.")
+@click.option("--impurity-limit", default=0.3, show_default=True, help="Most Gini impurity in a pattern.")
+@file_options
+def report(
+    files: tuple[str, ...],
+    out: Path,
+    days: int | None,
+    name: str | None,
+    language: str,
+    display_unit: str | None,
+    daily_pages: bool,
+    scorecard: bool,
+    features: str | None,
+    depth: int,
+    leaf_share: float,
+    impurity_limit: float,
+    options: "Options",
+) -> None:
+    """Write one patient's report from their export files, which may overlap."""
+    from bot.report import rendering
+    from bot.report.contents import Contents, end_after, start_of
+    from bot.wording.voice import Voice
+    from core.events import READINGS, in_order, without_copies
+    from core.history import History
+    from core.preferences import Preferences
+    from models.patterns import paper
+
+    as_pdf = _wants_pdf(out)
+    if as_pdf and not rendering.can_make_pdf():
+        raise InputError("a PDF needs Pango (Debian: libpango-1.0-0 and libpangoft2-1.0-0; macOS: pango); or use .html")
+    method = paper.Options(_features(features), depth, leaf_share, impurity_limit)
+    events: list[Event] = []
+    for file in files:
+        events += without_copies(read_file(file, options).events, known=events)
+    newest = max((event.time for event in events if event.kind in READINGS), default=None)
+    if newest is None:
+        raise InputError("there is no glucose reading to report on")
+
+    unit = Unit(display_unit or options.unit or Unit.MG_DL)
+    preferences = Preferences(language=language, unit=unit, timezone=str(options.zone))
+    record, end = History.of(events, options.zone), end_after(newest)
+    journal = _replayed(in_order(events), preferences) if scorecard else None
+    name = click.format_filename(name or Path(files[0]).stem)
+    contents = Contents(name, record, start_of(record, end, days), end, method, daily_pages, journal)
+    page = rendering.html(Voice.of(preferences), contents)
+    out.write_bytes(rendering.pdf(page) if as_pdf else page.encode())
+
+
+def _wants_pdf(out: Path) -> bool:
+    if out.suffix.lower() not in (".pdf", ".html"):
+        raise click.BadParameter("must end in .pdf or .html", param_hint="--out")
+    if not out.parent.is_dir():
+        raise click.BadParameter(f"there is no folder {out.parent}", param_hint="--out")
+    return out.suffix.lower() == ".pdf"
+
+
+def _features(names: str | None) -> tuple[Feature, ...]:
+    if names is None:
+        return PAPER_FEATURES
+    asked = {name.strip() for name in names.split(",")}
+    if unknown := sorted(asked - set(PAPER_FEATURES)):
+        raise InputError(f"{unknown[0]!r} is not a feature; choose from {', '.join(PAPER_FEATURES)}")
+    return tuple(feature for feature in PAPER_FEATURES if feature in asked)
+
+
+def _replayed(events: "list[Event]", preferences: "Preferences") -> "Journal":
+    from bot.report.scorecard import Journal
+    from glycast import population
+    from glycast.replay import replay
+
+    alerts, check_ins, outcomes = [], [], {}
+    for decisions in replay(events, preferences, population.load()):
+        alerts += decisions.alerts
+        check_ins += decisions.check_ins
+        outcomes |= {outcome.check_in_time: outcome for outcome in decisions.outcomes}
+    return Journal(alerts, [(check_in, outcomes.get(check_in.time)) for check_in in check_ins], replayed=True)
