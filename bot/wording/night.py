@@ -1,0 +1,99 @@
+"""The night ahead, in words."""
+
+from bot.wording.chances import never_certain, why
+from bot.wording.voice import Voice, translatable
+from core.units import HIGH_MG_DL, LOW_MG_DL
+from models.night.outlook import Chance, Factor, Outlook, Reason
+
+STEADY_WITHIN_MG_DL = 2
+
+_LEVELS = {
+    Factor.GLUCOSE: translatable("you are at {glucose} now"),
+    Factor.MEAN_3_H: translatable("you averaged {glucose} in the last 3 hours"),
+    Factor.HIGHEST_6_H: translatable("your highest in the last 6 hours was about {glucose}"),
+    Factor.MEAN_24_H: translatable("you averaged {glucose} in the last 24 hours"),
+    Factor.LOWEST_24_H: translatable("your lowest in the last 24 hours was about {glucose}"),
+}
+_TREND_MINUTES = {Factor.CHANGE_15_MIN: 15, Factor.CHANGE_60_MIN: 60}
+
+
+def low_alert(outlook: Outlook, voice: Voice) -> str:
+    text = translatable("Chance of a low in the next 7 hours: {chance} (your usual: {usual}).")
+    return _stated(text, outlook.low, voice) + _why(outlook.low, voice)
+
+
+def high_alert(outlook: Outlook, voice: Voice) -> str:
+    text = translatable("Chance of over 2 of the next 7 hours above {high}: {chance} (your usual: {usual}).")
+    return _stated(text, outlook.high, voice) + _why(outlook.high, voice)
+
+
+def summary(outlook: Outlook, voice: Voice) -> str:
+    """The answer to /night."""
+    text = translatable(
+        "Chance of a night off target, with a low or a fifth of it out of range: {chance} (your usual: {usual})."
+    )
+    off_target = _stated(text, outlook.off_target, voice)
+    parts = [low_alert(outlook, voice), high_alert(outlook, voice), off_target + _why(outlook.off_target, voice)]
+    if outlook.mg_dl is None:
+        parts.insert(0, voice.say("There is no recent reading, so these chances are rough."))
+    elif outlook.mg_dl < LOW_MG_DL:
+        text = translatable("You are low now ({glucose}). These chances are for after that, and are rough.")
+        parts.insert(0, voice.say(text, glucose=voice.glucose(outlook.mg_dl)))
+    return "\n\n".join(parts)
+
+
+def clause(reason: Reason, voice: Voice) -> str:
+    value, low = reason.value, voice.glucose(LOW_MG_DL)
+    match reason.factor:
+        case Factor.CHANGE_15_MIN | Factor.CHANGE_60_MIN:
+            return _trend(value, _TREND_MINUTES[reason.factor], voice)
+        case Factor.TIME_LOW:
+            share = voice.percent(value, 1)
+            return voice.say("you were under {low} for {share} of the last 3 weeks’ readings", low=low, share=share)
+        case Factor.INSULIN:
+            return voice.say("about {units} U of your boluses is still to act", units=voice.number(value, 1))
+        case Factor.CARBS:
+            return voice.say("about {grams} g of carbs is still to be absorbed", grams=voice.number(value))
+        case Factor.DIPPED_NIGHTS:
+            return voice.count(
+                "you went under {low} on {count} of {n} recent night",
+                "you went under {low} on {count} of {n} recent nights",
+                reason.nights,
+                low=low,
+                count=voice.number(value),
+            )
+        case Factor.OFF_TARGET_NIGHTS:
+            return voice.count(
+                "you were off target on {count} of {n} recent night",
+                "you were off target on {count} of {n} recent nights",
+                reason.nights,
+                count=voice.number(value),
+            )
+        case Factor.NIGHT_MEAN:
+            return voice.count(
+                "you averaged {glucose} over {n} recent night",
+                "you averaged {glucose} over {n} recent nights",
+                reason.nights,
+                glucose=voice.glucose(value),
+            )
+    return voice.say(_LEVELS[reason.factor], glucose=voice.glucose(value))
+
+
+def _trend(mg_dl: float, minutes: int, voice: Voice) -> str:
+    if abs(mg_dl) < STEADY_WITHIN_MG_DL:
+        return voice.say("you are where you were {minutes} minutes ago", minutes=minutes)
+    change = voice.glucose(abs(mg_dl))
+    if mg_dl < 0:
+        return voice.say("you fell by {change} in the last {minutes} minutes", change=change, minutes=minutes)
+    return voice.say("you rose by {change} in the last {minutes} minutes", change=change, minutes=minutes)
+
+
+def _stated(text: str, chance: Chance, voice: Voice) -> str:
+    high = voice.glucose(HIGH_MG_DL)
+    return voice.say(
+        text, chance=never_certain(chance.probability, voice), usual=voice.percent(chance.usual), high=high
+    )
+
+
+def _why(chance: Chance, voice: Voice) -> str:
+    return why([clause(reason, voice) for reason in chance.reasons], chance.elevated, voice)

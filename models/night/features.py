@@ -1,0 +1,134 @@
+"""What the served model knows at bedtime: the evening, the last day, and the same hours of earlier nights."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.clock import DAY, HOUR, MINUTE, wall
+from core.history import HABIT_DAYS, History
+from core.on_board import carbs_on_board, insulin_on_board
+from core.series import Series
+from core.units import LOW_MG_DL
+from models.outcomes import FRESH_FOR, NIGHT, QUARTER, following, is_observed, night_outcomes, share
+
+COMMON_BEDTIME = 23 * HOUR
+NEAR_LOW_MG_DL = 120  # below this, each mg/dL matters more
+TREND_LAGS = np.array([0, 15, 60]) * MINUTE
+NIGHTS_AGO = np.arange(1, HABIT_DAYS + 1) * DAY
+
+# A patient's first nights are pooled with a few made-up ordinary ones, so that one bad night is not a habit.
+PRIOR_NIGHTS = 4
+ORDINARY_RATES = np.array([0.12, 0.33, 0.5])  # of NIGHT_OUTCOMES
+ORDINARY_NIGHT = np.array([0.2, np.log(145), np.log(105), 0.55])  # dipped, log mean, log lowest, log highest to lowest
+
+
+class Column(IntEnum):
+    GLUCOSE = 0
+    NEAR_LOW = 1
+    CHANGE_15_MIN = 2
+    CHANGE_60_MIN = 3
+    MEAN_3_H = 4
+    HIGHEST_6_H = 5
+    MEAN_24_H = 6
+    LOWEST_24_H = 7
+    TIME_LOW_24_H = 8
+    TIME_LOW_3_WEEKS = 9
+    INSULIN = 10
+    CARBS = 11
+    HOUR = 12
+    LOW_NIGHTS = 13
+    HIGH_NIGHTS = 14
+    OFF_TARGET_NIGHTS = 15
+    DIPPED_NIGHTS = 16
+    NIGHT_MEAN = 17
+    NIGHT_LOWEST = 18
+    NIGHT_SWING = 19
+
+
+@dataclass(frozen=True)
+class EarlierNights:
+    """The seven hours from the same time on each of the last three weeks' days: moments × nights × figures."""
+
+    outcomes: Floats  # NaN as in `night_outcomes`
+    shape: Floats  # as in ORDINARY_NIGHT; NaN if the night was not seen
+
+    @classmethod
+    def before(cls, quarterly: Series, moments: Ints) -> "EarlierNights":
+        starts = (moments[:, None] - NIGHTS_AGO).ravel()
+        night = following(quarterly, starts, NIGHT)
+        lowest = night.lowest()
+        shape: Floats = np.column_stack(
+            (lowest < LOW_MG_DL, np.log((night.mean(), lowest, night.highest() / lowest)).T)
+        )
+        shape[~is_observed(night, NIGHT)] = np.nan
+        by_moment = (len(moments), HABIT_DAYS)
+        return cls(
+            night_outcomes(quarterly, starts).reshape(*by_moment, len(ORDINARY_RATES)),
+            shape.reshape(*by_moment, len(ORDINARY_NIGHT)),
+        )
+
+
+@dataclass(frozen=True)
+class Evening:
+    """A row per moment, in the patient's own units. What is not known is NaN."""
+
+    recent_mg_dl: Floats  # a column for each of TREND_LAGS
+    mean_3_h: Floats
+    highest_6_h: Floats
+    mean_24_h: Floats
+    lowest_24_h: Floats
+    time_low_24_h: Floats
+    time_low_3_weeks: Floats
+    insulin_units: Floats
+    carbs_grams: Floats
+    hours_late: Floats  # after COMMON_BEDTIME
+    nights: EarlierNights
+
+    @classmethod
+    def at(cls, history: History, moments: Ints) -> "Evening":
+        glucose = history.glucose
+        quarterly = glucose.every(QUARTER)
+        day, weeks = quarterly.window(moments, DAY), quarterly.window(moments, HABIT_DAYS * DAY)
+        fresh = ~np.isnan(glucose.held(moments, FRESH_FOR))
+        recent = np.full((len(moments), len(TREND_LAGS)), np.nan)
+        recent[fresh] = glucose.trace(glucose.time[glucose.latest(moments[fresh])], TREND_LAGS)
+        return cls(
+            recent_mg_dl=recent,
+            mean_3_h=quarterly.window(moments, 3 * HOUR).mean(),
+            highest_6_h=quarterly.window(moments, 6 * HOUR).highest(),
+            mean_24_h=day.mean(),
+            lowest_24_h=day.lowest(),
+            time_low_24_h=np.where(day.count(), share(day, day.value < LOW_MG_DL), np.nan),
+            time_low_3_weeks=np.where(weeks.count(), share(weeks, weeks.value < LOW_MG_DL), np.nan),
+            insulin_units=insulin_on_board(history, moments),
+            carbs_grams=carbs_on_board(history, moments),
+            hours_late=((wall(moments, history.zone) - COMMON_BEDTIME + DAY // 2) % DAY - DAY // 2) / HOUR,
+            nights=EarlierNights.before(quarterly, moments),
+        )
+
+    def usual(self) -> Floats:
+        """How often each of NIGHT_OUTCOMES has happened to this patient of late."""
+        return _pooled(self.nights.outcomes, ORDINARY_RATES)
+
+    def rows(self) -> Floats:
+        """In the order of Column, on scales where a step means about the same everywhere."""
+        recent = np.log(self.recent_mg_dl)
+        return np.column_stack(
+            (
+                recent[:, 0],
+                np.minimum(recent[:, 0], np.log(NEAR_LOW_MG_DL)),
+                recent[:, :1] - recent[:, 1:],
+                np.log((self.mean_3_h, self.highest_6_h, self.mean_24_h, self.lowest_24_h)).T,
+                np.sqrt((self.time_low_24_h, self.time_low_3_weeks, self.insulin_units, self.carbs_grams)).T,
+                self.hours_late,
+                self.usual(),
+                _pooled(self.nights.shape, ORDINARY_NIGHT),
+            )
+        )
+
+
+def _pooled(nights: Floats, ordinary: Floats) -> Floats:
+    seen = (~np.isnan(nights)).sum(axis=1)
+    return np.asarray((np.nansum(nights, axis=1) + PRIOR_NIGHTS * ordinary) / (seen + PRIOR_NIGHTS))
