@@ -61,6 +61,7 @@ class User:
         self.chat: Json = {"id": chat_id, "type": "private"}
         self.screen: dict[int, Shown] = {}  # by message id, after edits
         self.unread: asyncio.Queue[Shown] = asyncio.Queue()
+        self._fixed: dict[int, Json] = {}  # what no edit changes in a message, theirs or the bot's
         self.notices: list[str] = []  # what popped up after a tap
 
     def say(self, text: str, date: int | None = None) -> Json:
@@ -75,7 +76,12 @@ class User:
     def send(self, content: Json, date: int | None = None) -> Json:
         """Any kind of message. Like all that a user does, it returns the update that the bot will get."""
         message = {**self.header(next(self.server.numbers), date), "from": self.profile, **content}
+        self._fixed[message["message_id"]] = message
         return self.server.push({"message": message})
+
+    def edit(self, update: Json, text: str) -> Json:
+        """Change what an earlier `say` said."""
+        return self.server.push({"edited_message": {**update["message"], "text": text}})
 
     def tap(self, label: str) -> Json:
         """The newest button with that label, or failing that, with a label that contains it."""
@@ -87,7 +93,8 @@ class User:
     def press(self, data: str, message_id: int | None = None) -> Json:
         """Send callback data, whether or not a button holds it."""
         query = {"id": f"{self.chat_id} {next(self.server.numbers)}", "from": self.profile, "chat_instance": "1"}
-        message = self.header(message_id or max(self.screen, default=0))
+        message_id = message_id or max(self.screen, default=0)
+        message = {**self.header(message_id), **self._fixed.get(message_id, {})}
         if shown := self.screen.get(message["message_id"]):
             message["caption" if shown.filename else "text"] = shown.text
             message["reply_markup"] = shown.request.get("reply_markup")
@@ -107,7 +114,9 @@ class User:
     def show(self, shown: Shown) -> Json:
         self.screen[shown.id] = shown
         self.unread.put_nowait(shown)
-        return {**self.header(shown.id), "from": BOT, "caption" if shown.filename else "text": shown.text}
+        quoted = self._fixed.get(shown.request.get("reply_parameters", {}).get("message_id"))
+        fixed = self._fixed.setdefault(shown.id, {**self.header(shown.id), "reply_to_message": quoted})
+        return {**fixed, "from": BOT, "caption" if shown.filename else "text": shown.text}
 
 
 class LoopbackTelegram:
@@ -215,7 +224,9 @@ def _decoded(name: str, value: Any) -> Any:
         with value.file:
             return value.filename, value.file.read()
     return (
-        json.loads(value) if name in ("reply_markup", "commands") or name.endswith(("entities", "options")) else value
+        json.loads(value)
+        if name in ("reply_markup", "commands") or name.endswith(("entities", "options", "parameters"))
+        else value
     )
 
 

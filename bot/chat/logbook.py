@@ -1,0 +1,215 @@
+"""Logging meals, doses and meter readings, by command or by plain text, with Undo.
+
+An entry's ref is made from the message that asked for it. So a redelivered message logs nothing twice, and an edited
+one replaces what it had logged.
+"""
+
+import asyncio
+import re
+from functools import partial
+
+from bot.chat import outlooks, typed
+from bot.chat.turn import MisunderstoodError, Turn, cancel_button, in_rows
+from bot.chat.typed import Problem, Typed, UnclearError
+from bot.posts import Button
+from bot.wording import logbook as words
+from bot.wording.commands import how_to_log
+from bot.wording.voice import Voice, translatable
+from core.clock import WEEK
+from core.events import POSSIBLE, Event, Kind
+from core.store import events
+from core.units import Unit
+from stream.envelope import Entry, Envelope
+
+SOURCE = "chat"
+USUAL_GRAMS = (15, 30, 45, 60, 75, 90)
+PLAUSIBLE = {Kind.CARBS: (1, 200), Kind.BOLUS: (0.05, 25), Kind.LONG_INSULIN: (0.5, 80), Kind.FINGERSTICK: (20, 600)}
+WHEN_TAPPED = 0  # as the time in a button
+
+_LETTERS = {Kind.CARBS: "c", Kind.BOLUS: "b", Kind.LONG_INSULIN: "l", Kind.FINGERSTICK: "f"}
+PACKED_AMOUNTS = r"(?:[cblf](?:\d{1,4}(?:\.\d\d?)?)?){1,4}"  # c60b6.5
+
+_PROBLEMS = {
+    Problem.NUMBER: translatable("I could not read that amount, so nothing was logged. Write it like 45g or 4.5u."),
+    Problem.TIME: translatable(
+        "I could not read the time, so nothing was logged. Give one time, like “20 min ago”, “at 13:10” or "
+        "“yesterday at 22:00”."
+    ),
+    Problem.TIME_TOO_FAR: translatable(
+        "Nothing was logged: I take entries up to 2 days back, and meals and doses up to an hour ahead."
+    ),
+    Problem.TWICE: translatable("That has two amounts of one kind, so nothing was logged. Send them one at a time."),
+    Problem.WHICH_INSULIN: translatable(
+        "I could not tell which insulin is which, so nothing was logged. Write it like “4u rapid, 18u long-acting”."
+    ),
+}
+
+
+async def free_text(turn: Turn, text: str, default: Kind | None = None) -> None:
+    voice, ref = turn.voice, _ref(turn.incoming.date, turn)
+    try:
+        entry = typed.read(text, turn.incoming.date, turn.person.preferences, default)
+    except UnclearError as error:
+        raise MisunderstoodError(_explain(voice, error.problem)) from None
+    if not entry.amounts:
+        return await _ask_kind(turn, ref, entry)
+    found = [Event(entry.time, kind, value and round(value, 2)) for kind, value in entry.amounts.items()]
+    meant = [_in_other_unit(event, voice.unit) for event in found]
+    _refuse_impossible(voice, meant)
+    if meant != found:
+        question = translatable("That cannot be in {unit}. Shall I read it in the other unit, and log {entry}?")
+    elif not all(map(_is_plausible, meant)):
+        question = translatable("That is an unusual amount. Log {entry}?")
+    elif entry.doubtful or entry.loose:
+        question = translatable("I only keep the log, and never advise a dose. Log {entry}?")
+        question = question if "?" in text else translatable("I am not sure I understood. Log {entry}?")
+    else:
+        return await _log(turn, ref, meant)
+    buttons = [Button(voice.say("Yes, log it"), _packed(ref, meant)), cancel_button(voice)]
+    return await turn.say(voice.say(question, entry=words.entry(voice, meant, turn.now), unit=voice.unit), [buttons])
+
+
+async def meal(turn: Turn, text: str = "") -> None:
+    if text:
+        return await free_text(turn, text, Kind.CARBS)
+    voice, ref = turn.voice, _ref(turn.now, turn)
+    grams = [Button(f"{n} g", _packed(ref, [Event(WHEN_TAPPED, Kind.CARBS, n)])) for n in USUAL_GRAMS]
+    turn.expected = partial(free_text, default=Kind.CARBS)
+    buttons = [*in_rows(grams, 3), [_no_amount(voice, ref, Kind.CARBS), cancel_button(voice)]]
+    return await turn.say(voice.say("How many grams of carbs? Tap, or type a number."), buttons)
+
+
+async def insulin(turn: Turn, text: str) -> None:
+    await (free_text(turn, text, Kind.BOLUS) if text else ask_units(turn, Kind.BOLUS))
+
+
+async def ask_units(turn: Turn, kind_name: str) -> None:
+    """With no amounts to tap, which would be suggestions of a dose."""
+    voice, kind = turn.voice, Kind(kind_name)
+    question = voice.say("How many units of rapid insulin? Type a number.")
+    other = Button(voice.say("It was long-acting"), f"insulin:{Kind.LONG_INSULIN}")
+    if kind is Kind.LONG_INSULIN:
+        question = voice.say("How many units of long-acting insulin? Type a number.")
+        other = Button(voice.say("It was rapid"), f"insulin:{Kind.BOLUS}")
+    turn.expected = partial(free_text, default=kind)
+    await turn.show(question, [[other], [_no_amount(voice, _ref(turn.now, turn), kind), cancel_button(voice)]])
+
+
+async def fingerstick(turn: Turn, text: str) -> None:
+    if text:
+        return await free_text(turn, text, Kind.FINGERSTICK)
+    turn.expected = partial(free_text, default=Kind.FINGERSTICK)
+    question = turn.voice.say("What does your meter read, in {unit}?", unit=turn.voice.unit)
+    return await turn.say(question, [[cancel_button(turn.voice)]])
+
+
+async def confirm(turn: Turn, ref: str, time: str, packed: str) -> None:
+    if time == str(WHEN_TAPPED) and (earlier := await _stored(turn, ref, turn.now)):
+        time = str(earlier[0].time)  # a second tap is the same entry
+    kinds = {letter: kind for kind, letter in _LETTERS.items()}
+    amounts = {kinds[letter]: float(n) if n else None for letter, n in re.findall(r"([a-z])([\d.]*)", packed)}
+    found = [Event(int(time) or turn.now, kind, value) for kind, value in amounts.items()]
+    _refuse_impossible(turn.voice, found)
+    if found[0].time > turn.now + typed.MOST_AHEAD:
+        raise MisunderstoodError(_explain(turn.voice, Problem.TIME_TOO_FAR))
+    await _log(turn, ref, found)
+
+
+async def undo(turn: Turn, ref: str) -> None:
+    voice, logged = turn.voice, await _stored(turn, ref, turn.incoming.date)
+    await _apply(turn, (), ref)
+    if logged:
+        await turn.show(
+            voice.say("Undone: {entry} is no longer in your log.", entry=words.entry(voice, logged, turn.now))
+        )
+    else:
+        await turn.show(voice.say("Undone: that entry is no longer in your log."))
+
+
+async def _log(turn: Turn, ref: str, found: list[Event]) -> None:
+    voice, time = turn.voice, found[0].time
+    earlier = await _stored(turn, ref, time)
+    if set(earlier) != set(found):
+        await _apply(turn, tuple(Entry.of(event, ref) for event in found), ref)
+    logged = await _stored(turn, ref, time)
+    lines, buttons = [], []
+    if logged:
+        text = translatable("Logged {entry}.")
+        if earlier and set(earlier) != set(logged):
+            text = translatable("Changed to {entry}.")
+        lines.append(voice.say(text, entry=words.entry(voice, logged, turn.now)))
+        buttons.append(Button(voice.say("Undo"), f"undo:{ref}"))
+    if copies := [event for event in found if event not in logged]:
+        lines.append(
+            voice.say("Already in your log, so not added again: {entry}.", entry=words.entry(voice, copies, turn.now))
+        )
+    outlook = await outlooks.after_logging(turn)
+    await turn.show("\n\n".join(filter(None, ["\n".join(lines), outlook])), [buttons])
+
+
+async def _apply(turn: Turn, entries: tuple[Entry, ...], ref: str) -> None:
+    envelope = Envelope(patient=turn.person.id, received=turn.now, source=SOURCE, events=entries, retract=(ref,))
+    if (await asyncio.to_thread(turn.services.engine.apply, [envelope], turn.now)).failed:
+        raise RuntimeError("the engine did not take the entry")
+
+
+async def _stored(turn: Turn, ref: str, near: int) -> list[Event]:
+    return (await turn.services.read(events.by_ref, turn.person.id, SOURCE, near - WEEK, near + WEEK)).get(ref, [])
+
+
+async def _ask_kind(turn: Turn, ref: str, entry: Typed) -> None:
+    voice, number = turn.voice, round(entry.loose[0], 2)
+    readings = {kind: voice.unit.to_mg_dl(number) if kind is Kind.FINGERSTICK else number for kind in _LETTERS}
+    choices = [event for kind, value in readings.items() if _is_plausible(event := Event(entry.time, kind, value))]
+    if len(entry.loose) > 1 or not choices:
+        raise MisunderstoodError(_explain(voice, Problem.NOTHING))
+    labels = [words.amounts(voice, [event]) for event in choices]
+    rows = [
+        [Button(label[0].upper() + label[1:], _packed(ref, [event]))]
+        for label, event in zip(labels, choices, strict=True)
+    ]
+    await turn.say(voice.say("What is {number}?", number=voice.number(number, 2)), [*rows, [cancel_button(voice)]])
+
+
+def _is_plausible(event: Event) -> bool:
+    least, most = PLAUSIBLE[event.kind]
+    return event.value is None or least <= event.value <= most
+
+
+def _in_other_unit(event: Event, unit: Unit) -> Event:
+    """A meter reading that is possible only in the unit that the patient does not use, as that; else the event."""
+    least, most, _ = POSSIBLE[Kind.FINGERSTICK]
+    if event.kind is not Kind.FINGERSTICK or event.value is None or least <= event.value <= most:
+        return event
+    mg_dl = Unit.MMOL_L.to_mg_dl(event.value) if unit is Unit.MG_DL else round(unit.from_mg_dl(event.value), 1)
+    return other if _is_plausible(other := Event(event.time, event.kind, mg_dl)) else event
+
+
+def _refuse_impossible(voice: Voice, found: list[Event]) -> None:
+    for event in found:
+        least, most, _ = POSSIBLE[event.kind]
+        if event.value is None and event.kind is Kind.FINGERSTICK:
+            raise MisunderstoodError(_explain(voice, Problem.NUMBER))
+        if event.value is not None and not least <= event.value <= most:
+            amount = words.amounts(voice, [event])
+            raise MisunderstoodError(voice.say("Nothing was logged: {amount} cannot be right.", amount=amount))
+
+
+def _explain(voice: Voice, problem: Problem) -> str:
+    if problem is Problem.NOTHING:
+        return "\n\n".join([voice.say("I did not understand that. /help shows what I can do."), how_to_log(voice)])
+    return voice.say(_PROBLEMS[problem])
+
+
+def _no_amount(voice: Voice, ref: str, kind: Kind) -> Button:
+    return Button(voice.say("Not counted"), _packed(ref, [Event(WHEN_TAPPED, kind, None)]))
+
+
+def _packed(ref: str, found: list[Event]) -> str:
+    amounts = "".join(_LETTERS[event.kind] + ("" if event.value is None else f"{event.value:g}") for event in found)
+    return f"log:{ref}:{found[0].time}:{amounts}"
+
+
+def _ref(time: int, turn: Turn) -> str:
+    """With a time in it, because message numbers start afresh if the operator changes to another bot."""
+    return f"{time:x}.{turn.incoming.message_id:x}"

@@ -1,0 +1,204 @@
+"""/share: inviting a clinician or a follower, seeing who has access, and ending it from either side."""
+
+from sqlalchemy import Connection
+
+from bot import posts
+from bot.chat.choices import weekday_name
+from bot.chat.turn import Turn, cancel_button
+from bot.posts import Button, Post
+from bot.wording.voice import Voice, translatable
+from core.clock import DAY, local
+from core.store import grants, invites, people
+from core.store.grants import Grant, Role
+from core.store.invites import Invite
+from core.store.people import Person
+
+INVITE_DAYS = 3
+ROWS_A_PAGE = 10
+
+_ROLES = {Role.CLINICIAN: translatable("clinician"), Role.FOLLOWER: translatable("follower")}
+_INVITATIONS = {
+    Role.CLINICIAN: translatable(
+        "{name} invites you to get their weekly glucose summary and reports from Glycast:\n{link}"
+    ),
+    Role.FOLLOWER: translatable(
+        "{name} invites you to be told by Glycast of their urgent lows and lost readings:\n{link}"
+    ),
+}
+
+
+def invite_link(username: str, token: str) -> str:
+    return f"https://t.me/{username}?start={token}"
+
+
+async def overview(turn: Turn, _text: str = "", page: int = 0, news: str = "") -> None:
+    voice, me = turn.voice, turn.person.id
+    access = await turn.services.read(_access, me)
+    first = min(page, max(len(access) - 1, 0) // ROWS_A_PAGE) * ROWS_A_PAGE
+    lines, rows, heading = [news] if news else [], [], ""
+    if not turn.sign_up.guest and not any(grant.patient_id == me for grant, _ in access):
+        lines += ["", voice.say("Nobody else can see your data.")]
+    for grant, other in access[first : first + ROWS_A_PAGE]:
+        title, button = (
+            voice.say("Shared with you:"),
+            Button(voice.say("Leave {name}", name=other.name), f"leave:{other.id}"),
+        )
+        if grant.patient_id == me:
+            title, button = (
+                voice.say("You share with:"),
+                Button(voice.say("Remove {name}", name=other.name), f"revoke:{other.id}"),
+            )
+        lines += [] if title == heading else ["", heading := title]
+        lines.append(_line(voice, grant, other))
+        rows += [] if [button] in rows else [[button]]
+    if len(access) > ROWS_A_PAGE:
+        more = first + ROWS_A_PAGE < len(access)
+        rows.append(
+            [
+                Button(
+                    voice.say("Next →") if more else voice.say("← Back"), f"share:{more and first // ROWS_A_PAGE + 1:d}"
+                )
+            ]
+        )
+    if turn.sign_up.guest:
+        lines += [] if access else ["", voice.say("Nobody shares their data with you.")]
+    else:
+        lines += [
+            "",
+            voice.say(
+                "A clinician gets a weekly summary and your reports. A follower, such as a parent, is told of urgent "
+                "lows and lost readings."
+            ),
+        ]
+        rows.append(
+            [
+                Button(voice.say("Invite a clinician"), f"invite:{Role.CLINICIAN}"),
+                Button(voice.say("Invite a follower"), f"invite:{Role.FOLLOWER}"),
+            ]
+        )
+        if waiting := await turn.services.read(invites.count_open, me, turn.now):
+            rows.append(
+                [Button(voice.count("Cancel {n} unused invite", "Cancel {n} unused invites", waiting), "uninvite")]
+            )
+    await turn.show("\n".join(lines).strip(), rows)
+
+
+async def turn_page(turn: Turn, page: str) -> None:
+    await overview(turn, page=int(page))
+
+
+async def invite(turn: Turn, role: str) -> None:
+    voice, offer = turn.voice, Invite(turn.person.id, Role(role))
+    token = await turn.services.write(invites.add, offer, turn.now, INVITE_DAYS * DAY)
+    how = translatable(
+        "Forward the next message to that person only. It works once, within {days} days, and I will tell you who "
+        "used it."
+    )
+    await turn.show(voice.say(how, days=INVITE_DAYS))
+    await turn.say(
+        voice.say(_INVITATIONS[Role(role)], name=turn.person.name, link=invite_link(turn.line.username, token))
+    )
+
+
+async def cancel_invites(turn: Turn) -> None:
+    await turn.services.write(invites.cancel, turn.person.id, turn.now)
+    await overview(turn, news=turn.voice.say("Your unused invites no longer work."))
+
+
+def grant(connection: Connection, invite: Invite, viewer: Person, now: int) -> None:
+    """Give what a patient's invite promised, and tell the patient who took it."""
+    if invite.patient_id is None or invite.role is None or not (patient := people.by_id(connection, invite.patient_id)):
+        return
+    grants.add(connection, patient.id, viewer.id, invite.role, now)
+    voice = Voice.of(patient.preferences)
+    text = voice.say(
+        "{name} accepted your invite, as your {role}.", name=viewer.name, role=voice.say(_ROLES[invite.role])
+    )
+    remove = Button(voice.say("Remove {name}", name=viewer.name), f"revoke:{viewer.id}")
+    posts.queue(connection, patient.id, Post(text, ((remove,),)), now)
+
+
+async def welcome(turn: Turn, patient_id: int | None = None) -> None:
+    """Tell someone who accepted an invite what they will get: of that patient, or of all."""
+    voice, paragraphs, buttons = turn.voice, [], []
+    for held, patient in await turn.services.read(_access, turn.person.id):
+        if held.viewer_id != turn.person.id or patient_id not in (None, patient.id):
+            continue
+        if held.role is Role.FOLLOWER:
+            text = translatable(
+                "You now follow {name}. I will write if they have an urgent low or their readings stop, so leave this "
+                "chat's notifications on."
+            )
+        else:
+            text = translatable(
+                "{name} is now one of your patients. Every {day} you get one summary of them all, with a button for "
+                "each report. /patients gives it at any time."
+            )
+            buttons = [Button(voice.say("See it now"), "patients:0"), change_day_button(voice)]
+        paragraphs.append(
+            voice.say(text, name=patient.name, day=weekday_name(voice, turn.person.preferences.summary_weekday))
+        )
+    await turn.say("\n\n".join(paragraphs) or voice.say("Nobody shares their data with you."), [buttons])
+
+
+def change_day_button(voice: Voice) -> Button:
+    return Button(voice.say("Change the day"), "setting:summary_weekday")
+
+
+async def revoke(turn: Turn, viewer_id: str) -> None:
+    notice = translatable(
+        "{name} no longer shares their data with you. You will get no more alerts or reports about them."
+    )
+    viewer = await turn.services.write(_end, turn.person, int(viewer_id), turn.person.id, notice, turn.now)
+    await overview(turn, news=turn.voice.say("{name} no longer has access.", name=viewer.name) if viewer else "")
+
+
+async def ask_to_leave(turn: Turn, patient_id: str) -> None:
+    voice, access = turn.voice, await turn.services.read(_access, turn.person.id)
+    names = [other.name for held, other in access if held.patient_id == other.id == int(patient_id)]
+    if not names:
+        return await overview(turn)
+    question = voice.say("Stop hearing about {name}? Only a new invite from them brings it back.", name=names[0])
+    return await turn.show(
+        question, [[Button(voice.say("Yes, leave"), f"leave:{patient_id}:sure"), cancel_button(voice)]]
+    )
+
+
+async def leave(turn: Turn, patient_id: str) -> None:
+    notice = translatable("{name} has left, and gets no more alerts or reports about you.")
+    patient = await turn.services.write(_end, turn.person, int(patient_id), int(patient_id), notice, turn.now)
+    await overview(turn, news=turn.voice.say("You no longer hear about {name}.", name=patient.name) if patient else "")
+
+
+def say_farewell(connection: Connection, person_id: int, now: int) -> None:
+    """Before someone is erased: nobody may go on counting on alerts that will not come. No name outlives them."""
+    text = translatable("Someone you were linked with has deleted their Glycast account. /share shows who is left.")
+    for other in {other.id: other for _, other in _access(connection, person_id)}.values():
+        posts.queue(connection, other.id, Post(Voice.of(other.preferences).say(text)), now)
+
+
+def _end(connection: Connection, me: Person, other_id: int, patient_id: int, notice: str, now: int) -> Person | None:
+    """End the access to that patient's data between the two, and tell the other. None if there was none."""
+    for held, other in _access(connection, me.id):
+        if (other.id, held.patient_id) == (other_id, patient_id):
+            grants.revoke(connection, held.patient_id, held.viewer_id, now)
+            posts.queue(connection, other.id, Post(Voice.of(other.preferences).say(notice, name=me.name)), now)
+            return other
+    return None
+
+
+def _access(connection: Connection, person_id: int) -> list[tuple[Grant, Person]]:
+    """The grants that the person gave, then those that they hold, each with the other party."""
+    given = [(each, each.viewer_id) for each in grants.given_by(connection, [person_id])]
+    linked = given + [(each, each.patient_id) for each in grants.held_by(connection, person_id)]
+    others = people.matching(connection, people.table.c.id.in_([other_id for _, other_id in linked]))
+    by_id = {person.id: person for person in others}
+    return [(each, by_id[other_id]) for each, other_id in linked if other_id in by_id]
+
+
+def _line(voice: Voice, held: Grant, other: Person) -> str:
+    since, role = voice.date(local(held.granted_at, voice.zone).date()), voice.say(_ROLES[held.role])
+    if held.patient_id == other.id:
+        return "• " + voice.say("{name}, whose {role} you are since {date}", name=other.name, role=role, date=since)
+    line = "• " + voice.say("{name}, {role} since {date}", name=other.name, role=role, date=since)
+    return f"{line} {voice.say('(has blocked me, so gets nothing)')}" if other.blocked else line

@@ -1,0 +1,201 @@
+"""Reading a log entry as people type it, in English or Spanish: `45g`, `4,5u`, `60g 6u 20 min ago`.
+
+Words that mean nothing here, such as the name of a dish, are passed over. Whatever could make the entry wrong is not:
+it either raises UnclearError or marks the entry as doubtful.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from zoneinfo import ZoneInfo
+
+from core.clock import DAY, HOUR, MINUTE, at_minute, day_of
+from core.events import Kind
+from core.preferences import Preferences
+from core.units import Unit
+
+LONGEST_TEXT = 300
+MOST_AHEAD = HOUR  # a meal may be announced shortly before it starts
+MOST_BEHIND = 2 * DAY
+
+_NUMBER = r"\d*[.,'’]\d+|\d+"
+_UNITS = {
+    "grams": "g|gr|grs|gm|grams?|gramos?",
+    "servings": "servings?|portions?|raciones|racion|r",
+    "units": "u|ui|iu|ud|uds|units?|unidades|unidad",
+    "mg_dl": "mg/?dl|mg",
+    "mmol_l": "mmol/?l|mmol",
+}
+_AMOUNT = rf"(?P<number>{_NUMBER}) ?(?:(?:{'|'.join(f'(?P<{unit}>{words})' for unit, words in _UNITS.items())})\b)?"
+_LABELS = {
+    Kind.CARBS: "carbs?|carbohydrates?|carbohidratos?|hidratos|carbos|hc|ch|cho",
+    Kind.LONG_INSULIN: "long|slow|basal|lenta|prolongada|lantus|levemir|tresiba|toujeo|a?basaglar|semglee|nph"
+    "|glargin[ea]|degludec|detemir|insulatard",
+    Kind.BOLUS: "rapid[ao]?|fast|bolus|bolo|correction|correccion|humalog|novorapid|novolog|fiasp|apidra|lyumjev",
+    Kind.FINGERSTICK: "bg|glucose|glucosa|glucemia|meter|fingerstick|capilar",
+}
+_TOKEN = re.compile("|".join([_AMOUNT, *(rf"\b(?P<{kind}>{words})\b" for kind, words in _LABELS.items())]))
+_MEAL = "(?P<morning>breakfast|desayuno)|(?P<afternoon>lunch|dinner|supper|comida|almuerzo|merienda|cena)|snack|meal"
+_CLAUSE_END = r"[;+\n]|, |\b(?:and|y)\b"
+
+_HOURS, _MINUTES = "(?:hours?|horas?|hrs?|h)", "(?:minutes?|minutos?|mins?|m)"
+_SPAN = (
+    rf"(?:(?P<half>half an hour|media hora)|(?P<one>an hour|one hour|una hora)"
+    rf"|(?P<hours>{_NUMBER}) ?{_HOURS}(?: ?(?P<and_minutes>\d\d?) ?{_MINUTES}|(?P<tail>\d\d))?"
+    rf"|(?P<minutes>\d+) ?{_MINUTES})"
+)
+_SPANS = ((rf"{_SPAN} ago\b", -1), (rf"\bhace {_SPAN}\b", -1), (rf"\b(?:in|en|dentro de) {_SPAN}\b", 1))
+_HALF_OF_DAY = r"(?: ?(?P<half>[ap])\.?m\b\.?)"
+_CLOCKS = (
+    rf"(?:\bat |\ba las? |@ ?)?(?<![\d.,])(?P<hour>\d\d?):(?P<minute>\d\d)(?!\d)(?:{_HALF_OF_DAY}| ?h\b)?",
+    rf"(?:\bat |\ba las? |@ ?)(?P<hour>\d\d?)(?:[.h](?P<minute>\d\d))?(?:{_HALF_OF_DAY}| ?h\b|\b)",
+    rf"(?<![\d.,])(?P<hour>\d\d?)(?:\.(?P<minute>\d\d))?{_HALF_OF_DAY}",
+)
+_YESTERDAY = r"\b(?:yesterday|ayer)\b"
+_TIME_WORDS = (
+    r"\d:|\d ?(?:h|hrs?|min|mins)\b|\b(?:ago|hace|earlier|later|yesterday|tomorrow|tonight|night|morning|afternoon"
+    r"|evening|noon|midnight|hours?|minutes?"
+    r"|ayer|anteayer|anoche|manana|tarde|noche|mediodia|horas?|minutos?|rato"
+    r"|(?:mon|tues|wednes|thurs|fri|satur|sun)day|lunes|martes|miercoles|jueves|viernes|sabado|domingo)\b"
+)
+_DOUBT = (
+    r"[?¿]|n['’]t\b|\b(?:no|not|didnt|dont|if|si|should|debo|forgot|missed|skipped|olvid\w*|undo|delete|borra\w*)\b"
+)
+_ODD_NUMBER = r"\d[.,]\d{3}|\d[.,]\d+[.,]\d|\d ?/ ?\d|[-−–]\d|\de\d|\d ?x ?\d|\d{7}"
+
+
+class Problem(Enum):
+    NOTHING = auto()  # it does not look like an entry at all
+    NUMBER = auto()
+    TIME = auto()
+    TIME_TOO_FAR = auto()
+    TWICE = auto()  # two amounts of one kind
+    WHICH_INSULIN = auto()
+
+
+class UnclearError(Exception):
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+
+@dataclass
+class Typed:
+    """`amounts` are in the units of the event file. None is a meal or dose without an amount."""
+
+    time: int
+    amounts: dict[Kind, float | None] = field(default_factory=dict)
+    loose: list[float] = field(default_factory=list)  # numbers of no known kind
+    doubtful: bool = False  # it may be a question or a denial
+
+
+def folded(text: str) -> str:
+    """In lower case, without accents, and with single spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold()).replace("\N{FRACTION SLASH}", "/")
+    return re.sub(r"[^\S\n]+", " ", "".join(each for each in letters if not unicodedata.combining(each))).strip()
+
+
+def read(text: str, sent: int, preferences: Preferences, default: Kind | None = None) -> Typed:
+    """`default` is the kind of a bare number, where a command or a question has made that plain."""
+    if len(text) > LONGEST_TEXT:
+        raise UnclearError(Problem.NOTHING)
+    text = folded(text)
+    meal = re.search(rf"\b(?:{_MEAL})\b", text)
+    if not (meal or re.search(r"\d", text)):
+        raise UnclearError(Problem.NOTHING)
+    time, text = _time(text, sent, preferences.zone, meal.lastgroup if meal else None)
+    if re.search(_ODD_NUMBER, text):
+        raise UnclearError(Problem.NUMBER)
+    typed = Typed(time, doubtful=bool(re.search(_DOUBT, text)))
+    for clause in re.split(_CLAUSE_END, text):
+        _add_amounts(typed, list(_TOKEN.finditer(clause)), preferences, default)
+    if len(typed.loose) == 1 and default and default not in typed.amounts:
+        typed.amounts[default] = _converted(typed.loose.pop(), None, default, preferences)
+    if not (typed.amounts or typed.loose):
+        if not meal and default not in (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN):
+            raise UnclearError(Problem.NOTHING)
+        typed.amounts[default or Kind.CARBS] = None
+        typed.doubtful |= bool(re.search(r"\w", re.sub(_MEAL, "", text)))  # "what is for lunch"
+    if time > sent + (0 if Kind.FINGERSTICK in typed.amounts else MOST_AHEAD) or time < sent - MOST_BEHIND:
+        raise UnclearError(Problem.TIME_TOO_FAR)
+    return typed
+
+
+def _add_amounts(typed: Typed, tokens: list[re.Match[str]], preferences: Preferences, default: Kind | None) -> None:
+    labels = {at: Kind(token.lastgroup or "") for at, token in enumerate(tokens) if not token["number"]}
+    insulins = [kind for kind in labels.values() if kind in (Kind.BOLUS, Kind.LONG_INSULIN)]
+    amounts: list[tuple[Kind, float]] = []
+    for at, token in enumerate(tokens):
+        if at in labels:
+            continue
+        number, unit = float(re.sub("[,'’]", ".", token["number"])), token.lastgroup
+        kind = _KIND_OF_UNIT.get(unit) or labels.get(at - 1) or labels.get(at + 1)
+        if kind is None:
+            typed.loose.append(number)
+        else:
+            amounts.append((Kind.BOLUS if kind in insulins else kind, _converted(number, unit, kind, preferences)))
+    doses = sum(kind is Kind.BOLUS for kind, _ in amounts)
+    if len(set(insulins)) == doses == 1:
+        insulins = insulins[:1]
+    if doses and insulins and len(insulins) != doses:  # in "4u lantus 20u" the name could belong to either
+        raise UnclearError(Problem.WHICH_INSULIN)
+    for kind, amount in amounts:
+        if kind is Kind.BOLUS:
+            kind = insulins.pop(0) if insulins else Kind.LONG_INSULIN if default is Kind.LONG_INSULIN else kind
+        if kind in typed.amounts:
+            raise UnclearError(Problem.TWICE)
+        typed.amounts[kind] = amount
+
+
+_KIND_OF_UNIT: dict[str | None, Kind] = {
+    "grams": Kind.CARBS,
+    "servings": Kind.CARBS,
+    "units": Kind.BOLUS,
+    "mg_dl": Kind.FINGERSTICK,
+    "mmol_l": Kind.FINGERSTICK,
+}
+
+
+def _converted(number: float, unit: str | None, kind: Kind, preferences: Preferences) -> float:
+    if kind is Kind.FINGERSTICK:
+        return {"mg_dl": Unit.MG_DL, "mmol_l": Unit.MMOL_L}.get(unit or "", preferences.unit).to_mg_dl(number)
+    return round(number * preferences.serving_grams, 2) if unit == "servings" else number
+
+
+def _time(text: str, sent: int, zone: ZoneInfo, part_of_day: str | None) -> tuple[int, str]:
+    """When it happened, and the text without the words that say so."""
+    time, rest = sent, text
+    for pattern, sign in _SPANS:
+        if span := re.search(pattern, text):
+            time, rest = sent + sign * _seconds(span), text.replace(span[0], " ", 1)
+            break
+    else:
+        if clock := next(filter(None, (re.search(pattern, text) for pattern in _CLOCKS)), None):
+            rest, yesterday = re.subn(_YESTERDAY, " ", text.replace(clock[0], " ", 1))
+            time = _at_clock(clock, sent, zone, bool(yesterday), part_of_day)
+    if re.search(_TIME_WORDS, rest):
+        raise UnclearError(Problem.TIME if re.search(r"\d", text) else Problem.NOTHING)
+    return time, rest
+
+
+def _seconds(span: re.Match[str]) -> int:
+    hours = 0.5 if span["half"] else 1 if span["one"] else float(re.sub("[,'’]", ".", span["hours"] or "0"))
+    return round(hours * HOUR) + int(span["minutes"] or span["and_minutes"] or span["tail"] or 0) * MINUTE
+
+
+def _at_clock(clock: re.Match[str], sent: int, zone: ZoneInfo, yesterday: bool, part_of_day: str | None) -> int:
+    """The latest time that the clock showed this. "At 1:10" may be by a 12-hour clock, and "at 01:10" may not."""
+    hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
+    if hour > (12 if clock["half"] else 23) or minute > 59:
+        raise UnclearError(Problem.TIME)
+    hours = [hour]
+    if clock["half"]:
+        hours = [hour % 12 + 12 * (clock["half"] == "p")]
+    elif 0 < hour < 12 and not clock["hour"].startswith("0") and part_of_day != "morning":
+        hours = [hour, hour + 12]
+    if yesterday and len(hours) > 1:
+        hours = hours[-1:] if part_of_day and hour < 11 else hours[:1]
+    today = day_of(sent, zone)
+    days = [today - 1] if yesterday else [today - 1, today, today + 1]
+    times = [at_minute(day, hour * 60 + minute, zone) for day in days for hour in hours]
+    return max(time for time in times if time <= sent + MOST_AHEAD)

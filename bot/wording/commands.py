@@ -1,0 +1,63 @@
+"""The command menu and /help."""
+
+from bot.wording.voice import Voice, translatable
+
+_SECTIONS = {
+    translatable("Look"): {
+        "now": translatable("Glucose, forecast and outlook"),
+        "today": translatable("Today's chart and log"),
+        "night": translatable("The night ahead"),
+        "why": translatable("Explain the latest alert"),
+        "patterns": translatable("Your patterns and their records"),
+        "report": translatable("PDF report; /report 30 for 30 days"),
+    },
+    translatable("Log"): {
+        "meal": translatable("Log a meal"),
+        "insulin": translatable("Log rapid or long-acting insulin"),
+        "bg": translatable("Log a meter reading"),
+    },
+    translatable("Set up"): {
+        "snooze": translatable("Pause an alert for a while"),
+        "settings": translatable("Language, unit, limits, quiet hours"),
+        "connect": translatable("Connect xDrip+, Loop or Juggluco"),
+        "web": translatable("Web page: Libre, Dexcom, Nightscout, files"),
+        "token": translatable("A token for your own software"),
+    },
+    translatable("Your data"): {
+        "share": translatable("Who can see what; invite or remove"),
+        "patients": translatable("For clinicians: your patients' week"),
+        "export": translatable("Download all your data"),
+        "delete": translatable("Erase all your data"),
+        "terms": translatable("The terms of use"),
+        "help": translatable("What I can do"),
+    },
+}
+_FOR_GUESTS = ("patients", "share", "settings", "export", "delete", "terms")
+
+
+def menu(voice: Voice) -> dict[str, str]:
+    return {name: voice.say(text) for section in _SECTIONS.values() for name, text in section.items()}
+
+
+def patient_help(voice: Voice) -> str:
+    paragraphs = [
+        voice.say("I watch your glucose, warn you of likely lows and highs, and say why. I never advise a dose."),
+        how_to_log(voice),
+        voice.say("To add history, send me an export file from your sensor's app."),
+    ]
+    for title, section in _SECTIONS.items():
+        lines = [f"/{name} – {voice.say(text)}" for name, text in section.items() if name != "help"]
+        paragraphs.append("\n".join([voice.say(title), *lines]))
+    return "\n\n".join(paragraphs)
+
+
+def guest_help(voice: Voice) -> str:
+    about = voice.say(
+        "You are here by a patient's invite. A follower hears from me about urgent lows and lost readings. "
+        "A clinician gets a weekly summary, with each patient's report."
+    )
+    return "\n".join([about, "", *(f"/{name} – {menu(voice)[name]}" for name in _FOR_GUESTS)])
+
+
+def how_to_log(voice: Voice) -> str:
+    return voice.say("To log, just type:\n45g\n4.5u\n60g 6u 20 min ago\nlunch 50g at 13:10\n18u long-acting")

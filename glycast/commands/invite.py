@@ -1,0 +1,54 @@
+"""glycast invite"""
+
+import click
+
+
+@click.command()
+@click.option(
+    "--uses", type=click.IntRange(1, 100_000), default=1, show_default=True, help="How many may sign up with it."
+)
+@click.option("--days", type=click.IntRange(1, 365), default=7, show_default=True, help="How long it works.")
+@click.option("--revoke", is_flag=True, help="Withdraw every link that this command has made, and make none.")
+def invite(uses: int, days: int, revoke: bool) -> None:
+    """Print a link with which a patient can sign up in Telegram.
+
+    Clinicians and followers need none: their patient invites them with /share.
+    """
+    import asyncio
+    from contextlib import closing
+
+    from bot.chat.sharing import invite_link
+    from core.clock import DAY
+    from core.errors import InputError
+    from core.store import invites
+    from glycast import settings
+    from glycast.opening import open_database, wall_clock
+
+    chosen = settings.load()
+    with closing(open_database(chosen)) as db:
+        if revoke:
+            with db.write() as connection:
+                click.echo(f"Links withdrawn: {invites.cancel(connection, None, wall_clock())}")
+            return
+        if chosen.telegram_token is None:
+            raise InputError("GLYCAST_TELEGRAM_TOKEN is not set, so there is no bot to invite anyone to")
+        username = asyncio.run(_username(chosen.telegram_token.get_secret_value(), chosen.telegram_url))
+        with db.write() as connection:
+            token = invites.add(connection, invites.Invite(), wall_clock(), days * DAY, uses)
+    click.echo(invite_link(username, token))
+
+
+async def _username(token: str, url: str) -> str:
+    from telegram import Bot
+    from telegram.error import InvalidToken, TelegramError
+
+    from bot.chat.polling import REFUSED_TOKEN
+    from core.errors import InputError
+
+    try:
+        async with Bot(token, base_url=f"{url}/bot") as bot:
+            return bot.username
+    except InvalidToken:
+        raise InputError(REFUSED_TOKEN) from None
+    except TelegramError as error:
+        raise InputError(f"GLYCAST_TELEGRAM_URL: cannot ask for the bot's name: {type(error).__name__}") from None
