@@ -8,16 +8,20 @@ import click
 
 from core.errors import InputError
 
-# Command name: its module in glycast.commands, in which it has the same name with underscores.
-COMMANDS = {
-    "demo": "demo",
-    "serve": "serve",
-    "convert": "convert",
-    "replay": "replay",
-    "evaluate": "evaluate",
-    "train-population": "train_population",
-    "patient": "patient",
-}
+# Each is defined, under its own name, in the module of that name in glycast.commands.
+COMMANDS = (
+    "demo",
+    "serve",
+    "convert",
+    "replay",
+    "report",
+    "evaluate",
+    "train-population",
+    "patient",
+    "invite",
+    "connect",
+    "web",
+)
 
 
 class _Commands(click.Group):
@@ -27,8 +31,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        module = importlib.import_module(f"glycast.commands.{COMMANDS[cmd_name]}")
-        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        name = cmd_name.replace("-", "_")
+        command: click.Command = getattr(importlib.import_module(f"glycast.commands.{name}"), name)
         return command
 
     def invoke(self, ctx: click.Context) -> object:

@@ -15,7 +15,7 @@ from sqlalchemy import Connection, select
 from bot.services import Services
 from core.clock import DAY, HOUR, MINUTE
 from core.failures import where
-from core.store import jobs, outbox, people
+from core.store import jobs, outbox, people, web_sessions
 from core.store.people import Person
 from models.bundle import next_retraining
 from stream import training
@@ -92,6 +92,7 @@ class Scheduler:
 
     async def _tidy(self) -> None:
         await self._services.write(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
+        await self._services.write(web_sessions.forget_expired, self._services.clock())
 
 
 async def _logging_failure(work: Callable[[], Awaitable[None]]) -> None:

@@ -3,46 +3,33 @@
 import asyncio
 import logging
 import signal
-import time
 from collections.abc import Collection, Coroutine
 from contextlib import AsyncExitStack
 from functools import partial
 from typing import Any
 
 from aiohttp import web
-from sqlalchemy.exc import DBAPIError
 
-from bot import chat, delivery
+from bot import chat, clinic, delivery, report, source_notices
+from bot import web as pages
 from bot.services import Services, TelegramAccess
 from core.errors import InputError
-from core.store.database import Database
-from glycast import logs, population
+from glycast import logs, population, secret_key
 from glycast.commands.serve import PARTS
+from glycast.opening import open_database, wall_clock
 from glycast.scheduler import RETRAINING, Scheduler
 from glycast.settings import Settings
+from stream import sources
 from stream.background import Bench, Processes
 from stream.embedded import EmbeddedIntake
 from stream.engine import Engine
-from stream.http import events
+from stream.http import events, nightscout
 from stream.http.requests import named_errors
 from stream.intake import Clock
 
 log = logging.getLogger(__name__)
 
-JOBS = (RETRAINING,)
-
-
-def wall_clock() -> int:
-    return int(time.time())
-
-
-def open_database(settings: Settings) -> Database:
-    db = Database(settings.database_url)
-    try:
-        db.upgrade()
-    except DBAPIError as error:
-        raise InputError(f"GLYCAST_DATABASE_URL: cannot open the database: {str(error.orig).splitlines()[0]}") from None
-    return db
+JOBS = (RETRAINING, report.WEEKLY_REPORT, clinic.WEEKLY_SUMMARY)
 
 
 async def serve(settings: Settings, parts: Collection[str] = PARTS) -> None:
@@ -66,8 +53,11 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
         stack.callback(background.close)
         intake = EmbeddedIntake(engine, clock)
         services = Services(db, engine, intake, background, clock, settings.address, settings.open_signup)
+        access = sources.Access.of(secret_key.load(settings), settings.allow_private_sources)
 
         loops: list[Coroutine[Any, Any, None]] = [intake.run()]
+        if "sources" in parts:
+            loops.append(sources.run(db, intake, background, clock, access, source_notices.notify))
         if "scheduler" in parts:
             loops.append(Scheduler(services, JOBS).run())
         if settings.telegram_token:
@@ -81,7 +71,8 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
 
         app = web.Application(middlewares=[named_errors])
         if "intake" in parts:
-            app.add_routes(events.routes(db, intake, clock))
+            app.add_routes([*events.routes(db, intake, clock), *nightscout.routes(db, intake, clock)])
+            app.add_routes(pages.routes(services, access))
         await _listen(app, settings, stack)
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         done.pop().result()

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 
 from msgspec import Struct
@@ -54,7 +54,7 @@ class Models:
     """What speaks for one patient."""
 
     population: Population
-    personal: Personal = Personal()
+    personal: Personal = field(default_factory=Personal)
     personal_version: str | None = None
 
     @classmethod
@@ -75,7 +75,7 @@ def fit_population(
     diabetes_types: Sequence[int] | None = None,
     fitted: Callable[[str], object] = lambda family: None,
 ) -> dict[str, bytes]:
-    """Each family that these patients can train, encoded: `day` from those without a sensor, the rest from those with."""
+    """Each family that these patients can train, encoded. `day` learns from those without a sensor."""
     stored: dict[str, bytes] = {}
 
     def keep(family: str, model: object) -> None:
@@ -95,9 +95,10 @@ def fit_population(
     return stored
 
 
-def retrain(history: History, models: Models, now: int, *, evolve: bool = False) -> bytes:
-    """The patient's models after training on the days up to `now`. Each family keeps its old one if that is better."""
-    recent, shared, own = history.between(now - TRAINING_SPAN, now + 1), models.population, models.personal
+def retrain(history: History, models: Models, *, evolve: bool = False) -> bytes:
+    """Train on the 90 days up to the newest reading. Each family keeps its old model if the new one is worse."""
+    newest = int(history.glucose.time[-1])
+    recent, shared, own = history.between(newest - TRAINING_SPAN, newest + 1), models.population, models.personal
     return codec.dumps(
         Personal(
             patterns.fit_personal(recent, shared.patterns, own.trees),

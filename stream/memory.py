@@ -33,6 +33,7 @@ class Memory(Struct, omit_defaults=True):
     known: int = 0  # the time of the newest event seen
     recent: list[Reading] = []  # the last readings of any kind, oldest first
     sensor: Reading | None = None  # the newest automatic reading
+    sensor_heard_at: int = 0  # when it arrived
     sensor_interval: int = 0
     flat_since: int = 0
     silence_told: bool = False

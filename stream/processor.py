@@ -123,7 +123,7 @@ def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
             if memory.sensor is None or memory.sensor.mg_dl != event.value or event.time - memory.sensor.time > HOUR:
                 memory.flat_since = event.time
             memory.sensor_interval = event.time - memory.sensor.time if memory.sensor else 0
-            memory.sensor = Reading(event.time, event.value)
+            memory.sensor, memory.sensor_heard_at = Reading(event.time, event.value), arrival.received
             fresh.add(event.kind)
         # A clock that runs a little fast must not let its reading outrank one that really came later.
         reading = Reading(min(event.time, arrival.received), event.value)

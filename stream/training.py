@@ -7,14 +7,14 @@ from stream.caches import load_models
 
 
 def retrain(bench: Bench, patient_id: int, now: int) -> bool:
-    """Train on the patient's last 90 days of readings, however long ago they end. Says whether any model is personal."""
+    """Says whether any of the patient's models is now their own."""
     with bench.db.read() as connection:
         person, newest = people.by_id(connection, patient_id), events.newest_time(connection, patient_id)
         if person is None or newest is None:
             return False
         history = events.history(connection, patient_id, person.preferences.zone, newest - bundle.TRAINING_SPAN)
         models, _ = load_models(connection, patient_id, bench.population)
-    stored = bundle.retrain(history, models, min(newest, now), evolve=bench.evolve_rules)
+    stored = bundle.retrain(history, models, evolve=bench.evolve_rules)
     with bench.db.write() as connection:
         personal_models.put(connection, patient_id, bundle.version_of(stored), stored, now)
     return bundle.Models.decode(bench.population, stored).personal != bundle.Personal()

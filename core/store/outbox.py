@@ -56,6 +56,12 @@ class Message(Struct, frozen=True, kw_only=True):
     key: str | None = None  # a second message with the same key is not added
 
 
+class Ready(Struct, frozen=True):
+    id: int
+    recipient_id: int
+    priority: int
+
+
 class Claimed(Struct, frozen=True):
     id: int
     attempts: int  # this one included
@@ -68,12 +74,12 @@ def add(connection: Connection, messages: Sequence[Message]) -> None:
         connection.execute(insert(table).on_conflict_do_nothing(), [asdict(message) for message in messages])
 
 
-def ready(connection: Connection, now: int, most: int, except_for: Collection[int] = ()) -> list[tuple[int, int]]:
-    """The id and recipient of messages that may be claimed, the most urgent first."""
-    chosen = select(table.c.id, table.c.recipient_id).where(
+def ready(connection: Connection, now: int, most: int, except_for: Collection[int] = ()) -> list[Ready]:
+    """Messages that may be claimed, the most urgent first, leaving out those for some recipients."""
+    chosen = select(table.c.id, table.c.recipient_id, table.c.priority).where(
         _WAITING, table.c.not_before <= now, table.c.recipient_id.not_in(except_for)
     )
-    return [(row.id, row.recipient_id) for row in connection.execute(chosen.order_by("priority", "id").limit(most))]
+    return [Ready(*row) for row in connection.execute(chosen.order_by("priority", "id").limit(most))]
 
 
 def claim(connection: Connection, ids: Collection[int], now: int, until: int) -> list[Claimed]:

@@ -15,6 +15,7 @@ RISING_MG_DL_PER_MINUTE = 0.3
 BRIEF_DIP = 15 * MINUTE
 BRIEF_DIP_MG_DL = 5
 
+REARM_URGENT_MARGIN_MG_DL = 5
 URGENT_REPEAT_AFTER = 10 * MINUTE
 ACKNOWLEDGED_FOR = 30 * MINUTE
 # If readings stop during an urgent low, it still repeats: as before for an hour, then hourly for a day.
@@ -30,6 +31,8 @@ def watch(situation: Situation) -> None:
     if situation.arrived:
         past_margin = reading.mg_dl >= limit + REARM_MARGIN_MG_DL
         memory.low = follow(before, reading, situation.now, beyond=reading.mg_dl < limit, past_margin=past_margin)
+        if reading.mg_dl >= URGENT_LOW_MG_DL + REARM_URGENT_MARGIN_MG_DL:
+            memory.acknowledged_at = 0
     spell = memory.low
     if spell is None:
         if before and _told(memory, before) and reading.time - before.seen_at <= HOUR:

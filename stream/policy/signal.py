@@ -42,5 +42,4 @@ def timers(situation: Situation) -> Iterator[int]:
 
 def _overdue_at(memory: Memory) -> int:
     """25 minutes of silence for a 5-minute sensor, 35 for a 15-minute one."""
-    last = memory.sensor.time if memory.sensor else 0
-    return last + FRESH_FOR + min(memory.sensor_interval or SLOWEST_SENSOR, SLOWEST_SENSOR)
+    return memory.sensor_heard_at + FRESH_FOR + min(memory.sensor_interval or SLOWEST_SENSOR, SLOWEST_SENSOR)

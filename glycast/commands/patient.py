@@ -1,0 +1,131 @@
+"""glycast patient: the operator's side of what patients can do in the chat."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from core.errors import InputError
+from core.units import Unit
+from glycast.commands.file_options import file_options, read_file
+
+if TYPE_CHECKING:
+    from core.formats import Options
+    from core.store.database import Database
+    from core.store.people import Person
+
+id_argument = click.argument("patient_id", type=click.IntRange(1, 2**62))
+
+
+@click.group()
+def patient() -> None:
+    """Add, list and erase patients, and import their files."""
+
+
+@patient.command()
+@click.argument("name")
+@click.option("--timezone", default="UTC", show_default=True, metavar="ZONE")
+@click.option(
+    "--unit", type=click.Choice([unit.value for unit in Unit], case_sensitive=False), default=Unit.MG_DL.value
+)
+@click.option("--language", type=click.Choice(["en", "es"]), default="en")
+def add(name: str, timezone: str, unit: str, language: str) -> None:
+    """Add a patient who has no chat, and print their number and token."""
+    from core.clock import zone_named
+    from core.preferences import Preferences
+    from core.store import people
+    from glycast.opening import wall_clock
+
+    preferences = Preferences(language=language, unit=Unit(unit), timezone=zone_named(timezone).key)
+    with opened_database() as db, db.write() as connection:
+        person = people.add(connection, name, None, preferences, wall_clock())
+        secret = people.renew_token(connection, person.id)
+    click.echo(f"patient {person.id}\ntoken {secret}")
+
+
+@patient.command("list")
+def list_people() -> None:
+    """List everyone who has signed up."""
+    from core.store import people
+
+    with opened_database() as db, db.read() as connection:
+        for person in people.matching(connection):
+            name = "".join(filter(str.isprintable, person.name))
+            click.echo(f"{person.id}\t{name}\t{person.preferences.timezone}\t{'chat' if person.chat_id else 'no chat'}")
+
+
+@patient.command()
+@id_argument
+def token(patient_id: int) -> None:
+    """Print a new token for POST /api/events. The old one stops working."""
+    from core.store import people
+
+    with opened_database() as db:
+        person = existing_person(db, patient_id)
+        with db.write() as connection:
+            click.echo(people.renew_token(connection, person.id))
+
+
+@patient.command("import")
+@id_argument
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE...")
+@file_options
+def import_files(patient_id: int, files: tuple[Path, ...], options: "Options") -> None:
+    """Import exports, and train on them. Without --timezone, the patient's own applies."""
+    from dataclasses import replace
+
+    from glycast import population, settings
+    from glycast.opening import wall_clock
+    from stream.background import Bench
+    from stream.importing import store_file
+    from stream.training import retrain
+
+    with opened_database() as db:
+        own = existing_person(db, patient_id).preferences
+        given = click.get_current_context().get_parameter_source
+        if given("timezone") is click.core.ParameterSource.DEFAULT:
+            options = replace(options, zone=own.zone)
+        if given("serving_grams") is click.core.ParameterSource.DEFAULT:
+            options = replace(options, serving_grams=own.serving_grams)
+        for file in files:
+            stored = store_file(db, patient_id, file.name, read_file(file, options, summary=True).events, wall_clock())
+            ahead = f", {stored.set_aside} set aside as dated in the future" if stored.set_aside else ""
+            click.echo(f"{file}: {stored.added} new events{ahead}")
+        chosen = settings.load()
+        personal = retrain(Bench(db, population.load(chosen.population), chosen.evolve_rules), patient_id, wall_clock())
+    click.echo("Trained: personal models are in use." if personal else "Trained: the population's models still serve.")
+
+
+@patient.command()
+@id_argument
+@click.confirmation_option(prompt="Erase this person and all their data for good?")
+def erase(patient_id: int) -> None:
+    """Erase a person and all their data."""
+    from core.store import people
+
+    with opened_database() as db:
+        person = existing_person(db, patient_id)
+        with db.write() as connection:
+            people.erase(connection, person.id)
+    click.echo(f"patient {patient_id} is erased")
+
+
+@contextmanager
+def opened_database() -> Iterator["Database"]:
+    from glycast import settings
+    from glycast.opening import open_database
+
+    with closing(open_database(settings.load())) as db:
+        yield db
+
+
+def existing_person(db: "Database", patient_id: int) -> "Person":
+    from core.store import people
+
+    with db.read() as connection:
+        person = people.by_id(connection, patient_id)
+    if person is None:
+        raise InputError(f"there is no patient {patient_id}; `glycast patient list` shows the numbers")
+    return person

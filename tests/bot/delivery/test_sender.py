@@ -1,0 +1,204 @@
+import asyncio
+import time
+
+import pytest
+from sqlalchemy import select
+
+from bot import delivery, posts
+from bot.delivery import sender
+from bot.posts import Button, Post
+from core.clock import DAY, HOUR
+from core.events import Kind
+from core.store import grants, outbox, people
+from core.store.outbox import Priority
+from core.units import Unit
+from stream.envelope import Entry, Envelope
+from tests.harness import add_person, make_services
+from tests.telegram import FaultyTelegram
+
+
+class World:
+    def __init__(self, db, telegram):
+        self.db, self.telegram, self.services, self.senders = db, telegram, make_services(db), []
+        self.clock = self.services.clock
+
+    def join(self, name="Sam", **preferences):
+        user = self.telegram.user(name)
+        user.id = add_person(self.db, name, user.chat_id, **preferences).id
+        return user
+
+    def queue(self, user, text, **options):
+        with self.db.write() as connection:
+            posts.queue(connection, user.id, text if isinstance(text, Post) else Post(text), self.clock(), **options)
+
+    def reading(self, user, mg_dl):
+        entry = Entry(self.clock(), Kind.GLUCOSE, mg_dl)
+        envelope = Envelope(patient=user.id, received=self.clock(), source="test", events=(entry,))
+        self.services.engine.apply([envelope], self.clock())
+
+    def start(self):
+        self.senders.append(asyncio.create_task(delivery.run(self.services, self.telegram.access)))
+
+    def rows(self):
+        with self.db.read() as connection:
+            return connection.execute(select(outbox.table).order_by(outbox.table.c.id)).all()
+
+    async def until(self, holds):
+        async with asyncio.timeout(60):
+            while not holds():
+                await asyncio.sleep(0.02)
+
+    async def emptied(self, ticking=False):
+        """Why each message was dropped; None for those that were sent."""
+
+        def closed():
+            self.clock.now += ticking
+            return all(row.closed_at for row in self.rows())
+
+        await self.until(closed)
+        return [row.dropped for row in self.rows()]
+
+
+@pytest.fixture
+async def world(db, monkeypatch):
+    monkeypatch.setattr(sender, "SECONDS_BETWEEN_IN_A_CHAT", 0.01)
+    async with FaultyTelegram() as telegram:
+        world = World(db, telegram)
+        yield world
+        for task in world.senders:
+            task.cancel()
+        await asyncio.wait(world.senders)
+
+
+def texts(user):
+    return [shown.text for shown in user.screen.values()]
+
+
+async def test_an_urgent_low_goes_before_what_was_queued_earlier(world):
+    sam = world.join(unit=Unit.MMOL_L)
+    world.queue(sam, "report", priority=Priority.REPORT)
+    world.reading(sam, 50)
+    world.start()
+    assert await world.emptied() == [None, None]
+    urgent, report = sam.screen.values()
+    assert urgent.text.startswith("URGENT LOW: 2.8 mmol/L at 00:00.")
+    assert (list(urgent.buttons.values()), report.text) == (["ack"], "report")
+
+
+async def test_a_follower_is_told_in_their_own_unit_and_the_name_stays_text(world):
+    patient, parent = world.join("<b>*Sam*</b>"), world.join(unit=Unit.MMOL_L)
+    with world.db.write() as connection:
+        grants.add(connection, patient.id, parent.id, grants.Role.FOLLOWER, world.clock())
+    world.reading(patient, 45)
+    world.start()
+    shown = await parent.next()
+    assert shown.text == "Urgent low: <b>*Sam*</b>\n2.5 mmol/L at 00:00."
+    assert "parse_mode" not in shown.request
+
+
+async def test_revoking_access_stops_what_was_still_waiting(world):
+    patient, parent = world.join(), world.join()
+    with world.db.write() as connection:
+        grants.add(connection, patient.id, parent.id, grants.Role.FOLLOWER, world.clock())
+    world.reading(patient, 45)
+    with world.db.write() as connection:
+        grants.revoke(connection, patient.id, parent.id, world.clock())
+    world.start()
+    assert await world.emptied() == [None, "access revoked"]
+    assert texts(parent) == []
+
+
+@pytest.mark.parametrize("status", [429, 500, 502, 401])
+async def test_a_passing_error_is_retried_and_alerts_keep_their_order(world, status):
+    sam = world.join()
+    world.telegram.fail(status)
+    world.queue(sam, "first", priority=Priority.ALERT)
+    world.queue(sam, "second", priority=Priority.ALERT)
+    world.start()
+    assert await world.emptied(ticking=True) == [None, None]
+    assert texts(sam) == ["first", "second"]
+
+
+async def test_a_message_waits_out_telegram_being_down(world):
+    sam, world.telegram.down = world.join(), True
+    world.queue(sam, "kept")
+    world.start()
+    await world.until(lambda: world.rows()[0].not_before == world.clock() + 1)
+    world.telegram.down = False
+    assert (await world.emptied(ticking=True), texts(sam)) == ([None], ["kept"])
+
+
+async def test_a_refused_message_is_dropped_with_its_reason_and_the_next_goes(world):
+    sam = world.join()
+    world.telegram.fail(400)
+    world.queue(sam, "first")
+    world.queue(sam, "second")
+    world.start()
+    assert await world.emptied() == ["refused by Telegram: Refused", None]
+
+
+async def test_a_chat_that_blocked_the_bot_is_not_tried_again(world):
+    sam = world.join()
+    world.telegram.blocked.add(sam.chat_id)
+    world.queue(sam, "first", priority=Priority.ALERT)
+    world.queue(sam, "second", priority=Priority.ALERT)
+    world.start()
+    assert await world.emptied() == ["the chat has blocked the bot"] * 2
+    assert len(world.telegram.calls) == 1
+    assert (await world.services.read(people.by_id, sam.id)).blocked
+
+
+async def test_a_message_too_old_to_help_is_dropped(world):
+    sam = world.join()
+    world.queue(sam, "late", useful_for=HOUR)
+    world.clock.now += DAY
+    world.start()
+    assert (await world.emptied(), texts(sam)) == (["too old to help"], [])
+
+
+async def test_a_message_whose_sender_died_is_taken_over(world):
+    sam = world.join()
+    world.queue(sam, "orphan")
+    await world.services.write(outbox.claim, [1], world.clock(), world.clock() + sender.ALERT_CLAIM_SECONDS)
+    world.start()
+    assert (await world.emptied(ticking=True), texts(sam)) == ([None], ["orphan"])
+
+
+async def test_two_senders_send_each_message_once_and_a_key_is_queued_once(world):
+    users = [world.join() for _ in range(12)]
+    for user in users * 2:
+        world.queue(user, "weekly", key=f"report:{user.id}")
+    world.start()
+    world.start()
+    await world.emptied()
+    assert [texts(user) for user in users] == [["weekly"]] * 12
+
+
+async def test_sending_keeps_under_thirty_a_second_and_one_a_second_in_a_chat(world, monkeypatch):
+    monkeypatch.undo()
+    users, starts = [world.join() for _ in range(35)], []
+    start = sender.Sender._start
+
+    def noting(self, claimed, recipient):
+        starts.append((recipient.id, time.monotonic()))
+        start(self, claimed, recipient)
+
+    monkeypatch.setattr(sender.Sender, "_start", noting)
+    for user in [users[0], *users]:
+        world.queue(user, "alert", priority=Priority.ALERT)
+    world.start()
+    await world.emptied()
+    assert starts[30][1] - starts[0][1] >= 1
+    first, second = (moment for person, moment in starts if person == users[0].id)
+    assert second - first >= 1
+
+
+async def test_long_texts_and_captions_are_split_and_keep_their_buttons(world):
+    sam, lines = world.join(), ["😀" * 50] * 100
+    world.queue(sam, Post("\n".join(lines), ((Button("More", "more"),),), "chart.png"), attachment=b"png")
+    world.start()
+    assert await world.emptied() == [None]
+    photo, *parts = sam.screen.values()
+    assert photo.attachment == b"png"
+    assert [line for part in parts for line in part.text.splitlines()] == lines
+    assert [part.buttons for part in parts] == [{}, {}, {"More": "more"}]
