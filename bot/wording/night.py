@@ -14,6 +14,11 @@ _LEVELS = {
     Factor.MEAN_24_H: translatable("you averaged {glucose} in the last 24 hours"),
     Factor.LOWEST_24_H: translatable("your lowest in the last 24 hours was about {glucose}"),
 }
+_OF_NIGHTS = {
+    Factor.DIPPED_NIGHTS: translatable("you went under {low} on {count} of {nights}"),
+    Factor.OFF_TARGET_NIGHTS: translatable("you were off target on {count} of {nights}"),
+    Factor.NIGHT_MEAN: translatable("you averaged {glucose} over {nights}"),
+}
 _TREND_MINUTES = {Factor.CHANGE_15_MIN: 15, Factor.CHANGE_60_MIN: 60}
 
 
@@ -54,28 +59,10 @@ def clause(reason: Reason, voice: Voice) -> str:
             return voice.say("about {units} U of your boluses is still to act", units=voice.number(value, 1))
         case Factor.CARBS:
             return voice.say("about {grams} g of carbs is still to be absorbed", grams=voice.number(value))
-        case Factor.DIPPED_NIGHTS:
-            return voice.count(
-                "you went under {low} on {count} of {n} recent night",
-                "you went under {low} on {count} of {n} recent nights",
-                reason.nights,
-                low=low,
-                count=voice.number(value),
-            )
-        case Factor.OFF_TARGET_NIGHTS:
-            return voice.count(
-                "you were off target on {count} of {n} recent night",
-                "you were off target on {count} of {n} recent nights",
-                reason.nights,
-                count=voice.number(value),
-            )
-        case Factor.NIGHT_MEAN:
-            return voice.count(
-                "you averaged {glucose} over {n} recent night",
-                "you averaged {glucose} over {n} recent nights",
-                reason.nights,
-                glucose=voice.glucose(value),
-            )
+        case Factor.DIPPED_NIGHTS | Factor.OFF_TARGET_NIGHTS | Factor.NIGHT_MEAN:
+            nights = voice.count("{n} recent night", "{n} recent nights", reason.nights)
+            figures = {"low": low, "count": voice.number(value), "glucose": voice.glucose(value)}
+            return voice.say(_OF_NIGHTS[reason.factor], nights=nights, **figures)
     return voice.say(_LEVELS[reason.factor], glucose=voice.glucose(value))
 
 

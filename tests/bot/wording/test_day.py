@@ -1,0 +1,17 @@
+from bot.wording import day
+from bot.wording.voice import Voice
+from core.units import Unit
+from models.day.outlook import Factor, Outlook, Reason
+
+
+def test_the_summary_gives_the_chance_the_usual_and_reasons_from_the_meter():
+    outlook = Outlook(0.65, 0.4, True, (Reason(Factor.LOW_DAYS, (8, 19)), Reason(Factor.TODAY, (54, 180))))
+    assert day.summary(outlook, Voice(unit=Unit.MMOL_L)) == (
+        "Chance of a reading under 4.0 mmol/L in the next 24 hours: 65% (your usual: 40%).\n"
+        "What raises it: you were under 4.0 mmol/L on 8 of the last 19 days that you tested "
+        "and your readings of the last 24 hours ran from 3.0 to 10.0 mmol/L."
+    )
+
+
+def test_every_factor_has_words_of_its_own():
+    assert len({day.clause(Reason(factor, (5, 9)), Voice()) for factor in Factor}) == len(Factor)

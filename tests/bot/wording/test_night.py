@@ -1,0 +1,35 @@
+import pytest
+
+from bot.wording import night
+from bot.wording.voice import Voice
+from core.units import Unit
+from models.night.outlook import Chance, Factor, Outlook, Reason
+
+LOW = Chance(0.34, 0.1, True, (Reason(Factor.GLUCOSE, 90), Reason(Factor.DIPPED_NIGHTS, 5, 20)))
+HIGH = Chance(0.001, 0.3, False, (Reason(Factor.CHANGE_60_MIN, -36),))
+OFF_TARGET = Chance(0.5, 0.4, True, ())
+
+
+def test_a_low_alert_gives_the_chance_the_usual_and_the_reasons():
+    assert night.low_alert(Outlook(LOW, HIGH, OFF_TARGET, 90), Voice()) == (
+        "Chance of a low in the next 7 hours: 34% (your usual: 10%).\n"
+        "What raises it: you are at 90 mg/dL now and you went under 70 mg/dL on 5 of 20 recent nights."
+    )
+
+
+def test_the_summary_speaks_the_readers_unit_and_promises_nothing():
+    text = night.summary(Outlook(LOW, HIGH, OFF_TARGET, 90), Voice(unit=Unit.MMOL_L))
+    assert "above 10.0 mmol/L: 1% (your usual: 30%).\nWhat keeps it down: you fell by 2.0 mmol/L" in text
+    assert text.endswith("50% (your usual: 40%).")
+    assert "mg/dL" not in text
+
+
+@pytest.mark.parametrize(("mg_dl", "opening"), [(None, "There is no recent reading"), (60, "You are low now (60")])
+def test_the_summary_opens_with_what_makes_its_chances_rough(mg_dl, opening):
+    assert night.summary(Outlook(LOW, HIGH, OFF_TARGET, mg_dl), Voice()).startswith(opening)
+
+
+def test_every_factor_has_words_of_its_own_that_give_its_value():
+    clauses = {night.clause(Reason(factor, 7, 21), Voice()) for factor in Factor}
+    assert len(clauses) == len(Factor)
+    assert all(" 7" in clause.replace(" 70 ", "") for clause in clauses)
