@@ -63,34 +63,38 @@ def features(history: History, moments: Ints) -> Floats:
     )
 
 
-def last_readings(glucose: Series, moments: Ints) -> tuple[Floats, Floats, Floats]:
-    """The latest value, then the three steps that led to it and the minutes each took, newest first.
+def last_readings(glucose: Series, moments: Ints) -> tuple[Floats, Floats, Floats, Floats]:
+    """The latest value, the three steps that led to it, the minutes each took, and the readings in the last hour.
 
-    The interpolated trace hides these, yet they show how noisy and how smoothed the sensor is.
+    The interpolated trace hides these, yet they show how noisy and how smoothed the sensor is. A sensor that is
+    faster than any in the training data is read as one of 5 minutes.
     """
-    index = np.maximum(glucose.latest(moments)[:, None] - LAST_READINGS, 0)
+    latest = glucose.latest(moments)[:, None]
+    hourly = latest - glucose.latest(moments - HOUR)[:, None]
+    stride = np.where(hourly > MOST_READINGS_AN_HOUR, (hourly + 6) // 12, 1)
+    index = np.maximum(latest - stride * LAST_READINGS, 0)
     value, time = glucose.value[index], glucose.time[index]
     spacing = time[:, :-1] - time[:, 1:]
     unbroken = np.logical_and.accumulate((spacing > 0) & (spacing <= LONGEST_BRIDGED_GAP), axis=1)
     steps = np.where(unbroken, value[:, :-1] - value[:, 1:], 0)
-    return value[:, :1], steps, np.where(unbroken, np.minimum(spacing, WIDEST_SPACING), WIDEST_SPACING) / MINUTE
+    minutes = np.where(unbroken, np.minimum(spacing, WIDEST_SPACING), WIDEST_SPACING) / MINUTE
+    return value[:, :1], steps, minutes, hourly / stride
 
 
 def _glucose(glucose: Series, moments: Ints, usual_mg_dl: Floats) -> tuple[Floats, ...]:
-    now, steps, spacing = last_readings(glucose, moments)
+    now, steps, spacing, hourly = last_readings(glucose, moments)
     trace = glucose.trace(moments, LAGS)
     changes = trace[:, :-1] - trace[:, 1:]
     risen = np.where(np.isnan(changes), 0, changes).cumsum(axis=1)  # level across a gap
     last_day = glucose.between((int(moments[0]) - DAY) // SLOT * SLOT, int(moments[-1]) + 1).every(SLOT)
     day = last_day.window(moments, DAY)
-    in_last_hour = glucose.latest(moments) - glucose.latest(moments - HOUR)
     return (
         now,
         np.log(now),
         risen,
         steps,
         spacing,
-        np.minimum(in_last_hour, MOST_READINGS_AN_HOUR)[:, None],
+        hourly,
         risen.max(axis=1, keepdims=True),
         risen.min(axis=1, keepdims=True),
         (day.total(day.value)[:, None] + usual_mg_dl) / (day.count()[:, None] + 1) - now,

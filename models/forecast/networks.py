@@ -46,8 +46,8 @@ class Networks(Struct, frozen=True, eq=False):
         signal = np.einsum("ri,noi->rno", rows.astype(np.float32), self.weights[0], order="C") + self.biases[0]
         for weights, biases in zip(self.weights[1:], self.biases[1:], strict=True):
             signal = np.einsum("rni,noi->rno", np.maximum(signal, 0), weights, order="C") + biases
-        total: Floats = signal.sum(axis=1, dtype=np.float64)
-        return total / signal.shape[1]
+        mean: Floats = signal.sum(axis=1, dtype=np.float64) / signal.shape[1]
+        return mean
 
 
 def fit_networks(rows: Floats, targets: Floats, weights: Floats, *, count: int, penalty: float) -> Networks:

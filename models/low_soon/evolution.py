@@ -1,0 +1,94 @@
+"""Structured grammatical evolution with the settings of De La Cruz et al. A rule is scored on all rows at once."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from models.low_soon.grammar import Genotype, Grammar
+from models.low_soon.rule import Rule
+
+INDIVIDUALS = 200
+GENERATIONS = 600
+ELITE = 2
+CROSSOVER = 0.75
+GENE_SWAP = 0.25
+MUTATION = 0.15
+MOST_ROWS_A_CLASS = 2000
+REMEMBERED_RULES = 20_000
+
+
+def balanced(low: Bools, seed: int = 0) -> Ints:
+    """The indices of equally many rows of each class."""
+    random = np.random.default_rng(seed)
+    each = min(int(low.sum()), int((~low).sum()), MOST_ROWS_A_CLASS)
+    return np.concatenate([random.choice(np.flatnonzero(members), each, replace=False) for members in (low, ~low)])
+
+
+def fitness(said: Bools, low: Bools) -> float:
+    """One less the mean of accuracy and the F-measure: 0 is perfect."""
+    hits, errors = np.count_nonzero(said & low), np.count_nonzero(said != low)
+    return float(1 - (1 - errors / len(low) + 2 * hits / max(2 * hits + errors, 1)) / 2)
+
+
+def evolve_rule(
+    terms: Mapping[str, Floats], low: Bools, *, dynamic: bool = True, seed: int = 0, generations: int = GENERATIONS
+) -> tuple[Rule, float]:
+    """The best rule of one run, and its fitness."""
+    score = lru_cache(REMEMBERED_RULES)(lambda rule: fitness(rule.holds(terms), low))
+    return search(Grammar(list(terms), dynamic=dynamic), score, Random(seed), generations)
+
+
+def search(grammar: Grammar, score: Callable[[Rule], float], random: Random, generations: int) -> tuple[Rule, float]:
+    def grown(genotype: Genotype) -> _Individual:
+        rule, used = grammar.decode(genotype, random)
+        return _Individual(score(rule), sum(used.values()), rule, genotype, used)
+
+    def tournament() -> _Individual:
+        return min(random.choice(individuals), random.choice(individuals), key=_rank)
+
+    individuals = [grown(grammar.random_genotype(random)) for _ in range(INDIVIDUALS)]
+    for _ in range(generations):
+        children = []
+        for _ in range(INDIVIDUALS // 2):
+            for genotype, used in _crossed(tournament(), tournament(), random):
+                _mutate(genotype, used, grammar, random)
+                children.append(grown(genotype))
+        individuals = sorted(individuals, key=_rank)[:ELITE] + sorted(children, key=_rank)[:-ELITE]
+    best = min(individuals, key=_rank)
+    return best.rule, best.fitness
+
+
+class _Individual(NamedTuple):
+    fitness: float
+    size: int
+    rule: Rule
+    genotype: Genotype
+    used: dict[str, int]
+
+
+def _rank(individual: _Individual) -> tuple[float, int]:
+    """Between equals, the rule that is shorter to read."""
+    return individual.fitness, individual.size
+
+
+def _crossed(mother: _Individual, father: _Individual, random: Random) -> list[tuple[Genotype, dict[str, int]]]:
+    """Uniform crossover of whole genes. Each child comes with how much of each gene was in use."""
+    crossing = random.random() < CROSSOVER
+    swapped = {symbol for symbol in mother.genotype if crossing and random.random() < GENE_SWAP}
+    children = []
+    for own, other in ((mother, father), (father, mother)):
+        source = {symbol: other if symbol in swapped else own for symbol in own.genotype}
+        genotype = {symbol: parent.genotype[symbol].copy() for symbol, parent in source.items()}
+        children.append((genotype, {symbol: parent.used[symbol] for symbol, parent in source.items()}))
+    return children
+
+
+def _mutate(genotype: Genotype, used: dict[str, int], grammar: Grammar, random: Random) -> None:
+    """Each gene may have one of its working alleles drawn anew."""
+    for symbol, gene in genotype.items():
+        if used[symbol] and random.random() < MUTATION:
+            gene[random.randrange(used[symbol])] = random.randrange(len(grammar.productions[symbol]))

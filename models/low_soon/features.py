@@ -1,0 +1,48 @@
+"""What the warning's trees read: the forecast's distance from the limit, and the raw readings behind it."""
+
+import numpy as np
+
+from core.arrays import Bools, Floats, Ints
+from core.clock import HOUR, MINUTE
+from core.series import Series
+from core.units import LOW_MG_DL
+from models.forecast import Forecast
+from models.forecast.features import last_readings
+
+NEAR_MG_DL = 15  # with the band further above the limit than this for half an hour, there is nothing to weigh
+LONGEST_SINCE_LOW = 4 * HOUR
+HORIZONS = 3  # up to an hour
+
+SINCE_LOW = 0  # the column of the minutes since the last low reading
+
+
+def near(forecast: Forecast, limit: float = LOW_MG_DL) -> Bools:
+    close: Bools = forecast.lower[:, :2].min(axis=1) < limit + NEAR_MG_DL
+    return close
+
+
+def features(glucose: Series, moments: Ints, forecast: Forecast, chosen: Bools, limit: float = LOW_MG_DL) -> Floats:
+    """A row for each chosen moment. Training also moves the limit, to learn from falls that stopped elsewhere."""
+    moments = moments[chosen]
+    expected, lower, upper = (line[chosen, :HORIZONS] for line in (forecast.mg_dl, forecast.lower, forecast.upper))
+    now, steps, spacing, hourly = last_readings(glucose, moments)
+    recent = glucose.window(moments, LONGEST_SINCE_LOW)
+    since_low = np.full(len(moments), LONGEST_SINCE_LOW)
+    low = recent.value < limit
+    np.minimum.at(since_low, recent.row[low], recent.age[low])
+    width = np.maximum(upper - lower, 1)
+    return np.concatenate(
+        (
+            since_low[:, None] / MINUTE,
+            now - limit,
+            (expected - limit) / width,
+            ((2 * now + expected[:, :1]) / 3 - limit) / width[:, :1],  # in 5 minutes
+            lower - limit,
+            expected - now,
+            steps,
+            spacing,
+            hourly,
+            np.full_like(now, limit),
+        ),
+        axis=1,
+    )
