@@ -2,7 +2,33 @@
 
 from dataclasses import dataclass
 
-from bot.wording.voice import Voice
+from bot.wording.voice import Voice, translatable
+from core.clock import DAY, local
+from core.store.sources import Service, Source
+from stream.sources.problems import Problem
+
+SERVICE_NAMES = {Service.NIGHTSCOUT: "Nightscout", Service.LIBRELINKUP: "LibreLinkUp", Service.DEXCOM: "Dexcom Share"}
+
+_PROBLEMS = {
+    Problem.UNREACHABLE: translatable("{service} does not answer."),
+    Problem.UNREADABLE: translatable("The answer is not one that {service} should give."),
+    Problem.BUSY: translatable("{service} has asked for a pause."),
+    Problem.REFUSED: translatable("{service} did not accept the sign-in details."),
+    Problem.NEEDS_CONSENT: translatable(
+        "Open the {service} app: it wants you to accept its terms or to confirm your e-mail address."
+    ),
+    Problem.NOBODY_SHARES: translatable(
+        "This {service} account does not follow the wearer. Invite it from the wearer's Libre app, and accept."
+    ),
+    Problem.SEVERAL_SHARE: translatable("This {service} account follows several people. Give the wearer's full name."),
+    Problem.BAD_ADDRESS: translatable("That is not a web address. It should look like https://name.example.com."),
+    Problem.PRIVATE_ADDRESS: translatable(
+        "That address leads to a private network, which the operator of this service has not allowed."
+    ),
+    Problem.NO_KEY: translatable("Passwords cannot be kept until the operator sets GLYCAST_SECRET_KEY."),
+    Problem.WRONG_KEY: translatable("The saved sign-in details cannot be read, because the service's key has changed."),
+}
+_NEEDS_CONNECTING = (Problem.REFUSED, Problem.WRONG_KEY, Problem.PRIVATE_ADDRESS, Problem.UNREADABLE)
 
 
 @dataclass(frozen=True)
@@ -45,3 +71,45 @@ def connect_text(voice: Voice, public_url: str, secret: str) -> str:
 
 def secret_warning(voice: Voice) -> str:
     return voice.say("Keep the secret to yourself: it lets anyone send readings as you. It replaces any earlier one.")
+
+
+def problem_text(voice: Voice, service: Service, problem: Problem) -> str:
+    return voice.say(_PROBLEMS[problem], service=SERVICE_NAMES[service])
+
+
+def connected_text(voice: Voice, service: Service) -> str:
+    return voice.say("{service} is connected.", service=SERVICE_NAMES[service])
+
+
+def disconnected_text(voice: Voice, service: Service) -> str:
+    return voice.say(
+        "{service} is disconnected, and its sign-in details are erased. Your readings stay.",
+        service=SERVICE_NAMES[service],
+    )
+
+
+def stopped_text(voice: Voice, service: Service, problem: Problem) -> str:
+    lines = [
+        voice.say("Readings from {service} have stopped.", service=SERVICE_NAMES[service]),
+        problem_text(voice, service, problem),
+        voice.say("I cannot warn you without readings, so rely on your sensor's own alarms."),
+    ]
+    if problem in _NEEDS_CONNECTING:
+        return "\n".join([*lines, voice.say("To connect it again, send /web.")])
+    return "\n".join([*lines, voice.say("I will keep trying, and tell you when it is back.")])
+
+
+def back_text(voice: Voice, service: Service) -> str:
+    return voice.say("{service} is working again.", service=SERVICE_NAMES[service])
+
+
+def status_text(voice: Voice, source: Source, now: int) -> str:
+    if source.problem:
+        return problem_text(voice, source.service, Problem(source.problem))
+    if source.answered_at is None:
+        return voice.say("Waiting for the first readings.")
+    if source.backfill_at is not None:
+        return voice.say("Working, and still fetching your history.")
+    if now - source.answered_at < DAY:
+        return voice.say("Last checked at {time}.", time=voice.clock(source.answered_at))
+    return voice.say("Last checked on {day}.", day=voice.date(local(source.answered_at, voice.zone).date()))

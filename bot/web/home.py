@@ -1,0 +1,55 @@
+"""The page itself."""
+
+import msgspec
+from aiohttp import web
+
+from bot.web.reports import PERIODS_DAYS, USUAL_DAYS
+from bot.web.visit import Notice, Visit
+from bot.wording.patterns import feature_name
+from bot.wording.sources import SERVICE_NAMES, status_text
+from bot.wording.voice import LANGUAGES, Voice
+from core.clock import local
+from core.errors import InputError
+from core.features.names import PAPER_FEATURES
+from core.store import events, imports, sources, upload_secrets, web_sessions
+from core.store.imports import Import
+
+
+async def show(visit: Visit) -> web.Response:
+    services, patient, voice = visit.services, visit.patient, visit.voice
+    notice = await services.write(web_sessions.take_notice, visit.session)
+    newest = await services.read(events.newest_time, patient.id)
+    chosen = patient.preferences.report_features or PAPER_FEATURES
+    return visit.render(
+        "home",
+        patient=patient,
+        notice=notice and msgspec.json.decode(notice, type=Notice),
+        languages=LANGUAGES,
+        newest=newest and f"{_day(newest, voice)}, {voice.clock(newest)}",
+        periods=[(days, voice.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS],
+        features=[(each, feature_name(voice, each), each in chosen) for each in PAPER_FEATURES],
+        files=[(each, _extent(each, voice)) for each in reversed(await services.read(imports.of, patient.id))],
+        followed=[
+            (each, status_text(voice, each, services.clock())) for each in await services.read(sources.of, patient.id)
+        ],
+        service_names=SERVICE_NAMES,
+        has_secret=await services.read(upload_secrets.exists, patient.id),
+    )
+
+
+async def set_language(visit: Visit) -> web.Response:
+    if (language := visit.text("language")) not in LANGUAGES:
+        raise InputError(f"the language is not one of {', '.join(LANGUAGES)}")
+    await visit.prefer(language=language)
+    return visit.pages.redirect()
+
+
+def _extent(file: Import, voice: Voice) -> str:
+    first, last = _day(file.first, voice), _day(file.last, voice)
+    return voice.count(
+        "{n} record, {first} to {last}", "{n} records, {first} to {last}", file.event_count, first=first, last=last
+    )
+
+
+def _day(instant: int, voice: Voice) -> str:
+    return voice.date(local(instant, voice.zone).date())

@@ -1,0 +1,55 @@
+"""Responses: rendered pages and redirects, and the headers that every one of them carries."""
+
+from dataclasses import dataclass
+from functools import cache
+from urllib.parse import urlsplit
+
+import jinja2
+from aiohttp import web
+
+from bot.web.links import HOME
+from bot.wording.voice import Voice
+
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "X-Robots-Tag": "noindex",
+}
+
+
+@dataclass(frozen=True)
+class Pages:
+    public_url: str
+    voice: Voice
+
+    @property
+    def home(self) -> str:
+        """As the browser knows it, which is under a prefix behind some proxies."""
+        return urlsplit(self.public_url).path + HOME
+
+    def render(self, name: str, /, status: int = 200, **fields: object) -> web.Response:
+        template = _templates().get_template(f"{name}.html")
+        html = template.render(voice=self.voice, say=self.voice.say, home=self.home, **fields)
+        return web.Response(text=html, status=status, content_type="text/html", headers=HEADERS)
+
+    def message(self, status: int, text: str, *, leads_home: bool = True) -> web.Response:
+        return self.render("message", status, text=text, leads_home=leads_home)
+
+    def redirect(self, path: str = "") -> web.Response:
+        return web.Response(status=303, headers={**HEADERS, "Location": self.home + path})
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("bot.web"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )

@@ -1,0 +1,155 @@
+"""The routes, and the door that all of them pass: the link, the session, and the check that a form is our own."""
+
+import hmac
+import logging
+from collections.abc import Awaitable, Callable
+from importlib.resources import files as package_files
+
+from aiohttp import web
+from aiohttp.http_exceptions import HttpProcessingError
+from aiohttp.typedefs import Handler
+from multidict import MultiMapping
+from sqlalchemy import Connection
+
+from bot.services import Services
+from bot.web import files, home, reports, sources
+from bot.web.links import HOME
+from bot.web.pages import HEADERS, Pages
+from bot.web.visit import Visit
+from bot.wording.voice import LANGUAGES, Voice
+from core.errors import InputError
+from core.failures import where
+from core.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from core.store import people, web_sessions
+from core.store.people import Person
+from stream.http.requests import RateLimit, RefusedError
+from stream.sources import Access
+
+log = logging.getLogger(__name__)
+
+COOKIE = "glycast_session"
+LARGEST_FORM_BYTES = 100_000
+SLOW_BURST = 20  # imports, reports and attempts to connect, for each patient
+SLOW_PER_SECOND = 1 / 15
+
+Action = Callable[[Visit], Awaitable[web.Response]]
+
+
+def routes(services: Services, access: Access) -> list[web.RouteDef]:
+    door = _Door(services, access)
+    slow = RateLimit(SLOW_BURST, SLOW_PER_SECOND)
+    return [
+        web.get(f"{HOME}/style.css", _stylesheet),
+        web.get(f"{HOME}/login/{{link}}", door.greet),
+        web.post(f"{HOME}/login/{{link}}", door.enter),
+        web.get(HOME, door.to(home.show), allow_head=False),
+        web.post(f"{HOME}/logout", door.to(_leave)),
+        web.post(f"{HOME}/language", door.to(home.set_language)),
+        web.post(f"{HOME}/files", door.to(files.upload, slow, MAX_FILE_BYTES + LARGEST_FORM_BYTES)),
+        web.post(f"{HOME}/files/answer", door.to(files.answer, slow)),
+        web.post(f"{HOME}/files/delete", door.to(files.delete, slow)),
+        web.post(f"{HOME}/sources", door.to(sources.connect, slow)),
+        web.post(f"{HOME}/sources/disconnect", door.to(sources.disconnect)),
+        web.post(f"{HOME}/uploader", door.to(sources.new_secret)),
+        web.post(f"{HOME}/report", door.to(reports.choose)),
+        web.get(f"{HOME}/report", door.to(reports.produce, slow), allow_head=False),
+    ]
+
+
+class _Door:
+    def __init__(self, services: Services, access: Access) -> None:
+        self._services, self._access = services, access
+        self._rate = RateLimit()
+
+    async def greet(self, request: web.Request) -> web.Response:
+        """Only a button, so that a link preview neither uses the link up nor learns whose it is."""
+        if await self._services.read(web_sessions.link_owner, request.match_info["link"], self._services.clock()):
+            return self._for_stranger(request).render("login")
+        return self._shut_out(request)
+
+    async def enter(self, request: web.Request) -> web.Response:
+        link, services = request.match_info["link"], self._services
+        # Reading first keeps made-up links away from the write lock.
+        owner = await services.read(web_sessions.link_owner, link, services.clock())
+        may_enter = owner is not None and not _is_foreign(request)
+        session = await services.write(web_sessions.start, link, services.clock()) if may_enter else None
+        if session is None:
+            return self._shut_out(request)
+        pages = self._for_stranger(request)
+        response = pages.redirect()
+        is_secure = services.public_url.startswith("https:")
+        response.set_cookie(COOKIE, session, path=pages.home, secure=is_secure, httponly=True, samesite="Lax")
+        return response
+
+    def to(self, action: Action, rate: RateLimit | None = None, most_bytes: int = LARGEST_FORM_BYTES) -> Handler:
+        async def handle(request: web.Request) -> web.Response:
+            session = request.cookies.get(COOKIE, "")
+            patient = await self._services.read(_signed_in, session, self._services.clock())
+            if patient is None:
+                return self._shut_out(request)
+            voice = Voice.of(patient.preferences)
+            pages = Pages(self._services.public_url, voice)
+            try:
+                visit = Visit(self._services, self._access, session, patient, await _fields(request, most_bytes))
+                is_ours = not _is_foreign(request) and hmac.compare_digest(
+                    visit.text("csrf").encode(), visit.csrf.encode()
+                )
+                if request.method == "POST" and not is_ours:
+                    return pages.message(403, voice.say("That form is out of date, and nothing was changed."))
+                (rate or self._rate).spend(patient.id)
+                return await action(visit)
+            except web.HTTPRequestEntityTooLarge:
+                limit = voice.number(MAX_FILE_BYTES / MEGABYTE)
+                return pages.message(
+                    413, voice.say("That is too large. A file may have up to {limit} MB.", limit=limit)
+                )
+            except RefusedError as error:
+                return pages.message(error.status, voice.say("That is a lot at once. Please try again in a minute."))
+            except InputError as error:
+                return pages.message(400, voice.say("That did not work: {cause}", cause=error))
+            except Exception as error:
+                log.error("the page failed for patient %d: %s", patient.id, where(error))
+                return pages.message(500, voice.say("Something went wrong on our side. Please try again."))
+
+        return handle
+
+    def _shut_out(self, request: web.Request) -> web.Response:
+        pages = self._for_stranger(request)
+        text = pages.voice.say("To open this page you need a new link. Send /web to the bot to get one.")
+        return pages.message(403, text, leads_home=False)
+
+    def _for_stranger(self, request: web.Request) -> Pages:
+        wanted = (part.strip()[:2].lower() for part in request.headers.get("Accept-Language", "").split(","))
+        return Pages(self._services.public_url, Voice(next((code for code in wanted if code in LANGUAGES), "en")))
+
+
+def _signed_in(connection: Connection, session: str, now: int) -> Person | None:
+    person_id = web_sessions.owner(connection, session, now)
+    return None if person_id is None else people.by_id(connection, person_id)
+
+
+def _is_foreign(request: web.Request) -> bool:
+    return request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+
+
+async def _fields(request: web.Request, most_bytes: int) -> MultiMapping[object]:
+    if request.method != "POST":
+        return request.query
+    if (request.content_length or 0) > most_bytes:
+        raise web.HTTPRequestEntityTooLarge(most_bytes, request.content_length or 0)
+    try:
+        return await request.clone(client_max_size=most_bytes).post()
+    except (ValueError, LookupError, HttpProcessingError, web.RequestPayloadError):
+        raise InputError("the form arrived damaged or cut short") from None
+
+
+async def _leave(visit: Visit) -> web.Response:
+    await visit.services.write(web_sessions.end_all, visit.patient.id)
+    response = visit.pages.message(200, visit.voice.say("You are signed out, on every device."), leads_home=False)
+    response.del_cookie(COOKIE, path=visit.pages.home)
+    return response
+
+
+async def _stylesheet(_request: web.Request) -> web.Response:
+    css = (package_files("bot.web") / "templates" / "style.css").read_text(encoding="utf-8")
+    return web.Response(text=css, content_type="text/css", headers=HEADERS)

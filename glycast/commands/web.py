@@ -1,0 +1,23 @@
+"""glycast web"""
+
+import click
+
+from glycast.commands.patient import _database, _person, id_argument
+
+
+@click.command()
+@id_argument
+def web(patient_id: int) -> None:
+    """Print a link to a patient's web page.
+
+    It works once, within 15 minutes, while `glycast serve` is running.
+    """
+    from bot.web import login_link
+    from glycast import settings
+    from glycast.opening import wall_clock
+
+    with _database() as db:
+        person = _person(db, patient_id)
+        with db.write() as connection:
+            link = login_link(connection, person.id, settings.load().address, wall_clock())
+    click.echo(link)
