@@ -4,12 +4,11 @@ import numpy as np
 
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, HOUR, MINUTE
+from core.risk import LEAST_OBSERVED_SHARE, QUARTER
 from core.series import Series, Window
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
-QUARTER = 15 * MINUTE
 FRESH_FOR = 20 * MINUTE  # a reading older than this no longer tells glucose now
-OBSERVED_SHARE = 0.7  # of a span's quarter hours must hold a reading
 
 LOW_LASTS = 10 * MINUTE  # from its first reading to its last: 15 minutes of a 5-minute sensor
 CLEAR_BEFORE_LOW = 32 * MINUTE  # two readings of a 15-minute sensor, even late ones
@@ -35,7 +34,7 @@ def share(window: Window, marked: Bools) -> Floats:
 def is_observed(window: Window, span: int) -> Bools:
     held = np.zeros((window.moments, span // QUARTER), dtype=bool)
     held[window.row, window.age // QUARTER] = True
-    return np.asarray(held.sum(axis=1) >= OBSERVED_SHARE * held.shape[1])
+    return np.asarray(held.sum(axis=1) >= LEAST_OBSERVED_SHARE * held.shape[1])
 
 
 def low_onsets(glucose: Series) -> Ints:

@@ -12,8 +12,8 @@ import numpy as np
 from core.clock import DAY, instant_of
 from core.errors import InputError
 from core.history import History
+from core.risk import QUARTER
 from core.series import EMPTY, Series
-from models.outcomes import QUARTER
 
 Key = tuple[str, ...]
 
