@@ -17,9 +17,11 @@ from core.units import HIGH_MG_DL, LOW_MG_DL
 DAWN_RISE_MG_DL = 20
 EARLIEST_BREAKFAST_MINUTE = 5 * 60  # food before this is eaten in the night
 LATEST_WAKING_MINUTE = 7 * 60  # any later, and a breakfast that was not logged would pass for a dawn rise
+LATEST_BREAKFAST_MINUTE = 12 * 60
 NIGHT_ENDS_MINUTE = 6 * 60
 REBOUND_WITHIN = 4 * HOUR
 TREATED_WITHIN = 30 * MINUTE  # food this near to a low is its treatment, and not breakfast
+LEAST_WATCHED = HOUR  # after a low, to say that no high followed
 LEAST_SEEN = 0.7
 FRESH_WITHIN = 20 * MINUTE
 
@@ -52,9 +54,7 @@ def dawns(history: History) -> list[Dawn]:
     """For the nights on which a dawn rise could be told from other rises."""
     meals, marks, found = meal_times(history), _meals_and_boluses(history), []
     for day in np.unique(wall(history.glucose.time, history.zone) // DAY).tolist():
-        start, earliest, latest = (
-            at_minute(day, minute, history.zone) for minute in (0, EARLIEST_BREAKFAST_MINUTE, LATEST_WAKING_MINUTE)
-        )
+        start, (earliest, latest, _) = midnight(day, history.zone), _morning(history, day)
         waking = _first(marks, earliest, latest)
         night = history.glucose.between(start, waking + 1)
         if not _seen(night, start, waking + 1) or waking - night.time[-1] > FRESH_WITHIN:
@@ -71,15 +71,22 @@ def night_lows(history: History) -> list[NightLow]:
         for day in (wall(np.array([low.start, low.end - 1]), history.zone) // DAY).tolist():
             if low.end > midnight(day, history.zone) and low.start < at_minute(day, NIGHT_ENDS_MINUTE, history.zone):
                 last_of_night[day] = low
-    meals, found = meal_times(history), []
+    meals, marks, found = meal_times(history), _meals_and_boluses(history), []
     for day, low in last_of_night.items():
-        breakfast_from = max(at_minute(day, EARLIEST_BREAKFAST_MINUTE, history.zone), low.end + TREATED_WITHIN)
-        until = _first(meals, breakfast_from, low.end + REBOUND_WITHIN)
-        after = history.glucose.between(low.end, until)
-        known = (after.value > HIGH_MG_DL).any() or _seen(after, low.end, until)
-        treated = _first(meals, low.start - TREATED_WITHIN, until) < until
+        earliest, latest, noon = _morning(history, day)
+        breakfast = _first(marks, max(earliest, low.end + TREATED_WITHIN), noon)
+        until = min(breakfast if breakfast < noon else latest, low.end + REBOUND_WITHIN)
+        after = history.glucose.between(low.end, max(until, low.end))
+        watched = until - low.end >= LEAST_WATCHED and _seen(after, low.end, until)
+        known = watched or (after.value > HIGH_MG_DL).any()
+        treated = bool(((meals >= low.start - TREATED_WITHIN) & (meals < max(until, low.end))).any())
         found.append(NightLow(day, low, float(after.value.max()) if known else None, treated))
     return found
+
+
+def _morning(history: History, day: int) -> list[int]:
+    minutes = (EARLIEST_BREAKFAST_MINUTE, LATEST_WAKING_MINUTE, LATEST_BREAKFAST_MINUTE)
+    return [at_minute(day, minute, history.zone) for minute in minutes]
 
 
 def _meals_and_boluses(history: History) -> Ints:

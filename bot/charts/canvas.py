@@ -64,12 +64,24 @@ def clock_ticks(axes: Axes, voice: Voice, positions: Sequence[float], minutes: S
     axes.set_xticks(positions, [voice.time_of_day(minute) for minute in minutes])
 
 
-def readings(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, **style: Any) -> None:
-    """A mark for each reading, in the colour of its range."""
+def dots(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float = 1) -> None:
+    """A dot for each reading, in the colour of its range.
+
+    The dots of a range are the round ends of one broken line, which a PDF draws several times faster than markers.
+    """
+    left, right = axes.get_xlim()
+    stroke = np.array([0, (right - left) / 5000, np.nan])
     for band, inside in ranges(mg_dl).items():
         if inside.any():
-            look = {"marker": "o", "markeredgewidth": 0, "color": colours.OF_RANGE[band], **style}
-            axes.plot(x[inside], mg_dl[inside], linestyle="", markersize=size, **look)
+            line = (x[inside, None] + stroke).ravel(), mg_dl[inside].repeat(len(stroke))
+            look: dict[str, Any] = {"color": colours.OF_RANGE[band], "alpha": alpha, "snap": False, "clip_on": False}
+            axes.plot(*line, linewidth=size, solid_capstyle="round", **look)
+
+
+def diamonds(axes: Axes, x: Ints, mg_dl: Floats, size: float) -> None:
+    """For readings taken by hand."""
+    fills = np.select(list(ranges(mg_dl).values()), [colours.OF_RANGE[band] for band in ranges(mg_dl)], "")
+    axes.scatter(x, mg_dl, size**2, fills.tolist(), marker="D", edgecolors="white", lw=0.5, zorder=4, clip_on=False)
 
 
 def heading(axes: Axes, title: str, subtitle: str) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 
 from bot.charts import canvas, colours
 from bot.wording.voice import Voice
@@ -14,8 +15,9 @@ from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL
 from core.series import Series
 from core.smoothing import smoothed
 
-PAGE_HEIGHT_INCHES = 1.75
+PAGE_INCHES = (canvas.PAGE_INCHES, 1.85)
 BLOCK_LANES = 3
+LANE_POINTS = 6
 
 
 def day_png(voice: Voice, history: History, day: int) -> bytes:
@@ -24,7 +26,7 @@ def day_png(voice: Voice, history: History, day: int) -> bytes:
     points = canvas.PHONE_POINTS
     axes = _plot(voice, today, day, canvas.PHONE_INCHES, points, headroom=7.2, tick_hours=6)
     _logged(axes, voice, today, points - 2, apart=2.5 * HOUR)
-    title = voice.date(date_of(day), "EEEE d MMMM")
+    title = voice.date(date_of(day), "EEEE d MMM")
     canvas.heading(axes, title[0].upper() + title[1:], _subtitle(voice, today, day))
     return canvas.png(axes)
 
@@ -32,20 +34,17 @@ def day_png(voice: Voice, history: History, day: int) -> bytes:
 def day_svg(voice: Voice, history: History, day: Day) -> bytes:
     """For the report, with a numbered bar for each meal's block."""
     today, points = _cut(history, day.day), canvas.PAGE_POINTS
-    axes = _plot(voice, today, day.day, (canvas.PAGE_INCHES, PAGE_HEIGHT_INCHES), points, headroom=2.8, tick_hours=3)
-    _logged(axes, voice, today, points - 0.5, apart=1.3 * HOUR)
+    blocks = [(block.number, block.meal) for block in day.blocks if block.meal is not None]
+    lanes = LANE_POINTS * min(len(blocks), BLOCK_LANES)
+    axes = _plot(voice, today, day.day, PAGE_INCHES, points, headroom=2.8 + lanes / points, tick_hours=3)
+    _logged(axes, voice, today, points - 0.5, apart=1.3 * HOUR, raised=lanes)
     start, end = axes.get_xlim()
-    across = axes.get_xaxis_transform()
-    for block in day.blocks:
-        if block.meal is not None:
-            height = 0.95 - 0.075 * ((block.number - 1) % BLOCK_LANES)
-            span = (block.meal - BLOCK_BEFORE_MEAL, block.meal + BLOCK_AFTER_MEAL)
-            look = {"transform": across, "zorder": 1.8}
-            axes.plot(span, (height, height), color="#d5e2f0", linewidth=6.2, solid_capstyle="butt", **look)
-            x = min(max(block.meal, start + HOUR / 4), end - HOUR / 4)
-            axes.text(
-                x, height, str(block.number), size=6, color=colours.BLUE, ha="center", va="center_baseline", **look
-            )
+    for number, meal in blocks:
+        above = lanes - LANE_POINTS * ((number - 1) % BLOCK_LANES + 0.4)
+        lane = axes.get_xaxis_transform() + ScaledTranslation(0, above / 72, axes.figure.dpi_scale_trans)
+        span = max(meal - BLOCK_BEFORE_MEAL, start), min(meal + BLOCK_AFTER_MEAL, end)
+        axes.hlines(1, *span, transform=lane, color=colours.BLUE, alpha=0.2, lw=LANE_POINTS - 0.6, clip_on=False)
+        axes.text(meal, 1, str(number), transform=lane, size=5.5, color=colours.INK, ha="center", va="center_baseline")
     return canvas.svg(axes)
 
 
@@ -57,7 +56,7 @@ def _plot(
     voice: Voice, today: History, day: int, inches: tuple[float, float], points: float, headroom: float, tick_hours: int
 ) -> Axes:
     values = [today[kind].value for kind in READINGS]
-    axes = canvas.glucose_axes(voice, inches, points, canvas.ceiling(*values, least=330), headroom)
+    axes = canvas.glucose_axes(voice, inches, points, canvas.ceiling(*values, least=280), headroom)
     canvas.fit(axes, *values)
     minutes = range(0, 24 * 60 + 1, tick_hours * 60)
     ticks = [at_minute(day, minute, today.zone) for minute in minutes]
@@ -65,14 +64,14 @@ def _plot(
     axes.set_xlim(ticks[0], ticks[-1])
     for curve in smoothed(today.glucose):
         axes.plot(curve.time, curve.value, color=colours.INK, linewidth=points / 11, zorder=3)
-    canvas.readings(axes, today.glucose.time, today.glucose.value, points / 2.7)
+    canvas.dots(axes, today.glucose.time, today.glucose.value, points / 2.7)
     for kind in (Kind.SCAN, Kind.FINGERSTICK):
-        by_hand = today[kind]
-        canvas.readings(axes, by_hand.time, by_hand.value, points / 1.9, marker="D", zorder=4, clip_on=False)
+        if len(today[kind]):
+            canvas.diamonds(axes, today[kind].time, today[kind].value, points / 1.7)
     return axes
 
 
-def _logged(axes: Axes, voice: Voice, today: History, points: float, apart: float) -> None:
+def _logged(axes: Axes, voice: Voice, today: History, points: float, apart: float, raised: float = 0) -> None:
     """A row of meals and a row of boluses above the plot. Entries too close for a label each share one."""
     across = axes.get_xaxis_transform()
     start, end = axes.get_xlim()
@@ -85,7 +84,7 @@ def _logged(axes: Axes, voice: Voice, today: History, points: float, apart: floa
             axes.annotate(
                 label,
                 (min(max(time, start), end - apart / 6), 1),
-                (0, points * (0.45 + 1.2 * row)),
+                (0, raised + points * (0.45 + 1.2 * row)),
                 xycoords=across,
                 textcoords="offset points",
                 ha="center",

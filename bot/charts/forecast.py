@@ -27,7 +27,7 @@ def forecast_png(voice: Voice, history: History, now: int, forecast: Forecast) -
     canvas.clock_ticks(axes, voice, ticks, [minute_of_day(tick, voice.zone) for tick in ticks])
     axes.set_xlim(now - SHOWN_BEFORE, ahead[-1] + 10 * MINUTE)
     axes.axvline(now, color=colours.MUTED, linewidth=0.8)
-    canvas.readings(axes, recent.time, recent.value, 5, zorder=4)
+    canvas.dots(axes, recent.time, recent.value, 5)
 
     if not len(recent) or np.isnan(middle).any():
         canvas.heading(axes, voice.say("No forecast"), voice.say("There is no recent sensor reading."))
@@ -50,5 +50,5 @@ def forecast_png(voice: Voice, history: History, now: int, forecast: Forecast) -
                 color=colours.BLUE,
             )
     title = voice.say("{glucose} at {time}", glucose=voice.glucose(latest), time=voice.clock(int(recent.time[-1])))
-    canvas.heading(axes, title, voice.say("4 outcomes in 5 fall inside the blue band"))
+    canvas.heading(axes, title, voice.say("Forecast: 4 times in 5, glucose lands in the blue band"))
     return canvas.png(axes)

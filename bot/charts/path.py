@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from bot.charts import canvas, colours
+from bot.wording.chances import never_certain
 from bot.wording.patterns import node_label
 from bot.wording.voice import Voice, translatable
 from core.risk import Risk
@@ -43,7 +44,7 @@ def tree_png(voice: Voice, tree: Tree, leaf: int) -> bytes:
     _box(axes, PATH_LEFT, top, PATH_WIDTH, BOX + LINE, colours.tint(tree.risk, end.probability), colours.INK)
     middle = PATH_LEFT + PATH_WIDTH / 2
     note = voice.say("The next answer is not known") if end.split else voice.say("You are here")
-    _text(axes, middle, top + 0.3, voice.percent(end.probability), 20, colours.INK, "bold")
+    _text(axes, middle, top + 0.3, never_certain(end.probability, voice), 20, colours.INK, "bold")
     _text(axes, middle, top + 0.62, note, 10, colours.INK)
 
     height = top + BOX + LINE + PATH_LEFT
@@ -77,7 +78,7 @@ def _step(axes: Axes, voice: Voice, tree: Tree, parent: int, child: int, top: fl
     _text(axes, middle + 0.3, top + height + GAP / 2, taken, 11.5, colours.BLUE, "bold")
 
     chances = folded(tree, other_index)
-    least, most = voice.percent(min(chances)), voice.percent(max(chances))
+    least, most = never_certain(min(chances), voice), never_certain(max(chances), voice)
     fill = colours.tint(tree.risk, tree.nodes[other_index].probability)
     axes.plot((right, FOLD_LEFT), (level, level), color=colours.RULE, linewidth=1.5, zorder=0)
     _text(axes, (right + FOLD_LEFT) / 2, level - 0.12, other, 9.5, colours.MUTED)

@@ -12,12 +12,12 @@ from bot.charts import canvas, colours
 from bot.wording.voice import Voice
 from core.arrays import Floats
 from core.clock import DAY, MINUTE, date_of, wall
-from core.metrics import TARGETS, Metrics, Range
+from core.metrics import Metrics, Range
 from core.profile import PERCENTILES, PROFILE_MINUTES
 from core.series import Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
-PROFILE_INCHES = (canvas.PAGE_INCHES, 2.35)
+PROFILE_INCHES = (canvas.PAGE_INCHES, 2.7)
 TREND_INCHES = (canvas.PAGE_INCHES, 1.5)
 MOST_DATES = 14
 EVENING_OUT = np.array([1, 2, 3, 2, 1]) / 9
@@ -38,7 +38,9 @@ def profile_svg(voice: Voice, percentiles: Floats) -> bytes:
 def scatter_svg(voice: Voice, readings: Series, zone: ZoneInfo) -> bytes:
     """Every reading by its time of day, where there are too few for percentiles."""
     axes = _by_time_of_day(voice, readings.value)
-    canvas.readings(axes, wall(readings.time, zone) % DAY / MINUTE, readings.value, 3.5, alpha=0.8, clip_on=False)
+    canvas.dots(
+        axes, wall(readings.time, zone) % DAY / MINUTE, readings.value, 4.5 if len(readings) < 200 else 3, alpha=0.85
+    )
     return canvas.svg(axes)
 
 
@@ -55,8 +57,7 @@ def trend_svg(voice: Voice, stretches: Sequence[tuple[int, Metrics | None]]) -> 
     if len(stretches) <= 2 * MOST_DATES:
         for index, metrics in zip(at, measured, strict=True):
             share = metrics.time_in[Range.IN_RANGE]
-            colour = colours.INK if metrics.meets(TARGETS[Range.IN_RANGE]) else colours.MUTED
-            axes.text(index, 1.03, voice.number(100 * share), ha="center", size=canvas.PAGE_POINTS, color=colour)
+            axes.text(index, 1.03, voice.number(100 * share), ha="center", size=canvas.PAGE_POINTS, color=colours.INK)
     labelled = range(0, len(stretches), -(-len(stretches) // MOST_DATES))
     axes.set_xticks(labelled, [voice.date(date_of(stretches[index][0]), "d MMM") for index in labelled])
     axes.set_yticks((0, 0.5, 1), [voice.percent(share) for share in (0, 0.5, 1)])

@@ -15,7 +15,7 @@ class Verdict(IntEnum):
     HELD = 0
     UNDECIDED = 1
     NOT_TRIED = 2
-    DID_NOT_HOLD = 3
+    NO_BETTER = 3
 
 
 def verdict(came_true: int, times: int, usual: float) -> Verdict:
@@ -23,6 +23,6 @@ def verdict(came_true: int, times: int, usual: float) -> Verdict:
     if times < LEAST_TRIALS:
         return Verdict.UNDECIDED
     if came_true / times < usual + WORTHWHILE_MARGIN:
-        return Verdict.DID_NOT_HOLD
+        return Verdict.NO_BETTER
     so_many_by_luck = bdtrc(came_true - 1, times, usual)
     return Verdict.HELD if so_many_by_luck <= BY_LUCK_AT_MOST else Verdict.UNDECIDED

@@ -18,6 +18,7 @@ class Table(Struct, frozen=True):
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: tuple[int, ...] = (0,)
+    ends_in_total: bool = False
 
 
 class Picture(Struct, frozen=True):
@@ -75,6 +76,7 @@ class RangeRow(Struct, frozen=True):
     shown: str
     detail: str
     target: str = ""
+    together: str = ""  # the share that the target is about, where that takes in the next range too
     met: bool | None = None
     change: str = ""
 

@@ -3,9 +3,11 @@
 import base64
 import contextlib
 import io
+import re
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup, escape
 
 from bot.charts import colours
 from bot.report import tree_layout
@@ -15,6 +17,8 @@ from bot.report.sections import alerts, course, days, glossary, meter, overview,
 from bot.wording.names import one_line
 from bot.wording.voice import Voice
 from core.clock import date_of
+
+_AMOUNT = re.compile(r"[\d.,]+ (mg/dL|mmol/L|g|U|min)\b")
 
 
 def html(voice: Voice, contents: Contents) -> str:
@@ -72,8 +76,13 @@ def _body(voice: Voice, contents: Contents) -> tuple[FirstPage | None, list[Sect
         course.section(voice, contents),
         *scorecard,
         *daily,
-        glossary.section(voice, contents.options),
+        glossary.section(voice, contents.options if contents.description.trees else None),
     ]
+
+
+def _unbroken(text: str) -> Markup:
+    """Keeps each amount on one line with its unit."""
+    return Markup(_AMOUNT.sub(r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
 @cache
@@ -86,5 +95,6 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.filters["unbroken"] = _unbroken
     environment.globals.update(colours=colours, layout=tree_layout)
     return environment.get_template("report.html")

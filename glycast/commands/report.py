@@ -83,9 +83,9 @@ def report(
 
 def _wants_pdf(out: Path) -> bool:
     if out.suffix.lower() not in (".pdf", ".html"):
-        raise click.BadParameter("must end in .pdf or .html", param_hint="--out")
+        raise InputError("--out must end in .pdf or .html")
     if not out.parent.is_dir():
-        raise click.BadParameter(f"there is no folder {out.parent}", param_hint="--out")
+        raise InputError(f"there is no folder {click.format_filename(out.parent)}")
     return out.suffix.lower() == ".pdf"
 
 
@@ -103,9 +103,10 @@ def _replayed(events: "list[Event]", preferences: "Preferences") -> "Journal":
     from glycast import population
     from glycast.replay import replay
 
-    alerts, check_ins, outcomes = [], [], {}
+    alerts, check_ins, outcomes = [], [], []
     for decisions in replay(events, preferences, population.load()):
         alerts += decisions.alerts
         check_ins += decisions.check_ins
-        outcomes |= {outcome.check_in_time: outcome for outcome in decisions.outcomes}
-    return Journal(alerts, [(check_in, outcomes.get(check_in.time)) for check_in in check_ins], replayed=True)
+        outcomes += decisions.outcomes
+    settled = {outcome.check_in_time: outcome for outcome in outcomes}
+    return Journal(alerts, [(check_in, settled.get(check_in.time)) for check_in in check_ins], replayed=True)

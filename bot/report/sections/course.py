@@ -52,7 +52,8 @@ def _dawn(voice: Voice, contents: Contents) -> Part:
         ]
     note = voice.say(
         "A rise of {rise} or more from the lowest reading since midnight to breakfast, or to 07:00 if that is sooner. "
-        "Nights with a low, logged food or too few readings are left out. Food that was not logged looks the same.",
+        "Nights with a low, logged food or too few readings are left out. "
+        "Fading insulin, or food that was not logged, can look the same.",
         rise=voice.glucose(mornings.DAWN_RISE_MG_DL),
     )
     return Part(title, figures=figures, note=note)
@@ -70,9 +71,9 @@ def _rebounds(voice: Voice, contents: Contents) -> Part:
     if rebounds:
         figures.append(Figure(voice.say("Of those, with food logged"), voice.number(sum(n.treated for n in rebounds))))
     note = voice.say(
-        "A low between midnight and 06:00, then a reading over {limit} within 4 hours and before breakfast. "
-        "This is a count and does not show a cause: treating a low raises glucose too, and lying on a sensor "
-        "can give a false low.",
+        "A low between midnight and 06:00, then a reading over {limit} within 4 hours and before breakfast "
+        "(07:00 if none was logged). This is a count and does not show a cause: treating a low raises "
+        "glucose too, and lying on a sensor can give a false low.",
         limit=voice.glucose(HIGH_MG_DL),
     )
     if len(nights) > MOST_NIGHTS_LISTED:

@@ -18,8 +18,9 @@ def section(voice: Voice, contents: Contents) -> Section:
     if contents.metrics is None:
         return Section(voice.say("Day by day"), [_logbook(voice, contents)])
     lead = voice.say(
-        "Dots are readings and the line is their smoothed curve, in {unit}. Logged carbs and rapid insulin are above "
-        "it, and numbered bars mark the meals' blocks. Blocks may overlap, so one entry can count in two.",
+        "Dots are sensor readings, diamonds were taken by hand, and the line is the smoothed curve, in {unit}. "
+        "Logged carbs and rapid insulin are above it, added up where entries are close. Numbered bars mark the "
+        "meals' blocks. Blocks may overlap, so one entry can count in two.",
         unit=voice.unit,
     )
     # The first day is shown whole, with the blocks that reach into it.
@@ -30,7 +31,7 @@ def section(voice: Voice, contents: Contents) -> Section:
 
 
 def _day(voice: Voice, history: History, day: Day) -> Part:
-    date = voice.date(date_of(day.day), "EEEE d MMMM y")
+    date = voice.date(date_of(day.day), "EEEE d MMM y")
     title = date[0].upper() + date[1:]
     headings = [voice.say("Block"), voice.say("Carbs"), voice.say("Rapid insulin"), *statistics_headings(voice)]
     whole = voice.say("Whole day")
@@ -38,7 +39,9 @@ def _day(voice: Voice, history: History, day: Day) -> Part:
         whole += " · " + voice.say("MAGE {swing}", swing=voice.level(day.mage))
     rows = [_block_row(voice, block) for block in day.blocks] if any(block.number for block in day.blocks) else []
     rows.append([whole, *_totals(voice, history, day.day), *statistics_cells(voice, day.glucose)])
-    return Part(title, picture=Picture(day_svg(voice, history, day), title), table=Table(headings, rows))
+    return Part(
+        title, picture=Picture(day_svg(voice, history, day), title), table=Table(headings, rows, ends_in_total=True)
+    )
 
 
 def _block_row(voice: Voice, block: Block) -> list[str]:

@@ -7,7 +7,7 @@ from core.features.names import PAPER_FEATURES
 from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL
 from models.patterns.paper import Options
 
-_TERMS = (
+_MEASURES = (
     (
         translatable("Targets"),
         translatable(
@@ -48,6 +48,8 @@ _TERMS = (
             "outer limit also counts for the inner one."
         ),
     ),
+)
+_PATTERNS = (
     (
         translatable("Block"),
         translatable(
@@ -100,7 +102,7 @@ _TERMS = (
         ),
     ),
     (
-        translatable("Did not hold"),
+        translatable("No better than usual"),
         translatable(
             "On at least 5 such occasions, the risk was less than 10 points more common after the pattern than "
             "usual. With fewer occasions, or a lead that luck could explain, it is too early to tell."
@@ -109,13 +111,20 @@ _TERMS = (
 )
 
 
-def section(voice: Voice, options: Options) -> Section:
+def section(voice: Voice, options: Options | None) -> Section:
+    """`options` are those of the trees, or None if the report has none."""
     limits = {
         "low": voice.glucose(LOW_MG_DL),
         "high": voice.glucose(HIGH_MG_DL),
         "severe_high": voice.glucose(SEVERE_HIGH_MG_DL),
     }
-    terms = [(voice.say(term), voice.say(meaning, **limits)) for term, meaning in _TERMS]
+    used = _MEASURES + _PATTERNS if options else _MEASURES
+    terms = [(voice.say(term), voice.say(meaning, **limits)) for term, meaning in used]
+    method = _method(voice, options) if options else ""
+    return Section(voice.say("How to read this report"), [Part(terms=terms, note=method)])
+
+
+def _method(voice: Voice, options: Options) -> str:
     method = voice.say(
         "The patterns and trees follow Lozano et al., “Identification of Blood Glucose Patterns through Continuous "
         "Glucose Monitoring Sensors and Decision Trees”. Depth: {depth} at most. Samples in a leaf: {share} at least. "
@@ -127,4 +136,4 @@ def section(voice: Voice, options: Options) -> Section:
     if set(options.features) != set(PAPER_FEATURES):
         chosen = "; ".join(feature_name(voice, feature) for feature in options.features)
         method += " " + voice.say("Only these features were used: {features}.", features=chosen)
-    return Section(voice.say("How to read this report"), [Part(terms=terms, note=method)])
+    return method

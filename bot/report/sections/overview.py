@@ -22,7 +22,7 @@ MINUTES_A_DAY = 24 * 60
 
 def first_page(voice: Voice, contents: Contents, metrics: Metrics) -> FirstPage:
     before, top = contents.previous, headlines(voice, contents)
-    note = voice.say("* Together with the range beyond it.") + " "
+    note = voice.say("* This target counts the range beyond it too.") + " "
     if before:
         note += voice.count(
             "Changes are since the day before.", "Changes are since the {n} days before.", contents.days
@@ -40,13 +40,14 @@ def first_page(voice: Voice, contents: Contents, metrics: Metrics) -> FirstPage:
         parts=[_profile(voice, contents), _episodes(voice, contents)],
         headlines_title=voice.say("Main patterns"),
         headlines=top,
-        headlines_note="" if top else _why_no_patterns(voice, contents),
+        headlines_note=_about_patterns(voice, contents, found=bool(top)),
     )
 
 
 def _range_row(voice: Voice, band: Range, metrics: Metrics, before: Metrics | None) -> RangeRow:
     share, target = metrics.time_in[band], TARGETS[band]
     points = 100 * (share - before.time_in[band]) if before else 0
+    in_all = voice.say("{share} in all", share=voice.percent(metrics.share(target), 1))
     return RangeRow(
         band,
         range_name(voice, band),
@@ -54,7 +55,8 @@ def _range_row(voice: Voice, band: Range, metrics: Metrics, before: Metrics | No
         share,
         shown=voice.percent(share, 1),
         detail=voice.say("{duration} a day", duration=duration(voice, share * MINUTES_A_DAY)),
-        target=f"{'>' if target.at_least else '<'}{voice.percent(target.share)}{'*' * (len(target.ranges) > 1)}",
+        target=f"{'>' if target.at_least else '<'}{voice.percent(target.share)}",
+        together=in_all + "*" if len(target.ranges) > 1 else "",
         met=metrics.meets(target),
         change=signed(points, voice.number(abs(points), 1)) if before else "",
     )
@@ -127,7 +129,9 @@ def _episodes(voice: Voice, contents: Contents) -> Part:
     return Part(voice.say("Episodes of 15 minutes or more"), figures=figures)
 
 
-def _why_no_patterns(voice: Voice, contents: Contents) -> str:
+def _about_patterns(voice: Voice, contents: Contents, found: bool) -> str:
+    if found:
+        return voice.say("Read these with the warnings on the next page.") if contents.description.warnings else ""
     if contents.description.trees:
         return voice.say("No pattern stood out in this period.")
     return voice.say("Patterns need several days of readings with logged meals, and this period has too few.")

@@ -11,7 +11,7 @@ from bot.wording.voice import Voice, translatable
 from core.clock import local
 from core.risk import Risk
 from models.patterns import Condition
-from models.patterns.paper import Description, Pattern
+from models.patterns.paper import LEAST_BLOCKS, Description, Pattern
 
 MOST_LIVE_PATTERNS = 6
 
@@ -19,7 +19,7 @@ _BADGES = {
     Verdict.HELD: translatable("Held on later days"),
     Verdict.UNDECIDED: translatable("Too early to tell"),
     Verdict.NOT_TRIED: translatable("Describes the past only"),
-    Verdict.DID_NOT_HOLD: translatable("Did not hold"),
+    Verdict.NO_BETTER: translatable("No better than usual"),
 }
 _TITLES = {
     Risk.LOW: translatable("Lows (under {limit})"),
@@ -39,7 +39,7 @@ def numbered(description: Description) -> list[tuple[int, Pattern]]:
 def headlines(voice: Voice, contents: Contents) -> list[Headline]:
     """For each risk, the pattern with the best evidence."""
     found = [_live_headline(voice, each) for each in contents.live_patterns if each.verdict is Verdict.HELD]
-    found += [_paper_headline(voice, each) for each in contents.description.patterns]
+    found += [_paper_headline(voice, each) for each in contents.description.patterns if each.blocks >= LEAST_BLOCKS]
     by_risk = ([each for each in found if each.risk is risk] for risk in Risk)
     return [min(alike, key=lambda each: each.verdict) for alike in by_risk if alike]
 
@@ -86,7 +86,8 @@ def _verdict(pattern: Pattern) -> Verdict:
 
 def _paper_headline(voice: Voice, pattern: Pattern) -> Headline:
     sentence = voice.say(
-        "Followed around the next meal {share} of the time when: {conditions}.",
+        "Followed around the next meal {share} of the time ({blocks} blocks) when: {conditions}.",
+        blocks=voice.number(pattern.blocks),
         share=voice.percent(pattern.positives / pattern.samples),
         conditions=_clauses(voice, pattern.conditions),
     )

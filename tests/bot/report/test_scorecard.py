@@ -1,0 +1,98 @@
+import pytest
+
+from bot.report import rendering
+from bot.report.contents import Contents
+from bot.report.evidence import Verdict, verdict
+from bot.report.scorecard import Journal, live_patterns, scorecard
+from bot.wording.voice import Voice
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Event, Kind
+from core.features.names import Feature
+from core.history import History
+from core.mealtimes import MealName
+from core.risk import Risk
+from core.series import EMPTY
+from core.simulation import MONDAY
+from models.patterns import Condition, Finding
+from stream.decisions import Alert, CheckIn, Outcome, Record, Silence, Topic, Withheld
+from tests.reports import readings, words_of
+
+END = MONDAY + 14 * DAY
+
+
+def checked(raised=(), happened=(), alerted=None, time=MONDAY):
+    """A check-in and its outcome. `happened=None` leaves it open."""
+    under_105 = (Condition(Feature.GLUCOSE, None, 105, raises=True, value=94),)
+    findings = tuple(
+        Finding(risk, 0.6 if risk in raised else 0.1, 0.2, True, 1, under_105, risk in raised, f"{risk in raised}")
+        for risk in Risk
+    )
+    sent = tuple(risk in (raised if alerted is None else alerted) for risk in Risk)
+    outcome = None if happened is None else Outcome(time, tuple(risk in happened for risk in Risk))
+    return CheckIn(time, MealName.LUNCH, time + 30 * MINUTE, "v", findings, sent), outcome
+
+
+def alert(hour, topic, withheld=None):
+    return Alert(MONDAY + int(hour * HOUR), topic, Silence(MONDAY), withheld=withheld)
+
+
+LOW = [Risk.LOW]
+CHECK_INS = [checked(LOW, LOW)] * 8 + [checked(LOW)] * 2 + [checked(happened=LOW)] * 2 + [checked()] * 28
+
+
+@pytest.mark.parametrize(
+    ("came_true", "times", "usual", "expected"),
+    [
+        (4, 4, 0.1, Verdict.UNDECIDED),
+        (9, 20, 0.2, Verdict.HELD),
+        (3, 6, 0.3, Verdict.UNDECIDED),
+        (28, 29, 0.97, Verdict.NO_BETTER),
+        (0, 5, 0.0, Verdict.NO_BETTER),
+    ],
+)
+def test_a_pattern_holds_only_by_beating_the_usual_rate_and_luck(came_true, times, usual, expected):
+    assert verdict(came_true, times, usual) is expected
+
+
+def test_open_check_ins_and_those_before_the_period_are_not_scored():
+    journal = Journal(check_ins=[*CHECK_INS, checked(LOW, None), checked(LOW, time=MONDAY - 1)])
+    low = scorecard(journal, EMPTY, MONDAY, END).risks[0]
+    assert (low.check_ins, low.alerts, low.happened, low.unannounced) == (40, Record(8, 10), 10, 2)
+    assert (low.stated, low.stated_overall) == pytest.approx((0.6, 0.225))
+
+
+def test_a_severe_high_alert_announces_a_high_and_a_withheld_alert_announces_nothing():
+    check_ins = [checked(list(Risk), list(Risk), alerted=[Risk.SEVERE_HIGH])]
+    assert [each.unannounced for each in scorecard(Journal((), check_ins), EMPTY, MONDAY, END).risks] == [1, 0, 0]
+
+
+def test_low_warnings_are_scored_only_where_the_service_was_watching_and_the_sensor_saw():
+    low_hours = (1, 6, 12)
+    events = [
+        Event(each.time, Kind.GLUCOSE, 60.0 if (each.time - MONDAY) // HOUR in low_hours else 120.0)
+        for each in readings(1)
+    ]
+    alerts = [alert(hour, Topic.LOW_SOON) for hour in (5.5, 18, 30)] + [alert(11.5, Topic.LOW_SOON, Withheld.SNOOZED)]
+    card = scorecard(Journal(alerts), History.of(events).glucose, MONDAY, END)
+    assert (card.low_soon, card.lows_warned_of) == (Record(1, 2), Record(1, 2))
+
+
+def test_a_live_pattern_is_judged_against_the_usual_rate():
+    (pattern,) = live_patterns(CHECK_INS)
+    assert (pattern.record, pattern.usual, pattern.verdict) == (Record(8, 10), 0.25, Verdict.HELD)
+
+
+def test_the_report_shows_the_scorecard_and_puts_a_pattern_that_held_on_page_one():
+    journal = Journal([alert(1, Topic.NO_DATA), alert(2, Topic.NO_DATA, Withheld.QUIET_HOURS)], CHECK_INS)
+    text = words_of(rendering.html(Voice(), Contents("Sam", History.of(readings(2)), MONDAY, END, journal=journal)))
+    assert (
+        "Main patterns Low Held on later days Followed 8 of 10 times (usually 25%) when, before a meal: "
+        "you are under 105 mg/dL now."
+    ) in text
+    assert "Alerts that came true 8 of 10 (80%) – –" in text
+    assert "Happened unannounced 2 of 10 (20%)" in text
+    assert "1 1 quiet hours (1)" in text
+
+
+def test_a_period_in_which_nothing_was_decided_has_no_scorecard():
+    assert scorecard(Journal([alert(-1, Topic.LOW)]), EMPTY, MONDAY, END) is None

@@ -1,0 +1,41 @@
+"""What the tests of the report and of the clinician's summary share."""
+
+import html
+import re
+
+from core.clock import DAY, MINUTE
+from core.events import Event, Kind
+from core.simulation import MONDAY
+from core.store import events, grants, outbox
+
+
+def readings(days, levels=(120,), start=MONDAY, kind=Kind.GLUCOSE, minutes=15):
+    """The levels, over and over."""
+    times = range(start, start + int(days * DAY), minutes * MINUTE)
+    return [Event(time, kind, float(levels[index % len(levels)])) for index, time in enumerate(times)]
+
+
+def store(db, person, some_events):
+    with db.write() as connection:
+        events.add(connection, [events.Row(person.id, event, "test") for event in some_events])
+
+
+def share(db, patient, viewer, role=grants.Role.CLINICIAN):
+    with db.write() as connection:
+        grants.add(connection, patient.id, viewer.id, role, MONDAY)
+
+
+def revoke(db, patient, viewer):
+    with db.write() as connection:
+        grants.revoke(connection, patient.id, viewer.id, MONDAY)
+
+
+def queued(db):
+    with db.read() as connection:
+        return connection.execute(outbox.table.select().filter_by(closed_at=None)).all()
+
+
+def words_of(page):
+    """The text of an HTML report, on one line."""
+    body = page[page.index("<body>") :]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", re.sub("</?span[^>]*>", "", body))).split())
