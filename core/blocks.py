@@ -10,7 +10,7 @@ import numpy as np
 from msgspec import Struct
 
 from core.arrays import Bools, Floats, Ints
-from core.clock import DAY, midnight, wall
+from core.clock import DAY, HOUR, midnight, wall
 from core.events import Kind
 from core.history import History
 from core.mage import mage
@@ -18,6 +18,7 @@ from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL
 from core.series import Series
 
 BLOCK_LENGTH = BLOCK_BEFORE_MEAL + BLOCK_AFTER_MEAL
+MAIN_MEAL_AFTER = 2 * HOUR
 
 
 class Statistics(Struct, frozen=True):
@@ -60,10 +61,14 @@ class Day(Struct, frozen=True):
 def meal_times(history: History) -> Ints:
     """Entries made at the same instant are one meal, and an entry of 0 g is none."""
     carbs = history[Kind.CARBS]
-    time = carbs.time[carbs.value != 0]
-    distinct = np.ones(len(time), dtype=bool)
-    distinct[1:] = time[1:] != time[:-1]
-    return time.compress(distinct)
+    eaten = carbs.value != 0
+    return Series(carbs.time[eaten], carbs.value[eaten]).every(1).time
+
+
+def main_meal_times(history: History) -> Ints:
+    """The meals that follow a pause, without the second helpings and snacks soon after them."""
+    meals = meal_times(history)
+    return meals[np.diff(meals, prepend=0) > MAIN_MEAL_AFTER]
 
 
 def covering(meals: Ints, instants: Ints) -> tuple[Ints, Ints]:

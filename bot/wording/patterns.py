@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from bot.wording.voice import Voice, translatable
-from core.features.names import Feature, Measure
+from core.features.names import NEAR_LOW_MG_DL, Feature, Measure
 from core.mealtimes import MealName
 from core.periods import Flaw, QualityWarning
 from core.risk import Risk
@@ -70,13 +70,17 @@ _WORDS = {
         translatable("yesterday's average swing was {range}"),
     ),
     Feature.TREND: (translatable("Change in 30 minutes"), translatable("the change over 30 minutes is {range}")),
-    Feature.RECENT_LOWEST: (
-        translatable("Lowest in 3 hours"),
-        translatable("your lowest in the last 3 hours was {range}"),
+    Feature.HEADING: (
+        translatable("In 30 minutes at this pace"),
+        translatable("at this pace you would be {range} in half an hour"),
     ),
-    Feature.RECENT_HIGHEST: (
-        translatable("Highest in 3 hours"),
-        translatable("your highest in the last 3 hours was {range}"),
+    Feature.MINUTES_NEAR_LOW: (
+        translatable("Time below {near_low} in 24 hours"),
+        translatable("your time below {near_low} in the last 24 hours was {range}"),
+    ),
+    Feature.RECENT_DROP: (
+        translatable("Drop from 3-hour peak"),
+        translatable("the drop from your highest of the last 3 hours is {range}"),
     ),
     Feature.LOWEST_24H: (
         translatable("Lowest in 24 hours"),
@@ -114,13 +118,9 @@ _WORDS = {
         translatable("Usual chance of a severe high"),
         translatable("your recent rate of severe highs after this time of day is {range}"),
     ),
-    Feature.USUAL_LOWEST: (
-        translatable("Usual lowest ahead"),
-        translatable("your usual lowest after this time of day is {range}"),
-    ),
-    Feature.USUAL_HIGHEST: (
-        translatable("Usual highest ahead"),
-        translatable("your usual highest after this time of day is {range}"),
+    Feature.USUAL_PEAK: (
+        translatable("Usual peak after this meal"),
+        translatable("your usual peak after a meal at this time of day is {range}"),
     ),
     Feature.USUAL_RISE: (
         translatable("Usual rise ahead"),
@@ -145,7 +145,7 @@ _MEALS = {
 
 
 def feature_name(voice: Voice, feature: Feature) -> str:
-    return voice.say(_WORDS[feature][0])
+    return voice.say(_WORDS[feature][0], near_low=voice.glucose(NEAR_LOW_MG_DL))
 
 
 def risk_name(voice: Voice, risk: Risk) -> str:
@@ -161,7 +161,7 @@ def condition(voice: Voice, said: Condition) -> str:
     measure = said.feature.measure
     if measure is Measure.YES_NO and said.at_least is None:
         return voice.say("no two meals are close together")
-    clause = voice.say(_WORDS[said.feature][1], range=_range(voice, said))
+    clause = voice.say(_WORDS[said.feature][1], range=_range(voice, said), near_low=voice.glucose(NEAR_LOW_MG_DL))
     if said.value is None or measure is Measure.YES_NO:
         return clause
     return f"{clause} ({_figure(voice, measure, said.value)})"

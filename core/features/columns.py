@@ -11,7 +11,7 @@ from core.blocks import meal_times
 from core.clock import DAY, HOUR, MINUTE, wall
 from core.events import Kind
 from core.features.days import amounts, habits, previous_day
-from core.features.names import Feature
+from core.features.names import NEAR_LOW_MG_DL, Feature
 from core.history import History
 from core.on_board import carbs_on_board, insulin_on_board
 from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, QUARTER
@@ -21,6 +21,7 @@ FRESH_FOR = 20 * MINUTE
 TREND_OVER = 30 * MINUTE
 RECENT = 3 * HOUR
 MEAL_REMEMBERED_FOR = DAY  # a longer fast is a gap in the log
+SENSOR_RANGE_MG_DL = (40, 400)
 THURSDAY = 3  # the weekday of day 0
 
 
@@ -65,10 +66,6 @@ class Columns:
     @cached_property
     def _quarterly(self) -> Series:
         return self.history.glucose.between(self.moments[0] - 2 * DAY, self.moments[-1] + 1).every(QUARTER)
-
-    @cached_property
-    def _recent(self) -> Window:
-        return self.history.glucose.window(self.moments, RECENT)
 
     @cached_property
     def _last_24h(self) -> Window:
@@ -122,7 +119,15 @@ class Columns:
         return np.where(np.isnan(self[Feature.MINUTES_SINCE_MEAL]), np.nan, hour)
 
     def _trend(self) -> Floats:
-        return self[Feature.GLUCOSE] - self.history.glucose.held(self.moments - TREND_OVER, FRESH_FOR)
+        return self[Feature.GLUCOSE] - self.history.glucose.trace(self.moments, np.array([TREND_OVER]))[:, 0]
+
+    def _heading(self) -> Floats:
+        """Without a trend, glucose is taken to be level."""
+        trend = self[Feature.TREND]
+        return (self[Feature.GLUCOSE] + np.where(np.isnan(trend), 0, trend)).clip(*SENSOR_RANGE_MG_DL)
+
+    def _minutes_near_low(self) -> Floats:
+        return self._last_24h.total(np.where(self._last_24h.value < NEAR_LOW_MG_DL, QUARTER / MINUTE, 0))
 
     def _recent_steps(self) -> Floats:
         steps = self.history[Kind.STEPS].window(self.moments, RECENT)
@@ -169,11 +174,12 @@ _DEFINITIONS: dict[Feature, Callable[[Columns], Floats]] = {
     Feature.BLOCK_INSULIN: lambda at: at._block_total(Kind.BOLUS),
     **_by_name("day_", Columns._yesterday),
     Feature.TREND: Columns._trend,
-    Feature.RECENT_LOWEST: lambda at: at._recent.lowest(),
-    Feature.RECENT_HIGHEST: lambda at: at._recent.highest(),
+    Feature.HEADING: Columns._heading,
+    Feature.RECENT_DROP: lambda at: at.history.glucose.window(at.moments, RECENT).highest() - at[Feature.GLUCOSE],
     Feature.LOWEST_24H: lambda at: at._last_24h.lowest(),
     Feature.HIGHEST_24H: lambda at: at._last_24h.highest(),
     Feature.MEAN_24H: lambda at: at._last_24h.mean(),
+    Feature.MINUTES_NEAR_LOW: Columns._minutes_near_low,
     Feature.INSULIN_ON_BOARD: lambda at: insulin_on_board(at.history, at.moments),
     Feature.CARBS_ON_BOARD: lambda at: carbs_on_board(at.history, at.moments),
     Feature.RECENT_STEPS: Columns._recent_steps,

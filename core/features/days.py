@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.arrays import Bools, Floats
-from core.blocks import Statistics
+from core.arrays import Bools, Floats, Ints
+from core.blocks import Statistics, main_meal_times
 from core.clock import DAY, midnight, wall
 from core.events import Kind
 from core.features.names import Feature
 from core.history import HABIT_DAYS, History
 from core.mage import mage
-from core.risk import LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER, Risk
+from core.risk import CHECK_IN_BEFORE_MEAL, LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER, Risk
 
 QUARTERS_A_DAY = DAY // QUARTER
 LEAST_READINGS_A_DAY = QUARTERS_A_DAY // 4
@@ -25,6 +25,9 @@ USUAL_RATE = {
 LEAST_HABIT_DAYS = 2
 NEARBY_QUARTERS = 4  # "this time of day" is an hour either way
 ALL_DAY_WEIGHT_DAYS = 5  # three weeks say little about one hour, so the whole day's figure counts as this many more
+SAME_MEAL_QUARTERS = 6
+OTHER_MEAL_WEIGHT = 0.3
+ANY_TIME_WEIGHT_MEALS = 2
 
 
 def previous_day(history: History, day: int) -> dict[Feature, float]:
@@ -58,6 +61,9 @@ def habits(history: History, day: int) -> dict[Feature, Floats]:
     seen = ~np.isnan(now) & ((~np.isnan(ahead)).sum(axis=0) >= LEAST_OBSERVED_SHARE * steps)
     if seen.sum() < LEAST_HABIT_DAYS * QUARTERS_A_DAY * LEAST_OBSERVED_SHARE:
         seen[:] = False
+    meals = main_meal_times(history)
+    check_ins = wall(meals - CHECK_IN_BEFORE_MEAL, history.zone) // QUARTER - first_day * QUARTERS_A_DAY
+    check_ins = check_ins[check_ins >= 0]
     rates = {
         feature: _usual(
             np.where(risk.beyond(lowest if risk is Risk.LOW else highest), 100.0, 0), seen & ~risk.beyond(now)
@@ -65,8 +71,7 @@ def habits(history: History, day: int) -> dict[Feature, Floats]:
         for risk, feature in USUAL_RATE.items()
     }
     return rates | {
-        Feature.USUAL_LOWEST: _usual(lowest, seen),
-        Feature.USUAL_HIGHEST: _usual(highest, seen),
+        Feature.USUAL_PEAK: _after_meals(highest, check_ins[seen[check_ins]], _usual(highest, seen)),
         Feature.USUAL_RISE: _usual(np.fmax(highest - now, 0), seen),
         Feature.USUAL_FALL: _usual(np.fmax(now - lowest, 0), seen),
     }
@@ -78,6 +83,15 @@ def _usual(values: Floats, counted: Bools) -> Floats:
     total, days = _nearby(np.where(counted, values, 0)), _nearby(counted)
     usual = (total + ALL_DAY_WEIGHT_DAYS * values[counted].mean()) / (days + ALL_DAY_WEIGHT_DAYS)
     return np.asarray(usual.round(), dtype=np.float32)
+
+
+def _after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> Floats:
+    """A mean over the meals, drawn towards the figure for that time of day, which stands alone if none is logged."""
+    half_day = QUARTERS_A_DAY // 2
+    apart = (np.arange(QUARTERS_A_DAY)[:, None] - check_ins + half_day) % QUARTERS_A_DAY - half_day
+    weight = OTHER_MEAL_WEIGHT + np.exp(-0.5 * (apart / SAME_MEAL_QUARTERS) ** 2)
+    total = (weight * values[check_ins]).sum(axis=1) + ANY_TIME_WEIGHT_MEALS * at_any_time
+    return np.asarray((total / (weight.sum(axis=1) + ANY_TIME_WEIGHT_MEALS)).round(), dtype=np.float32)
 
 
 def _nearby(values: Floats | Bools) -> Floats:

@@ -2,6 +2,8 @@
 
 from enum import Enum, StrEnum, auto
 
+NEAR_LOW_MG_DL = 80
+
 
 class Measure(Enum):
     GLUCOSE = auto()  # mg/dL
@@ -51,19 +53,19 @@ class Feature(StrEnum):
     DAY_MAGE = "day_mage", Measure.SPREAD
 
     TREND = "trend", Measure.CHANGE  # over the last half hour
-    RECENT_LOWEST = "recent_lowest"  # of the last 3 hours
-    RECENT_HIGHEST = "recent_highest"
+    HEADING = "heading"  # glucose in half an hour, if the trend holds
+    RECENT_DROP = "recent_drop", Measure.SPREAD  # from the highest of the last 3 hours to now
     LOWEST_24H = "lowest_24h"
     HIGHEST_24H = "highest_24h"
     MEAN_24H = "mean_24h"
+    MINUTES_NEAR_LOW = "minutes_near_low", Measure.MINUTES  # under NEAR_LOW_MG_DL, in the last 24 hours
     INSULIN_ON_BOARD = "insulin_on_board", Measure.UNITS
     CARBS_ON_BOARD = "carbs_on_board", Measure.GRAMS
     RECENT_STEPS = "recent_steps", Measure.STEPS
     USUAL_LOW = "usual_low", Measure.PERCENT  # in the outlook from this time of day, over the last three weeks
     USUAL_HIGH = "usual_high", Measure.PERCENT
     USUAL_SEVERE_HIGH = "usual_severe_high", Measure.PERCENT
-    USUAL_LOWEST = "usual_lowest"
-    USUAL_HIGHEST = "usual_highest"
+    USUAL_PEAK = "usual_peak"  # after meals, those near this time of day counting most
     USUAL_RISE = "usual_rise", Measure.SPREAD
     USUAL_FALL = "usual_fall", Measure.SPREAD
 

@@ -1,13 +1,13 @@
 """What the live trees learn from: moments, their features, and what followed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
-from core.blocks import meal_times
-from core.clock import HOUR, MINUTE
-from core.events import Kind
+from core.blocks import main_meal_times
+from core.clock import MINUTE
 from core.features.columns import Columns
 from core.features.names import Feature
 from core.history import History
@@ -17,25 +17,53 @@ from models.outcomes import following, is_observed, share
 
 FEATURES = tuple(Feature)
 EVERY = 30 * MINUTE
-MEAL_AFTER_A_PAUSE_OF = 2 * HOUR
-AWAY_FROM_MEALS_WEIGHT = 0.25
+
+# Weights count evidence. Neighbouring moments share their outcome, so a whole day adds up to about three blocks.
+BEFORE_MEAL_WEIGHT = 0.35
+OTHER_WEIGHT = 0.035
+NEAR_MISS = {Risk.LOW: -0.03, Risk.HIGH: 0.04, Risk.SEVERE_HIGH: 0.04}  # as a share of the limit
 
 
 @dataclass(frozen=True)
 class Examples:
     time: Ints
     values: Floats  # a column for each of FEATURES
-    happened: Floats  # a column for each Risk
+    lowest: Floats  # of the outlook
+    highest: Floats
     weight: Floats
+
+    @classmethod
+    def of(cls, history: History) -> "Examples":
+        """A reading every half hour whose outlook is over and was seen. Those shortly before a meal weigh most."""
+        time = history.glucose.every(EVERY).time
+        time = time[time + OUTLOOK <= time.max(initial=0)]
+        time = time[is_observed(following(history.glucose, time, OUTLOOK), OUTLOOK)]
+        ahead, meals = following(history.glucose, time, OUTLOOK), main_meal_times(history)
+        coming = meals.searchsorted(time + 2 * CHECK_IN_BEFORE_MEAL, "right") > meals.searchsorted(time, "right")
+        weight = np.where(coming, BEFORE_MEAL_WEIGHT, OTHER_WEIGHT)
+        return cls(time, Columns(history, time).matrix(FEATURES), ahead.lowest(), ahead.highest(), weight)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Examples"]) -> "Examples":
+        return cls(*(np.concatenate(column) for column in zip(*(vars(part).values() for part in parts), strict=True)))
 
     def __len__(self) -> int:
         return len(self.time)
 
-    def __getitem__(self, chosen: Bools) -> "Examples":
-        return Examples(self.time[chosen], self.values[chosen], self.happened[chosen], self.weight[chosen])
+    def __getitem__(self, chosen: Bools | Ints) -> "Examples":
+        return Examples(*(column[chosen] for column in vars(self).values()))
 
-    def columns(self) -> dict[Feature, Floats]:
-        return dict(zip(FEATURES, self.values.T, strict=True))
+    def column(self, feature: Feature) -> Floats:
+        return self.values[:, FEATURES.index(feature)]
+
+    def open_to(self, risk: Risk) -> "Examples":
+        """Without the moments that are beyond its limit already."""
+        return self[~risk.beyond(self.column(Feature.GLUCOSE))]
+
+    def outcome(self, risk: Risk) -> Floats:
+        """From 0 to 1, with a near miss in between: that teaches more per meal than yes or no."""
+        extreme = self.lowest if risk is Risk.LOW else self.highest
+        return np.asarray(1 / (1 + (risk.limit_mg_dl / extreme) ** (1 / NEAR_MISS[risk])))
 
 
 def block_outcomes(glucose: Series, moments: Ints) -> Floats:
@@ -43,20 +71,3 @@ def block_outcomes(glucose: Series, moments: Ints) -> Floats:
     ahead = following(glucose, moments, OUTLOOK)
     happened = np.column_stack([share(ahead, risk.beyond(ahead.value)) > 0 for risk in Risk])
     return np.where(is_observed(ahead, OUTLOOK)[:, None], happened, np.nan)
-
-
-def examples(history: History) -> Examples:
-    """A reading every half hour whose outlook is over. Those shortly before a meal weigh most."""
-    time = history.glucose.every(EVERY).time
-    time = time[time + OUTLOOK <= time.max(initial=0)]
-    happened = block_outcomes(history.glucose, time)
-    time, happened = time[seen := ~np.isnan(happened[:, 0])], happened[seen]
-    return Examples(time, Columns(history, time).matrix(FEATURES), happened, _weights(history, time))
-
-
-def _weights(history: History, time: Ints) -> Floats:
-    meals = meal_times(history)
-    meals = meals if len(meals) else history[Kind.BOLUS].time
-    meals = meals[np.diff(meals, prepend=0) > MEAL_AFTER_A_PAUSE_OF]
-    coming = meals.searchsorted(time + 2 * CHECK_IN_BEFORE_MEAL, side="right") > meals.searchsorted(time, side="right")
-    return np.where(coming, 1, AWAY_FROM_MEALS_WEIGHT)

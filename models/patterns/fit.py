@@ -1,36 +1,125 @@
-"""Fitting."""
+"""Fitting the live trees: to the population, and then to one patient."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from sklearn.ensemble import HistGradientBoostingClassifier
+from msgspec import structs
 
+from core.clock import DAY, day_of, wall
 from core.errors import InputError
+from core.features.days import habits
+from core.features.names import Feature, Measure
 from core.history import History
-from core.risk import Risk
-from models.ensemble import from_boosted, side_by_side
-from models.patterns.examples import FEATURES, examples
+from core.risk import OUTLOOK, QUARTER, Risk
+from models.patterns.examples import FEATURES, Examples
 from models.patterns.grow import grow
-from models.patterns.outlook import Personal, Population
-from models.patterns.physiology import DIRECTIONS
+from models.patterns.outlook import Personal, Population, trees
+from models.patterns.teacher import Teacher
+from models.patterns.tree import Tree
+
+# The population's trees serve from the first reading, so they ask for nothing from earlier days or meals.
+KNOWN_ON_DAY_ONE = (
+    Feature.GLUCOSE,
+    Feature.HOUR,
+    Feature.HEADING,
+    Feature.MINUTES_NEAR_LOW,
+    Feature.RECENT_DROP,
+    Feature.LOWEST_24H,
+    Feature.HIGHEST_24H,
+    Feature.MEAN_24H,
+    Feature.INSULIN_ON_BOARD,
+    Feature.CARBS_ON_BOARD,
+)
+LEAST_POPULATION_EXAMPLES = 200
+LEAST_EXAMPLES = 72  # a day and a half
+LEAST_TRIAL_EXAMPLES = 24
+TRIAL_SHARE = 0.35
+MOST_TRIAL_EXAMPLES = 192  # four days
+IMAGINED = 4000
+REFIT = False
+HABIT_DRIFT = {Measure.PERCENT: 0.4, Measure.SPREAD: 0.2, Measure.GLUCOSE: 0.07}
+OF_THE_DAY_BEFORE = (
+    *(each for each in Feature if each.startswith("day_") or each.endswith("24h")),
+    Feature.MINUTES_NEAR_LOW,
+)
+HALF_LIFE = 21 * DAY
 
 
 def fit_population(histories: Sequence[History]) -> Population:
-    parts = [examples(history) for history in histories]
-    if sum(map(len, parts)) < 200:
-        raise InputError("there are too few sensor readings to learn meal patterns from")
-    values, happened = np.concatenate([p.values for p in parts]), np.concatenate([p.happened for p in parts])
-    weight = np.concatenate([p.weight for p in parts])
-    columns = dict(zip(FEATURES, values.T, strict=True))
-    teachers = [
-        HistGradientBoostingClassifier(
-            max_iter=30, max_depth=3, monotonic_cst=[DIRECTIONS[risk].get(f, 0) for f in FEATURES], random_state=0
-        ).fit(np.nan_to_num(values), happened[:, i], weight)
-        for i, risk in enumerate(Risk)
-    ]
-    low, high, severe = (grow(risk, columns, happened[:, i], weight, personal=False) for i, risk in enumerate(Risk))
-    return Population((low, high, severe), side_by_side([from_boosted(each) for each in teachers]), FEATURES)
+    patients = [each for each in map(Examples.of, histories) if len(each)]
+    if any(sum(len(each.open_to(risk)) for each in patients) < LEAST_POPULATION_EXAMPLES for risk in Risk):
+        raise InputError("there are too few sensor readings to learn meal patterns from; five days is the least")
+    # A long record counts for more than a short one, but not in proportion.
+    typical = np.mean([len(each) for each in patients])
+    patients = [replace(each, weight=each.weight * np.sqrt(typical / len(each))) for each in patients]
+    everyone = Examples.joined(patients)
+    teachers = tuple(Teacher.of_population(risk, patients) for risk in Risk)
+    grown = (grow(each.risk, everyone, each.chance(everyone), KNOWN_ON_DAY_ONE) for each in teachers)
+    return Population(tuple(structs.replace(tree, personal=False) for tree in grown), teachers)
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:
-    return current
+    """Each tree is challenged on the last days, which neither it nor its challenger has seen.
+
+    A challenger that does no worse is grown again with those days, and takes over.
+    """
+    own = Examples.of(history)
+    if len(own) < LEAST_EXAMPLES:
+        return current
+    cut = int(own.time[-min(round(TRIAL_SHARE * len(own)), MOST_TRIAL_EXAMPLES)])
+    cut = max(cut, current.learned_until if current else 0)
+    earlier, later = own[own.time + OUTLOOK <= cut], own[own.time >= cut]
+    if len(later) < LEAST_TRIAL_EXAMPLES:
+        return current
+    on_trial, for_good = _Lesson(earlier, history), _Lesson(own, history)
+    kept = list(current.trees) if current else [None] * len(Risk)
+    replaced = False
+    for index, (serving, teacher) in enumerate(zip(trees(population, current), population.teachers, strict=True)):
+        trial = later.open_to(teacher.risk)
+        if len(trial) < LEAST_TRIAL_EXAMPLES:
+            continue
+        if REFIT or squared_error(on_trial.tree(teacher, kept[index]), trial) <= squared_error(serving, trial):
+            kept[index], replaced = for_good.tree(teacher, kept[index]), True
+    return Personal(tuple(kept), int(history.glucose.time[-1])) if replaced else current
+
+
+def squared_error(tree: Tree, examples: Examples) -> float:
+    rows = (dict(zip(FEATURES, row, strict=True)) for row in examples.values.tolist())
+    stated = np.array([tree.nodes[tree.descend(row.__getitem__)].probability for row in rows])
+    return float(np.average((stated - examples.outcome(tree.risk)) ** 2, weights=examples.weight))
+
+
+class _Lesson:
+    """A patient's moments, the recent ones counting most: real ones for the teacher, imagined ones for the tree."""
+
+    def __init__(self, own: Examples, history: History) -> None:
+        end = int(own.time[-1]) + OUTLOOK
+        self.real = replace(own, weight=own.weight * 0.5 ** ((end - own.time) / HALF_LIFE))
+        self.imagined = _imagined(self.real, history, end)
+
+    def tree(self, teacher: Teacher, earlier: Tree | None) -> Tree:
+        chance = teacher.adapted(self.real).chance(self.imagined)
+        return grow(teacher.risk, self.imagined, chance, FEATURES, earlier)
+
+
+def _imagined(own: Examples, history: History, now: int) -> Examples:
+    """The patient's moments shuffled: the time of one, the glucose and doses of another, the day before of a third.
+
+    The teacher can judge any of them, so a tree has more to imitate than the few meals that really happened.
+    Habits are today's, give or take what they may become while the tree serves.
+    """
+    random = np.random.default_rng(0)
+    flatter = np.sqrt(own.weight) / np.sqrt(own.weight).sum()
+    state, day_before = random.choice(len(own), (2, IMAGINED), p=flatter)
+    when = random.choice(len(own), IMAGINED, p=own.weight / own.weight.sum())
+    imagined = replace(own[state], weight=np.ones(IMAGINED))
+    for feature in OF_THE_DAY_BEFORE:
+        imagined.column(feature)[:] = own.column(feature)[day_before]
+    for feature in (Feature.HOUR, Feature.WEEKDAY):
+        imagined.column(feature)[:] = own.column(feature)[when]
+    quarter = wall(own.time[when], history.zone) % DAY // QUARTER
+    for feature, by_quarter in history.daily(habits, day_of(now, history.zone)).items():
+        drift = random.lognormal(0, HABIT_DRIFT[feature.measure], IMAGINED)
+        imagined.column(feature)[:] = by_quarter[quarter] * drift
+    return imagined

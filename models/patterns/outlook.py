@@ -13,7 +13,7 @@ from core.features.days import USUAL_RATE
 from core.features.names import Feature
 from core.history import History
 from core.risk import Risk
-from models.ensemble import Ensemble
+from models.patterns.teacher import Teacher
 from models.patterns.tree import Condition, Tree
 
 # A chance is worth an alert if it is at least the first figure, and above the patient's usual by the second.
@@ -21,16 +21,17 @@ WORTH_AN_ALERT = {Risk.LOW: (0.35, 0.1), Risk.HIGH: (0.75, 0.15), Risk.SEVERE_HI
 
 
 class Population(Struct, frozen=True):
-    trees: tuple[Tree, Tree, Tree]
-    teacher: Ensemble  # log-odds of each Risk; only `fit_personal` consults it
-    teacher_features: tuple[Feature, ...]
+    """One of each for every Risk."""
+
+    trees: tuple[Tree, ...]
+    teachers: tuple[Teacher, ...]
 
 
 class Personal(Struct, frozen=True):
     """A risk whose tree is None is still served by the population's."""
 
-    trees: tuple[Tree | None, Tree | None, Tree | None]
-    learned_until: tuple[int, int, int]  # the last instant that each tree has seen
+    trees: tuple[Tree | None, ...]
+    learned_until: int  # no tree has seen a reading later than this
 
 
 class Finding(Struct, frozen=True):

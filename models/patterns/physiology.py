@@ -6,6 +6,8 @@ from core.arrays import Floats
 from core.features.names import Feature, Measure
 from core.risk import Risk
 
+SATURDAY = 5
+
 # 1: more of it may only raise the risk. -1: may only lower it. 0: either, as with the time of day.
 _EITHER_WAY = dict.fromkeys(
     (
@@ -23,6 +25,7 @@ _TOWARDS_HIGH = {
         (
             Feature.GLUCOSE,
             Feature.TREND,
+            Feature.HEADING,
             Feature.GLUCOSE_YESTERDAY,
             Feature.CHANGE_SINCE_YESTERDAY,
             Feature.BLOCK_MEAN,
@@ -37,14 +40,8 @@ _TOWARDS_HIGH = {
     **dict.fromkeys((Feature.INSULIN_ON_BOARD, Feature.BLOCK_INSULIN, Feature.DAY_INSULIN, Feature.RECENT_STEPS), -1),
 }
 _SWINGS = dict.fromkeys((Feature.BLOCK_SD, Feature.DAY_SD, Feature.DAY_MAGE), 1)
-_NADIRS = (Feature.RECENT_LOWEST, Feature.BLOCK_LOWEST, Feature.DAY_LOWEST, Feature.LOWEST_24H, Feature.USUAL_LOWEST)
-_PEAKS = (
-    Feature.RECENT_HIGHEST,
-    Feature.BLOCK_HIGHEST,
-    Feature.DAY_HIGHEST,
-    Feature.HIGHEST_24H,
-    Feature.USUAL_HIGHEST,
-)
+_NADIRS = (Feature.BLOCK_LOWEST, Feature.DAY_LOWEST, Feature.LOWEST_24H)
+_PEAKS = (Feature.BLOCK_HIGHEST, Feature.DAY_HIGHEST, Feature.HIGHEST_24H, Feature.USUAL_PEAK)
 _HIGH = _EITHER_WAY | _SWINGS | _TOWARDS_HIGH | dict.fromkeys((*_PEAKS, Feature.USUAL_RISE), 1)
 
 DIRECTIONS: dict[Risk, dict[Feature, int]] = {
@@ -52,21 +49,21 @@ DIRECTIONS: dict[Risk, dict[Feature, int]] = {
     | _SWINGS
     | {feature: -direction for feature, direction in _TOWARDS_HIGH.items()}
     | dict.fromkeys(_NADIRS, -1)
-    | {Feature.USUAL_LOW: 1, Feature.USUAL_FALL: 1},
+    | {Feature.RECENT_DROP: 1, Feature.MINUTES_NEAR_LOW: 1, Feature.USUAL_LOW: 1, Feature.USUAL_FALL: 1},
     Risk.HIGH: _HIGH | {Feature.USUAL_HIGH: 1},
     Risk.SEVERE_HIGH: _HIGH | {Feature.USUAL_SEVERE_HIGH: 1},
 }
 
 # Few and round, so that people can read them and a retrained tree tends to find the same patterns again.
 _THRESHOLDS = {
-    Measure.GLUCOSE: [*range(50, 160, 10), *range(160, 301, 20), 350],
+    Measure.GLUCOSE: [*range(50, 200, 10), *range(200, 301, 20), 350],
     Measure.SPREAD: [*range(10, 60, 10), *range(60, 161, 20)],
     Measure.CHANGE: [-100, -50, -30, -20, -10, -5, 5, 10, 20, 30, 50, 100],
     Measure.GRAMS: [5, 10, 20, 30, 50, 75, 100, 150, 200, 300],
     Measure.UNITS: [0.5, 1, 2, 3, 4, 6, 8, 10, 15, 20, 30, 40],
-    Measure.MINUTES: [30, 60, 120, 180, 240, 360, 480],
+    Measure.MINUTES: [15, 30, 60, 120, 180, 240, 360, 480],
     Measure.HOUR: list(range(1, 24)),
-    Measure.WEEKDAY: [5],
+    Measure.WEEKDAY: [SATURDAY],
     Measure.COUNT: [1, 2, 3, 4],
     Measure.STEPS: [1000, 2000, 3000, 5000, 8000],
     Measure.PERCENT: [5, 10, 15, *range(20, 91, 10)],

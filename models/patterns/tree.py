@@ -41,6 +41,7 @@ class Tree(Struct, frozen=True):
     risk: Risk
     nodes: tuple[Node, ...]
     personal: bool = True
+    gated: bool = False  # the root only asks whether the limit is passed already; "not yet" goes without saying
 
     def leaves(self) -> list[int]:
         return [index for index, node in enumerate(self.nodes) if node.split is None]
@@ -65,7 +66,8 @@ class Tree(Struct, frozen=True):
         at_least: dict[Feature, float] = {}
         under: dict[Feature, float] = {}
         effect: dict[Feature, float] = {}
-        for parent, child in pairwise(self.path(index)):
+        path = self.path(index)
+        for parent, child in pairwise(path[1:] if self.gated and len(path) > 2 else path):
             split = self.nodes[parent].split
             assert split is not None
             (under if child == split.below else at_least)[split.feature] = split.threshold  # later is tighter

@@ -1,0 +1,124 @@
+"""The smooth model that a live tree is fitted to.
+
+A tree grown on a few dozen meals learns their noise. A logistic model does not, if its weights start at the
+population's and move only as far as the patient's own blocks justify. It is never served: the tree is.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from core.arrays import Floats
+from core.features.names import Feature, Measure
+from core.risk import Risk
+from models.patterns.examples import Examples
+from models.patterns.physiology import DIRECTIONS, SATURDAY
+
+_FOR_HIGHS = (Feature.GLUCOSE, Feature.HEADING, Feature.MEAN_24H, Feature.USUAL_RISE, Feature.USUAL_PEAK)
+MAIN_FEATURES = {
+    Risk.LOW: (
+        Feature.HEADING,
+        Feature.RECENT_DROP,
+        Feature.INSULIN_ON_BOARD,
+        Feature.MINUTES_NEAR_LOW,
+        Feature.USUAL_LOW,
+        Feature.USUAL_FALL,
+    ),
+    Risk.HIGH: _FOR_HIGHS,
+    Risk.SEVERE_HIGH: _FOR_HIGHS,
+}
+
+
+class Leeway(Struct, frozen=True):
+    """The prior standard deviation of each kind of weight, in log-odds."""
+
+    level: float
+    main: float
+    other: float
+    calendar: float
+
+
+POPULATION_LEEWAY = Leeway(level=10, main=0.3, other=0.02, calendar=0.05)
+PERSONAL_LEEWAY = Leeway(level=0.45, main=0.18, other=0.05, calendar=0.08)
+BETWEEN_PATIENTS = 0.5
+CALENDAR_TERMS = 5
+MOST_DEVIATIONS = 3
+NEWTON_STEPS = 6
+
+
+class Teacher(Struct, frozen=True, eq=False):
+    risk: Risk
+    features: tuple[Feature, ...]
+    centre: Floats
+    scale: Floats
+    weights: Floats  # the level, one for each feature, then the calendar's
+
+    @classmethod
+    def of_population(cls, risk: Risk, patients: Sequence[Examples]) -> "Teacher":
+        """Each patient gets a level of their own, so that the slopes tell what holds within a patient."""
+        features = tuple(feature for feature, direction in DIRECTIONS[risk].items() if direction)
+        patients = [each.open_to(risk) for each in patients]
+        everyone = Examples.joined(patients)
+        values = np.ma.masked_invalid(_straightened(everyone, features, risk))
+        blank = cls(risk, features, values.mean(axis=0).filled(0), values.std(axis=0).filled(0) + 1e-9, np.empty(0))
+        whose = np.eye(len(patients)).repeat([len(each) for each in patients], axis=0)
+        leeway = np.append(blank._leeway(POPULATION_LEEWAY), np.full(len(patients), BETWEEN_PATIENTS))
+        terms = np.column_stack((blank._terms(everyone), whose))
+        weights = _likeliest(terms, everyone.outcome(risk), everyone.weight, np.zeros(len(leeway)), leeway)
+        return replace(blank, weights=weights[: -len(patients)])
+
+    def adapted(self, own: Examples) -> "Teacher":
+        own = own.open_to(self.risk)
+        leeway = self._leeway(PERSONAL_LEEWAY)
+        weights = _likeliest(self._terms(own), own.outcome(self.risk), own.weight, self.weights, leeway)
+        return replace(self, weights=weights)
+
+    def chance(self, examples: Examples) -> Floats:
+        return _logistic(self._terms(examples) @ self.weights)
+
+    def _terms(self, examples: Examples) -> Floats:
+        """An unknown value counts as average."""
+        deviations = (_straightened(examples, self.features, self.risk) - self.centre) / self.scale
+        angle = (examples.column(Feature.HOUR) + 0.5) * 2 * np.pi / 24
+        return np.column_stack(
+            (
+                np.ones(len(examples)),
+                np.nan_to_num(deviations).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS),
+                *(wave(turns * angle) for turns in (1, 2) for wave in (np.sin, np.cos)),
+                (examples.column(Feature.WEEKDAY) >= SATURDAY) - 2 / 7,
+            )
+        )
+
+    def _leeway(self, leeway: Leeway) -> Floats:
+        slopes = (leeway.main if each in MAIN_FEATURES[self.risk] else leeway.other for each in self.features)
+        return np.array([leeway.level, *slopes, *[leeway.calendar] * CALENDAR_TERMS])
+
+
+def _straightened(examples: Examples, features: Sequence[Feature], risk: Risk) -> Floats:
+    """On the scales along which the log-odds are nearly straight."""
+    columns = []
+    for feature in features:
+        values = examples.column(feature)
+        if feature.measure in (Measure.GRAMS, Measure.UNITS, Measure.STEPS, Measure.MINUTES):
+            values = np.sqrt(values)
+        elif feature.measure is Measure.GLUCOSE and risk is Risk.LOW:
+            values = np.log(values)
+        columns.append(values)
+    return np.column_stack(columns)
+
+
+def _likeliest(terms: Floats, outcome: Floats, weight: Floats, prior: Floats, leeway: Floats) -> Floats:
+    """Logistic regression with a normal prior around given weights, which scikit-learn does not offer."""
+    weights, precision = prior.copy(), leeway**-2.0
+    for _ in range(NEWTON_STEPS):
+        chance = _logistic(terms @ weights)
+        gradient = terms.T @ (weight * (outcome - chance)) - precision * (weights - prior)
+        curvature = (terms.T * (weight * chance * (1 - chance))) @ terms + np.diag(precision)
+        weights += np.linalg.solve(curvature, gradient)
+    return weights
+
+
+def _logistic(log_odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(log_odds / 2)
