@@ -6,6 +6,8 @@ import socket
 import textwrap
 from collections.abc import Callable
 from contextlib import closing
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
@@ -26,8 +28,9 @@ from glycast.settings import Settings
 ZONE = ZoneInfo("Europe/London")
 SEED = 0
 JOINS = MONDAY + 29 * DAY + 9 * HOUR  # a Tuesday morning, with four weeks of history to import
-LONGEST_STAY = 5 * DAY
+LONGEST_STAY = 2 * DAY
 STAYS_AFTER_ALERT = 2 * HOUR
+TYPED_AS = {Kind.CARBS: "g", Kind.BOLUS: "u"}
 WIDTH = 100
 
 Show = Callable[[str], None]
@@ -102,16 +105,16 @@ class _Story:
     async def _live(self, phone: aiohttp.ClientSession) -> None:
         """Until a little after the first alert before a meal."""
         leaves = None
-        for event in (event for event in self.life if event.time >= JOINS):
-            if leaves and event.time > leaves:
+        for time, together in groupby((event for event in self.life if event.time >= JOINS), attrgetter("time")):
+            if leaves and time > leaves:
                 return
-            self.clock.now = event.time
-            if event.kind is Kind.CARBS and leaves:
-                await self._ask(f"{event.value:g}g", "Chance")
-                continue
-            (await phone.post("/api/events", json=_as_json(event))).raise_for_status()
+            self.clock.now, events = time, list(together)
+            if leaves and (typed := [event for event in events if event.kind in TYPED_AS]):
+                events = [event for event in events if event not in typed]
+                await self._ask(" ".join(f"{event.value:g}{TYPED_AS[event.kind]}" for event in typed), "Chance")
+            (await phone.post("/api/events", json=list(map(_as_json, events)))).raise_for_status()
             if any("meal" in shown.buttons.values() for shown in await self._delivered()) and not leaves:
-                leaves = event.time + STAYS_AFTER_ALERT
+                leaves = time + STAYS_AFTER_ALERT
                 await self._ask("/why", ".png")
 
     async def _delivered(self) -> list[Shown]:

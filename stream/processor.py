@@ -119,16 +119,17 @@ def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
     for event in arrival.events:
         if event.kind not in READINGS or event.value is None or arrival.received - event.time > FRESH_FOR:
             continue
-        if event.kind is Kind.GLUCOSE and (memory.sensor is None or event.time >= memory.sensor.time):
-            if memory.sensor is None or memory.sensor.mg_dl != event.value or event.time - memory.sensor.time > HOUR:
+        # A clock that runs a little fast must not let its reading outrank one that really came later.
+        taken_at, sensor = min(event.time, arrival.received), memory.sensor
+        if event.kind is Kind.GLUCOSE and (sensor is None or taken_at >= min(sensor.time, memory.sensor_heard_at)):
+            if sensor is None or sensor.mg_dl != event.value or event.time - sensor.time > HOUR:
                 memory.flat_since = event.time
-            memory.sensor_interval = event.time - memory.sensor.time if memory.sensor else 0
+            memory.sensor_interval = max(event.time - sensor.time, 0) if sensor else 0
             memory.sensor, memory.sensor_heard_at = Reading(event.time, event.value), arrival.received
             fresh.add(event.kind)
-        # A clock that runs a little fast must not let its reading outrank one that really came later.
-        reading = Reading(min(event.time, arrival.received), event.value)
-        if memory.reading is None or reading.time >= memory.reading.time:
-            memory.recent = [*(each for each in memory.recent if reading.time - each.time <= FRESH_FOR), reading]
+        if memory.reading is None or taken_at >= memory.reading.time:
+            earlier = (each for each in memory.recent if taken_at - each.time <= FRESH_FOR)
+            memory.recent = [*earlier, Reading(taken_at, event.value)]
             if event.kind is not Kind.GLUCOSE:
                 fresh.add(event.kind)
     return frozenset(fresh)
