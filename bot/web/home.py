@@ -3,7 +3,8 @@
 import msgspec
 from aiohttp import web
 
-from bot.web.reports import PERIODS_DAYS, USUAL_DAYS
+from bot.report import USUAL_DAYS
+from bot.web.reports import PERIODS_DAYS
 from bot.web.visit import Notice, Visit
 from bot.wording.patterns import feature_name
 from bot.wording.sources import SERVICE_NAMES, status_text

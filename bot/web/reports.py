@@ -3,7 +3,7 @@
 from aiohttp import web
 from aiohttp.helpers import content_disposition_header
 
-from bot import report
+from bot.report import MOST_DAYS, USUAL_DAYS, patient_report
 from bot.web.pages import HEADERS
 from bot.web.visit import Visit
 from core.errors import InputError
@@ -11,7 +11,6 @@ from core.features.names import PAPER_FEATURES
 
 SECTION = "report"
 PERIODS_DAYS = (7, 14, 30, 90, 180, 365)
-USUAL_DAYS = 14
 FORMATS = {"pdf": "application/pdf", "html": "text/html; charset=utf-8"}
 # The report is one file with its styles inside. The sandbox keeps it from acting as this page.
 _HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; sandbox"
@@ -33,17 +32,15 @@ async def choose(visit: Visit) -> web.Response:
 
 
 async def produce(visit: Visit) -> web.Response:
-    services, days, is_pdf = visit.services, _days(visit), visit.text("format") != "html"
-    try:
-        name, data = await services.background.run(
-            report.patient_report, visit.patient.id, days, services.clock(), is_pdf
-        )
-    except InputError as error:
-        return await visit.refused(SECTION, visit.voice.say("There is no report yet: {cause}", cause=error))
+    services, wants_pdf = visit.services, visit.text("format") != "html"
+    name, data = await services.background.run(
+        patient_report, visit.patient.id, _days(visit), services.clock(), wants_pdf
+    )
+    is_pdf = name.endswith(".pdf")  # not on a machine that cannot make one
     headers = {
         **HEADERS,
         "Content-Type": FORMATS["pdf" if is_pdf else "html"],
-        "Content-Disposition": content_disposition_header("attachment" if is_pdf else "inline", filename=name),
+        "Content-Disposition": content_disposition_header("attachment" if wants_pdf else "inline", filename=name),
     }
     if not is_pdf:
         headers["Content-Security-Policy"] = f"{_HTML_POLICY}; frame-ancestors 'none'"
@@ -52,6 +49,6 @@ async def produce(visit: Visit) -> web.Response:
 
 def _days(visit: Visit) -> int:
     days = visit.text("days") or str(USUAL_DAYS)
-    if not days.isdecimal() or not 1 <= int(days) <= max(PERIODS_DAYS):
-        raise InputError(f"a report covers from 1 to {max(PERIODS_DAYS)} days")
+    if not days.isdecimal() or not 1 <= int(days) <= MOST_DAYS:
+        raise InputError(f"a report covers 1 to {MOST_DAYS} days")
     return int(days)

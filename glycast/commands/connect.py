@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from core.errors import InputError
-from glycast.commands.patient import _database, _person, id_argument
+from glycast.commands.patient import existing_person, id_argument, opened_database
 
 if TYPE_CHECKING:
     from stream.sources import Account
@@ -29,8 +29,8 @@ def uploader(patient_id: int) -> None:
     from core.store import upload_secrets
     from glycast import settings
 
-    with _database() as db:
-        person = _person(db, patient_id)
+    with opened_database() as db:
+        person = existing_person(db, patient_id)
         with db.write() as connection:
             secret = upload_secrets.renew(connection, person.id)
     click.echo(connect_text(Voice.of(person.preferences), settings.load().address, secret))
@@ -80,8 +80,8 @@ def list_sources(patient_id: int) -> None:
     from core.store import sources
     from glycast.opening import wall_clock
 
-    with _database() as db:
-        voice = Voice(zone=_person(db, patient_id).preferences.zone)
+    with opened_database() as db:
+        voice = Voice(zone=existing_person(db, patient_id).preferences.zone)
         with db.read() as connection:
             for source in sources.of(connection, patient_id):
                 label = "".join(filter(str.isprintable, source.label))
@@ -95,7 +95,7 @@ def remove(patient_id: int, service: str) -> None:
     """Stop following a source, and erase its password. The readings stay."""
     from core.store import sources
 
-    with _database() as db, db.write() as connection:
+    with opened_database() as db, db.write() as connection:
         if not sources.remove(connection, patient_id, sources.Service(service)):
             raise InputError(f"patient {patient_id} has no {service} source")
     click.echo(f"{service} is disconnected")
@@ -111,8 +111,8 @@ def _follow(patient_id: int, ask: Callable[[], "Account"]) -> None:
     from stream import sources
     from stream.sources.accounts import service_of
 
-    with _database() as db:
-        person, chosen = _person(db, patient_id), settings.load()
+    with opened_database() as db:
+        person, chosen = existing_person(db, patient_id), settings.load()
         access, account = sources.Access.of(secret_key.load(chosen), chosen.allow_private_sources), ask()
         try:
             asyncio.run(sources.connect(db, access, person.id, account, wall_clock()))

@@ -2,7 +2,7 @@
 
 import click
 
-from glycast.commands.patient import _database, _person, id_argument
+from glycast.commands.patient import existing_person, id_argument, opened_database
 
 
 @click.command()
@@ -16,8 +16,8 @@ def web(patient_id: int) -> None:
     from glycast import settings
     from glycast.opening import wall_clock
 
-    with _database() as db:
-        person = _person(db, patient_id)
+    with opened_database() as db:
+        person = existing_person(db, patient_id)
         with db.write() as connection:
             link = login_link(connection, person.id, settings.load().address, wall_clock())
     click.echo(link)

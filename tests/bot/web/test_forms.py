@@ -1,0 +1,95 @@
+import re
+from datetime import datetime
+
+from core.clock import DAY, UTC_ZONE, zone_named
+from core.event_file import event_lines
+from core.features.names import PAPER_FEATURES
+from core.simulation import simulate
+from core.store import people, sources, upload_secrets
+from tests.sources import PASSWORD, stored
+
+
+def preferences(visitor):
+    with visitor.site.db.read() as connection:
+        return people.by_id(connection, visitor.person.id).preferences
+
+
+async def test_a_file_is_summed_up_once_listed_as_text_and_deleted(site, sam):
+    data = (
+        b"time,kind,value\n2020-03-14T10:00Z,glucose,123\n2020-03-14T10:05Z,glucose,oops\n2099-01-01T00:00Z,carbs,9\n"
+    )
+    page = await sam.upload("<img src=x>.csv", data)
+    assert "1 record is new." in page and "line 3" in page and "dated in the future" in page
+    assert "&lt;img src=x&gt;.csv" in page and "<img" not in page
+    assert "record is new" not in await sam.go("GET", "")
+    assert "img" not in await sam.post("/files/delete", source=sam.hidden["source"])
+    assert stored(site.db, sam.person) == []
+
+
+async def test_a_file_that_cannot_be_read_says_why(sam):
+    assert "Could not read scan.pdf: this is a PDF" in await sam.upload("scan.pdf", b"%PDF-1.4")
+    assert "Choose a file first." in await sam.post("/files")
+
+
+async def test_each_doubt_about_a_file_is_asked_before_anything_is_stored(site):
+    sam = await site.visitor(timezone="Europe/Madrid")
+    page, asked = await sam.upload("diary.csv", b"time,glucose\n03/04/2020 10:00,25\n"), []
+    while option := re.search(r'<button class="primary" name="(unit|date_order)"', page):
+        assert stored(site.db, sam.person) == []
+        asked.append(option[1])
+        answer = {option[1]: {"unit": "mmol/L", "date_order": "month-first"}[option[1]]}
+        page = await sam.post(
+            "/files/answer", **{name: v for name, v in sam.hidden.items() if name != "csrf"}, **answer
+        )
+    meant = datetime(2020, 3, 4, 10, tzinfo=zone_named("Europe/Madrid")).timestamp()
+    assert (sorted(asked), stored(site.db, sam.person)) == (["date_order", "unit"], [(meant, 450.4)])
+
+
+async def test_an_answer_about_one_file_is_not_applied_to_another(site, sam):
+    await sam.upload("first.csv", b"time,glucose (mg/dL)\n03/04/2020 10:00,100\n")
+    first = sam.hidden["file"]
+    await sam.upload("second.csv", b"time,glucose (mg/dL)\n05/06/2020 10:00,100\n")
+    assert "another file" in await sam.post("/files/answer", file=first, date_order="day-first")
+    assert stored(site.db, sam.person) == []
+
+
+async def test_a_source_is_tried_connected_shown_and_disconnected(site, sam):
+    form = {"service": "dexcom", "name": "sam<b>", "region": "ous"}
+    assert "did not accept" in await sam.post("/sources", password="wrong", **form)
+    page = await sam.post("/sources", password=PASSWORD, **form)
+    assert "Dexcom Share is connected." in page and "sam&lt;b&gt;" in page and PASSWORD not in page
+    assert "Connect Dexcom Share again" in page
+    site.world.share.fail(500)
+    await site.world.poll()
+    assert "Dexcom Share does not answer." in await sam.go("GET", "")
+    await sam.post("/sources/disconnect", service="dexcom")
+    with site.db.read() as connection:
+        assert sources.of(connection, sam.person.id) == []
+
+
+async def test_the_uploaders_secret_is_shown_once(site, sam):
+    secret = re.search(r"http://(\w+)@127.0.0.1:\d+/api/v1/", await sam.post("/uploader"))[1]
+    with site.db.read() as connection:
+        assert upload_secrets.owner(connection, secret) == sam.person.id
+    assert secret not in await sam.go("GET", "")
+
+
+async def test_features_daily_pages_and_language_are_kept(sam):
+    await sam.post("/report", feature=["hour", "glucose", "made up"], daily_pages="on")
+    assert "at least one feature" in await sam.post("/report")
+    assert '<html lang="es">' in await sam.post("/language", language="es")
+    await sam.post("/language", language="../xx")
+    chosen = preferences(sam)
+    assert (chosen.report_features, chosen.report_daily_pages, chosen.language) == (("glucose", "hour"), True, "es")
+    await sam.post("/report", feature=[each.value for each in PAPER_FEATURES])
+    assert (preferences(sam).report_features, preferences(sam).report_daily_pages) == (None, False)
+
+
+async def test_the_report_comes_as_a_pdf_or_as_a_page_that_can_run_nothing(site, sam):
+    assert "1 to 366 days" in await sam.go("GET", "/report?days=999")
+    await sam.upload("days.csv", "".join(event_lines(simulate(2, start=site.clock() - 2 * DAY), UTC_ZONE)).encode())
+    assert "Sam" in await sam.post("/report", feature="glucose", days=7, format="html")
+    assert "sandbox" in sam.response.headers["Content-Security-Policy"]
+    await sam.post("/report", feature="glucose", days=7, format="pdf")
+    assert sam.body.startswith(b"%PDF") and sam.response.content_disposition.filename.endswith(".pdf")
+    assert sam.response.headers["Cache-Control"] == "no-store"
