@@ -2,7 +2,8 @@
 
     python benchmarks/report.py
 
-The baseline is WeasyPrint alone on five pages of plain text. Exits with 1 if a 14-day report misses its target.
+The baseline is WeasyPrint alone on plain text. Imports are not timed. Exits with 1 if a 14-day report takes more
+CPU time than its target.
 """
 
 import io

@@ -20,6 +20,7 @@ from core.units import HIGH_MG_DL, LOW_MG_DL
 PROFILE_INCHES = (canvas.PAGE_INCHES, 2.7)
 TREND_INCHES = (canvas.PAGE_INCHES, 1.5)
 MOST_DATES = 14
+CROWD = 200  # readings, from which on the dots are smaller
 EVENING_OUT = np.array([1, 2, 3, 2, 1]) / 9
 
 
@@ -39,7 +40,7 @@ def scatter_svg(voice: Voice, readings: Series, zone: ZoneInfo) -> bytes:
     """Every reading by its time of day, where there are too few for percentiles."""
     axes = _by_time_of_day(voice, readings.value)
     canvas.dots(
-        axes, wall(readings.time, zone) % DAY / MINUTE, readings.value, 4.5 if len(readings) < 200 else 3, alpha=0.85
+        axes, wall(readings.time, zone) % DAY / MINUTE, readings.value, 4.5 if len(readings) < CROWD else 3, alpha=0.85
     )
     return canvas.svg(axes)
 

@@ -20,6 +20,7 @@ from stream.decisions import Alert, CheckIn, Outcome, Record, Topic, Withheld
 
 WARNING_COVERS = HOUR
 LEAST_NOTICE = 5 * MINUTE
+LEAST_LISTED = 3  # outcomes of a pattern; fewer are not yet a record
 
 CheckIns = Sequence[tuple[CheckIn, Outcome | None]]
 
@@ -95,7 +96,7 @@ def live_patterns(check_ins: CheckIns) -> list[LivePattern]:
         for _, finding, happened in settled:
             by_pattern[finding.pattern].append((finding, happened))
         for trials in by_pattern.values():
-            if any(finding.raised for finding, _ in trials):
+            if len(trials) >= LEAST_LISTED and any(finding.raised for finding, _ in trials):
                 latest = trials[-1][0]
                 pattern = LivePattern(
                     risk,

@@ -44,8 +44,12 @@ def _before_meals(voice: Voice, scores: list[RiskScore]) -> Part:
     def row(label: str, cells: list[str]) -> list[str]:
         return [label, *cells]
 
+    none = voice.say("no alerts")
     rows = [
-        row(voice.say("Alerts that came true"), [_out_of(voice, each.alerts) for each in scores]),
+        row(
+            voice.say("Alerts that came true"),
+            [_out_of(voice, each.alerts) if each.alerts.times else none for each in scores],
+        ),
         row(
             voice.say("Chance that those alerts stated"),
             [NOTHING if each.stated is None else voice.percent(each.stated) for each in scores],

@@ -78,7 +78,7 @@ def test_low_warnings_are_scored_only_where_the_service_was_watching_and_the_sen
 
 
 def test_a_live_pattern_is_judged_against_the_usual_rate():
-    (pattern,) = live_patterns(CHECK_INS)
+    (pattern,) = live_patterns([*CHECK_INS, checked([Risk.HIGH])])
     assert (pattern.record, pattern.usual, pattern.verdict) == (Record(8, 10), 0.25, Verdict.HELD)
 
 
@@ -89,7 +89,7 @@ def test_the_report_shows_the_scorecard_and_puts_a_pattern_that_held_on_page_one
         "Main patterns Low Held on later days Followed 8 of 10 times (usually 25%) when, before a meal: "
         "you are under 105 mg/dL now."
     ) in text
-    assert "Alerts that came true 8 of 10 (80%) – –" in text
+    assert "Alerts that came true 8 of 10 (80%) no alerts no alerts" in text
     assert "Happened unannounced 2 of 10 (20%)" in text
     assert "1 1 quiet hours (1)" in text
 

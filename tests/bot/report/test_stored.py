@@ -9,8 +9,11 @@ from core.simulation import MONDAY, simulate
 from core.store import people
 from core.store.grants import Role
 from core.units import Unit
+from stream import journal
 from stream.background import Bench
+from stream.decisions import Alert, Silence, Topic
 from stream.job import NEVER
+from stream.policy.situation import Decisions
 from tests.harness import add_person
 from tests.reports import queued, readings, revoke, share, store, words_of
 
@@ -127,6 +130,14 @@ def test_the_chosen_features_and_daily_pages_are_honoured(db, bench):
     assert name == "glycast-report-2026-01-08.html"
     assert "Only these features were used: Time of day." in words
     assert "Tuesday 6 Jan 2026" in words
+
+
+def test_the_scorecard_is_of_what_the_service_stored_for_that_patient(db, bench, patient):
+    other = add_person(db, "Other")
+    silence = Alert(MONDAY + DAY, Topic.NO_DATA, Silence(MONDAY))
+    with db.write() as connection:
+        journal.record(connection, {patient.id: Decisions([silence] * 2), other.id: Decisions([silence])})
+    assert "No readings 2 0" in words_of(patient_report(bench, patient.id, 14, NOW, pdf=False)[1].decode())
 
 
 def test_the_weekly_report_is_due_at_nine_on_the_patients_clock(db, patient):
