@@ -78,7 +78,7 @@ def test_low_warnings_are_scored_only_where_the_service_was_watching_and_the_sen
 
 
 def test_a_live_pattern_is_judged_against_the_usual_rate():
-    (pattern,) = live_patterns([*CHECK_INS, checked([Risk.HIGH])])
+    (pattern,) = live_patterns([*CHECK_INS[:-1], checked([Risk.HIGH])])
     assert (pattern.record, pattern.usual, pattern.verdict) == (Record(8, 10), 0.25, Verdict.HELD)
 
 
