@@ -7,6 +7,7 @@ from datetime import timedelta
 from typing import TypeVar
 
 from aiolimiter import AsyncLimiter
+from cachetools import LRUCache
 from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, ReplyParameters
 from telegram.error import BadRequest, NetworkError, RetryAfter, TelegramError
 
@@ -15,13 +16,15 @@ from bot.posts import Post
 
 T = TypeVar("T")
 
-REQUESTS_A_SECOND = 25
+REQUESTS_A_SECOND = 15
+BURST_IN_A_CHAT = 20  # messages; after that one a second, which is Telegram's limit
+MOST_CHATS_PACED = 1000
 ATTEMPTS = 7
 FIRST_WAIT_SECONDS = 0.25
 LONGEST_WAIT_SECONDS = 10
 
 
-def seconds_to_wait(error: TelegramError, earlier_failures: int) -> float:
+def seconds_to_wait(error: Exception, earlier_failures: int) -> float:
     if isinstance(error, RetryAfter):
         return error.retry_after.total_seconds() if isinstance(error.retry_after, timedelta) else error.retry_after
     return min(FIRST_WAIT_SECONDS * (1 << min(earlier_failures, ATTEMPTS)), LONGEST_WAIT_SECONDS)
@@ -31,16 +34,19 @@ class Line:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
         self._limiter = AsyncLimiter(REQUESTS_A_SECOND, 1)
+        self._by_chat: LRUCache[int, AsyncLimiter] = LRUCache(MOST_CHATS_PACED)
 
     @property
     def username(self) -> str:
         return self._bot.username
 
     async def send(self, chat_id: int, post: Post) -> None:
+        await self._pace(chat_id)
         await self._insist(lambda: send(self._bot, chat_id, post, None))
 
     async def reply(self, chat_id: int, message_id: int, post: Post) -> None:
         """Quoting that message, which Telegram then hands back with every tap on the reply's buttons."""
+        await self._pace(chat_id)
         quoted, keyboard = ReplyParameters(message_id, allow_sending_without_reply=True), _keyboard(post)
         await self._insist(
             lambda: self._bot.send_message(chat_id, post.text, reply_markup=keyboard, reply_parameters=quoted)
@@ -66,6 +72,9 @@ class Line:
     async def download(self, file_id: str) -> bytes:
         file = await self._insist(lambda: self._bot.get_file(file_id))
         return bytes(await self._insist(file.download_as_bytearray))
+
+    async def _pace(self, chat_id: int) -> None:
+        await self._by_chat.setdefault(chat_id, AsyncLimiter(BURST_IN_A_CHAT, time_period=BURST_IN_A_CHAT)).acquire()
 
     async def _insist(self, request: Callable[[], Awaitable[T]]) -> T:
         failures = 0

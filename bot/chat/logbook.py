@@ -48,7 +48,7 @@ _PROBLEMS = {
 async def free_text(turn: Turn, text: str, default: Kind | None = None) -> None:
     voice, ref = turn.voice, _ref(turn.incoming.date, turn)
     try:
-        entry = typed.read(text, turn.incoming.date, turn.person.preferences, default)
+        entry = typed.read(text, min(turn.incoming.date, turn.now), turn.person.preferences, default)
     except UnclearError as error:
         raise MisunderstoodError(_explain(voice, error.problem)) from None
     if not entry.amounts:
@@ -67,6 +67,13 @@ async def free_text(turn: Turn, text: str, default: Kind | None = None) -> None:
         return await _log(turn, ref, meant)
     buttons = [Button(voice.say("Yes, log it"), _packed(ref, meant)), cancel_button(voice)]
     return await turn.say(voice.say(question, entry=words.entry(voice, meant, turn.now), unit=voice.unit), [buttons])
+
+
+def is_entry(turn: Turn, text: str) -> bool:
+    try:
+        return bool(typed.read(text, turn.now, turn.person.preferences).amounts.keys() - {Kind.FINGERSTICK})
+    except UnclearError:
+        return False
 
 
 async def meal(turn: Turn, text: str = "") -> None:

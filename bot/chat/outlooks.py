@@ -3,13 +3,14 @@
 import asyncio
 import logging
 
+from bot.charts import day_png, forecast_png
 from bot.chat.pictures import send_chart
 from bot.chat.present import Present, last_reading_time
 from bot.chat.turn import Turn
 from bot.wording import day, night
 from bot.wording import outlook as words
 from bot.wording.logbook import LOGGED_KINDS, when
-from bot.wording.voice import Voice
+from bot.wording.voice import Voice, translatable
 from core.clock import DAY, HOUR, day_of, midnight
 from core.events import READINGS, Kind
 from core.failures import where
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 
 METER_OUTLOOK_LASTS = 12 * HOUR
 NIGHT_OUTLOOK_WITHIN = 3 * HOUR  # of bedtime; the model has seen no other hours
+METER_AGREES_WITHIN = 0.2  # the usual "20/20" rule: 20%, or 20 mg/dL under 100
 MOST_LOG_LINES = 30
 
 
@@ -31,12 +33,15 @@ async def now(turn: Turn, _text: str) -> None:
     if reading is None:
         return await turn.say(await _nothing_recent(turn))
     headline = words.reading_line(voice, reading, turn.now, present.mg_dl_per_minute(reading))
+    if present.sensor and reading != present.sensor:  # the forecast starts from the sensor's, so show that too
+        sensor = words.reading_line(voice, present.sensor, turn.now, present.mg_dl_per_minute(present.sensor))
+        headline += "\n" + voice.say("Sensor: {reading}", reading=sensor)
     if turn.now - reading.time > FRESH_FOR:
         headline = voice.say("Last reading: {reading}", reading=headline)
     ahead = await asyncio.to_thread(_ahead, voice, present)
     if present.sensor:
         recent = present.history.between(turn.now - DAY, present.moment + 1)
-        send_chart(turn, "forecast", recent, present.moment, present.assessment.forecast)
+        send_chart(turn, "forecast.png", forecast_png, recent, present.moment, present.assessment.forecast)
     return await turn.say("\n\n".join(filter(None, [headline, ahead])), headline=True)
 
 
@@ -62,7 +67,7 @@ async def today(turn: Turn, _text: str) -> None:
     if len(logged) > MOST_LOG_LINES:
         logged = ["…", *logged[-MOST_LOG_LINES:]]
     if any(len(history[kind]) for kind in READINGS):
-        send_chart(turn, "day", history, this_day)
+        send_chart(turn, "day.png", day_png, history, this_day)
     await turn.say("\n".join([*lines, "", *(logged or [voice.say("Nothing logged today.")])]), headline=True)
 
 
@@ -96,7 +101,13 @@ def _ahead(voice: Voice, present: Present) -> str:
     if present.sensor.mg_dl >= present.state.preferences.low_mg_dl and assessment.low_warning(present.moment):
         forecast.insert(0, "⚠️ " + voice.say("A low may come within 30 minutes."))
     until, retired = present.moment + OUTLOOK, present.retired(findings)
-    return "\n".join([*forecast, "", *words.chance_lines(voice, findings, present.sensor.mg_dl, until, retired)])
+    newest = present.newest(*READINGS) or present.sensor
+    if abs(newest.mg_dl - present.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
+        differs = translatable("This outlook rests on the sensor's {sensor}, which is far from your {newest}.")
+        forecast.insert(
+            0, voice.say(differs, sensor=voice.glucose(present.sensor.mg_dl), newest=voice.glucose(newest.mg_dl))
+        )
+    return "\n".join([*forecast, "", *words.chance_lines(voice, findings, newest.mg_dl, until, retired)])
 
 
 def _meter_outlook(voice: Voice, present: Present) -> str:

@@ -1,11 +1,15 @@
 """/patterns: the leaves of the trees in service that raise a risk, each with its track record."""
 
+import math
+
 from bot.chat.present import Present
 from bot.chat.turn import Turn
 from bot.wording.chances import never_certain
 from bot.wording.outlook import risk_with_limit
 from bot.wording.patterns import condition
 from bot.wording.voice import Voice
+from core.features.names import Feature
+from core.risk import Risk
 from models import patterns
 from models.patterns import Tree
 from stream import track_record
@@ -36,9 +40,7 @@ def _of_tree(voice: Voice, tree: Tree, memory: Memory) -> list[str]:
             "Alerts that came true: {came_true} of {times}.", came_true=alerts.came_true, times=alerts.times
         )
     chances = {leaf: tree.nodes[leaf].probability for leaf in tree.leaves()}
-    raising = sorted(
-        (leaf for leaf in chances if chances[leaf] > tree.nodes[0].probability), key=lambda leaf: -chances[leaf]
-    )
+    raising = sorted((leaf for leaf in chances if _foresees(tree, leaf)), key=lambda leaf: -chances[leaf])
     paragraphs = []
     for rank, leaf in enumerate(raising):
         retired = track_record.is_retired(memory, tree.risk, tree.pattern(leaf), chances[leaf])
@@ -47,23 +49,33 @@ def _of_tree(voice: Voice, tree: Tree, memory: Memory) -> list[str]:
     return [title, *(paragraphs or [voice.say("No pattern raises this chance.")])]
 
 
+def _foresees(tree: Tree, leaf: int) -> bool:
+    """Whether the leaf raises the risk. One that holds only when glucose is past the limit already foresees nothing."""
+    limit = tree.risk.limit_mg_dl
+    for each in tree.conditions(leaf):
+        past = (each.under or math.inf) <= limit if tree.risk is Risk.LOW else (each.at_least or 0) >= limit
+        if each.feature is Feature.GLUCOSE and past:
+            return False
+    return tree.nodes[leaf].probability > tree.nodes[0].probability
+
+
 def _of_leaf(voice: Voice, tree: Tree, leaf: int, memory: Memory, retired: bool) -> str:
-    conditions = voice.listing([condition(voice, each) for each in tree.conditions(leaf)])
-    chance, record = (
-        never_certain(tree.nodes[leaf].probability, voice),
-        track_record.of_pattern(memory, tree.risk, tree.pattern(leaf)),
-    )
+    chance = never_certain(tree.nodes[leaf].probability, voice)
     lines = [
-        voice.say("{chance} when {conditions}.", chance=chance, conditions=conditions),
-        voice.say("No track record yet."),
+        voice.say("{chance} chance when:", chance=chance),
+        *(f"• {condition(voice, each)}" for each in tree.conditions(leaf)),
     ]
-    if record.times:
-        lines[1] = voice.count(
-            "Came true {came_true} of {n} time.",
-            "Came true {came_true} of the last {n} times.",
-            record.times,
-            came_true=record.came_true,
+    if (record := track_record.of_pattern(memory, tree.risk, tree.pattern(leaf))).times:
+        lines.append(
+            voice.count(
+                "Came true {came_true} of {n} time.",
+                "Came true {came_true} of the last {n} times.",
+                record.times,
+                came_true=record.came_true,
+            )
         )
+    else:
+        lines.append(voice.say("No track record yet."))
     if retired:
         lines.append(voice.say("Retired: it sends no alerts until it holds again."))
     return "\n".join(lines)

@@ -1,5 +1,7 @@
 """Charts, which are drawn in the background and follow their text through the outbox."""
 
+from collections.abc import Callable
+
 from bot import posts
 from bot.chat.turn import Turn
 from bot.posts import Post
@@ -8,16 +10,15 @@ from core.store import people
 from stream.background import Bench
 
 
-def send_chart(turn: Turn, name: str, *arguments: object) -> None:
-    """`bot.charts.<name>_png(voice, *arguments)`. It is named, so that only the workers load the drawing library."""
-    turn.later(turn.services.background.run, _draw, turn.person.id, name, (turn.voice, *arguments), turn.now)
+def send_chart(turn: Turn, filename: str, draw: Callable[..., bytes], *arguments: object) -> None:
+    """`draw(voice, *arguments)` gives the PNG."""
+    turn.later(turn.services.background.run, _queue, turn.person.id, filename, draw, (turn.voice, *arguments), turn.now)
 
 
-def _draw(bench: Bench, person_id: int, name: str, arguments: tuple[object, ...], now: int) -> None:
-    from bot import charts
-
-    png = getattr(charts, f"{name}_png")(*arguments)
+def _queue(
+    bench: Bench, person_id: int, filename: str, draw: Callable[..., bytes], arguments: tuple[object, ...], now: int
+) -> None:
+    png, post = draw(*arguments), Post("", filename=filename, silent=True)
     with bench.db.write() as connection:
         if people.by_id(connection, person_id):
-            post = Post("", filename=f"{name}.png", silent=True)
             posts.queue(connection, person_id, post, now, attachment=png, useful_for=HOUR)

@@ -27,6 +27,7 @@ SHORT_POLL_SECONDS = 0.25  # while an update is unconfirmed, Telegram answers ev
 UNCONFIRMED_SECONDS = 60
 MOST_UNCONFIRMED = 50  # a poll brings 100 at most, and there must always be room for new ones
 CONNECTIONS = 64
+ANOTHER_READER = "another process, or a webhook, reads this bot's updates"
 REFUSED_TOKEN = "GLYCAST_TELEGRAM_TOKEN: Telegram refused it; get the bot's token from @BotFather"
 
 
@@ -41,16 +42,18 @@ async def run(services: Services, telegram: TelegramAccess) -> None:
             get_updates_request=request,
         )
         await services.write(sign_up.announce_new_terms, services.clock())
-        await _persist(lambda: _introduce(bot))
+        await _persist(bot.get_me)
+        await _introduce(bot)
         await _poll(bot, Dispatcher(services, Line(bot)))
 
 
 async def _introduce(bot: Bot) -> None:
-    await bot.get_me()
-    await bot.delete_webhook()
-    for language in LANGUAGES:
-        commands = [BotCommand(*entry) for entry in menu(Voice(language)).items()]
-        await bot.set_my_commands(commands, language_code=None if language == "en" else language)
+    try:
+        for language in LANGUAGES:
+            commands = [BotCommand(*entry) for entry in menu(Voice(language)).items()]
+            await bot.set_my_commands(commands, language_code=None if language == "en" else language)
+    except TelegramError as error:  # Telegram keeps the menu that it had, and the chat works without one
+        log.warning("the command menu was not set: %s", type(error).__name__)
 
 
 async def _poll(bot: Bot, dispatcher: Dispatcher) -> None:
@@ -71,6 +74,8 @@ async def _poll(bot: Bot, dispatcher: Dispatcher) -> None:
                     unconfirmed[update.update_id] = task, time.monotonic()
             if unconfirmed:
                 await asyncio.wait([task for task, _ in unconfirmed.values()], timeout=SHORT_POLL_SECONDS)
+            elif offset is None:
+                await asyncio.sleep(SHORT_POLL_SECONDS)  # in case a proxy cuts long polls short
             offset = _confirm(unconfirmed)
     finally:
         for task in working:
@@ -96,9 +101,9 @@ async def _persist(request: Callable[[], Awaitable[T]]) -> T:
             answer = await request()
         except InvalidToken:  # its message holds the token
             raise InputError(REFUSED_TOKEN) from None
-        except TelegramError as error:
+        except Exception as error:  # even an update that cannot be parsed must not end the service and its alerts
             if not failures:
-                cause = "another process polls for this bot" if isinstance(error, Conflict) else type(error).__name__
+                cause = ANOTHER_READER if isinstance(error, Conflict) else type(error).__name__
                 log.warning("the chat cannot hear from Telegram, and keeps trying: %s", cause)
             await asyncio.sleep(seconds_to_wait(error, failures))
             failures += 1

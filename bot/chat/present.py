@@ -18,10 +18,8 @@ from stream import track_record
 from stream.assessment import Assessment
 from stream.decisions import Reading
 from stream.envelope import CLOCK_SKEW
-from stream.policy.situation import FRESH_FOR
+from stream.policy.situation import FRESH_FOR, TREND_OVER
 from stream.processor import State
-
-TREND_OVER = 15 * MINUTE  # the interval of the slowest sensor
 
 
 @dataclass(frozen=True)
@@ -60,10 +58,13 @@ class Present:
         return Assessment(self.history, self.models, self.state.preferences, [self.moment] if self.sensor else [])
 
     def mg_dl_per_minute(self, reading: Reading) -> float | None:
+        """Over the same span as in an alert, so that the two agree."""
         if reading != self.sensor:
             return None
-        earlier = self.history.glucose.trace(np.array([reading.time]), np.array([TREND_OVER])).item()
-        return None if np.isnan(earlier) else (reading.mg_dl - earlier) * MINUTE / TREND_OVER
+        earlier = self.history.glucose.between(reading.time - FRESH_FOR, reading.time - TREND_OVER + 1)
+        if not len(earlier):
+            return None
+        return float((reading.mg_dl - earlier.value[-1]) * MINUTE / (reading.time - earlier.time[-1]))
 
     def retired(self, findings: tuple[Finding, ...]) -> set[Risk]:
         memory = self.state.memory

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from bot.chat import guide, zones
+from bot.chat import guide, logbook, zones
 from bot.chat.choices import SETTINGS, Setting
-from bot.chat.turn import Turn, in_rows
+from bot.chat.turn import MisunderstoodError, Turn, in_rows
 from bot.posts import Button
 from core.store import grants
 
@@ -45,7 +45,12 @@ async def choose(turn: Turn, name: str, text: str) -> None:
 
 
 async def _typed(name: str, turn: Turn, text: str) -> None:
-    await choose(turn, name, text)
+    try:
+        await choose(turn, name, text)
+    except MisunderstoodError:
+        if not logbook.is_entry(turn, text):
+            raise
+        await logbook.free_text(turn, text)  # they have left the question and gone to lunch
 
 
 async def _offered(turn: Turn) -> dict[str, Setting]:

@@ -114,7 +114,7 @@ def grant(connection: Connection, invite: Invite, viewer: Person, now: int) -> N
     text = voice.say(
         "{name} accepted your invite, as your {role}.", name=viewer.name, role=voice.say(_ROLES[invite.role])
     )
-    remove = Button(voice.say("Remove {name}", name=viewer.name), f"revoke:{viewer.id}")
+    remove = Button(voice.say("Wrong person: remove"), f"revoke:{viewer.id}")
     posts.queue(connection, patient.id, Post(text, ((remove,),)), now)
 
 
@@ -199,6 +199,8 @@ def _access(connection: Connection, person_id: int) -> list[tuple[Grant, Person]
 def _line(voice: Voice, held: Grant, other: Person) -> str:
     since, role = voice.date(local(held.granted_at, voice.zone).date()), voice.say(_ROLES[held.role])
     if held.patient_id == other.id:
-        return "• " + voice.say("{name}, whose {role} you are since {date}", name=other.name, role=role, date=since)
+        return "• " + voice.say(
+            "{name}: you have been their {role} since {date}", name=other.name, role=role, date=since
+        )
     line = "• " + voice.say("{name}, {role} since {date}", name=other.name, role=role, date=since)
-    return f"{line} {voice.say('(has blocked me, so gets nothing)')}" if other.blocked else line
+    return line + " " + voice.say("(has blocked me, so gets nothing)") if other.blocked else line

@@ -11,15 +11,16 @@ from enum import Enum, auto
 from zoneinfo import ZoneInfo
 
 from core.clock import DAY, HOUR, MINUTE, at_minute, day_of
-from core.events import Kind
+from core.events import AMOUNT_OPTIONAL, Kind
 from core.preferences import Preferences
 from core.units import Unit
 
 LONGEST_TEXT = 300
 MOST_AHEAD = HOUR  # a meal may be announced shortly before it starts
 MOST_BEHIND = 2 * DAY
+EARLIEST_LUNCH_HOUR = 11
 
-_NUMBER = r"\d*[.,'’]\d+|\d+"
+_NUMBER = r"\d+(?:[.,'’]\d+)?|(?<!\w)[.,]\d+"
 _UNITS = {
     "grams": "g|gr|grs|gm|grams?|gramos?",
     "servings": "servings?|portions?|raciones|racion|r",
@@ -27,16 +28,27 @@ _UNITS = {
     "mg_dl": "mg/?dl|mg",
     "mmol_l": "mmol/?l|mmol",
 }
-_AMOUNT = rf"(?P<number>{_NUMBER}) ?(?:(?:{'|'.join(f'(?P<{unit}>{words})' for unit, words in _UNITS.items())})\b)?"
+_KIND_OF_UNIT: dict[str | None, Kind] = {
+    "grams": Kind.CARBS,
+    "servings": Kind.CARBS,
+    "units": Kind.BOLUS,
+    "mg_dl": Kind.FINGERSTICK,
+    "mmol_l": Kind.FINGERSTICK,
+}
+_AMOUNT = (
+    rf"(?P<number>{_NUMBER}) ?(?:(?:{'|'.join(f'(?P<{unit}>{words})' for unit, words in _UNITS.items())})(?![a-z]))?"
+)
 _LABELS = {
     Kind.CARBS: "carbs?|carbohydrates?|carbohidratos?|hidratos|carbos|hc|ch|cho",
-    Kind.LONG_INSULIN: "long|slow|basal|lenta|prolongada|lantus|levemir|tresiba|toujeo|a?basaglar|semglee|nph"
-    "|glargin[ea]|degludec|detemir|insulatard",
-    Kind.BOLUS: "rapid[ao]?|fast|bolus|bolo|correction|correccion|humalog|novorapid|novolog|fiasp|apidra|lyumjev",
+    Kind.LONG_INSULIN: "long(?:[ -]acting)?|slow|basal|lenta|prolongada"
+    "|lantus|levemir|tresiba|toujeo|a?basaglar|semglee|nph|glargin[ea]|degludec|detemir|insulatard",
+    Kind.BOLUS: "rapid[ao]|(?:rapid|fast)(?:[ -]acting)?|bolus|bolo|correction|correccion"
+    "|humalog|novorapid|novolog|fiasp|apidra|lyumjev",
     Kind.FINGERSTICK: "bg|glucose|glucosa|glucemia|meter|fingerstick|capilar",
 }
 _TOKEN = re.compile("|".join([_AMOUNT, *(rf"\b(?P<{kind}>{words})\b" for kind, words in _LABELS.items())]))
 _MEAL = "(?P<morning>breakfast|desayuno)|(?P<afternoon>lunch|dinner|supper|comida|almuerzo|merienda|cena)|snack|meal"
+_BEYOND_METER = {"lo": "20 mg/dl", "hi": "600 mg/dl"}  # what a meter shows past the ends of its range
 _CLAUSE_END = r"[;+\n]|, |\b(?:and|y)\b"
 
 _HOURS, _MINUTES = "(?:hours?|horas?|hrs?|h)", "(?:minutes?|minutos?|mins?|m)"
@@ -62,7 +74,7 @@ _TIME_WORDS = (
 _DOUBT = (
     r"[?¿]|n['’]t\b|\b(?:no|not|didnt|dont|if|si|should|debo|forgot|missed|skipped|olvid\w*|undo|delete|borra\w*)\b"
 )
-_ODD_NUMBER = r"\d[.,]\d{3}|\d[.,]\d+[.,]\d|\d ?/ ?\d|[-−–]\d|\de\d|\d ?x ?\d|\d{7}"
+_ODD_NUMBER = r"\d[.,'’]\d{3}|\d[.,]\d+[.,]\d|\d ?/ ?\d|[-−–]\d|\de\d|\d ?x ?\d|\d{7}"
 
 
 class Problem(Enum):
@@ -100,8 +112,10 @@ def read(text: str, sent: int, preferences: Preferences, default: Kind | None = 
     if len(text) > LONGEST_TEXT:
         raise UnclearError(Problem.NOTHING)
     text = folded(text)
+    if default is Kind.FINGERSTICK:
+        text = _BEYOND_METER.get(text, text)
     meal = re.search(rf"\b(?:{_MEAL})\b", text)
-    if not (meal or re.search(r"\d", text)):
+    if not (meal or default or re.search(r"\d", text)):
         raise UnclearError(Problem.NOTHING)
     time, text = _time(text, sent, preferences.zone, meal.lastgroup if meal else None)
     if re.search(_ODD_NUMBER, text):
@@ -112,9 +126,11 @@ def read(text: str, sent: int, preferences: Preferences, default: Kind | None = 
     if len(typed.loose) == 1 and default and default not in typed.amounts:
         typed.amounts[default] = _converted(typed.loose.pop(), None, default, preferences)
     if not (typed.amounts or typed.loose):
-        if not meal and default not in (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN):
+        named = [Kind(token.lastgroup or "") for token in _TOKEN.finditer(text)]
+        kind = named[0] if named else Kind.CARBS if meal else default
+        if kind not in AMOUNT_OPTIONAL:
             raise UnclearError(Problem.NOTHING)
-        typed.amounts[default or Kind.CARBS] = None
+        typed.amounts[kind] = None
         typed.doubtful |= bool(re.search(r"\w", re.sub(_MEAL, "", text)))  # "what is for lunch"
     if time > sent + (0 if Kind.FINGERSTICK in typed.amounts else MOST_AHEAD) or time < sent - MOST_BEHIND:
         raise UnclearError(Problem.TIME_TOO_FAR)
@@ -129,13 +145,16 @@ def _add_amounts(typed: Typed, tokens: list[re.Match[str]], preferences: Prefere
         if at in labels:
             continue
         number, unit = float(re.sub("[,'’]", ".", token["number"])), token.lastgroup
-        kind = _KIND_OF_UNIT.get(unit) or labels.get(at - 1) or labels.get(at + 1)
+        before, after = labels.get(at - 1), labels.get(at + 1)
+        kind = _KIND_OF_UNIT.get(unit) or (
+            before or after if 0 in labels else after or before
+        )  # "carbs 60", "60 carbs"
         if kind is None:
             typed.loose.append(number)
         else:
             amounts.append((Kind.BOLUS if kind in insulins else kind, _converted(number, unit, kind, preferences)))
     doses = sum(kind is Kind.BOLUS for kind, _ in amounts)
-    if len(set(insulins)) == doses == 1:
+    if len(set(insulins)) == doses == 1:  # "18u long-acting Lantus"
         insulins = insulins[:1]
     if doses and insulins and len(insulins) != doses:  # in "4u lantus 20u" the name could belong to either
         raise UnclearError(Problem.WHICH_INSULIN)
@@ -145,15 +164,6 @@ def _add_amounts(typed: Typed, tokens: list[re.Match[str]], preferences: Prefere
         if kind in typed.amounts:
             raise UnclearError(Problem.TWICE)
         typed.amounts[kind] = amount
-
-
-_KIND_OF_UNIT: dict[str | None, Kind] = {
-    "grams": Kind.CARBS,
-    "servings": Kind.CARBS,
-    "units": Kind.BOLUS,
-    "mg_dl": Kind.FINGERSTICK,
-    "mmol_l": Kind.FINGERSTICK,
-}
 
 
 def _converted(number: float, unit: str | None, kind: Kind, preferences: Preferences) -> float:
@@ -192,9 +202,10 @@ def _at_clock(clock: re.Match[str], sent: int, zone: ZoneInfo, yesterday: bool, 
     if clock["half"]:
         hours = [hour % 12 + 12 * (clock["half"] == "p")]
     elif 0 < hour < 12 and not clock["hour"].startswith("0") and part_of_day != "morning":
-        hours = [hour, hour + 12]
-    if yesterday and len(hours) > 1:
-        hours = hours[-1:] if part_of_day and hour < 11 else hours[:1]
+        if part_of_day == "afternoon" and hour < EARLIEST_LUNCH_HOUR:
+            hours = [hour + 12]
+        elif not yesterday:
+            hours = [hour, hour + 12]
     today = day_of(sent, zone)
     days = [today - 1] if yesterday else [today - 1, today, today + 1]
     times = [at_minute(day, hour * 60 + minute, zone) for day in days for hour in hours]

@@ -2,6 +2,7 @@
 
 import asyncio
 
+from bot.charts import tree_png
 from bot.chat.pictures import send_chart
 from bot.chat.present import Present
 from bot.chat.turn import Turn
@@ -14,6 +15,7 @@ from models.bundle import Models
 from models.patterns import Finding, Tree
 from stream import journal
 from stream.decisions import Alert, CheckIn, PreMeal, messages
+from stream.envelope import CLOCK_SKEW
 
 LOOKS_BACK = WEEK
 
@@ -21,7 +23,7 @@ LOOKS_BACK = WEEK
 async def explain(turn: Turn, _text: str = "") -> None:
     """The button under an alert explains that alert, and not a later one."""
     tapped = turn.incoming.tap_id is not None
-    end = (turn.incoming.date or turn.now if tapped else turn.now) + 1
+    end = ((turn.incoming.date or turn.now) if tapped else turn.now) + CLOCK_SKEW
     span = (turn.person.id, end - LOOKS_BACK, end)
     alerts = await turn.services.read(journal.alerts, *span)
     check_ins = [check_in for check_in, _ in await turn.services.read(journal.check_ins, *span)]
@@ -77,7 +79,7 @@ async def _tell(turn: Turn, models: Models, paragraphs: list[str], drawn: list[F
     trees = [(_tree_behind(finding, models), finding.leaf) for finding in drawn]
     for tree, leaf in trees:
         if tree:
-            send_chart(turn, "tree", tree, leaf)
+            send_chart(turn, "tree.png", tree_png, tree, leaf)
     if not all(tree for tree, _ in trees):
         paragraphs.append(turn.voice.say("The tree has been retrained since, so I no longer have its picture."))
     await turn.say("\n\n".join(paragraphs), headline=True)

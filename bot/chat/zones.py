@@ -51,7 +51,7 @@ async def settle(turn: Turn, text: str, prefix: str) -> str | None:
 
 def matching(text: str, now: int) -> list[str]:
     """One zone for each way of keeping time, the best known first."""
-    if clock := re.fullmatch(r"(\d{1,2})[:.](\d\d) ?([ap]m)?", folded(text)):
+    if clock := re.fullmatch(r"([01]?\d|2[0-3])[:.]([0-5]\d) ?([ap]m)?", folded(text)):
         hour = int(clock[1]) % 12 + 12 * (clock[3] == "pm") if clock[3] else int(clock[1])
         found = [zone for zone in _best_known() if _shows(zone, now, hour * 60 + int(clock[2]))]
     else:

@@ -18,7 +18,7 @@ _SECTIONS = {
     },
     translatable("Set up"): {
         "snooze": translatable("Pause an alert for a while"),
-        "settings": translatable("Language, unit, limits, quiet hours"),
+        "settings": translatable("Language, unit, time zone and more"),
         "connect": translatable("Connect xDrip+, Loop or Juggluco"),
         "web": translatable("Web page: Libre, Dexcom, Nightscout, files"),
         "token": translatable("A token for your own software"),

@@ -1,0 +1,25 @@
+import re
+
+from core.store import people, upload_secrets, web_sessions
+
+
+def secret_in(reply):
+    return re.search("[0-9a-f]{32}", reply.text)[0]
+
+
+async def test_asking_again_does_not_cut_off_a_working_app(world, sam):
+    for command, button, owner in (
+        ("/connect", "New secret", upload_secrets.owner),
+        ("/token", "New token", people.by_token),
+    ):
+        first = secret_in(await sam.say(command))
+        assert "You already have" in await sam.say(command)
+        assert world.query(owner, first)
+        second = secret_in(await sam.tap(button))
+        assert world.query(owner, second) and not world.query(owner, first)
+
+
+async def test_the_web_link_is_the_askers_and_has_no_preview_to_spend_it(world, sam):
+    reply = await sam.say("/web")
+    assert world.query(web_sessions.link_owner, secret_in(reply), world.clock.now) == sam.person.id
+    assert reply.messages[0].request["link_preview_options"] == {"is_disabled": True}

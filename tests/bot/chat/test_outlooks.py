@@ -1,0 +1,54 @@
+from core.clock import DAY, HOUR, MINUTE
+from core.units import Unit
+
+PNG = b"\x89PNG"
+
+
+async def test_now_gives_reading_age_trend_and_a_chart_in_the_patients_unit(world):
+    ana = world.patient("Ana", unit=Unit.MMOL_L)
+    await ana.wears_sensor(100, 115, 130, 144)
+    world.clock.now += 3 * MINUTE
+    reply = await ana.say("/now")
+    assert reply.text.startswith("8.0 mmol/L, rising fast, 3 min ago")
+    assert "Low (under 3.9)" in reply and "mg/dL" not in reply
+    assert reply.files["forecast.png"].startswith(PNG)
+
+
+async def test_a_meter_that_disagrees_with_the_sensor_is_not_hidden(world, sam):
+    await sam.wears_sensor(120, 120)
+    world.clock.now += MINUTE
+    reply = await sam.say("/bg 62")
+    assert "rests on the sensor's 120 mg/dL" in reply and "Low (under 70): you are there now" in reply
+    assert "62 mg/dL, just now\nSensor: 120 mg/dL, steady, 1 min ago" in await sam.say("/now")
+
+
+async def test_an_old_reading_is_called_old_and_gets_no_forecast(world, sam):
+    assert "no readings from you yet" in await sam.say("/now")
+    await sam.wears_sensor(100, 101)
+    world.clock.now += 40 * MINUTE
+    reply = await sam.say("/now")
+    assert "Last reading: 101 mg/dL, 40 min ago" in reply
+    assert "In 30 min" not in reply and not reply.files
+    assert "needs a sensor reading" in await sam.say("/night")
+    world.clock.now += 60 * DAY
+    assert "12 Jan" in await sam.say("/now")
+
+
+async def test_today_is_cut_at_the_patients_own_midnight(world):
+    kiri = world.patient("Kiri", timezone="Pacific/Auckland")  # where it is one in the morning
+    await kiri.say("30g 2 hours ago")
+    await kiri.say("45g 4u")
+    await kiri.wears_sensor(100, 120, 200, 220, 220)
+    reply = await kiri.say("/today")
+    assert "01:00  45 g of carbs and 4 U of rapid insulin" in reply and "30 g" not in reply
+    assert "In range (70 to 180 mg/dL): 50%" in reply
+    assert reply.files["day.png"].startswith(PNG)
+
+
+async def test_the_nights_outlook_says_when_it_is_asked_for_too_early(world, sam):
+    await sam.wears_sensor(120, 121, 122)
+    assert "ask again near 23:00" in await sam.say("/night")
+    world.clock.now += 10 * HOUR
+    await sam.wears_sensor(120, 121, 122)
+    reply = await sam.say("/night")
+    assert "Chance of a low in the next 7 hours" in reply and "ask again" not in reply

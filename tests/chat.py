@@ -1,0 +1,169 @@
+"""The real chat against the loopback Telegram, played one step at a time."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, replace
+
+from bot import chat
+from bot.delivery.compose import compose
+from bot.wording.terms import TERMS_VERSION
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Event, Kind, in_order
+from core.simulation import MONDAY
+from core.store import events, outbox, people, terms
+from glycast.loopback_telegram import Shown
+from stream.envelope import Entry, Envelope
+from stream.importing import backfill
+from tests.harness import Clock, add_person, make_services
+from tests.telegram import FaultyTelegram
+
+NOON = MONDAY + 7 * DAY + 12 * HOUR
+
+
+@dataclass
+class Reply:
+    """All that reached a phone after one step."""
+
+    messages: list
+
+    @property
+    def text(self):
+        return "\n".join(message.text for message in self.messages)
+
+    @property
+    def buttons(self):
+        return {label: data for message in self.messages for label, data in message.buttons.items()}
+
+    @property
+    def files(self):
+        return {message.filename: message.attachment for message in self.messages if message.filename}
+
+    def __contains__(self, words):
+        return words in self.text
+
+
+class Phone:
+    """Each step returns once the bot has confirmed the update and the outbox is empty."""
+
+    def __init__(self, world, user):
+        self.world, self.user = world, user
+
+    async def say(self, text, date=None):
+        self.last = self.user.say(text, date)
+        return await self.read()
+
+    async def tap(self, label):
+        self.last = self.user.tap(label)
+        return await self.read()
+
+    async def press(self, data):
+        self.last = self.user.press(data)
+        return await self.read()
+
+    async def send_file(self, name, data):
+        self.last = self.user.send_file(name, data)
+        return await self.read()
+
+    async def read(self):
+        await self.world.settle()
+        return Reply([self.user.unread.get_nowait() for _ in range(self.user.unread.qsize())])
+
+    async def sign_up(self, invite=""):
+        await self.say(f"/start {invite}".strip())
+        for label in ("English", "I accept", "mg/dL"):
+            await self.tap(label)
+        return await self.tap("London")
+
+    async def invite(self, role):
+        await self.say("/share")
+        return (await self.tap(f"Invite a {role}")).text.rpartition("start=")[2]
+
+    @property
+    def person(self):
+        return self.world.query(people.by_chat, self.user.chat_id)
+
+    def logged(self):
+        kinds = [Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.FINGERSTICK]
+        return in_order(self.world.query(events.between, self.person.id, kinds=kinds))
+
+    def has_history(self, history):
+        rows = [events.Row(self.person.id, event, "test") for event in history]
+        backfill(self.world.services.db, rows, self.world.clock.now)
+
+    async def wears_sensor(self, *mg_dl):
+        """Live readings five minutes apart, the last of them now."""
+        now, times = self.world.clock.now, range(-5 * MINUTE * (len(mg_dl) - 1), 1, 5 * MINUTE)
+        entries = tuple(Entry.of(Event(now + at, Kind.GLUCOSE, value)) for at, value in zip(times, mg_dl, strict=True))
+        await self.world.services.intake.submit(
+            Envelope(patient=self.person.id, received=now, source="test", events=entries)
+        )
+        return await self.read()
+
+
+class World:
+    def __init__(self, services, telegram):
+        self.services, self.telegram, self.clock = services, telegram, services.clock
+        self.running = None
+
+    def start(self, **changes):
+        self.services = replace(self.services, **changes)
+        self.running = asyncio.create_task(chat.run(self.services, self.telegram.access))
+
+    async def stop(self):
+        self.running.cancel()
+        await asyncio.wait([self.running])
+
+    async def restart(self, **changes):
+        await self.stop()
+        self.start(**changes)
+
+    def stranger(self, name="Sam", language="en"):
+        return Phone(self, self.telegram.user(name, language))
+
+    def patient(self, name="Sam", **preferences):
+        phone = self.stranger(name)
+        person = add_person(self.services.db, name, phone.user.chat_id, **preferences)
+        self.change(terms.accept, person.id, TERMS_VERSION, "en", MONDAY)
+        return phone
+
+    def query(self, function, *args, **kwargs):
+        with self.services.db.read() as connection:
+            return function(connection, *args, **kwargs)
+
+    def change(self, function, *args, **kwargs):
+        with self.services.db.write() as connection:
+            return function(connection, *args, **kwargs)
+
+    async def settle(self):
+        async with asyncio.timeout(120):
+            while self.telegram.updates:
+                if self.running.done():
+                    self.running.result()
+                await asyncio.sleep(0.01)
+        await self._deliver()
+
+    async def _deliver(self):
+        """As the sender would, without its pause between two messages to a chat."""
+        now = self.clock.now
+        if not (ready := [message.id for message in self.query(outbox.ready, now, 1000)]):
+            return
+        for claimed in self.change(outbox.claim, ready, now, now + 1):
+            message = claimed.message
+            recipient = self.query(people.by_id, message.recipient_id)
+            for post in await compose(self.services, message, recipient):
+                buttons = {button.label: button.data for row in post.buttons for button in row}
+                shown = Shown(next(self.telegram.numbers), post.text, buttons, post.filename, message.attachment)
+                self.telegram.users[recipient.chat_id].show(shown)
+            self.change(outbox.close, claimed.id, now)
+
+
+@asynccontextmanager
+async def running_chat(db, open_signup=True):
+    services = make_services(db, Clock(NOON), open_signup=open_signup)
+    async with FaultyTelegram(services.clock) as telegram:
+        world = World(services, telegram)
+        world.start()
+        try:
+            yield world
+        finally:
+            await world.stop()
