@@ -11,11 +11,11 @@ HORIZONS = np.array(HORIZON_MINUTES) * MINUTE
 LONGEST_GAP_AROUND_OUTCOME = 31 * MINUTE
 
 
-def examples(glucose: Series) -> tuple[Ints, Floats]:
+def examples(glucose: Series, horizons: Ints = HORIZONS) -> tuple[Ints, Floats]:
     """The times of the readings whose outcome is known at every horizon, and those outcomes in mg/dL."""
     if len(glucose) < 2:
-        return np.empty(0, dtype=np.int64), np.empty((0, len(HORIZONS)))
-    due = glucose.time[:, None] + HORIZONS
+        return np.empty(0, dtype=np.int64), np.empty((0, len(horizons)))
+    due = glucose.time[:, None] + horizons
     after = glucose.time.searchsorted(due).clip(max=len(glucose) - 1)
     gap = glucose.time[after] - glucose.time[after - 1]
     known = ((due <= glucose.time[-1]) & (gap <= LONGEST_GAP_AROUND_OUTCOME)).all(axis=1)

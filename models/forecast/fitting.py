@@ -12,18 +12,20 @@ from models.ensemble import from_forest, side_by_side
 from models.forecast.examples import HORIZONS, examples, some_of
 from models.forecast.features import BACKGROUND_INSULIN, COLUMNS_OF_CASE, NOW, case_of, features
 from models.forecast.model import BAND, LEAST_SPREAD, TYPICAL_CHANGE_MG_DL, Correction, Personal, Population
-from models.forecast.networks import Scaling, fit_networks
+from models.forecast.networks import Scaling, fit_network, together
 
 FEWEST_POPULATION_ROWS = 500
 POPULATION_ROWS = 220_000  # shared equally among the patients
-NETWORKS = 4
+NETWORKS = 6
+CHANGE_PENALTY = 0.5
+SPREAD_PENALTY = 0.5
 
-PERSONAL_ROWS = 16_000
+PERSONAL_ROWS = 12_000
 FEWEST_ROWS = 40  # on either side of the cut
 LATER_SHARE = 0.25
 LONGEST_LATER = 14 * DAY
 TREES = 16
-ROWS_A_TREE = 2500
+ROWS_A_TREE = 2000
 RIDGE_PENALTY = 2000
 # A few days say little, so weight and band start from these and move as the later days add up.
 USUAL_WEIGHT = 0.6
@@ -43,11 +45,15 @@ def fit_population(histories: Sequence[History]) -> Population:
     weights = np.concatenate([np.ones(len(own)) / np.sqrt(len(own)) for own, _ in each])
     scaling = Scaling.of(rows, ignored=BACKGROUND_INSULIN)
     scaled = scaling(rows)
-    change = fit_networks(scaled, changes, weights, count=NETWORKS, penalty=0.5)
-    errors = changes - change.predict(scaled)
-    spread = fit_networks(scaled, np.abs(errors), weights, count=1, penalty=0.2)
+    # Each network is denied one stretch of the patients, so that the band is set by errors on strangers.
+    networks, errors = [], np.empty_like(changes)
+    for fold in range(NETWORKS):
+        seen = np.arange(len(rows)) * NETWORKS // len(rows) != fold
+        networks.append(fit_network(scaled[seen], changes[seen], weights[seen], penalty=CHANGE_PENALTY, seed=fold))
+        errors[~seen] = changes[~seen] - networks[-1].predict(scaled[~seen])
+    spread = fit_network(scaled, np.abs(errors), weights, penalty=SPREAD_PENALTY)
     in_spreads = errors / np.maximum(spread.predict(scaled), LEAST_SPREAD)
-    return Population(scaling, change, spread, _edges(in_spreads))
+    return Population(scaling, together(networks), spread, _edges(in_spreads))
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:

@@ -14,7 +14,7 @@ FURTHEST_DEVIATIONS = 5  # so that a mistyped meal or a wild reading cannot carr
 HIDDEN_UNITS = (64, 32)
 EPOCHS = 10
 AVERAGED_EPOCHS = 5
-FEWEST_UPDATES_AN_EPOCH = 50
+FEWEST_UPDATES_AN_EPOCH = 20
 ROWS_AT_ONCE = 4096
 
 
@@ -50,24 +50,28 @@ class Networks(Struct, frozen=True, eq=False):
         return mean
 
 
-def fit_networks(rows: Floats, targets: Floats, weights: Floats, *, count: int, penalty: float) -> Networks:
-    """Each network is the mean of its last epochs, which takes out the jitter of the descent."""
+def together(networks: Sequence[Networks]) -> Networks:
+    return Networks(
+        [np.concatenate(layer) for layer in zip(*(each.weights for each in networks), strict=True)],
+        [np.concatenate(layer) for layer in zip(*(each.biases for each in networks), strict=True)],
+    )
+
+
+def fit_network(rows: Floats, targets: Floats, weights: Floats, *, penalty: float, seed: int = 0) -> Networks:
+    """One network: the mean of its last epochs, which takes out the jitter of the descent."""
     from sklearn.neural_network import MLPRegressor  # serving does without scikit-learn
 
     data = rows.astype(np.float32), targets.astype(np.float32), (weights / weights.mean()).astype(np.float32)
-    fitted = []
-    for seed in range(count):
-        network = MLPRegressor(
-            hidden_layer_sizes=HIDDEN_UNITS,
-            alpha=penalty,
-            batch_size=min(256, len(rows) // FEWEST_UPDATES_AN_EPOCH),
-            learning_rate_init=2e-3,
-            random_state=np.random.RandomState(seed),  # a plain seed would repeat one order of rows in every epoch
-        )
-        epochs = []
-        for _ in range(EPOCHS):
-            network.partial_fit(*data)
-            epochs.append([part.T.copy() for part in (*network.coefs_, *network.intercepts_)])
-        fitted.append([np.mean(part, axis=0) for part in zip(*epochs[-AVERAGED_EPOCHS:], strict=True)])
-    parts = [np.stack(part) for part in zip(*fitted, strict=True)]
+    network = MLPRegressor(
+        hidden_layer_sizes=HIDDEN_UNITS,
+        alpha=penalty,
+        batch_size=min(256, len(rows) // FEWEST_UPDATES_AN_EPOCH),
+        learning_rate_init=2e-3,
+        random_state=np.random.RandomState(seed),  # a plain seed would repeat one order of rows in every epoch
+    )
+    epochs = []
+    for _ in range(EPOCHS):
+        network.partial_fit(*data)
+        epochs.append([part.T.copy() for part in (*network.coefs_, *network.intercepts_)])
+    parts = [np.mean(part, axis=0)[None] for part in zip(*epochs[-AVERAGED_EPOCHS:], strict=True)]
     return Networks(parts[: len(parts) // 2], parts[len(parts) // 2 :])

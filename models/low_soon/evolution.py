@@ -1,6 +1,6 @@
 """Structured grammatical evolution with the settings of De La Cruz et al. A rule is scored on all rows at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from random import Random
 from typing import NamedTuple
@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
+from core.history import History
 from models.low_soon.grammar import Genotype, Grammar
 from models.low_soon.rule import Rule
+from models.low_soon.terms import read_terms
 
 INDIVIDUALS = 200
 GENERATIONS = 600
@@ -21,17 +23,28 @@ MOST_ROWS_A_CLASS = 2000
 REMEMBERED_RULES = 20_000
 
 
-def balanced(low: Bools, seed: int = 0) -> Ints:
+def balanced(low: Bools) -> Ints:
     """The indices of equally many rows of each class."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     each = min(int(low.sum()), int((~low).sum()), MOST_ROWS_A_CLASS)
     return np.concatenate([random.choice(np.flatnonzero(members), each, replace=False) for members in (low, ~low)])
 
 
 def fitness(said: Bools, low: Bools) -> float:
     """One less the mean of accuracy and the F-measure: 0 is perfect."""
-    hits, errors = np.count_nonzero(said & low), np.count_nonzero(said != low)
-    return float(1 - (1 - errors / len(low) + 2 * hits / max(2 * hits + errors, 1)) / 2)
+    hits, errors = int(np.count_nonzero(said & low)), int(np.count_nonzero(said != low))
+    accuracy, f_measure = 1 - errors / len(low), 2 * hits / max(2 * hits + errors, 1)
+    return 1 - (accuracy + f_measure) / 2
+
+
+def balanced_sample(
+    lessons: Sequence[tuple[History, Ints, Bools]], names: Sequence[str]
+) -> tuple[dict[str, Floats], Bools]:
+    """Terms and classes to evolve on, from each patient's history, moments and their classes."""
+    low = np.concatenate([own for _, _, own in lessons])
+    each = [read_terms(history, moments, names) for history, moments, _ in lessons]
+    chosen = balanced(low)
+    return {name: np.concatenate([own[name] for own in each])[chosen] for name in names}, low[chosen]
 
 
 def evolve_rule(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.arrays import Bools, Floats
+from core.arrays import Bools, Floats, Ints
 from core.clock import HOUR
 from core.errors import InputError
 from core.events import Kind
@@ -12,48 +12,90 @@ from core.history import History
 from core.units import LOW_MG_DL
 from models import forecast
 from models.ensemble import Ensemble, from_boosted, side_by_side
-from models.low_soon.evolution import balanced, evolve_rule
+from models.low_soon.evolution import GENERATIONS, balanced, balanced_sample, evolve_rule, fitness
 from models.low_soon.features import SINCE_LOW, features, near
-from models.low_soon.model import QUIET_AFTER_LOW_MINUTES, Personal, Population
-from models.low_soon.outcomes import last_chances, low_within
-from models.low_soon.terms import HORIZON, classes, read_terms, terms_of
+from models.low_soon.labels import last_chances, low_within
+from models.low_soon.model import QUIET_AFTER_LOW_MINUTES, Personal, Population, lets_through
+from models.low_soon.rule import Rule, rule_of
+from models.low_soon.terms import GLUCOSE_NOW, HORIZON, classes, terms_in, terms_of
 
 # Lows are few, and a fall through 80 looks much like a fall through 70.
-LIMITS_MG_DL = (LOW_MG_DL, 65, 75, 80, 90)
-FEWEST_LOWS = 5
+LIMITS_MG_DL = (65, LOW_MG_DL, 75, 80, 90)
+FEWEST_LOWS = 3
+FEWEST_LOW_READINGS = 20  # for a personal rule to evolve on
+ROWS_A_GENERATION = 4  # a long search on few rows finds only their noise
+LATER_SHARE = 0.3
+LEAST_LET_THROUGH = 0.9  # of the last chances to warn
+PLAIN_RULE = rule_of([GLUCOSE_NOW, "<", 130.0])
 
 
 def fit_population(histories: Sequence[History], forecast_population: forecast.Population) -> Population:
+    return Population(fit_trees(histories, forecast_population), fit_general_rule(histories))
+
+
+def fit_trees(histories: Sequence[History], forecast_population: forecast.Population) -> Ensemble:
+    histories = [history for history in histories if len(history.glucose)]
+    if (lows := sum(last_chances(history.glucose).sum() for history in histories)) < FEWEST_LOWS:
+        raise InputError(f"the low warning needs {FEWEST_LOWS} lows of 15 minutes to learn from, and there are {lows}")
     lessons = []
     for history in histories:
-        glucose = history.glucose
-        expected = forecast.predict(history, glucose.time, forecast_population, None)
-        for limit in LIMITS_MG_DL if len(glucose) else ():
-            close = near(expected, limit)
-            outcomes = (
-                last_chances(glucose, limit),
-                *(low_within(glucose, glucose.time, span, limit) for span in (HORIZON, HOUR)),
-            )
-            lessons.append(
-                (features(glucose, glucose.time, expected, close, limit), *(each[close] for each in outcomes))
-            )
+        expected = forecast.predict(history, history.glucose.time, forecast_population, None)
+        lessons += [_lessons(history, expected, limit) for limit in LIMITS_MG_DL]
     rows, last_chance, low_soon, low_later = (np.concatenate(part) for part in zip(*lessons, strict=True))
+    # A warning at any other reading would be true but could wait, so it is neither a gain nor a loss.
     decisive = (last_chance | ~low_later) & (rows[:, SINCE_LOW] > QUIET_AFTER_LOW_MINUTES)
-    if last_chance.sum() < FEWEST_LOWS:
-        raise InputError("too few lows")
-    trees = side_by_side([_boosted(rows[decisive], last_chance[decisive]), _boosted(rows, low_soon)])
-    names = terms_of(Kind.GLUCOSE)
-    each = [read_terms(history, history.glucose.time, names) for history in histories]
-    low = np.concatenate([classes(history.glucose, history.glucose.time)[1] for history in histories])
-    chosen = balanced(low)
-    terms = {name: np.concatenate([own[name] for own in each])[chosen] for name in names}
-    return Population(trees, evolve_rule(terms, low[chosen], generations=30)[0])
+    if last_chance[decisive].all() or not last_chance[decisive].any():
+        raise InputError("the low warning needs both falls that ended in a low and falls that did not")
+    return side_by_side([_boosted(rows[decisive], last_chance[decisive]), _boosted(rows, low_soon)])
+
+
+def fit_general_rule(histories: Sequence[History]) -> Rule:
+    """On glucose alone, which is all that every patient has. A search that went astray must not silence warnings."""
+    rule = _evolved([(history, *classes(history.glucose)) for history in histories], terms_of(Kind.GLUCOSE))
+    passed = [lets_through(rule, each, each.glucose.time[last_chances(each.glucose)]) for each in histories]
+    return rule if np.concatenate(passed).mean() >= LEAST_LET_THROUGH else PLAIN_RULE
 
 
 def fit_personal(
     history: History, population: Population, current: Personal | None, *, evolve: bool = False
 ) -> Personal | None:
-    return current
+    """With `evolve`, a rule from the earlier days, if on the later ones it is fitter and stops no needed warning."""
+    moments, low = classes(history.glucose)
+    if not evolve or not len(moments):
+        return current
+    cut = int(moments[-1] - LATER_SHARE * (moments[-1] - moments[0]))
+    earlier, since = moments + HORIZON <= cut, max(cut, current.trained_until if current else 0)
+    later = np.flatnonzero(moments > since)
+    judged = later[balanced(low[later])]
+    needed = history.glucose.time[last_chances(history.glucose) & (history.glucose.time > since)]
+    if (
+        min(low[earlier].sum(), (~low[earlier]).sum()) < FEWEST_LOW_READINGS
+        or len(needed) < FEWEST_LOWS
+        or not len(judged)
+    ):
+        return current
+    proposed = _evolved([(history, moments[earlier], low[earlier])], terms_in(history))
+    rivals = proposed, (current or population).rule
+    new_fitness, old_fitness = (fitness(lets_through(rule, history, moments[judged]), low[judged]) for rule in rivals)
+    new_passed, old_passed = (lets_through(rule, history, needed).sum() for rule in rivals)
+    return Personal(proposed, cut) if new_fitness < old_fitness and new_passed >= old_passed else current
+
+
+def _lessons(history: History, expected: forecast.Forecast, limit: float) -> tuple[Floats, Bools, Bools, Bools]:
+    glucose, close = history.glucose, near(expected, limit)
+    return (
+        features(glucose, glucose.time, expected, close, limit),
+        last_chances(glucose, limit)[close],
+        low_within(glucose, glucose.time[close], HORIZON, limit),
+        low_within(glucose, glucose.time[close], HOUR, limit),
+    )
+
+
+def _evolved(lessons: Sequence[tuple[History, Ints, Bools]], names: Sequence[str]) -> Rule:
+    terms, low = balanced_sample(lessons, names)
+    if not len(low):
+        raise InputError("a low rule needs sensor readings both with and without a low 30 minutes later")
+    return evolve_rule(terms, low, generations=min(len(low) // ROWS_A_GENERATION, GENERATIONS))[0]
 
 
 def _boosted(rows: Floats, happened: Bools) -> Ensemble:

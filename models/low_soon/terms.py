@@ -10,6 +10,7 @@ from core.events import Kind
 from core.history import History
 from core.series import Series
 from core.units import LOW_MG_DL
+from models.forecast.examples import examples
 
 HORIZON = 30 * MINUTE
 SAMPLE = 5 * MINUTE
@@ -30,6 +31,11 @@ def terms_of(*kinds: Kind) -> list[str]:
     return [name for name, (kind, _) in TERMS.items() if kind in kinds]
 
 
+def terms_in(history: History) -> list[str]:
+    """The terms of all that this patient records."""
+    return terms_of(*(kind for kind in MINUTES_AGO if len(history[kind])))
+
+
 def read_terms(history: History, moments: Ints, names: Sequence[str]) -> dict[str, Floats]:
     """A column per term. Glucose and heart rate are NaN inside a gap; steps and calories are those of 5 minutes."""
     columns: dict[str, Floats] = {}
@@ -44,11 +50,10 @@ def read_terms(history: History, moments: Ints, names: Sequence[str]) -> dict[st
     return columns
 
 
-def classes(glucose: Series, moments: Ints) -> tuple[Bools, Bools]:
-    """Whether glucose 30 minutes after each moment is known, and whether it is at most 70."""
-    due = moments + HORIZON
-    then = glucose.trace(due + HORIZON, np.array([HORIZON]))[:, 0]
-    return ~np.isnan(then + glucose.held(due + HORIZON, HORIZON)), then <= LOW_MG_DL
+def classes(glucose: Series) -> tuple[Ints, Bools]:
+    """The times of the readings whose glucose 30 minutes later is known, and whether that is at most 70."""
+    moments, then = examples(glucose, np.array([HORIZON]))
+    return moments, then[:, 0] <= LOW_MG_DL
 
 
 def _counted(counts: Series, times: Ints) -> Floats:
