@@ -56,9 +56,8 @@ def usual_meals(history: History, day: int) -> tuple[Mealtime, ...]:
     recent = history.between(midnight(day - HABIT_DAYS, history.zone), midnight(day, history.zone))
     for source, instants in ((Source.MEALS, meal_times(recent)), (Source.BOLUSES, recent[Kind.BOLUS].time)):
         if kept := _learned(wall(instants, history.zone)):
-            return tuple(
-                Mealtime(minute, _name(minute), source, kept[minute] >= REGULAR_SHARE) for minute in sorted(kept)
-            )
+            regular = min(REGULAR_SHARE, max(kept.values()))  # so that no patient is left without any check-in
+            return tuple(Mealtime(minute, _name(minute), source, kept[minute] >= regular) for minute in sorted(kept))
     return _fixed(COMMON_MINUTES, Source.COMMON)
 
 

@@ -13,7 +13,7 @@ from core.features.names import Feature, Measure
 from core.history import History
 from core.risk import OUTLOOK, QUARTER, Risk
 from models.patterns.examples import FEATURES, Examples
-from models.patterns.grow import grow
+from models.patterns.grow import Grower
 from models.patterns.outlook import Personal, Population, trees
 from models.patterns.teacher import Teacher
 from models.patterns.tree import Tree
@@ -37,7 +37,7 @@ LEAST_TRIAL_EXAMPLES = 24
 TRIAL_SHARE = 0.35
 MOST_TRIAL_EXAMPLES = 192  # four days
 IMAGINED = 4000
-REFIT = False
+LOYALTY = 2  # new patterns have no track record, so the old ones stay until they imitate this much worse
 HABIT_DRIFT = {Measure.PERCENT: 0.4, Measure.SPREAD: 0.2, Measure.GLUCOSE: 0.07}
 OF_THE_DAY_BEFORE = (
     *(each for each in Feature if each.startswith("day_") or each.endswith("24h")),
@@ -55,7 +55,7 @@ def fit_population(histories: Sequence[History]) -> Population:
     patients = [replace(each, weight=each.weight * np.sqrt(typical / len(each))) for each in patients]
     everyone = Examples.joined(patients)
     teachers = tuple(Teacher.of_population(risk, patients) for risk in Risk)
-    grown = (grow(each.risk, everyone, each.chance(everyone), KNOWN_ON_DAY_ONE) for each in teachers)
+    grown = (Grower(each.risk, everyone, each.chance(everyone), KNOWN_ON_DAY_ONE).new() for each in teachers)
     return Population(tuple(structs.replace(tree, personal=False) for tree in grown), teachers)
 
 
@@ -79,15 +79,15 @@ def fit_personal(history: History, population: Population, current: Personal | N
         trial = later.open_to(teacher.risk)
         if len(trial) < LEAST_TRIAL_EXAMPLES:
             continue
-        if REFIT or squared_error(on_trial.tree(teacher, kept[index]), trial) <= squared_error(serving, trial):
+        if _error(on_trial.tree(teacher, kept[index]), trial) <= _error(serving, trial):
             kept[index], replaced = for_good.tree(teacher, kept[index]), True
     return Personal(tuple(kept), int(history.glucose.time[-1])) if replaced else current
 
 
-def squared_error(tree: Tree, examples: Examples) -> float:
-    rows = (dict(zip(FEATURES, row, strict=True)) for row in examples.values.tolist())
-    stated = np.array([tree.nodes[tree.descend(row.__getitem__)].probability for row in rows])
-    return float(np.average((stated - examples.outcome(tree.risk)) ** 2, weights=examples.weight))
+def _error(tree: Tree, examples: Examples) -> float:
+    return float(
+        np.average((tree.chances(examples.column) - examples.outcome(tree.risk)) ** 2, weights=examples.weight)
+    )
 
 
 class _Lesson:
@@ -100,7 +100,12 @@ class _Lesson:
 
     def tree(self, teacher: Teacher, earlier: Tree | None) -> Tree:
         chance = teacher.adapted(self.real).chance(self.imagined)
-        return grow(teacher.risk, self.imagined, chance, FEATURES, earlier)
+        grower = Grower(teacher.risk, self.imagined, chance, FEATURES)
+        new = grower.new()
+        if earlier is None:
+            return new
+        familiar = grower.refreshed(earlier)
+        return familiar if grower.misfit(familiar) <= LOYALTY * grower.misfit(new) else new
 
 
 def _imagined(own: Examples, history: History, now: int) -> Examples:

@@ -14,10 +14,22 @@ from core.features.names import Feature
 from core.history import History
 from core.risk import Risk
 from models.patterns.teacher import Teacher
-from models.patterns.tree import Condition, Tree
+from models.patterns.tree import WITHIN, Condition, Tree
 
-# A chance is worth an alert if it is at least the first figure, and above the patient's usual by the second.
-WORTH_AN_ALERT = {Risk.LOW: (0.35, 0.1), Risk.HIGH: (0.75, 0.15), Risk.SEVERE_HIGH: (0.45, 0.15)}
+
+class Bar(Struct, frozen=True):
+    """What a chance must reach to be worth an alert."""
+
+    chance: float
+    odds_ratio: float  # to the patient's ordinary chance
+    over_usual: float  # added to their rate at this time of day
+
+
+BARS = {
+    Risk.LOW: Bar(chance=0.2, odds_ratio=2, over_usual=0.05),
+    Risk.HIGH: Bar(chance=0.75, odds_ratio=1.5, over_usual=0.1),
+    Risk.SEVERE_HIGH: Bar(chance=0.4, odds_ratio=2, over_usual=0.1),
+}
 
 
 class Population(Struct, frozen=True):
@@ -41,7 +53,7 @@ class Finding(Struct, frozen=True):
     personal: bool
     leaf: int  # an index into the tree's nodes; an inner node if the value that it asks for is unknown
     conditions: tuple[Condition, ...]  # at most four, those that raise the risk most coming first
-    raised: bool  # worth an alert
+    raised: bool  # worth an alert; never once the limit is reached
     pattern: str
 
     @property
@@ -84,6 +96,14 @@ def _finding(tree: Tree, leaf: int, value_of: Callable[[Feature], float]) -> Fin
     probability, percent = tree.nodes[leaf].probability, value_of(USUAL_RATE[tree.risk])
     usual = None if math.isnan(percent) else percent / 100
     conditions = tuple(replace(each, value=value_of(each.feature)) for each in tree.conditions(leaf))
-    least, margin = WORTH_AN_ALERT[tree.risk]
-    raised = probability >= max(least, (usual or 0) + margin) and any(each.raises for each in conditions)
+    raised = leaf > WITHIN and any(each.raises for each in conditions) and _stands_out(tree, probability, usual)
     return Finding(tree.risk, probability, usual, tree.personal, leaf, conditions, raised, tree.pattern(leaf))
+
+
+def _stands_out(tree: Tree, chance: float, usual: float | None) -> bool:
+    """Three weeks' rate at one time of day is noisy, so the ordinary chance lies halfway to that of all meals."""
+    bar, all_meals = BARS[tree.risk], tree.nodes[WITHIN].probability
+    usual = all_meals if usual is None else usual
+    ordinary = (usual + all_meals) / 2
+    high_enough = chance >= max(bar.chance, usual + bar.over_usual)
+    return high_enough and chance * (1 - ordinary) >= bar.odds_ratio * ordinary * (1 - chance)

@@ -5,13 +5,14 @@ days of a record are kept from the trees, and the patterns are then tried on the
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 from msgspec import Struct
 from sklearn.tree import DecisionTreeClassifier
 
-from core.arrays import Bools, Floats
+from core.arrays import Bools, Floats, Ints
 from core.clock import DAY
 from core.errors import InputError
 from core.features.hindsight import Rows, hindsight_rows
@@ -120,7 +121,7 @@ class Fitted:
         self.rows, self.risk, self.options = rows, risk, options
         known = ~np.isnan(rows.values)
         self._means = np.nansum(rows.values, axis=0) / np.maximum(known.sum(axis=0), 1)
-        values = self._values(rows)
+        values = np.column_stack([self._column(rows, feature) for feature in options.features])
         classifier = DecisionTreeClassifier(
             max_depth=options.depth, min_samples_leaf=options.leaf_share, random_state=0
         ).fit(values, self.labels(rows))
@@ -132,13 +133,15 @@ class Fitted:
     def labels(self, rows: Rows) -> Bools:
         return rows.labels[:, list(Risk).index(self.risk)]
 
-    def leaves(self, rows: Rows) -> list[int]:
-        named = (dict(zip(self.options.features, row, strict=True)) for row in self._values(rows).tolist())
-        return [self.tree.descend(row.__getitem__) for row in named]
+    def leaves(self, rows: Rows) -> Ints:
+        return self.tree.reached(partial(self._column, rows))
+
+    def chances(self, rows: Rows) -> Floats:
+        return self.tree.chances(partial(self._column, rows))
 
     def patterns(self, later: Rows) -> list[Pattern]:
         """The leaves that are mostly positive and pure enough. A tree without a split has none."""
-        labels, leaves, later_leaves = self.labels(self.rows), np.array(self.leaves(self.rows)), self.leaves(later)
+        labels, leaves, later_leaves = self.labels(self.rows), self.leaves(self.rows), self.leaves(later)
         found = []
         for leaf in self.tree.leaves():
             node, here = self.tree.nodes[leaf], leaves == leaf
@@ -158,7 +161,7 @@ class Fitted:
                 negatives=negatives,
                 negative_share=negatives / int((~labels).sum()),
                 blocks=self.rows[here].blocks,
-                later=self._trial(later, np.equal(later_leaves, leaf)) if len(later) else None,
+                later=self._trial(later, later_leaves == leaf) if len(later) else None,
             )
             found.append(pattern)
         return sorted(found, key=lambda pattern: -pattern.samples)
@@ -167,14 +170,10 @@ class Fitted:
         labels = self.labels(later)
         return Trial(later[matched].blocks, later[matched & labels].blocks, later[labels].blocks / later.blocks)
 
-    def _values(self, rows: Rows) -> Floats:
-        """Gaps take the column's mean, as in the paper. Values are as a person would read them."""
-        filled = np.where(np.isnan(rows.values), self._means, rows.values)
-        columns = []
-        for feature in self.options.features:
-            step = 0.5 if feature.measure is Measure.UNITS else 1
-            columns.append(np.round(filled[:, PAPER_FEATURES.index(feature)] / step) * step)
-        return np.column_stack(columns)
+    def _column(self, rows: Rows, feature: Feature) -> Floats:
+        """Gaps take the column's mean, as in the paper. Values are rounded as a person would read them."""
+        index, step = PAPER_FEATURES.index(feature), 0.5 if feature.measure is Measure.UNITS else 1
+        return np.asarray(np.round(np.nan_to_num(rows.values[:, index], nan=self._means[index]) / step) * step)
 
     def _node(self, tree: Any, index: int, values: Floats, reached: Bools) -> Node:
         probability, share = float(self.labels(self.rows)[reached[index]].mean()), float(reached[index].mean())

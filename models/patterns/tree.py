@@ -4,10 +4,14 @@ import math
 from collections.abc import Callable
 from itertools import pairwise
 
+import numpy as np
 from msgspec import Struct
 
+from core.arrays import Floats, Ints
 from core.features.names import Feature
 from core.risk import Risk
+
+BEYOND, WITHIN = 1, 2  # the children of a gated root
 
 
 class Split(Struct, frozen=True, array_like=True):
@@ -52,6 +56,19 @@ class Tree(Struct, frozen=True):
         while (split := self.nodes[index].split) and not math.isnan(value := value_of(split.feature)):
             index = split.below if value < split.threshold else split.above
         return index
+
+    def reached(self, column_of: Callable[[Feature], Floats]) -> Ints:
+        """`descend` for many rows at once, where all their features are at hand."""
+        reached = np.zeros(len(column_of(Feature.GLUCOSE)), dtype=np.int64)
+        for index, node in enumerate(self.nodes):
+            if node.split:
+                here, values = reached == index, column_of(node.split.feature)
+                reached[here & (values < node.split.threshold)] = node.split.below
+                reached[here & (values >= node.split.threshold)] = node.split.above
+        return reached
+
+    def chances(self, column_of: Callable[[Feature], Floats]) -> Floats:
+        return np.array([node.probability for node in self.nodes])[self.reached(column_of)]
 
     def path(self, index: int) -> list[int]:
         """From the root to that node."""
