@@ -2,6 +2,7 @@
 
 from bot.wording import day, low_soon, night
 from bot.wording.chances import never_certain
+from bot.wording.names import one_line
 from bot.wording.patterns import condition, meal_name
 from bot.wording.voice import Voice, translatable
 from core.clock import HOUR, MINUTE
@@ -61,6 +62,7 @@ def alert_text(voice: Voice, alerts: list[Alert]) -> str:
 
 
 def follower_text(voice: Voice, name: str, alert: Alert) -> str:
+    name = one_line(name)
     match alert.detail:
         case Level(reading=reading) as level:
             headline = voice.say("Urgent low: {name}", name=name)

@@ -63,6 +63,13 @@ async def json_body(request: web.Request) -> object:
 
 @web.middleware
 async def named_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
+    response = await _answer(request, handler)
+    if request.content.exception():  # aiohttp is about to drop the connection, so the client must not reuse it
+        response.force_close()
+    return response
+
+
+async def _answer(request: web.Request, handler: Handler) -> web.StreamResponse:
     try:
         return await handler(request)
     except web.HTTPException:

@@ -86,13 +86,13 @@ async def test_an_urgent_low_goes_before_what_was_queued_earlier(world):
 
 
 async def test_a_follower_is_told_in_their_own_unit_and_the_name_stays_text(world):
-    patient, parent = world.join("<b>*Sam*</b>"), world.join(unit=Unit.MMOL_L)
+    patient, parent = world.join("<b>*Sam*</b>\nis fine"), world.join(unit=Unit.MMOL_L)
     with world.db.write() as connection:
         grants.add(connection, patient.id, parent.id, grants.Role.FOLLOWER, world.clock())
     world.reading(patient, 45)
     world.start()
     shown = await parent.next()
-    assert shown.text == "Urgent low: <b>*Sam*</b>\n2.5 mmol/L at 00:00."
+    assert shown.text == "Urgent low: <b>*Sam*</b> is fine\n2.5 mmol/L at 00:00."
     assert "parse_mode" not in shown.request
 
 

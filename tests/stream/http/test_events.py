@@ -86,14 +86,16 @@ async def test_a_bad_event_is_named_and_its_request_stores_nothing(client, db, c
     ("body", "headers", "status"),
     [
         (b"{", {}, 400),
+        (b"not gzip", {"Content-Encoding": "gzip"}, 400),
         (b"[" * 5000, {}, 400),
         (json.dumps([READING] * 5001).encode(), {}, 413),
         (gzip.compress(b" " * 2 * LARGEST_REQUEST_BYTES), {"Content-Encoding": "gzip"}, 413),
     ],
-    ids=["broken", "deep", "many", "unpacks too large"],
+    ids=["broken", "not packed", "deep", "many", "unpacks too large"],
 )
 async def test_a_body_past_a_limit_is_refused(client, body, headers, status):
     assert (await client.post("/api/events", data=body, headers=headers)).status == status
+    assert (await client.post("/api/events", json=READING)).status == 200
 
 
 async def test_a_database_failure_asks_the_sender_to_try_again(client, db, monkeypatch):

@@ -1,0 +1,28 @@
+import pytest
+from click.testing import CliRunner
+
+from core.clock import HOUR
+from core.simulation import MONDAY
+from core.store import events, people
+from glycast.cli import main
+
+
+@pytest.fixture
+def glycast(db, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("GLYCAST_DATABASE_URL", db.url)
+    return lambda *arguments: CliRunner().invoke(main, ["patient", *arguments])
+
+
+def test_a_patient_is_added_imported_in_their_own_zone_and_erased(glycast, db, tmp_path):
+    token = glycast("add", "Ana", "--timezone", "europe/madrid").stdout.split()[-1]
+    assert glycast("list").stdout == "1\tAna\tEurope/Madrid\tno chat\n"
+    (tmp_path / "a.csv").write_text("time,kind,value\n2026-01-05T12:00,glucose,104\n")
+    assert "1 new events" in glycast("import", "1", "a.csv").stdout
+    assert "0 new events" in glycast("import", "1", "a.csv").stdout
+    with db.read() as connection:
+        assert people.by_token(connection, token).id == 1
+        assert [event.time for event in events.between(connection, 1)] == [MONDAY + 11 * HOUR]
+    assert glycast("erase", "1").exit_code == 1  # not confirmed
+    assert glycast("erase", "1", "--yes").exit_code == 0
+    assert "there is no patient 1" in glycast("token", "1").stderr
