@@ -44,4 +44,6 @@ def _rule(reason: Reason, voice: Voice) -> list[str]:
 
 
 def _chance(reason: Reason, voice: Voice) -> str:
-    return voice.say("The chance of a low by then is about {chance}.", chance=voice.percent(reason.probability))
+    return voice.say(
+        "The chance of a low within 30 minutes is about {chance}.", chance=voice.percent(reason.probability)
+    )
