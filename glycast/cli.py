@@ -12,6 +12,7 @@ from core.errors import InputError
 COMMANDS = (
     "demo",
     "serve",
+    "worker",
     "convert",
     "replay",
     "report",
@@ -21,6 +22,8 @@ COMMANDS = (
     "invite",
     "connect",
     "web",
+    "backup",
+    "restore",
 )
 
 

@@ -40,6 +40,10 @@ class Settings(BaseSettings):
     def address(self) -> str:
         return self.public_url or f"http://{'127.0.0.1' if self.host == '0.0.0.0' else self.host}:{self.port}"
 
+    @property
+    def brokers(self) -> list[str]:
+        return [broker.strip() for broker in self.kafka.split(",")] if self.kafka else []
+
     @field_validator("telegram_token")
     @classmethod
     def _is_a_bot_token(cls, token: SecretStr | None) -> SecretStr | None:

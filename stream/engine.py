@@ -22,7 +22,7 @@ from core.store import events, people, states
 from core.store.database import Database
 from core.store.states import Stored
 from models.bundle import Models, Population
-from stream import journal
+from stream import instruments, journal
 from stream.admission import Admitted, admit
 from stream.caches import Histories, PatientModels
 from stream.envelope import Envelope
@@ -73,6 +73,7 @@ class Engine:
                         raise
                     except Exception as error:  # one patient's failure must not stop another's alerts
                         log.error("patient %d: not processed: %s", row.patient_id, where(error))
+                        instruments.PATIENT_FAILURES.inc()
                         applied.failed[row.patient_id] = where(error)
                         row.wake_at = now + RETRY_TIMER_AFTER
                 states.save(connection, rows)
@@ -83,6 +84,7 @@ class Engine:
                 self._histories.put(row, state.history)
                 applied.stored[row.patient_id] = len(admitted.rows)
                 applied.alerts += len(decisions.alerts)
+        instruments.EVENTS_STORED.inc(sum(applied.stored.values()))
         return applied
 
     def due(self, now: int) -> list[int]:
@@ -133,6 +135,7 @@ class Engine:
             decisions = decide(models)
         except Exception as error:
             log.error("patient %d: a model failed, so only thresholds are watched: %s", row.patient_id, where(error))
+            instruments.MODEL_FAILURES.inc()
             state = State(state.preferences, history, _memory(row))
             decisions = decide(None)
         row.revision += bool(admitted.rows)

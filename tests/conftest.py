@@ -5,6 +5,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests import servers
+
+ON_BOTH_DATABASES = ("core/store/", "stream/test_engine.py", "stream/kafka/test_batches.py")
+
 # The suite runs one process per core, and threaded BLAS would only make them fight.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -34,10 +38,45 @@ def empty_sqlite(tmp_path_factory):
     return path
 
 
+def pytest_generate_tests(metafunc):
+    path = metafunc.definition.path.relative_to(Path(__file__).parent).as_posix()
+    if "db" in metafunc.fixturenames and path.startswith(ON_BOTH_DATABASES):
+        metafunc.parametrize("db", ["sqlite", "postgresql"], indirect=True)
+
+
 @pytest.fixture
-def db(empty_sqlite, tmp_path):
+def db(request, empty_sqlite, tmp_path):
     from core.store.database import Database
 
-    database = Database(f"sqlite:///{shutil.copy(empty_sqlite, tmp_path / 'glycast.db')}")
+    if getattr(request, "param", "sqlite") == "sqlite":
+        database = Database(f"sqlite:///{shutil.copy(empty_sqlite, tmp_path / 'glycast.db')}")
+    else:
+        database = Database(request.getfixturevalue("postgres").new_database())
+        database.upgrade()
     yield database
     database.close()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with _available(servers.Postgres) as server:
+        yield server
+
+
+@pytest.fixture
+def tansu():
+    with _available(servers.Tansu) as broker:
+        yield broker
+
+
+@pytest.fixture
+def noida():
+    with _available(servers.Noida) as broker:
+        yield broker
+
+
+def _available(server):
+    try:
+        return server()
+    except servers.MissingServerError as missing:
+        (pytest.fail if os.environ.get("GLYCAST_TEST_ALL") else pytest.skip)(str(missing))

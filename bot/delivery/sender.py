@@ -21,6 +21,7 @@ from core.failures import where
 from core.store import outbox, people
 from core.store.outbox import Claimed, Priority
 from core.store.people import Person
+from stream import instruments
 
 log = logging.getLogger(__name__)
 
@@ -93,6 +94,9 @@ class Sender:
     async def _deliver(self, claimed: Claimed, recipient: Person, slow: bool) -> None:
         services, hold = self._services, SECONDS_BETWEEN_IN_A_CHAT
         wait, dropped = await self._attempt(claimed, recipient, SLOW_CLAIM_SECONDS if slow else ALERT_CLAIM_SECONDS)
+        instruments.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
+        if not (wait or dropped or slow):
+            instruments.ALERT_DELAY.observe(max(services.clock() - claimed.message.created_at, 0))
         if wait:
             hold = hold if slow else wait + SECONDS_BETWEEN_IN_A_CHAT  # or a later alert would overtake it
             await self._mark(lambda connection: outbox.postpone(connection, claimed.id, services.clock() + wait))
@@ -145,6 +149,7 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
         recipient = recipients[each.message.recipient_id]
         if reason := _undeliverable(each.message, recipient, now):
             outbox.close(connection, each.id, now, reason)
+            instruments.MESSAGES.labels("dropped").inc()
             continue
         if each.message.priority > Priority.ALERT:
             outbox.postpone(connection, each.id, now + SLOW_CLAIM_SECONDS)

@@ -46,19 +46,23 @@ class Database:
 
     def upgrade(self) -> None:
         """Create the tables, or bring those of an earlier release up to date."""
-        config = Config()
-        config.set_main_option("script_location", str(files("core.store") / "migrations").replace("%", "%%"))
         with self.write() as connection:
-            if not self.is_sqlite:
-                connection.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
-            config.attributes["connection"] = connection
-            try:
-                command.upgrade(config, "head")
-            except CommandError as error:
-                raise InputError(f"this database was written by a newer Glycast: {error}") from error
+            migrate(connection)
 
     def close(self) -> None:
         self._engine.dispose()
+
+
+def migrate(connection: Connection, revision: str = "head", data_from: str = "this database") -> None:
+    config = Config()
+    config.set_main_option("script_location", str(files("core.store") / "migrations").replace("%", "%%"))
+    config.attributes["connection"] = connection
+    if connection.dialect.name != "sqlite":
+        connection.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
+    try:
+        command.upgrade(config, revision)
+    except CommandError as error:
+        raise InputError(f"{data_from} was written by a newer Glycast: {error}") from error
 
 
 def _prepare_sqlite(driver: Any, _record: object) -> None:

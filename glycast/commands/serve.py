@@ -14,8 +14,8 @@ def serve(parts: tuple[str, ...]) -> None:
     """
     import asyncio
 
-    from glycast import logs, service, settings
+    from glycast import logs, running, service, settings
 
     chosen = settings.load()
     logs.configure(chosen.log_level)
-    asyncio.run(service.serve(chosen, parts or PARTS))
+    asyncio.run(running.until_signalled(service.run(chosen, parts or PARTS)))

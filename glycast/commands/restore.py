@@ -1,0 +1,25 @@
+"""glycast restore"""
+
+from typing import BinaryIO
+
+import click
+
+from glycast.commands.backup import SECRET_KEY
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"))
+def restore(file: BinaryIO) -> None:
+    """Fill an empty database from a backup in FILE, or with - on standard input.
+
+    Stop the service first. To move to PostgreSQL, restore with GLYCAST_DATABASE_URL set to it.
+    """
+    from core.store.backups import restore
+    from glycast import settings
+    from glycast.opening import database_as_it_is
+
+    with database_as_it_is(settings.load()) as db:
+        rows = restore(db, file)
+    click.echo(f"Restored: people {rows['people']:,}, events {rows['events']:,}.", err=True)
+    if rows["sources"]:
+        click.echo(f"Followed sources work only with {SECRET_KEY} that they had before.", err=True)

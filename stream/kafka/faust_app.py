@@ -1,0 +1,55 @@
+"""Faust, set up to deliver bytes and to leave the offsets alone."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager
+from tempfile import TemporaryDirectory
+
+import faust
+from faust.types import TP, TopicT
+
+from stream.kafka.topics import EVENTS, GROUP
+
+log = logging.getLogger(__name__)
+
+SESSION_SECONDS = 6  # the least that a broker allows by default; a dead worker's patients wait this long
+STOP_SECONDS = 5
+
+
+@asynccontextmanager
+async def new_app(brokers: list[str], group: str = GROUP) -> AsyncIterator[faust.App]:
+    """An app that is not started yet. Its stop is bounded, since it can hang."""
+    with TemporaryDirectory() as unused:  # Faust insists on a folder for tables, of which there are none
+        app = faust.App(
+            group,
+            broker=[f"kafka://{broker}" for broker in brokers],
+            datadir=unused,
+            loop=asyncio.get_running_loop(),
+            web_enabled=False,
+            key_serializer="raw",
+            value_serializer="raw",
+            topic_allow_declare=False,
+            topic_disable_leader=True,
+            table_standby_replicas=0,
+            consumer_auto_offset_reset="earliest",
+            broker_session_timeout=SESSION_SECONDS,
+            broker_heartbeat_interval=SESSION_SECONDS / 6,
+        )
+        try:
+            yield app
+        finally:
+            _, hanging = await asyncio.wait([asyncio.create_task(app.stop())], timeout=STOP_SECONDS)
+            if hanging:
+                log.warning("Faust did not stop in time; the group will miss this worker in %d s", SESSION_SECONDS)
+
+
+def events_topic(app: faust.App) -> TopicT:
+    """Without acknowledgements: Faust gives them for messages that it skips in a rebalance, and commits past others."""
+    return app.topic(EVENTS, acks=False)
+
+
+async def commit(app: faust.App, next_offsets: Mapping[int, int]) -> None:
+    """By partition. Faust has no public way to commit given offsets. In a rebalance this does nothing."""
+    offsets = {TP(EVENTS, partition): offset for partition, offset in next_offsets.items()}
+    await app.consumer._commit(offsets)  # type: ignore[attr-defined]

@@ -1,0 +1,67 @@
+"""The topics, and which partition a patient belongs to."""
+
+import asyncio
+import logging
+from contextlib import suppress
+
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.errors import KafkaError
+from aiokafka.partitioner import murmur2
+
+from core.clock import DAY
+
+log = logging.getLogger(__name__)
+
+EVENTS = "glycast.events"
+DEAD_LETTERS = "glycast.dead-letters"
+GROUP = "glycast"
+
+# These apply only to a topic that does not exist yet. An operator who wants others creates it first.
+PARTITIONS = {EVENTS: 12, DEAD_LETTERS: 1}
+MOST_REPLICAS = 3
+KEPT_FOR = 7 * DAY  # and so how long the events of an erased patient can outlive them
+
+REQUEST_SECONDS = 10
+RETRY_SECONDS = 1
+BROKER_FAILURES = (KafkaError, OSError)  # the second includes TimeoutError
+
+
+def key_of(patient_id: int) -> bytes:
+    return str(patient_id).encode()
+
+
+def partition_of(patient_id: int, partitions: int) -> int:
+    """As Kafka's own producer, and aiokafka's, place the patient's key."""
+    return int(murmur2(key_of(patient_id)) & 0x7FFFFFFF) % partitions
+
+
+async def await_topics(brokers: list[str]) -> None:
+    """Return once a broker answers and has both topics, however long that takes."""
+    told = False
+    while True:
+        try:
+            async with asyncio.timeout(REQUEST_SECONDS):
+                if await _have_topics(brokers):
+                    return
+            cause = "the topics do not exist yet"
+        except BROKER_FAILURES as error:
+            cause = type(error).__name__
+        if not told:
+            log.warning("GLYCAST_KAFKA: waiting for the broker: %s", cause)
+            told = True
+        await asyncio.sleep(RETRY_SECONDS)
+
+
+async def _have_topics(brokers: list[str]) -> bool:
+    admin = AIOKafkaAdminClient(bootstrap_servers=brokers)
+    try:
+        await admin.start()
+        if missing := PARTITIONS.keys() - await admin.list_topics():
+            replicas = min(len((await admin.describe_cluster())["brokers"]), MOST_REPLICAS)
+            config = {"retention.ms": str(1000 * KEPT_FOR), "segment.ms": str(1000 * DAY)}  # whole segments expire
+            config["min.insync.replicas"] = str((replicas + 1) // 2)
+            await admin.create_topics([NewTopic(name, PARTITIONS[name], replicas, None, config) for name in missing])
+        return not missing or not PARTITIONS.keys() - await admin.list_topics()
+    finally:
+        with suppress(*BROKER_FAILURES):
+            await admin.close()

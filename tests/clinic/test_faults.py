@@ -1,0 +1,180 @@
+"""Real processes under load, and one fault after another."""
+
+import asyncio
+import time
+from contextlib import AsyncExitStack, closing
+
+import pytest
+import yaml
+from aiokafka import AIOKafkaProducer
+from sqlalchemy import select
+
+from bot.report import WEEKLY_REPORT
+from core.clock import DAY
+from core.simulation import simulate
+from core.store import jobs
+from core.store.database import Database
+from stream.importing import store_file
+from stream.kafka import topics
+from tests.clinic.ward import Ward, dead_letters
+from tests.processes import ROOT, Glycast, eventually
+from tests.telegram import FaultyTelegram
+
+
+@pytest.fixture
+async def telegram():
+    async with FaultyTelegram() as server:
+        yield server
+
+
+def settings_for(db, telegram, **more):
+    return {
+        "database_url": db.url,
+        "telegram_token": telegram.access.token,
+        "telegram_url": telegram.access.url,
+        **more,
+    }
+
+
+async def start(stack, *processes):
+    await asyncio.gather(*map(stack.enter_async_context, processes))
+    for process in processes:
+        await eventually(process.is_ready)
+
+
+async def share_the_partitions(*workers):
+    owned = [await worker.metric("glycast_kafka_partitions") for worker in workers]
+    return all(owned) and sum(owned) == topics.PARTITIONS[topics.EVENTS]
+
+
+async def is_unready(process):
+    return not await process.is_ready() and (await process.get("/healthz"))[0] == 200
+
+
+async def test_one_process_outlives_a_kill_a_corrupt_model_and_telegrams_failures(db, telegram, tmp_path):
+    service = Glycast(tmp_path, "serve", **settings_for(db, telegram))
+    async with service, Ward(db, telegram, service.url) as ward:
+        await ward.some_more()
+        ward.go_low_with_a_corrupt_model()
+        await ward.settle()
+
+        service.kill()
+        ward.sender_died()
+        await service.start()
+        await ward.some_more()
+
+        telegram.down = True
+        await eventually(lambda: is_waiting(service))
+        telegram.down = False
+        telegram.fail(429, times=3)
+        await ward.check()
+        assert await service.metric("glycast_alert_delay_seconds_count") > 0
+        assert await service.stop() == 0
+    ward.assert_discreet(service.log.read_text())
+
+
+async def is_waiting(service):
+    return await service.metric("glycast_outbox_age_seconds") >= 2
+
+
+async def test_the_compose_files_commands_lose_nothing_to_any_fault(postgres, tansu, telegram, tmp_path):
+    composed = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    commands = {name: service["command"] for name, service in composed.items() if "build" in service}
+    commands |= {"other_worker": commands["worker"], "twin": ["serve", "--only", "scheduler", "--only", "sender"]}
+    async with AsyncExitStack() as stack:
+        db = stack.enter_context(closing(Database(postgres.new_database())))
+        db.upgrade()
+        settings = settings_for(db, telegram, kafka=tansu.address)
+        running = {name: Glycast(tmp_path, *command, **settings) for name, command in commands.items()}
+        worker, other = running["worker"], running["other_worker"]
+        ward = Ward(db, telegram, running["intake"].url)
+        reader = owed_a_report(ward)
+        await start(stack, *running.values())
+        await eventually(lambda: share_the_partitions(worker, other))
+        await stack.enter_async_context(ward)
+
+        # A worker is killed with a batch in hand.
+        await ward.some_more()
+        with ward.stuck():
+            await ward.some_more()
+            worker.kill()
+        await ward.settle()
+        await eventually(lambda: share_the_partitions(other))
+
+        # It comes back, and takes partitions from one that has a batch in hand and a backlog.
+        with ward.stuck():
+            await worker.start()
+            await eventually(lambda: share_the_partitions(worker, other))
+            await ward.some_more()
+            assert await worker.metric("glycast_kafka_lag_messages") > 0
+        await ward.settle()
+
+        # The database crashes under both.
+        await ward.some_more()
+        await asyncio.to_thread(postgres.stop)
+        try:
+            await eventually(lambda: is_unready(worker))
+            await asyncio.sleep(1)
+        finally:
+            await asyncio.to_thread(postgres.start)
+
+        ward.go_low_with_a_corrupt_model()
+        stranger = b'{"patient":99999,"received":1,"source":"x","events":[{"time":1,"kind":"glucose","value":99}]}'
+        async with AIOKafkaProducer(bootstrap_servers=tansu.address) as foreign:
+            await foreign.send_and_wait(topics.EVENTS, b"\xff poison", b"1")
+            await foreign.send_and_wait(topics.EVENTS, stranger, b"99999")
+        letters = {letter.value or b"": dict(letter.headers)["reason"] for letter in await dead_letters(tansu, 2)}
+        assert letters[b"\xff poison"].startswith(b"this is not a message of version 1")
+        assert letters[b""] == b"there is no such patient"
+
+        # A worker stops cleanly, and the one that is left runs the timers of all.
+        assert await other.stop() == 0
+        silent = [ward.fall_silent() for _ in range(4)]
+        await eventually(lambda: all("no_data" in ward.alerts(patient) for patient in silent))
+        await ward.check()
+
+        await eventually(lambda: is_done(db, reader) and ward.texts(reader))
+        del running["other_worker"]
+        assert await asyncio.gather(*(process.stop() for process in running.values())) == [0] * len(running)
+        assert sum(text.startswith("glycast-") for text in ward.texts(reader)) == 1
+    for process in (*running.values(), other):
+        ward.assert_discreet(process.log.read_text())
+
+
+def owed_a_report(ward):
+    now, reader = int(time.time()), ward.admit()
+    record = [event for event in simulate(2, start=now - 3 * DAY, sensor_minutes=15) if event.kind == "glucose"]
+    store_file(ward.db, reader, "past.csv", record, now)
+    ward.acknowledged.update((reader, event.time, event.value) for event in record)
+    with ward.db.write() as connection:
+        jobs.plan(connection, jobs.Due(reader, WEEKLY_REPORT.name, now))
+    return reader
+
+
+def is_done(db, reader):
+    with db.read() as connection:
+        due_at = connection.scalar(select(jobs.table.c.due_at).filter_by(person_id=reader, name=WEEKLY_REPORT.name))
+    return due_at > time.time()
+
+
+async def test_a_broker_restart_loses_nothing_and_timers_run_meanwhile(db, noida, telegram, tmp_path):
+    settings = settings_for(db, telegram, kafka=noida.address)
+    service, worker = Glycast(tmp_path, "serve", **settings), Glycast(tmp_path, "worker", **settings)
+    async with AsyncExitStack() as stack:
+        await start(stack, service, worker)
+        ward = await stack.enter_async_context(Ward(db, telegram, service.url))
+        await ward.some_more()
+        await ward.settle()
+
+        with db.write():  # holds the worker up, so that the broker alone has some acknowledged readings
+            await ward.some_more()
+            await asyncio.to_thread(noida.stop)
+        silent = ward.fall_silent()
+        await eventually(lambda: is_unready(service))
+        await eventually(lambda: is_unready(worker))
+        await eventually(lambda: "no_data" in ward.alerts(silent) and ward.texts(silent))
+
+        await asyncio.to_thread(noida.start)
+        await ward.check()
+        await eventually(worker.is_ready)
+        assert await asyncio.gather(service.stop(), worker.stop()) == [0, 0]
