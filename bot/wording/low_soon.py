@@ -23,6 +23,8 @@ def _course(reason: Reason, voice: Voice) -> str:
 
 
 def _forecast(reason: Reason, voice: Voice) -> str:
+    if reason.expected_mg_dl >= reason.mg_dl:  # the forecast counts on a rebound, often from a snack
+        return voice.say("In 30 minutes it could be as low as {lower}.", lower=voice.glucose(reason.lower_mg_dl))
     return voice.say(
         "The forecast for 30 minutes from now is {expected}, and could be as low as {lower}.",
         expected=voice.glucose(reason.expected_mg_dl),

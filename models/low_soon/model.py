@@ -9,15 +9,16 @@ from msgspec import Struct
 from core.arrays import Bools, Floats, Ints
 from core.clock import MINUTE
 from core.history import History
+from core.units import LOW_MG_DL
 from models.blend import chances_of
 from models.ensemble import Ensemble
 from models.forecast import HORIZON_MINUTES, Forecast
-from models.low_soon.features import SINCE_LOW, features, near
+from models.low_soon.features import features, near
 from models.low_soon.rule import Rule
 from models.low_soon.terms import GLUCOSE_NOW, read_terms
 
 # The odds, of "the last chance to warn of a low" against "a false warning", at which to speak.
-WARNING_ODDS = 1 / 22
+WARNING_ODDS = 1 / 24
 REPEAT_MINUTES = 55  # a warning speaks for the hour after it
 QUIET_AFTER_LOW_MINUTES = 15  # the episode is not over until then, and its own alert stands
 TREND_MINUTES = 15
@@ -41,7 +42,7 @@ class Reason(Struct, frozen=True):
     expected_mg_dl: float  # in 30 minutes
     lower_mg_dl: float  # the band's edge then
     probability: float
-    rule: Literal["general", "personal"] | None = None  # the one that held; None if it lacked a reading
+    rule: Literal["general", "personal"] | None = None  # the one that held; None if the warning did not rest on one
     rule_under_mg_dl: float | None = None  # with all else as it was, the rule holds from `mg_dl` up to here
 
 
@@ -77,6 +78,10 @@ def predict(
     firing, probability = by_trees(history, moments, forecast, population.trees)
     if firing.any():
         firing[firing] = lets_through(screen.rule, history, moments[firing])
+    firing |= forecast.mg_dl[:, 0] < LOW_MG_DL  # neither may talk down a forecast that is itself a low
+    if firing.any():
+        lately = history.glucose.window(moments[firing], QUIET_AFTER_LOW_MINUTES * MINUTE + 1)
+        firing[firing] = ~(lately.lowest() < LOW_MG_DL)
     return LowSoon(firing, probability, history, moments, forecast, screen)
 
 
@@ -86,7 +91,7 @@ def by_trees(history: History, moments: Ints, forecast: Forecast, trees: Ensembl
     if (close := near(forecast)).any():
         rows = features(history.glucose, moments, forecast, close)
         urgency, low = trees.predict(rows).T
-        firing[close] = (urgency > np.log(WARNING_ODDS)) & (rows[:, SINCE_LOW] > QUIET_AFTER_LOW_MINUTES)
+        firing[close] = urgency > np.log(WARNING_ODDS)
         probability[close] = chances_of(low)
     return firing, probability
 

@@ -42,3 +42,8 @@ def test_the_rule_that_held_is_named(rule, limit, words):
 
 def test_no_rule_is_named_when_none_held():
     assert "rule" not in why(replace(FALLING, rule=None, rule_under_mg_dl=None), Voice())
+
+
+def test_an_expected_rebound_is_not_offered_as_a_reason():
+    text = why(replace(FALLING, expected_mg_dl=96), Voice())
+    assert "could be as low as 58 mg/dL" in text and "96" not in text

@@ -65,7 +65,14 @@ def test_a_personal_rule_screens_in_place_of_the_general_one_and_is_named_with_i
     reason = warned(history, stored(Personal(falling, 0))).reason(-1)
     assert (reason.rule, reason.rule_under_mg_dl) == ("personal", 79)
     assert warned(history, Personal(ALWAYS, 0)).reason(-1).rule_under_mg_dl is None
-    assert not warned(history, Personal(NEVER, 0)).firing.any()
+
+
+def test_a_rule_can_hold_a_warning_back_unless_the_forecast_is_itself_a_low():
+    history = patient(6)
+    low_ahead = forecast.predict(history, history.glucose.time, forecaster(), None).mg_dl[:, 0] < 70
+    open_firing, shut_firing = (warned(history, Personal(rule, 0)).firing for rule in (ALWAYS, NEVER))
+    assert 0 < shut_firing.sum() < open_firing.sum()
+    assert np.array_equal(shut_firing, open_firing & low_ahead)
 
 
 def test_a_rule_that_lacks_a_term_holds_nothing_back_and_is_not_given_as_the_reason():
@@ -83,7 +90,7 @@ def test_a_personal_rule_is_evolved_only_when_asked_for_and_replaces_a_poor_one(
     assert fit_personal(history, poor, None) is None
     own = fit_personal(history, poor, None, evolve=True)
     assert own.trained_until < MONDAY + 7 * DAY
-    assert warned(history, own).firing.any()
+    assert warned(history, own).firing.sum() > warned(history, Personal(NEVER, 0)).firing.sum()
 
 
 @pytest.mark.parametrize("proposed", [ALWAYS, rule_of(["glucose(t)", "<", 72.0])])
