@@ -23,6 +23,7 @@ USUAL_RATE = {
     Risk.SEVERE_HIGH: Feature.USUAL_SEVERE_HIGH,
 }
 LEAST_HABIT_DAYS = 2
+HALF_LIFE_DAYS = 6  # habits drift, so recent days count most
 NEARBY_QUARTERS = 4  # "this time of day" is an hour either way
 ALL_DAY_WEIGHT_DAYS = 5  # three weeks say little about one hour, so the whole day's figure counts as this many more
 SAME_MEAL_QUARTERS = 6
@@ -80,8 +81,11 @@ def habits(history: History, day: int) -> dict[Feature, Floats]:
 def _usual(values: Floats, counted: Bools) -> Floats:
     if not counted.any():
         return np.full(QUARTERS_A_DAY, np.nan, dtype=np.float32)
-    total, days = _nearby(np.where(counted, values, 0)), _nearby(counted)
-    usual = (total + ALL_DAY_WEIGHT_DAYS * values[counted].mean()) / (days + ALL_DAY_WEIGHT_DAYS)
+    by_day = 0.5 ** (np.arange(HABIT_DAYS)[::-1] / HALF_LIFE_DAYS)
+    weight = counted * (by_day / by_day.mean()).repeat(QUARTERS_A_DAY)
+    weighted = weight * np.where(counted, values, 0)
+    all_day = weighted.sum() / weight.sum()
+    usual = (_nearby(weighted) + ALL_DAY_WEIGHT_DAYS * all_day) / (_nearby(weight) + ALL_DAY_WEIGHT_DAYS)
     return np.asarray(usual.round(), dtype=np.float32)
 
 
@@ -94,7 +98,7 @@ def _after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> Floats
     return np.asarray((total / (weight.sum(axis=1) + ANY_TIME_WEIGHT_MEALS)).round(), dtype=np.float32)
 
 
-def _nearby(values: Floats | Bools) -> Floats:
+def _nearby(values: Floats) -> Floats:
     """Summed over the days, and averaged over the quarters around each one."""
     by_quarter = values.reshape(HABIT_DAYS, QUARTERS_A_DAY).sum(axis=0)
     around = np.arange(QUARTERS_A_DAY)[:, None] + np.arange(-NEARBY_QUARTERS, NEARBY_QUARTERS + 1)

@@ -36,7 +36,7 @@ LEAST_EXAMPLES = 72  # a day and a half
 LEAST_TRIAL_EXAMPLES = 24
 TRIAL_SHARE = 0.35
 MOST_TRIAL_EXAMPLES = 192  # four days
-IMAGINED = 4000
+IMAGINED = 10_000
 LOYALTY = 2  # new patterns have no track record, so the old ones stay until they imitate this much worse
 HABIT_DRIFT = {Measure.PERCENT: 0.4, Measure.SPREAD: 0.2, Measure.GLUCOSE: 0.07}
 OF_THE_DAY_BEFORE = (
@@ -73,7 +73,7 @@ def fit_personal(history: History, population: Population, current: Personal | N
     if len(later) < LEAST_TRIAL_EXAMPLES:
         return current
     on_trial, for_good = _Lesson(earlier, history), _Lesson(own, history)
-    kept = list(current.trees) if current else [None] * len(Risk)
+    kept: list[Tree | None] = list(current.trees) if current else [None] * len(Risk)
     replaced = False
     for index, (serving, teacher) in enumerate(zip(trees(population, current), population.teachers, strict=True)):
         trial = later.open_to(teacher.risk)
@@ -85,9 +85,8 @@ def fit_personal(history: History, population: Population, current: Personal | N
 
 
 def _error(tree: Tree, examples: Examples) -> float:
-    return float(
-        np.average((tree.chances(examples.column) - examples.outcome(tree.risk)) ** 2, weights=examples.weight)
-    )
+    missed = tree.chances(examples.column) - examples.outcome(tree.risk)
+    return float(np.average(missed**2, weights=examples.weight))
 
 
 class _Lesson:

@@ -18,8 +18,9 @@ from models.patterns.physiology import DIRECTIONS, thresholds
 from models.patterns.tree import BEYOND, WITHIN, Node, Split, Tree
 
 MOST_CONDITIONS = 4
-MOST_LEAVES = 40
-LEAST_LEAF_SHARE = 0.012
+# Finer leaves rank better, but each comes up less often and is slower to earn a track record. Only lows gain by them.
+MOST_LEAVES = {Risk.LOW: 72, Risk.HIGH: 32, Risk.SEVERE_HIGH: 40}
+SMALLEST_LEAF = 0.4  # of an equal share
 LEAST_STEP = 0.01  # between the chances of two siblings
 MOST_UNKNOWN_SHARE = 0.05  # of a node's weight may lack the value that it asks for
 SUREST = 0.99
@@ -54,7 +55,7 @@ class Grower:
     def new(self) -> Tree:
         """Best split first."""
         nodes, buds = self._trunk(), {WITHIN: self._bud(self._within, frozenset())}
-        while len(buds) + 1 < MOST_LEAVES:
+        while len(buds) + 1 < MOST_LEAVES[self._risk]:
             index = max(buds, key=lambda index: buds[index].gain)
             if (bud := buds.pop(index)).gain <= 0:
                 break
@@ -115,7 +116,7 @@ class Grower:
         weight, total = self._histogram(rows, self._weight), self._histogram(rows, self._weighted_chance)
         below, below_total = weight[:, :-1].cumsum(axis=1), total[:, :-1].cumsum(axis=1)
         above, above_total = below[:, -1:] - below, below_total[:, -1:] - below_total
-        allowed = (below >= LEAST_LEAF_SHARE) & (above >= LEAST_LEAF_SHARE)
+        allowed = np.minimum(below, above) >= SMALLEST_LEAF / MOST_LEAVES[self._risk]
         step = above_total / np.where(allowed, above, 1) - below_total / np.where(allowed, below, 1)
         allowed &= (abs(step) >= LEAST_STEP) & (step * self._directions >= 0)
         allowed &= weight[:, -1:] <= MOST_UNKNOWN_SHARE * weight[0].sum()

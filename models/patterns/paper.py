@@ -19,7 +19,7 @@ from core.features.hindsight import Rows, hindsight_rows
 from core.features.names import PAPER_FEATURES, Feature, Measure
 from core.history import History
 from core.periods import Flaw, Period, QualityWarning, valid_periods
-from core.risk import BLOCK_AFTER_MEAL, Risk
+from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, Risk
 from models.patterns.tree import Condition, Node, Split, Tree
 
 LEAST_BLOCKS = 5
@@ -108,10 +108,10 @@ def describe(history: History, options: Options = Options()) -> Description:  # 
 
 
 def split_in_time(rows: Rows, share: float) -> tuple[Rows, Rows]:
-    """About that share of the rows, and the rest. Rows whose next block reaches past the cut are in neither."""
+    """Rows to learn from, wholly over by the cut, and rows to try on, whose next block has yet to begin."""
     cut = rows.time[int(share * len(rows))]
     earlier = rows[(rows.time < cut) & (rows.next_meal + BLOCK_AFTER_MEAL <= cut)]
-    return earlier, rows[rows.time >= cut]
+    return earlier, rows[(rows.time >= cut) & (rows.time < rows.next_meal - BLOCK_BEFORE_MEAL)]
 
 
 class Fitted:
