@@ -7,7 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from core.clock import END_OF_TIME, MINUTE
-from core.errors import InputError
+from core.errors import Cause, InputError
 
 
 class Kind(StrEnum):
@@ -27,17 +27,29 @@ READINGS = (Kind.GLUCOSE, Kind.SCAN, Kind.FINGERSTICK)
 AMOUNT_OPTIONAL = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN)
 
 # Wide on purpose: these refuse what cannot be, such as mmol/L sent as mg/dL, and keep what is merely rare.
-POSSIBLE: dict[Kind, tuple[float, float, str]] = {
+POSSIBLE: dict[Kind, tuple[float, float, str | Cause]] = {
     Kind.GLUCOSE: (18, 1000, "mg/dL"),
     Kind.SCAN: (18, 1000, "mg/dL"),
     Kind.FINGERSTICK: (10, 1000, "mg/dL"),
-    Kind.CARBS: (0, 2000, "grams"),
-    Kind.BOLUS: (0, 500, "units"),
-    Kind.LONG_INSULIN: (0, 1000, "units"),
-    Kind.BASAL_RATE: (0, 100, "units an hour"),
-    Kind.STEPS: (0, 200_000, "steps"),
+    Kind.CARBS: (0, 2000, Cause("grams")),
+    Kind.BOLUS: (0, 500, Cause("units")),
+    Kind.LONG_INSULIN: (0, 1000, Cause("units")),
+    Kind.BASAL_RATE: (0, 100, Cause("units an hour")),
+    Kind.STEPS: (0, 200_000, Cause("steps")),
     Kind.CALORIES: (0, 20_000, "kcal"),
-    Kind.HEART_RATE: (0, 300, "beats a minute"),
+    Kind.HEART_RATE: (0, 300, Cause("beats a minute")),
+}
+_NAMES = {
+    Kind.GLUCOSE: Cause("glucose"),
+    Kind.SCAN: Cause("scan"),
+    Kind.FINGERSTICK: Cause("fingerstick"),
+    Kind.CARBS: Cause("carbs"),
+    Kind.BOLUS: Cause("bolus"),
+    Kind.LONG_INSULIN: Cause("long_insulin"),
+    Kind.BASAL_RATE: Cause("basal_rate"),
+    Kind.STEPS: Cause("steps"),
+    Kind.CALORIES: Cause("calories"),
+    Kind.HEART_RATE: Cause("heart_rate"),
 }
 
 COPY_WITHIN_SECONDS = 30
@@ -58,11 +70,18 @@ def checked(time: int, kind: Kind, value: float | None) -> Event:
         raise InputError("the time is not between the years 1970 and 2099")
     if value is None:
         if kind not in AMOUNT_OPTIONAL:
-            raise InputError(f"{kind} needs a value")
+            raise InputError("{kind} needs a value", kind=_NAMES[kind])
         return Event(time, kind, None)
     least, most, unit = POSSIBLE[kind]
     if not least <= value <= most:
-        raise InputError(f"{kind} of {value:g} is not between {least:g} and {most:g} {unit}")
+        raise InputError(
+            "{kind} of {value:g} is not between {least:g} and {most:g} {unit}",
+            kind=_NAMES[kind],
+            value=value,
+            least=least,
+            most=most,
+            unit=unit,
+        )
     return Event(time, kind, float(value))
 
 

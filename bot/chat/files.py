@@ -57,7 +57,7 @@ async def _fetch_and_import(turn: Turn, document: Document, options: Options) ->
     except Ambiguous as doubt:
         await _ask(turn, doubt, options)
     except InputError as error:
-        await turn.say(voice.say("Nothing was imported: {cause}.", cause=str(error).rstrip(".")))
+        await turn.say(voice.say("Nothing was imported: {cause}.", cause=voice.explain(error.cause).rstrip(".")))
     return None
 
 

@@ -105,7 +105,7 @@ def _end(connection: Connection, patient_id: int, now: int) -> int:
 
 def _load(connection: Connection, patient: Person, days: int, end: int) -> Contents:
     if not 1 <= days <= MOST_DAYS:
-        raise InputError(f"a report covers 1 to {MOST_DAYS} days")
+        raise InputError("a report covers 1 to {most} days", most=MOST_DAYS)
     preferences = patient.preferences
     record = events.history(connection, patient.id, preferences.zone, end - (2 * days + 1) * DAY, end)
     since = end - max(days * DAY, RECORDS_REACH_BACK)

@@ -55,7 +55,8 @@ async def _import(visit: Visit, file: HeldFile) -> web.Response:
     except InputError as error:
         if isinstance(error, Ambiguous) and len(file.data) <= LARGEST_HELD_BYTES:
             return await _ask(visit, file, error, options)
-        return await visit.refused(SECTION, voice.say("Could not read {name}: {cause}", name=file.name, cause=error))
+        cause = voice.explain(error.cause)
+        return await visit.refused(SECTION, voice.say("Could not read {name}: {cause}", name=file.name, cause=cause))
     stored = imported.stored
     lines = [
         *words.findings(imported.parsed, voice),

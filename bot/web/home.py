@@ -40,7 +40,7 @@ async def show(visit: Visit) -> web.Response:
 
 async def set_language(visit: Visit) -> web.Response:
     if (language := visit.text("language")) not in LANGUAGES:
-        raise InputError(f"the language is not one of {', '.join(LANGUAGES)}")
+        raise InputError("the language is not one of {choices}", choices=", ".join(LANGUAGES))
     await visit.prefer(language=language)
     return visit.pages.redirect()
 

@@ -50,5 +50,5 @@ async def produce(visit: Visit) -> web.Response:
 def _days(visit: Visit) -> int:
     days = visit.text("days") or str(USUAL_DAYS)
     if not days.isdecimal() or not 1 <= int(days) <= MOST_DAYS:
-        raise InputError(f"a report covers 1 to {MOST_DAYS} days")
+        raise InputError("a report covers 1 to {most} days", most=MOST_DAYS)
     return int(days)

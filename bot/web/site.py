@@ -106,7 +106,7 @@ class _Door:
             except RefusedError as error:
                 return pages.message(error.status, voice.say("That is a lot at once. Please try again in a minute."))
             except InputError as error:
-                return pages.message(400, voice.say("That did not work: {cause}", cause=error))
+                return pages.message(400, voice.say("That did not work: {cause}", cause=voice.explain(error.cause)))
             except Exception as error:
                 log.error("the page failed for patient %d: %s", patient.id, where(error))
                 return pages.message(500, voice.say("Something went wrong on our side. Please try again."))

@@ -41,7 +41,7 @@ def _service(visit: Visit) -> Service:
     try:
         return Service(visit.text("service"))
     except ValueError:
-        raise InputError(f"the source is not one of {', '.join(Service)}") from None
+        raise InputError("the source is not one of {choices}", choices=", ".join(Service)) from None
 
 
 def _account(visit: Visit, service: Service) -> sources.Account:
@@ -51,5 +51,5 @@ def _account(visit: Visit, service: Service) -> sources.Account:
     if service is Service.LIBRELINKUP:
         return sources.LibreAccount(name, password, visit.text("wearer"))
     if (region := visit.text("region")) not in DEXCOM_REGIONS:
-        raise InputError(f"the region is not one of {', '.join(DEXCOM_REGIONS)}")
+        raise InputError("the region is not one of {choices}", choices=", ".join(DEXCOM_REGIONS))
     return sources.DexcomAccount(name, password, region)

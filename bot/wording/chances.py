@@ -1,6 +1,8 @@
 """What the bedtime and the 24-hour messages share."""
 
 from bot.wording.voice import Voice
+from models.day.outlook import Outlook
+from models.night.outlook import Chance
 
 
 def never_certain(probability: float, voice: Voice) -> str:
@@ -8,11 +10,20 @@ def never_certain(probability: float, voice: Voice) -> str:
     return voice.percent(min(max(probability, 0.01), 0.99))
 
 
-def why(clauses: list[str], elevated: bool, voice: Voice) -> str:
+def beside_usual(stated: str, usual: float | None, voice: Voice) -> str:
+    """Ends the sentence that states a chance."""
+    if usual is None:
+        return f"{stated}."
+    return f"{stated} " + voice.say("(your usual: {usual})", usual=voice.percent(usual)) + "."
+
+
+def why(clauses: list[str], chance: Chance | Outlook, voice: Voice) -> str:
     """A further line with the reasons, or nothing if there are none."""
     if not clauses:
         return ""
     reasons = voice.listing(clauses)
-    if elevated:
-        return "\n" + voice.say("What raises it: {reasons}.", reasons=reasons)
-    return "\n" + voice.say("What keeps it down: {reasons}.", reasons=reasons)
+    if not chance.elevated:
+        return "\n" + voice.say("What keeps it down: {reasons}.", reasons=reasons)
+    if chance.usual is not None and chance.probability < chance.usual:  # high, and yet not raised above the usual
+        return "\n" + voice.say("What keeps it high: {reasons}.", reasons=reasons)
+    return "\n" + voice.say("What raises it: {reasons}.", reasons=reasons)

@@ -111,10 +111,11 @@ def _note(note: Note, voice: Voice) -> str:
 
 
 def _skipped(skipped: SkippedLine, format: Format, voice: Voice) -> str:
+    cause = voice.explain(skipped.cause)
     if format in (Format.NIGHTSCOUT, Format.TIDEPOOL):
-        words = voice.say("record {number}: {cause}", number=skipped.line, cause=skipped.cause)
+        words = voice.say("record {number}: {cause}", number=skipped.line, cause=cause)
     else:
-        words = voice.say("line {number}: {cause}", number=skipped.line, cause=skipped.cause)
+        words = voice.say("line {number}: {cause}", number=skipped.line, cause=cause)
     return f"{quoted(skipped.part)}, {words}" if skipped.part else words
 
 

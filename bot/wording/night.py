@@ -1,11 +1,9 @@
 """The night ahead, in words."""
 
-from bot.wording.chances import never_certain, why
+from bot.wording.chances import beside_usual, never_certain, why
 from bot.wording.voice import Voice, translatable
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.night.outlook import Chance, Factor, Outlook, Reason
-
-STEADY_WITHIN_MG_DL = 2
 
 _LEVELS = {
     Factor.GLUCOSE: translatable("you are at {glucose} now"),
@@ -23,20 +21,18 @@ _TREND_MINUTES = {Factor.CHANGE_15_MIN: 15, Factor.CHANGE_60_MIN: 60}
 
 
 def low_alert(outlook: Outlook, voice: Voice) -> str:
-    text = translatable("Chance of a low in the next 7 hours: {chance} (your usual: {usual}).")
+    text = translatable("Chance of a low in the next 7 hours: {chance}")
     return _stated(text, outlook.low, voice) + _why(outlook.low, voice)
 
 
 def high_alert(outlook: Outlook, voice: Voice) -> str:
-    text = translatable("Chance of over 2 of the next 7 hours above {high}: {chance} (your usual: {usual}).")
+    text = translatable("Chance of over 2 of the next 7 hours above {high}: {chance}")
     return _stated(text, outlook.high, voice) + _why(outlook.high, voice)
 
 
 def summary(outlook: Outlook, voice: Voice) -> str:
     """The answer to /night."""
-    text = translatable(
-        "Chance of a night off target, with a low or a fifth of it out of range: {chance} (your usual: {usual})."
-    )
+    text = translatable("Chance of a night off target, with a low or a fifth of it out of range: {chance}")
     off_target = _stated(text, outlook.off_target, voice)
     parts = [low_alert(outlook, voice), high_alert(outlook, voice), off_target + _why(outlook.off_target, voice)]
     if outlook.mg_dl is None:
@@ -54,7 +50,7 @@ def clause(reason: Reason, voice: Voice) -> str:
             return _trend(value, _TREND_MINUTES[reason.factor], voice)
         case Factor.TIME_LOW:
             share = voice.percent(value, 1)
-            return voice.say("you were under {low} for {share} of the last 3 weeks’ readings", low=low, share=share)
+            return voice.say("you were under {low} for {share} of your recent readings", low=low, share=share)
         case Factor.INSULIN:
             return voice.say("about {units} U of your boluses is still to act", units=voice.number(value, 1))
         case Factor.CARBS:
@@ -67,8 +63,6 @@ def clause(reason: Reason, voice: Voice) -> str:
 
 
 def _trend(mg_dl: float, minutes: int, voice: Voice) -> str:
-    if abs(mg_dl) < STEADY_WITHIN_MG_DL:
-        return voice.say("you are where you were {minutes} minutes ago", minutes=minutes)
     change = voice.glucose(abs(mg_dl))
     if mg_dl < 0:
         return voice.say("you fell by {change} in the last {minutes} minutes", change=change, minutes=minutes)
@@ -77,10 +71,9 @@ def _trend(mg_dl: float, minutes: int, voice: Voice) -> str:
 
 def _stated(text: str, chance: Chance, voice: Voice) -> str:
     high = voice.glucose(HIGH_MG_DL)
-    return voice.say(
-        text, chance=never_certain(chance.probability, voice), usual=voice.percent(chance.usual), high=high
-    )
+    stated = voice.say(text, chance=never_certain(chance.probability, voice), high=high)
+    return beside_usual(stated, chance.usual, voice)
 
 
 def _why(chance: Chance, voice: Voice) -> str:
-    return why([clause(reason, voice) for reason in chance.reasons], chance.elevated, voice)
+    return why([clause(reason, voice) for reason in chance.reasons], chance, voice)

@@ -15,6 +15,7 @@ from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 
 from core.clock import UTC_ZONE, local
+from core.errors import Cause
 from core.preferences import Preferences
 from core.units import Unit
 
@@ -44,6 +45,11 @@ class Voice:
     def count(self, one: str, many: str, n: int, /, **fields: object) -> str:
         """The singular or the plural, with `{n}` filled in."""
         return _catalogue(self.language).ngettext(one, many, n).format(n=self.number(n), **fields)
+
+    def explain(self, cause: Cause) -> str:
+        """Why some input was refused, as a clause."""
+        fields = {name: self.explain(each) if isinstance(each, Cause) else each for name, each in cause.fields.items()}
+        return str(Cause(_catalogue(self.language).gettext(cause.template), **fields))
 
     def number(self, value: float, decimals: int = 0) -> str:
         """With at most that many decimals."""

@@ -53,7 +53,7 @@ def number(cell: str, *, grouped: bool = False) -> float | None:
     except ValueError:
         value = _spelled_number(cell)
     if not math.isfinite(value) or "_" in cell:
-        raise InputError(f"{quoted(cell)} is not a number")
+        raise InputError("{text} is not a number", text=quoted(cell))
     return value
 
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from pathlib import PurePosixPath
 
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.formats.limits import MAX_COLUMNS, MAX_LINES, MAX_PARTS, TooLarge, check_unpacked_size
 
-SAVE_AS_CSV = "open it, choose Save As or Export, and pick CSV or .xlsx"
+SAVE_AS_CSV = Cause("open it, choose Save As or Export, and pick CSV or .xlsx")
 
 _PLAIN_COMPRESSION = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # the others unpack without a bound
 _CELL_BREAKS = str.maketrans('\t\r\n"', "   '")
@@ -26,7 +26,7 @@ def parts_of_zip(data: bytes) -> list[tuple[str, bytes]]:
             if "xl/workbook.xml" in names:
                 return list(_sheets(data))
             if names & {"content.xml", "Index/Document.iwa", "xl/workbook.bin"}:
-                raise InputError(f"this kind of spreadsheet file cannot be read; {SAVE_AS_CSV}")
+                raise InputError("this kind of spreadsheet file cannot be read; {advice}", advice=SAVE_AS_CSV)
             return [(member.filename, _content(archive, member)) for member in members]
     except InputError:
         raise
@@ -40,7 +40,7 @@ def _is_clutter(member: zipfile.ZipInfo) -> bool:
 
 def _check(members: list[zipfile.ZipInfo]) -> None:
     if len(members) > MAX_PARTS:
-        raise TooLarge(f"the zip holds more than {MAX_PARTS} files or sheets")
+        raise TooLarge("the zip holds more than {most} files or sheets", most=MAX_PARTS)
     check_unpacked_size(sum(member.file_size for member in members))
     if any(member.flag_bits & 1 for member in members):
         raise InputError("the zip has a password; unpack it and send the file inside")
@@ -70,7 +70,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
                 size += len(row) + text.write(_line(row[:MAX_COLUMNS]))
                 check_unpacked_size(size)
                 if line > MAX_LINES:
-                    raise TooLarge(f"the sheet has more than {MAX_LINES:,} rows")
+                    raise TooLarge("the sheet has more than {most:,} rows", most=MAX_LINES)
             yield sheet.title, text.getvalue()
 
 

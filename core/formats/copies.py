@@ -34,4 +34,6 @@ def distinct(events: list[Event]) -> list[Event]:
 def check_crowding(times: Iterable[int]) -> None:
     """Events of one minute are compared each with each."""
     if max(Counter(time // MINUTE for time in times).values(), default=0) > MAX_EVENTS_A_MINUTE:
-        raise TooLarge(f"more than {MAX_EVENTS_A_MINUTE} different values fall in one minute; check the time column")
+        raise TooLarge(
+            "more than {most} different values fall in one minute; check the time column", most=MAX_EVENTS_A_MINUTE
+        )

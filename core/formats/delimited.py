@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.formats import carelink, dexcom, libre, spreadsheet
 from core.formats.cells import quoted
 from core.formats.ledger import Ledger
@@ -54,7 +54,7 @@ def read_table(data: bytes, options: Options) -> Parsed:
                     head, layout = below, found
                     continue
             if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a mere rule
-                ledger.skip(str(error))
+                ledger.skip(error.cause)
     return ledger.parsed(format)
 
 
@@ -63,7 +63,7 @@ def _padded(row: Row, width: int, layout: Layout) -> list[str]:
         raise InputError(row.damage)
     # A note may hold the separator. A decimal comma that split a value pushes a number or a blank into its place.
     if any(row.cells[width:]) and not (layout.ends_in_free_text and re.search(r"[^\d.]", row.cells[width - 1])):
-        raise InputError(f"the line has {len(row.cells)} cells, and the header has {width}")
+        raise InputError("the line has {cells} cells, and the header has {width}", cells=len(row.cells), width=width)
     return row.cells[:width] + [""] * max(1, width + 1 - len(row.cells))
 
 
@@ -96,13 +96,14 @@ def _has_data_below(head: Head) -> bool:
     return any(len(cells) > 1 and _DATA.search(" ".join(cells)) for cells in head.below[:1])
 
 
-def _why_unknown(top: list[Row]) -> str:
+def _why_unknown(top: list[Row]) -> Cause:
     if not top:
-        return "the file is empty"
+        return Cause("the file is empty")
     first = ",".join(top[0].cells)
     if "\0" in first or "\ufffd" in first:
-        return "this is not a text file; export the data as CSV"
-    return (
-        f"the format is not recognised: the file begins with {quoted(first)}, and no header names both a time column "
-        "and a glucose, carbs or insulin column"
+        return Cause("this is not a text file; export the data as CSV")
+    return Cause(
+        "the format is not recognised: the file begins with {text}, and no header names both a time column "
+        "and a glucose, carbs or insulin column",
+        text=quoted(first),
     )

@@ -61,7 +61,7 @@ def layout(head: Head) -> Layout | None:
         elif kind is Kind.CARBS or not is_blank(cells[at["carbs"]]):
             ledger.add(when, Kind.CARBS, number(cells[at["carbs"]]) or None)
         elif not named or not is_blank(glucose):
-            raise InputError(f"the event type {quoted(named)} is not known")
+            raise InputError("the event type {text} is not known", text=quoted(named))
 
     return Layout(Format.DEXCOM, read)
 
@@ -76,7 +76,7 @@ def _insulin_kind(subtype: str) -> Kind:
         return Kind.LONG_INSULIN
     if _FAST_ACTING.search(folded(subtype)):
         return Kind.BOLUS
-    raise InputError(f"cannot tell whether the insulin {quoted(subtype)} is rapid or long-acting")
+    raise InputError("cannot tell whether the insulin {text} is rapid or long-acting", text=quoted(subtype))
 
 
 def _count(ticks: str) -> float | None:

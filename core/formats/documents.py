@@ -41,13 +41,13 @@ class Document:
         try:
             return None if value is None else number(str(value).strip())
         except InputError:
-            raise InputError(f"{name} of {quoted(value)} is not a number") from None
+            raise InputError("{field} of {text} is not a number", field=name, text=quoted(value)) from None
 
     def instant(self, names: tuple[str, ...], zone: ZoneInfo) -> int:
         """From the first of these fields that holds a time."""
         present = [name for name in names if self.has(name)]
         if not present:
-            raise InputError(f"the document has no {names[0]}")
+            raise InputError("the document has no {field}", field=names[0])
         for name in present:
             try:
                 found = stamp(str(self.get(name)).strip())
@@ -57,4 +57,6 @@ class Document:
             if len(days) == 1 and (day := days.pop()) is not None and day > 0:
                 wall = day * DAY + found.seconds
                 return wall - (offsets_at(wall, zone)[0] if found.offset is None else found.offset)
-        raise InputError(f"{present[0]} of {quoted(self.get(present[0]))} is neither ISO 8601 nor Unix time")
+        raise InputError(
+            "{field} of {text} is neither ISO 8601 nor Unix time", field=present[0], text=quoted(self.get(present[0]))
+        )

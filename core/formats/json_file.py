@@ -35,11 +35,11 @@ def read_json(data: bytes, options: Options) -> Parsed:
     ledger, format = Ledger(options), None
     for ledger.line, document in enumerate(_documents(data), start=1):
         if ledger.line > MAX_LINES:
-            raise TooLarge(f"the file has more than {MAX_LINES:,} documents; send a shorter period")
+            raise TooLarge("the file has more than {most:,} documents; send a shorter period", most=MAX_LINES)
         try:
             found, events = _events(document, options.zone)
         except InputError as error:
-            ledger.skip(str(error))
+            ledger.skip(error.cause)
         else:
             format = format or found
             ledger.keep(events)
@@ -77,7 +77,7 @@ def _documents(data: bytes) -> Iterator[object]:
         try:
             yield msgspec.json.decode(raw)
         except (msgspec.DecodeError, RecursionError) as error:
-            yield InputError(str(error))
+            yield InputError("the JSON cannot be read: {detail}", detail=str(error))
 
 
 def _salvaged(text: str) -> Iterator[object]:

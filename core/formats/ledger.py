@@ -7,7 +7,7 @@ from contextlib import suppress
 from msgspec import Struct
 
 from core.clock import DAY, END_OF_TIME, MINUTE
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.events import READINGS, Event, Kind, checked
 from core.formats.cells import folded, is_tick, number, quoted, unit_in
 from core.formats.copies import distinct
@@ -58,14 +58,16 @@ class Ledger:
         self.clock_changes: list[tuple[Stamp, Stamp]] = []
         self._entries: list[Entry] = []
         self._events: list[Event] = []
-        self._skipped: dict[int, str] = {}
+        self._skipped: dict[int, Cause] = {}
         self._beyond_sensor = 0
         self._strays: set[Date] = set()
 
-    def skip(self, cause: str) -> None:
+    def skip(self, cause: Cause) -> None:
         self._skipped.setdefault(self.line, cause)
         if len(self._skipped) > MAX_DAMAGED_LINES:
-            raise TooLarge(f"more than {MAX_DAMAGED_LINES:,} lines cannot be read; {self._first_damage()}")
+            raise TooLarge(
+                "more than {most:,} lines cannot be read; {detail}", most=MAX_DAMAGED_LINES, detail=self._first_damage()
+            )
 
     def keep(self, events: list[Event]) -> None:
         self._events += events
@@ -111,16 +113,21 @@ class Ledger:
         self._note_clock_changes(order)
         events = distinct(self._events)
         if not events:
-            cause = f"; {self._first_damage()}" if self._skipped else ""
-            raise InputError(f"this {format} file holds no readings, meals or doses{cause}")
+            raise InputError(self._why_empty(format))
         if self._beyond_sensor:
             self.notes[BeyondSensor(self._beyond_sensor)] = None
         first = tuple(SkippedLine(*each) for each in sorted(self._skipped.items())[:SKIPPED_LINES_NAMED])
         return Parsed(format, events, len(self._skipped), first, tuple(self.notes))
 
-    def _first_damage(self) -> str:
+    def _why_empty(self, format: Format) -> Cause:
+        empty = Cause("this {app} file holds no readings, meals or doses", app=format)
+        if format is Format.SPREADSHEET:
+            empty = Cause("this spreadsheet file holds no readings, meals or doses")
+        return Cause("{cause}; {detail}", cause=empty, detail=self._first_damage()) if self._skipped else empty
+
+    def _first_damage(self) -> Cause:
         line = min(self._skipped)
-        return f"line {line}: {self._skipped[line]}"
+        return Cause("line {number}: {cause}", number=line, cause=self._skipped[line])
 
     def _settle_unit(self) -> None:
         bare = [entry for entry in self._entries if entry.unit is None and entry.kind in READINGS]
@@ -160,7 +167,7 @@ class Ledger:
             return checked(self._instant(entry.stamp, order), entry.kind, value)
         except InputError as error:
             self.line = entry.line
-            self.skip(str(error))
+            self.skip(error.cause)
             return None
 
     def _instant(self, stamp: Stamp, order: DateOrder) -> int:
@@ -188,7 +195,9 @@ class Ledger:
 def _wall(stamp: Stamp, order: DateOrder) -> int:
     day = stamp.date.day(order)
     if day is None:
-        raise InputError(f"{quoted(stamp.date.text)} is not a {order} date, as the others are")
+        if order is DateOrder.DAY_FIRST:
+            raise InputError("{text} is not a day-first date, as the others are", text=quoted(stamp.date.text))
+        raise InputError("{text} is not a month-first date, as the others are", text=quoted(stamp.date.text))
     return day * DAY + stamp.seconds
 
 
@@ -197,4 +206,4 @@ def _beyond_sensor(cell: str) -> float:
         return LOW_AS_MG_DL
     if _HIGH.fullmatch(folded(cell)) or re.fullmatch(r"> ?([456]00|22[.,]2|27[.,]8|33[.,]3)", cell):
         return HIGH_AS_MG_DL
-    raise InputError(f"{quoted(cell)} is not a glucose value")
+    raise InputError("{text} is not a glucose value", text=quoted(cell))

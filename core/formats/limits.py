@@ -44,7 +44,7 @@ def gunzip(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
 
 def check_unpacked_size(size: int, most_bytes: int = MAX_UNPACKED_BYTES) -> None:
     if size > most_bytes:
-        raise TooLarge(f"the data unpacks to more than {most_bytes / MEGABYTE:g} MB; send a shorter period")
+        raise TooLarge("the data unpacks to more than {most:g} MB; send a shorter period", most=most_bytes / MEGABYTE)
 
 
 def parse_json(data: bytes, shape: Any = Any) -> Any:
@@ -53,7 +53,7 @@ def parse_json(data: bytes, shape: Any = Any) -> Any:
     try:
         return msgspec.json.decode(data, type=shape)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"the JSON cannot be read: {error}") from None
+        raise InputError("the JSON cannot be read: {detail}", detail=str(error)) from None
     except RecursionError:
         raise _too_deep() from None
 
@@ -74,4 +74,4 @@ def check_json_depth(data: bytes) -> None:
 
 
 def _too_deep() -> TooLarge:
-    return TooLarge(f"the JSON is nested more than {MAX_JSON_DEPTH} deep")
+    return TooLarge("the JSON is nested more than {most} deep", most=MAX_JSON_DEPTH)

@@ -21,17 +21,17 @@ def entry_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
     entry = Document(document)
     field = entry.text("type") or ("mbg" if entry.has("mbg") and not entry.has("sgv") else "sgv")
     if field not in ("sgv", "mbg", "cal") and entry.has("sgv"):
-        raise InputError(f"the entry has an sgv, but its type is {quoted(field)}")
+        raise InputError("the entry has an sgv, but its type is {text}", text=quoted(field))
     if field not in ("sgv", "mbg") or _is_deleted(entry):
         return []
     mg_dl = entry.number(field)
     if mg_dl is None:
-        raise InputError(f"the entry has no {field}")
+        raise InputError("the entry has no {field}", field=field)
     if field == "sgv" and 0 <= mg_dl < LOWEST_SGV:
         if mg_dl.is_integer():
             return []
         if mg_dl < LOWEST_SGV - 1:  # LOW may have been rounded on a trip through mmol/L
-            raise InputError(f"sgv of {mg_dl:g} looks like mmol/L, and must be mg/dL")
+            raise InputError("sgv of {value:g} looks like mmol/L, and must be mg/dL", value=mg_dl)
     return [checked(entry.instant(_ENTRY_TIMES, zone), Kind.GLUCOSE if field == "sgv" else Kind.FINGERSTICK, mg_dl)]
 
 
@@ -49,7 +49,7 @@ def treatment_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]
     if grams:
         minutes_later = treatment.number("preBolus") or 0
         if abs(minutes_later) * MINUTE > DAY:
-            raise InputError(f"preBolus of {minutes_later:g} minutes is more than a day")
+            raise InputError("preBolus of {value:g} minutes is more than a day", value=minutes_later)
         events.append(checked(time + round(minutes_later * MINUTE), Kind.CARBS, grams))
     return events
 
@@ -93,5 +93,5 @@ def _fingerstick(treatment: Document) -> list[tuple[Kind, float]]:
         return []
     unit = unit_in(treatment.text("units")) or evident_unit(value)
     if unit is None:
-        raise InputError(f"glucose of {value:g} has no units, and could be mg/dL or mmol/L")
+        raise InputError("glucose of {value:g} has no units, and could be mg/dL or mmol/L", value=value)
     return [(Kind.FINGERSTICK, unit.to_mg_dl(value))]

@@ -5,7 +5,7 @@ from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from core.clock import UTC_ZONE
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.units import Unit
 
 
@@ -28,12 +28,13 @@ class Ambiguous(InputError):
     """The file reads in two ways. Read it again with `dataclasses.replace(options, **{option: choice})`."""
 
     def __init__(
-        self, message: str, option: str, choices: tuple[Unit, ...] | tuple[DateOrder, ...], example: str
+        self, cause: Cause, option: str, choices: tuple[Unit, ...] | tuple[DateOrder, ...], example: str
     ) -> None:
-        super().__init__(message, option, choices, example)  # all of them, so that it can cross to another process
+        super().__init__(cause)
+        self.args = (cause, option, choices, example)  # all of them, so that it can cross to another process
         self.option = option  # "unit" or "date_order"
         self.choices = choices
         self.example = example  # a value or a date of the file
 
     def __str__(self) -> str:
-        return str(self.args[0])
+        return str(self.cause)

@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from core.errors import Cause
 from core.events import Event
 from core.units import Unit
 
@@ -22,7 +23,7 @@ class Format(StrEnum):
 
 class SkippedLine(Struct, frozen=True):
     line: int  # from 1; in a JSON array, the place of the document
-    cause: str
+    cause: Cause
     part: str = ""  # the file in a zip, or the sheet in a workbook
 
 

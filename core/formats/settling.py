@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from core.clock import date_of
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.formats.cells import evident_unit, quoted
 from core.formats.options import Ambiguous, DateOrder
 from core.formats.stamps import Date
@@ -35,9 +35,15 @@ def date_order_of(rows: Counter[Date], beside: list[Date], asked: DateOrder | No
     if asked is not None:
         return asked
     example = next((date for date in open_dates if date.day_first and date.month_first), open_dates[0]).text
-    cause = "some dates have the day first and others the month" if proofs[fewer] else "the dates read either way"
-    message = f"cannot tell whether the day or the month comes first in {quoted(example)}: {cause}"
-    raise Ambiguous(message, "date_order", tuple(DateOrder), example)
+    why = (
+        Cause("some dates have the day first and others the month")
+        if proofs[fewer]
+        else Cause("the dates read either way")
+    )
+    cause = Cause(
+        "cannot tell whether the day or the month comes first in {text}: {why}", text=quoted(example), why=why
+    )
+    raise Ambiguous(cause, "date_order", tuple(DateOrder), example)
 
 
 def stray_dates(rows: Counter[Date], order: DateOrder) -> set[Date]:
@@ -60,8 +66,8 @@ def unit_of(values: list[float]) -> Unit:
     if votes[more] > votes[None] and votes[fewer] <= _MOST_DISSENT * votes[more]:
         return more
     example = f"{next((value for value in values if evident_unit(value) is not more), values[0]):g}"
-    message = f"cannot tell whether glucose such as {example} is in mg/dL or in mmol/L"
-    raise Ambiguous(message, "unit", tuple(Unit), example)
+    cause = Cause("cannot tell whether glucose such as {value} is in mg/dL or in mmol/L", value=example)
+    raise Ambiguous(cause, "unit", tuple(Unit), example)
 
 
 def _is_slip(rows: Counter[Date], proving_rows: int) -> bool:
@@ -77,7 +83,7 @@ def _refuse_misleading(dates: list[Date]) -> None:
     years = {numbers[-1] for numbers in fields if len(numbers[-1]) == 2}
     if len(years) >= _LEAST_DATES_AS_PROOF and len(years) > len({numbers[0] for numbers in fields}):
         raise InputError(
-            f"dates such as {quoted(spelled[0].text)} seem to begin with the year; write it in four digits"
+            "dates such as {text} seem to begin with the year; write it in four digits", text=quoted(spelled[0].text)
         )
     # A spreadsheet set to the other order converts the days up to the 12th, swapped, and leaves the rest as text.
     converted = [date_of(date.day_first) for date in dates if not date.text and date.day_first]

@@ -53,7 +53,7 @@ def long_layout(head: Head) -> Layout | None:
         if kind is None and not is_event_file:
             kind = Kind.CARBS if folded(named) in ("meal", "food") else headings.kind_named(named)
         if kind is None:
-            raise InputError(f"{quoted(named)} is not a kind of event")
+            raise InputError("{text} is not a kind of event", text=quoted(named))
         if kind in READINGS:
             said = None if is_event_file and unit_at == ABSENT else unit_in(f"{named} {cells[unit_at]}")
             ledger.add_reading(when, kind, cell, said or unit)
@@ -65,7 +65,7 @@ def long_layout(head: Head) -> Layout | None:
             and value <= _MOST_BASAL_RATE
             and re.search(headings.BARE_BASAL, folded(named))
         ):
-            raise InputError(f"cannot tell whether basal of {value:g} is a rate or an injection")
+            raise InputError("cannot tell whether basal of {value:g} is a rate or an injection", value=value)
         if value and kind is Kind.CARBS and re.search(headings.SERVINGS, folded(f"{named} {cells[unit_at]}")):
             value = ledger.grams_in(value)
         ledger.add(when, kind, value)
@@ -116,7 +116,7 @@ class _WideRows:
                 else:
                     ledger.add(when, kind, number(cells[filled[0]], grouped=kind is Kind.STEPS))
             except InputError as error:  # the row's other cells still count
-                ledger.skip(str(error))
+                ledger.skip(error.cause)
 
     def _add_amount(self, when: Stamp, kind: Kind, filled: list[int], cells: list[str], ledger: Ledger) -> None:
         if kind is Kind.CARBS:  # servings count only where no grams are given

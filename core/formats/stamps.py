@@ -65,8 +65,8 @@ def stamp(cell: str) -> Stamp:
     if found is not None:
         return found
     if len(cell) <= _LONGEST_STAMP and date_in(cell.lower()):
-        raise InputError(f"{quoted(cell)} has no time of day")
-    raise InputError(f"{quoted(cell)} is not a date and time")
+        raise InputError("{text} has no time of day", text=quoted(cell))
+    raise InputError("{text} is not a date and time", text=quoted(cell))
 
 
 def joined(day: str, time: str) -> str:

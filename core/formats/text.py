@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from core.errors import Cause
 from core.formats.limits import MAX_LINE_CHARACTERS, MAX_LINES, TooLarge
 
 SEPARATORS = "\t;,|"
@@ -36,7 +37,7 @@ codecs.register_error("glycast-windows-1252", _as_windows_1252)
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    damage: str = ""
+    damage: Cause | None = None
 
 
 def encoding_of(data: bytes) -> str:
@@ -66,9 +67,9 @@ def rows(data: bytes, separator: str) -> Iterator[Row]:
     while numbered := ahead.popleft() if ahead else next(lines, None):
         line, text = numbered
         if line > MAX_LINES:
-            raise TooLarge(f"the file has more than {MAX_LINES:,} lines; send a shorter period")
+            raise TooLarge("the file has more than {most:,} lines; send a shorter period", most=MAX_LINES)
         if len(text) > MAX_LINE_CHARACTERS:
-            yield Row(line, [], f"the line is longer than {MAX_LINE_CHARACTERS:,} characters")
+            yield Row(line, [], Cause("the line is longer than {most:,} characters", most=MAX_LINE_CHARACTERS))
             continue
         if '"' not in text:
             cells = text.split(separator)
@@ -81,7 +82,7 @@ def rows(data: bytes, separator: str) -> Iterator[Row]:
         cells[0] = cells[0].lstrip("\ufeff")
         # A download that broke off leaves 12 of 125, which would pass for a value.
         cut_short = not text.endswith("\n") and cells[-1] and len(cells) < min(widths)
-        yield Row(line, cells, "the file ends in the middle of this line" if cut_short else "")
+        yield Row(line, cells, Cause("the file ends in the middle of this line") if cut_short else None)
         widths = [widths[1], len(cells)]
 
 

@@ -10,6 +10,13 @@ from models.blend import Blend, is_elevated
 from models.day.features import COLUMNS, SLOTS, Log
 
 MOST_REASONS = 3
+FEWEST_DAYS = 7  # with a test; with fewer, the usual is mostly the made-up days that it is pooled with
+
+# The model weighs a fact against other people's logs, and together with columns that the patient never sees. So a
+# fact is named only where a reader would also take it to point that way.
+NEAR_LOW_MG_DL, CLEAR_OF_LOW_MG_DL = 80, 90  # of a single reading
+LOW_MEAN_MG_DL, HIGH_MEAN_MG_DL = 130, 160
+OFTEN_LOW, SELDOM_LOW = 0.3, 0.15  # of the days with a test
 
 
 class Factor(StrEnum):
@@ -20,10 +27,9 @@ class Factor(StrEnum):
     HABIT_MEAN = "habit_mean"  # mg/dL
     HABIT_SWING = "habit_swing"  # the lowest and the highest of three weeks
     LAST_VALUES = "last_values"  # the lowest and the highest of the last three
-    TESTS = "tests"  # in a week
-    WEEKEND = "weekend"  # 1 or 0
 
 
+# How often one tests, and the weekend, move the chance too, but are no reason for a low that a patient could act on.
 _NAMES = {
     Factor.LATEST: ["latest"],
     Factor.LAST_VALUES: ["last_lowest", "last_highest", "last_mean"],
@@ -32,8 +38,6 @@ _NAMES = {
     Factor.LOW_DAYS: ["low_days", "near_low_of_late", "tests_in_3_weeks"],
     Factor.HABIT_MEAN: ["habit_mean"],
     Factor.HABIT_SWING: ["habit_swing"],
-    Factor.TESTS: ["tests_in_week", "tests_a_day", "last_minutes"],
-    Factor.WEEKEND: ["weekend"],
 }
 GROUPS = {factor: [list(COLUMNS).index(name) for name in names] for factor, names in _NAMES.items()}
 
@@ -47,7 +51,7 @@ class Outlook(Struct, frozen=True):
     """The reasons, strongest first, raise the chance if `elevated`, and else keep it down."""
 
     probability: float
-    usual: float
+    usual: float | None  # None until enough days had a test
     elevated: bool
     reasons: tuple[Reason, ...]
 
@@ -55,9 +59,22 @@ class Outlook(Struct, frozen=True):
 def explain(blend: Blend, log: Log, probability: float, row: int) -> Outlook:
     facts, usual = _facts(log, row), float(log.usual()[row])
     elevated = is_elevated(probability, usual)
-    factors = blend.drivers(log.rows()[row], 0, {factor: GROUPS[factor] for factor in facts}, upward=elevated)
-    reasons = tuple(Reason(factor, facts[factor]) for factor in factors[:MOST_REASONS])
-    return Outlook(probability, usual, elevated, reasons)
+    groups = {factor: GROUPS[factor] for factor, values in facts.items() if _points(factor, values, up=elevated)}
+    factors = blend.drivers(log.rows()[row], 0, groups, upward=elevated)
+    distinct: dict[float, Reason] = {}  # one low reading can be the latest, the day's lowest and the weeks' too
+    for factor in factors:
+        distinct.setdefault(facts[factor][0], Reason(factor, facts[factor]))
+    reasons = tuple(distinct.values())[:MOST_REASONS]
+    return Outlook(probability, usual if Factor.LOW_DAYS in facts else None, elevated, reasons)
+
+
+def _points(factor: Factor, values: tuple[float, ...], *, up: bool) -> bool:
+    first = values[0]
+    if factor is Factor.LOW_DAYS:
+        return first / values[1] >= OFTEN_LOW if up else first / values[1] <= SELDOM_LOW
+    if factor is Factor.HABIT_MEAN:
+        return first <= LOW_MEAN_MG_DL if up else first >= HIGH_MEAN_MG_DL
+    return first <= NEAR_LOW_MG_DL if up else first >= CLEAR_OF_LOW_MG_DL
 
 
 def _facts(log: Log, row: int) -> dict[Factor, tuple[float, ...]]:
@@ -72,13 +89,12 @@ def _facts(log: Log, row: int) -> dict[Factor, tuple[float, ...]]:
         return {}
     figures = {
         Factor.LATEST: (log.latest()[row],),
-        Factor.TESTS: (log.tests_in_week()[row],),
         Factor.LAST_VALUES: extremes(last, last),
         Factor.TODAY: extremes(lowest[:1], highest[:1]),
         Factor.WEEK: extremes(lowest[1:SLOTS], highest[1:SLOTS]),
-        Factor.LOW_DAYS: (log.days_low()[row], log.days_tested()[row]),
-        Factor.HABIT_MEAN: (log.readings.mean()[row],),
-        Factor.HABIT_SWING: extremes(lowest, highest),
-        Factor.WEEKEND: (log.weekend[row],),
     }
+    if log.days_tested()[row] >= FEWEST_DAYS:
+        figures[Factor.LOW_DAYS] = (log.days_low()[row], log.days_tested()[row])
+        figures[Factor.HABIT_MEAN] = (log.readings.mean()[row],)
+        figures[Factor.HABIT_SWING] = extremes(lowest, highest)
     return {factor: tuple(map(float, values)) for factor, values in figures.items() if not np.isnan(values).any()}

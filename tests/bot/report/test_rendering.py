@@ -141,3 +141,9 @@ async def test_making_a_pdf_fetches_nothing(tmp_path):
         document = await asyncio.to_thread(rendering.pdf, page)
     assert asked == []
     assert PdfReader(io.BytesIO(document)).pages[0].extract_text().strip() == "plain"
+
+
+@needs_pango
+def test_making_a_pdf_logs_no_warning(caplog):
+    rendering.pdf(rendering.html(Voice(), contents(readings(1))))
+    assert caplog.messages == []

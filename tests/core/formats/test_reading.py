@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.clock import UTC_ZONE, local, zone_named
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.event_file import event_lines
 from core.events import Kind, checked, without_copies
 from core.formats import Ambiguous, Format, Options, SkippedLine, read
@@ -98,7 +98,7 @@ def test_a_stray_line_is_skipped_counted_and_named(write, stray):
 def test_a_value_cut_short_by_the_end_of_the_file_is_not_a_reading():
     parsed = read(exports.freestyle(PAIRS).rstrip()[:-1])
     assert parsed.events == as_events(PAIRS[:-1])
-    assert parsed.first_skipped == (SkippedLine(14, "the file ends in the middle of this line"),)
+    assert parsed.first_skipped == (SkippedLine(14, Cause("the file ends in the middle of this line")),)
 
 
 @pytest.mark.parametrize("write", [exports.nightscout, exports.tidepool])

@@ -66,7 +66,7 @@ def test_a_diary_with_units_under_the_header_ticks_zeros_and_each_date_once():
         at(5, "glucose", 39),
         at(10, "carbs", 20),
     ]
-    assert [(each.line, each.cause) for each in parsed.first_skipped] == [
+    assert [(each.line, str(each.cause)) for each in parsed.first_skipped] == [
         (5, "'oops' is not a glucose value"),
         (6, "the date is missing"),
     ]

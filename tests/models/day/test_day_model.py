@@ -103,3 +103,23 @@ def test_the_study_finds_signal_on_unseen_patients_and_on_later_days():
 def test_the_study_refuses_too_few_patients():
     with pytest.raises(InputError, match="at least 3"):
         study({"one": LOGS["p110"]})
+
+
+@pytest.mark.parametrize("mg_dl", [50, 100, 250])
+def test_a_first_reading_has_no_usual_and_no_habit_for_a_reason(population, mg_dl):
+    outlook = day.predict(fingersticks((0, mg_dl)), np.array([MONDAY]), population).outlook(0)
+    assert outlook.usual is None
+    assert {reason.factor for reason in outlook.reasons} <= {Factor.LATEST}
+
+
+def test_a_reading_near_a_low_never_keeps_the_chance_down_nor_does_a_high_one_raise_it(population):
+    lowest = {True: [], False: []}
+    for log in LOGS.values():
+        moments = log[Kind.FINGERSTICK].time[::7]
+        for outlook in map(day.predict(log, moments, population).outlook, range(len(moments))):
+            for reason in outlook.reasons:
+                if reason.factor is Factor.LOW_DAYS:
+                    assert (reason.values[0] / reason.values[1] > 0.2) == outlook.elevated
+                elif reason.factor is not Factor.HABIT_MEAN:
+                    lowest[outlook.elevated].append(min(reason.values))
+    assert max(lowest[True]) <= 80 < min(lowest[False])

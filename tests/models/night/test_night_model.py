@@ -134,3 +134,22 @@ def test_bedtime_follows_the_wall_clock_through_a_clock_change():
     zone = ZoneInfo("Europe/Madrid")
     history = History(zone, wandering(120, days=90).series)
     assert {minute_of_day(moment, zone) for moment in bedtimes(history, [23 * HOUR]).tolist()} == {23 * 60}
+
+
+def test_the_first_nights_have_no_usual(night_population):
+    said = night.predict(fortnight(130, 76), TONIGHT - np.array([12, 0]) * DAY, night_population, None)
+    assert [said.outlook(row).low.usual is None for row in (0, 1)] == [True, False]
+
+
+def test_a_reason_points_the_way_that_it_claims_to(night_population):
+    moments = MONDAY + np.arange(8 * DAY, 26 * DAY, 5 * HOUR)
+    outlooks = list(map(night.predict(patchy(15), moments, night_population, None).outlook, range(len(moments))))
+    of_low = [(reason, each.low.elevated) for each in outlooks for reason in each.low.reasons]
+    of_high = [(reason, not each.high.elevated) for each in outlooks for reason in each.high.reasons]
+    assert of_low and of_high
+    for reason, downward in of_low + of_high:
+        assert reason.factor is not Factor.OFF_TARGET_NIGHTS
+        if reason.factor in (Factor.CHANGE_15_MIN, Factor.CHANGE_60_MIN):
+            assert (reason.value < 0) == downward
+        if reason.factor in (Factor.INSULIN, Factor.CARBS):
+            assert (reason.factor is Factor.INSULIN) == downward

@@ -1,0 +1,19 @@
+from core.units import Unit
+from tests.reports import words_of
+from tests.spanish import foreign_in
+
+
+async def test_the_page_and_its_refusals_are_in_spanish_and_mmol_l(site):
+    ana = await site.visitor("Ana", language="es", unit=Unit.MMOL_L)
+    pages = {
+        "Lecturas en tiempo real": await ana.go("GET", ""),
+        "No se pudo leer a.pdf: es un PDF": await ana.upload("a.pdf", b"%PDF"),
+        "línea 3: 'x' no es un valor de glucosa": await ana.upload(
+            "a.csv", b"fecha,glucosa\n2026-01-04 10:00,6.1\n2026-01-04 11:00,x\n"
+        ),
+        "No se conectó. Eso no es una dirección web": await ana.post("/sources", service="nightscout", name=""),
+        "No funcionó: un informe abarca de 1 a": await ana.go("GET", "/report?days=0"),
+    }
+    for words, page in pages.items():
+        assert words in words_of(page)
+        assert not foreign_in(words_of(page))

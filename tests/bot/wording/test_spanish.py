@@ -1,0 +1,132 @@
+"""Texts that are put together from parts, as a reader of Spanish and mmol/L gets them."""
+
+import gzip
+import io
+import pickle
+import zipfile
+
+import pytest
+
+from bot.report import rendering
+from bot.report.contents import Contents
+from bot.wording.alerts import alert_text, follower_text, topic_name
+from bot.wording.imports import import_summary
+from bot.wording.patterns import condition, feature_name
+from core.clock import DAY, HOUR
+from core.errors import InputError
+from core.events import Kind, checked
+from core.features.names import Feature
+from core.formats import read
+from core.history import History
+from core.mealtimes import MealName
+from core.risk import Risk
+from core.simulation import MONDAY, simulate
+from models import day, low_soon, night
+from models.day import outlook as by_meter
+from models.night import outlook as at_night
+from models.patterns import Finding
+from models.patterns.tree import Condition
+from stream.decisions import Alert, Falling, Level, NextDay, PreMeal, Reading, Record, Recovery, Silence, Tonight, Topic
+from tests.reports import readings, words_of
+from tests.spanish import VOICE, foreign_in
+
+NOW = MONDAY + 12 * HOUR
+READING = Reading(NOW, 63)
+UNDER_90 = Condition(Feature.GLUCOSE, None, 90, raises=True, value=81)
+
+
+def before_meal(risk):
+    finding = Finding(risk, 0.4, 0.1, False, 1, (UNDER_90,), True, "")
+    return PreMeal(MealName.LUNCH, NOW, True, NOW + 4 * HOUR, finding, Record(2, 5), Record())
+
+
+def details():
+    chance = at_night.Chance(0.4, 0.1, True, tuple(at_night.Reason(factor, 7, 21) for factor in at_night.Factor))
+    tonight = Tonight(night.Outlook(chance, chance, chance, 90))
+    reasons = tuple(by_meter.Reason(factor, (5, 9)) for factor in by_meter.Factor)
+    return {
+        Topic.BLOCK_LOW: before_meal(Risk.LOW),
+        Topic.BLOCK_HIGH: before_meal(Risk.HIGH),
+        Topic.BLOCK_SEVERE_HIGH: before_meal(Risk.SEVERE_HIGH),
+        Topic.LOW_SOON: Falling(READING, low_soon.Reason(84, -14, 72, 58, 0.55, "general", 99)),
+        **dict.fromkeys((Topic.LOW, Topic.URGENT_LOW, Topic.HIGH, Topic.SENSOR_STUCK), Level(READING, MONDAY, -2.5)),
+        Topic.NIGHT_LOW: tonight,
+        Topic.NIGHT_HIGH: tonight,
+        Topic.DAY_LOW: NextDay(day.Outlook(0.7, 0.4, True, reasons)),
+        Topic.NO_DATA: Silence(MONDAY),
+        Topic.RECOVERED: Recovery(Topic.LOW, READING),
+    }
+
+
+@pytest.mark.parametrize("topic", Topic)
+def test_each_alert(topic):
+    alert = Alert(NOW, topic, details()[topic])
+    assert not foreign_in(topic_name(VOICE, topic) + " " + alert_text(VOICE, [alert]))
+    if topic in (Topic.URGENT_LOW, Topic.NO_DATA):
+        assert not foreign_in(follower_text(VOICE, "Ana", alert))
+
+
+def test_a_warning_before_a_meal_reads_as_sentences():
+    assert alert_text(VOICE, [Alert(NOW, Topic.BLOCK_LOW, before_meal(Risk.LOW))]).splitlines()[1:4] == [
+        "Probabilidad de hipoglucemia antes de las 16:00: 40% (lo habitual en ti: 10%).",
+        "Por qué: ahora tu glucosa es de menos de 5,0 mmol/L (4,5).",
+        "Tras este patrón hubo hipoglucemia 2 de las últimas 5 veces.",
+    ]
+
+
+@pytest.mark.parametrize("bounds", [(None, 2), (2, 5), (5, None)])
+def test_each_condition(bounds):
+    for feature in Feature:
+        assert not foreign_in(feature_name(VOICE, feature) + " " + condition(VOICE, Condition(feature, *bounds, True)))
+
+
+@pytest.mark.parametrize("sensor", [True, False])
+def test_the_report(sensor):
+    events = simulate(8, seed=1, sensor_minutes=15) if sensor else readings(8, (60, 200), MONDAY, Kind.FINGERSTICK, 300)
+    contents = Contents("Ana", History.of(events), MONDAY + 4 * DAY, MONDAY + 8 * DAY, daily_pages=not sensor)
+    text = words_of(rendering.html(VOICE, contents))
+    assert "Informe de glucosa" in text
+    assert not foreign_in(text)
+
+
+def zipped(name, data):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(name, data)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "el archivo está vacío"),
+        (b"{hola}", "empieza por '{hola}'"),
+        (b"\xd0\xcf\x11\xe0", "con contraseña; ábrelo"),
+        (gzip.compress(b"hola")[:-4], "dañados o incompletos"),
+        (zipped("{a}.pdf", b"%PDF"), "en '{a}.pdf': es un PDF"),
+        (b"fecha,glucosa\n2026-01-05 10:00,{x}\n", "ni dosis; línea 2: '{x}' no es un valor de glucosa"),
+        (b"fecha,glucosa\n01/02/2026 10:00,120\n", "se pueden leer de las dos maneras"),
+    ],
+)
+def test_why_a_file_was_refused_is_said_in_spanish_after_crossing_from_another_process(data, words):
+    with pytest.raises(InputError) as refusal:
+        read(data)
+    error = pickle.loads(pickle.dumps(refusal.value))
+    assert (type(error), str(error)) == (refusal.type, str(refusal.value))
+    assert words in VOICE.explain(error.cause)
+    assert not foreign_in(VOICE.explain(error.cause))
+    assert foreign_in(str(error))
+
+
+def test_why_a_line_was_skipped():
+    parsed = read(b"fecha,glucosa (mmol/L),hidratos\n2026-01-05 10:00,6.1,\n2026-01-05 11:00,6.3,9000\n")
+    summary = import_summary(pickle.loads(pickle.dumps(parsed)), VOICE)
+    assert "línea 3: el valor de hidratos, 9000, no está entre 0 y 2000 gramos" in summary
+    assert not foreign_in(summary)
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_a_refused_amount_is_named_as_the_api_names_it_and_in_spanish(kind):
+    with pytest.raises(InputError, match=f"^{kind} of -1 is not between") as refusal:
+        checked(NOW, kind, -1)
+    assert foreign_in(VOICE.explain(refusal.value.cause)) <= {"mg/dL"}  # the file's value, as it would be stored

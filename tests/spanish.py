@@ -1,0 +1,45 @@
+"""The Spanish catalogue, and a check that a text has no English left in it."""
+
+import re
+from functools import cache
+from importlib.resources import files
+
+from babel.messages.pofile import read_po
+
+from bot.wording.voice import Voice
+from core.units import Unit
+
+VOICE = Voice("es", Unit.MMOL_L)
+_NOT_PROSE = re.compile(r"https?://\S+|(?<!\w)/\w+|\{.*?\}")
+
+
+@cache
+def catalogue():
+    with (files("bot.wording") / "es.po").open("rb") as source:
+        return read_po(source)
+
+
+def pairs():
+    """Each English text with its Spanish; the singular and the plural apart."""
+    for message in catalogue():
+        if message.pluralizable:
+            yield from zip(message.id, message.string, strict=True)
+        elif message.id:
+            yield message.id, message.string
+
+
+def words_in(text):
+    return set(re.findall(r"[^\W\d_]{2,}", _NOT_PROSE.sub(" ", text).lower()))
+
+
+@cache
+def _only_english():
+    english, spanish = (words_in(" ".join(texts)) for texts in zip(*pairs(), strict=True))
+    cited = {"of", "and", "through", "glucose", "patterns", "trees", "settings", "add", "send", "data", "upload"}
+    return english - spanish | cited
+
+
+def foreign_in(text):
+    """What a reader of Spanish and mmol/L should not see. The paper's title is cited as it is."""
+    text = re.sub("«Identification.*?»", "", text, flags=re.DOTALL)
+    return words_in(text) & _only_english() | set(re.findall(r"mg/dL|\d\.\d mmol/L", text))
