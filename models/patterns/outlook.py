@@ -22,14 +22,15 @@ class Bar(Struct, frozen=True):
 
     chance: float
     odds_ratio: float  # to the patient's ordinary chance
-    over_usual: float  # added to their rate at this time of day
 
 
 BARS = {
-    Risk.LOW: Bar(chance=0.2, odds_ratio=2, over_usual=0.05),
-    Risk.HIGH: Bar(chance=0.75, odds_ratio=1.5, over_usual=0.1),
-    Risk.SEVERE_HIGH: Bar(chance=0.4, odds_ratio=2, over_usual=0.1),
+    Risk.LOW: Bar(0.2, odds_ratio=1.9),
+    Risk.HIGH: Bar(0.75, odds_ratio=1.4),
+    Risk.SEVERE_HIGH: Bar(0.4, odds_ratio=1.7),
 }
+LEAST_OVER_USUAL = 0.05
+NO_NEWS_FROM = 0.8  # what usually happens this often at a time of day is a matter for the report, not for an alert
 
 
 class Population(Struct, frozen=True):
@@ -105,5 +106,5 @@ def _stands_out(tree: Tree, chance: float, usual: float | None) -> bool:
     bar, all_meals = BARS[tree.risk], tree.nodes[WITHIN].probability
     usual = all_meals if usual is None else usual
     ordinary = (usual + all_meals) / 2
-    high_enough = chance >= max(bar.chance, usual + bar.over_usual)
+    high_enough = chance >= max(bar.chance, usual + LEAST_OVER_USUAL) and usual < NO_NEWS_FROM
     return high_enough and chance * (1 - ordinary) >= bar.odds_ratio * ordinary * (1 - chance)

@@ -11,6 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from core.arrays import Floats
+from core.features.days import USUAL_RATE
 from core.features.names import Feature, Measure
 from core.risk import Risk
 from models.patterns.examples import Examples
@@ -43,6 +44,8 @@ class Leeway(Struct, frozen=True):
 POPULATION_LEEWAY = Leeway(level=10, main=0.3, other=0.02, calendar=0.05)
 PERSONAL_LEEWAY = Leeway(level=0.45, main=0.18, other=0.05, calendar=0.08)
 BETWEEN_PATIENTS = 0.5
+# An alert picks the chances furthest above the usual rate, which are the likeliest to be overstated.
+TOWARDS_USUAL = {Risk.LOW: 0.2, Risk.HIGH: 0.25, Risk.SEVERE_HIGH: 0}
 CALENDAR_TERMS = 5
 MOST_DEVIATIONS = 3
 NEWTON_STEPS = 6
@@ -76,7 +79,9 @@ class Teacher(Struct, frozen=True, eq=False):
         return replace(self, weights=weights)
 
     def chance(self, examples: Examples) -> Floats:
-        return _logistic(self._terms(examples) @ self.weights)
+        modelled = _logistic(self._terms(examples) @ self.weights)
+        usual = np.minimum(examples.column(USUAL_RATE[self.risk]) / 100, 1)
+        return modelled + TOWARDS_USUAL[self.risk] * np.nan_to_num(usual - modelled)
 
     def _terms(self, examples: Examples) -> Floats:
         """An unknown value counts as average."""
