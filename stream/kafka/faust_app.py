@@ -5,8 +5,10 @@ import logging
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
 from tempfile import TemporaryDirectory
+from typing import cast
 
 import faust
+from faust.transport.drivers.aiokafka import Consumer
 from faust.types import TP, TopicT
 
 from stream.kafka.topics import EVENTS, GROUP
@@ -15,6 +17,23 @@ log = logging.getLogger(__name__)
 
 SESSION_SECONDS = 6  # the least that a broker allows by default; a dead worker's patients wait this long
 STOP_SECONDS = 5
+
+
+class _Consumer(Consumer):
+    logger = Consumer.logger  # under this module's name its lines, which may quote messages, would pass for our own
+
+    async def commit_at(self, offsets: Mapping[TP, int]) -> None:
+        await self._commit(offsets)
+
+    async def seek_to_committed(self) -> Mapping[TP, int]:
+        """Faust discards what it fetches during a rebalance, and then comes here to have it fetched again.
+
+        As shipped, this leaves a partition that has no offset yet where it is, which loses its first messages.
+        """
+        committed = await super().seek_to_committed()
+        if unread := [partition for partition, offset in committed.items() if not offset]:
+            await self._thread.seek_to_beginning(*unread)
+        return committed
 
 
 @asynccontextmanager
@@ -36,6 +55,7 @@ async def new_app(brokers: list[str], group: str = GROUP) -> AsyncIterator[faust
             broker_session_timeout=SESSION_SECONDS,
             broker_heartbeat_interval=SESSION_SECONDS / 6,
         )
+        app.transport.Consumer = _Consumer  # type: ignore[misc]
         try:
             yield app
         finally:
@@ -50,6 +70,5 @@ def events_topic(app: faust.App) -> TopicT:
 
 
 async def commit(app: faust.App, next_offsets: Mapping[int, int]) -> None:
-    """By partition. Faust has no public way to commit given offsets. In a rebalance this does nothing."""
-    offsets = {TP(EVENTS, partition): offset for partition, offset in next_offsets.items()}
-    await app.consumer._commit(offsets)  # type: ignore[attr-defined]
+    """By partition. In a rebalance this does nothing."""
+    await cast(_Consumer, app.consumer).commit_at({TP(EVENTS, number): at for number, at in next_offsets.items()})

@@ -72,7 +72,8 @@ def replayed(records):
 
 def comparable(alerts):
     """Arrays of other lengths are summed in another order, which moves the last digits."""
-    return msgspec.json.Decoder(float_hook=lambda text: round(float(text), 3)).decode(msgspec.json.encode(alerts))
+    listed = msgspec.json.encode([(patient, alert) for patient, own in alerts.items() for alert in own])
+    return msgspec.json.Decoder(float_hook=lambda text: round(float(text), 3)).decode(listed)
 
 
 def stored_alerts(db):
@@ -117,7 +118,9 @@ async def test_two_workers_give_the_alerts_of_replay_though_each_day_comes_as_a_
         set_clock(MONDAY)
         workers = [Clocked(tmp_path, "worker", database_url=db.url, kafka=tansu.address) for _ in range(2)]
         producer = Producer([tansu.address])
-        stack.callback(asyncio.create_task(producer.run()).cancel)
+        producing = asyncio.create_task(producer.run())
+        stack.push_async_callback(asyncio.wait, [producing])
+        stack.callback(producing.cancel)
         await asyncio.gather(*map(stack.enter_async_context, workers))
         await eventually(is_shared_out)
         await eventually(producer.is_ready)

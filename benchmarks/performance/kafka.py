@@ -1,0 +1,95 @@
+"""One worker working off a backlog, from the broker to the committed outbox, beside a Faust agent that does nothing."""
+
+import asyncio
+import multiprocessing
+import os
+import time
+from collections.abc import Iterator
+from multiprocessing.connection import Connection
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.performance import patients
+from benchmarks.performance.figure import Figure
+from core.store.database import Database
+from stream.kafka import faust_app, topics
+from stream.kafka.producer import Producer
+from tests.processes import Glycast, eventually
+from tests.servers import Postgres, Tansu
+
+SHARE = 0.3
+WARM_STEPS = 4  # left out of both rates: a patient's first reading loads their history and models
+PAST_DAYS = 3
+
+
+def measure(quick: bool) -> Iterator[Figure]:
+    count, steps = (100, 20) if quick else (600, 30)
+    with Postgres() as postgres, Tansu() as broker, patients.new_database(postgres.new_database()) as db:
+        start = int(time.time()) - steps * patients.STEP
+        with db.write() as connection:
+            patients.enrol(connection, count)
+            patients.give_pasts(connection, count, start, PAST_DAYS)
+        asyncio.run(_produce(broker.address, count, steps, start))
+        idle = _idle_rate(broker.address, count * steps, count * WARM_STEPS)
+        rate = asyncio.run(_worker_rate(db, broker.address, count * steps, count * WARM_STEPS))
+    yield Figure(
+        f"Kafka to the committed outbox, one worker on PostgreSQL, a backlog of {count} patients",
+        f"{rate:,.0f} readings/s: {rate / idle:.0%}",
+        f"{idle:,.0f} readings/s, a Faust agent that does nothing",
+        f"{SHARE:.0%}",
+        rate >= SHARE * idle,
+    )
+
+
+async def _produce(broker: str, count: int, steps: int, start: int) -> None:
+    producer = Producer([broker])
+    running = asyncio.create_task(producer.run())
+    await eventually(producer.is_ready)
+    for step in range(steps):
+        await asyncio.gather(*(producer.submit(patients.envelope(each, step, start)) for each in range(1, count + 1)))
+    running.cancel()
+    await asyncio.wait([running])
+
+
+async def _worker_rate(db: Database, broker: str, messages: int, warm: int) -> float:
+    """By the group's lag, which falls only when a batch is in the database. It is seen twice a second."""
+    with TemporaryDirectory() as folder:
+        async with Glycast(Path(folder), "worker", database_url=db.url, kafka=broker) as worker:
+
+            async def lag_falls_to(most: int) -> tuple[float, float]:
+                while (lag := await worker.metric("glycast_kafka_lag_messages")) > most:
+                    await asyncio.sleep(0.1)
+                return lag, time.monotonic()
+
+            await eventually(lambda: worker.metric("glycast_kafka_lag_messages"))
+            left, started = await lag_falls_to(messages - warm)
+            _, ended = await lag_falls_to(0)
+            for trouble in ("dead_letters", "patient_failures", "model_failures"):
+                assert await worker.metric(f"glycast_{trouble}_total") == 0, worker.log.read_text()
+    return left / (ended - started)
+
+
+def _idle_rate(broker: str, messages: int, warm: int) -> float:
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    with theirs:
+        context.Process(target=_run_idle_agent, args=(broker, messages, warm, theirs), daemon=True).start()
+    return ours.recv()
+
+
+def _run_idle_agent(broker: str, messages: int, warm: int, result: Connection) -> None:
+    async def do_nothing(stream) -> None:
+        async for number, _ in stream.enumerate(1):
+            if number == warm:
+                started = time.monotonic()
+            if number == messages:
+                result.send((messages - warm) / (time.monotonic() - started))
+                os._exit(0)
+
+    async def run() -> None:
+        async with faust_app.new_app([broker], group="idle") as app:
+            app.agent(app.topic(topics.EVENTS))(do_nothing)
+            await app.start()
+            await app.wait_until_stopped()
+
+    asyncio.run(run())

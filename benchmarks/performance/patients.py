@@ -1,0 +1,106 @@
+"""Any number of patients, as copies of a few simulated ones who have trained their own models."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from tempfile import TemporaryDirectory
+
+from sqlalchemy import Connection, literal, select, text
+
+from core.clock import DAY, MINUTE
+from core.events import Event
+from core.history import History
+from core.preferences import Preferences
+from core.simulation import simulate
+from core.store import events, people, personal_models
+from core.store.database import Database
+from models import bundle
+from models.bundle import Models
+from stream.envelope import Entry, Envelope
+from tests.harness import shipped
+
+ORIGINALS = 4
+PAST_DAYS = 25  # more than the rolling state keeps
+STEP = 5 * MINUTE
+
+
+@dataclass(frozen=True)
+class Original:
+    """Times count from the end of the past, which is a midday of the simulation."""
+
+    past: list[Event]
+    steps: list[list[Event]]  # the day that follows: each reading, with the other events of its five minutes
+    models: bytes
+
+    def history(self, start: int) -> History:
+        return History.of(shifted(self.past, start))
+
+
+@cache
+def originals() -> list[Original]:
+    """The first who earn both their own trees and their own forests, which are the costly ones to serve."""
+    found = list(islice(filter(_has_own_models, map(_original, range(10 * ORIGINALS))), ORIGINALS))
+    assert len(found) == ORIGINALS, "too few simulated patients earn personal models"
+    return found
+
+
+def original_of(patient_id: int) -> Original:
+    return originals()[(patient_id - 1) % ORIGINALS]
+
+
+def _original(seed: int) -> Original:
+    record = simulate(PAST_DAYS + 1.5, seed=seed)
+    end = record[0].time + PAST_DAYS * DAY + DAY // 2
+    past = [event for event in record if event.time < end]
+    steps: list[list[Event]] = [[] for _ in range(DAY // STEP + 1)]
+    for event in shifted(record[len(past) :], -end):
+        steps[-(-event.time // STEP)].append(event)
+    return Original(shifted(past, -end), steps[:-1], bundle.retrain(History.of(past), Models(shipped())))
+
+
+def _has_own_models(original: Original) -> bool:
+    own = Models.decode(shipped(), original.models).personal
+    return own.trees is not None and own.forests is not None
+
+
+def shifted(record: list[Event], seconds: int) -> list[Event]:
+    return [Event(event.time + seconds, event.kind, event.value) for event in record]
+
+
+def envelope(patient_id: int, step: int, start: int) -> Envelope:
+    entries = tuple(map(Entry.of, shifted(original_of(patient_id).steps[step], start)))
+    return Envelope(patient=patient_id, received=start + step * STEP, source="benchmark", events=entries)
+
+
+@contextmanager
+def new_database(url: str | None = None) -> Iterator[Database]:
+    with TemporaryDirectory() as folder, closing(Database(url or f"sqlite:///{folder}/glycast.db")) as db:
+        db.upgrade()
+        yield db
+
+
+def enrol(connection: Connection, count: int) -> None:
+    """Patients 1 to `count`, each with a chat of the same number."""
+    for number in range(1, count + 1):
+        people.add(connection, "Simulated", number, Preferences(), int(time.time()))
+
+
+def give_pasts(connection: Connection, count: int, start: int, days: int = PAST_DAYS) -> None:
+    """To the first `count` patients, with their models. A past longer than the simulated one repeats it."""
+    table, columns = events.table, events.table.c
+    for patient_id in range(1, count + 1):
+        original = original_of(patient_id)
+        personal_models.put(connection, patient_id, bundle.version_of(original.models), original.models, start)
+        if patient_id <= ORIGINALS:
+            span = [event for event in original.past if event.time >= -min(days, PAST_DAYS) * DAY]
+            record = [e for back in range(0, days, PAST_DAYS) for e in shifted(span, start - back * DAY)]
+            events.add(connection, [events.Row(patient_id, event, "benchmark") for event in record])
+        else:
+            copied = select(literal(patient_id), columns.kind, columns.time, columns.value, columns.source)
+            copied = copied.where(columns.patient_id == (patient_id - 1) % ORIGINALS + 1)
+            connection.execute(table.insert().from_select(["patient_id", "kind", "time", "value", "source"], copied))
+    if connection.dialect.name == "postgresql":
+        connection.execute(text("ANALYZE"))  # as autovacuum would have by now

@@ -1,0 +1,90 @@
+"""Readings a second on one core, one reading a call, with patients interleaved."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from sklearn.ensemble import RandomForestRegressor
+from sklearn.tree import DecisionTreeClassifier
+
+from benchmarks.performance.figure import Figure
+from benchmarks.performance.patients import STEP, original_of, originals, shifted
+from core.clock import DAY
+from core.preferences import Preferences
+from core.simulation import MONDAY
+from models.bundle import Models
+from models.forecast import HORIZON_MINUTES
+from models.forecast.fitting import TREES
+from stream.memory import Memory
+from stream.processor import Arrival, State, process
+from tests.harness import shipped
+
+START = MONDAY + 25 * DAY + DAY // 2
+TIMES_FASTER = 50
+DEFAULT_TREES = RandomForestRegressor().n_estimators
+DAY_OF_READINGS = DAY // STEP
+
+
+def measure(quick: bool) -> Iterator[Figure]:
+    patients, steps = (8, 12) if quick else (200, 48)
+    rate = readings_a_second(patients, steps)
+    for trees, note in ((DEFAULT_TREES, "scikit-learn's default"), (TREES, "as many as Glycast's")):
+        plain = Plain(trees).readings_a_second(10 if quick else 150)
+        yield Figure(
+            f"Processor, {patients} patients interleaved",
+            f"{rate:,.0f} readings/s: {rate / plain:.1f} times",
+            f"{plain:,.0f} readings/s, pandas and forests of {trees} trees ({note})",
+            f"{TIMES_FASTER} times",
+            rate >= TIMES_FASTER * plain,
+        )
+
+
+def readings_a_second(patients: int, steps: int) -> float:
+    """After a first reading each, which works out what is kept for the rest of the day."""
+    pasts = {id(original): original.history(START) for original in originals()}
+    ward = []
+    for original in map(original_of, range(1, patients + 1)):
+        state = State(Preferences(), pasts[id(original)].rolling(START), Memory())
+        arrivals = [Arrival(START + step * STEP, shifted(original.steps[step], START)) for step in range(steps + 1)]
+        ward.append((state, Models.decode(shipped(), original.models), arrivals))
+    for step in range(steps + 1):
+        if step == 1:
+            started = time.process_time()
+        for state, models, arrivals in ward:
+            process(state, models, [arrivals[step]], arrivals[step].received)
+    return patients * steps / (time.process_time() - started)
+
+
+class Plain:
+    """The obvious way: a pandas window, a tree for each of four risks and a forest for each horizon."""
+
+    def __init__(self, trees: int) -> None:
+        glucose = originals()[0].history(START).glucose
+        self.trace = pd.Series(glucose.value, pd.to_datetime(glucose.time, unit="s"))
+        ends = np.arange(DAY_OF_READINGS, len(self.trace) - DAY_OF_READINGS, 12)
+        rows = pd.concat([self.features(self.trace.iloc[end - DAY_OF_READINGS : end + 1]) for end in ends])
+        ahead = [glucose.value[ends + minutes // 5] for minutes in HORIZON_MINUTES]
+        outcomes = (ahead[-1] < 90, ahead[-1] > 180, ahead[-1] > 240, ahead[1] < 90)
+        self.risks = [DecisionTreeClassifier(max_depth=4, random_state=0).fit(rows, each) for each in outcomes]
+        self.forests = [RandomForestRegressor(trees, max_depth=8, random_state=0).fit(rows, each) for each in ahead]
+
+    @staticmethod
+    def features(window: pd.Series) -> pd.DataFrame:
+        now = window.index[-1]
+        row = {f"lag {lag}": window.iloc[-1 - lag] for lag in (0, 1, 2, 3, 6, 12, 24)} | {"hour": now.hour}
+        for hours in (1, 3, 24):
+            recent = window[now - pd.Timedelta(hours=hours) :]
+            row |= {f"{name} {hours}": getattr(recent, name)() for name in ("mean", "min", "max", "std")}
+        return pd.DataFrame([row])
+
+    def readings_a_second(self, readings: int) -> float:
+        window, started = self.trace.iloc[:DAY_OF_READINGS], time.process_time()
+        for moment, mg_dl in self.trace.iloc[DAY_OF_READINGS : DAY_OF_READINGS + readings].items():
+            window = pd.concat([window, pd.Series([mg_dl], [moment])])[moment - pd.Timedelta(days=1) :]
+            row = self.features(window)
+            for tree in self.risks:
+                tree.predict_proba(row)
+            for forest in self.forests:
+                forest.predict(row)
+        return readings / (time.process_time() - started)
