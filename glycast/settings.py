@@ -23,17 +23,17 @@ class Settings(BaseSettings):
 
     telegram_token: SecretStr | None = None
     telegram_url: str = "https://api.telegram.org"
-    database_url: str = Field("sqlite:///glycast.db", repr=False)
+    database_url: str = Field(default="sqlite:///glycast.db", repr=False)
     kafka: str | None = None
     host: str = "127.0.0.1"
-    port: int = Field(8080, ge=0, le=65535)
+    port: int = Field(default=8080, ge=0, le=65535)
     public_url: str | None = None
     open_signup: bool = False
-    secret_key: SecretStr | None = Field(None, min_length=32)
+    secret_key: SecretStr | None = Field(default=None, min_length=32)
     allow_private_sources: bool = False
     population: DirectoryPath | None = None
     evolve_rules: bool = False
-    model_cache_mb: int = Field(512, ge=1)
+    model_cache_mb: int = Field(default=512, ge=1)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @property

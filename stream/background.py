@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
-from typing import Concatenate, ParamSpec, Protocol, TypeVar
+from typing import Concatenate, ParamSpec, Protocol, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -46,7 +46,7 @@ class Processes:
     async def run(self, work: Callable[Concatenate[Bench, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         pool = self._pool
         try:
-            return await asyncio.wrap_future(pool.submit(_call, work, *args, **kwargs))
+            return cast(T, await asyncio.wrap_future(pool.submit(_call, work, args, kwargs)))
         except BrokenProcessPool:  # a worker was killed, perhaps for its memory; later work gets new ones
             if pool is self._pool:
                 self._pool = self._new_pool()
@@ -82,6 +82,6 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _call(work: Callable[Concatenate[Bench, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+def _call(work: Callable[..., object], args: tuple[object, ...], kwargs: dict[str, object]) -> object:
     with threadpool_limits(1):
         return work(_bench, *args, **kwargs)

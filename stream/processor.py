@@ -115,7 +115,7 @@ def _run_timers(situation: Situation, until: int) -> int | None:
 
 def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
     """Remember the readings that are the newest by their own time, and return the kinds of those that are fresh."""
-    fresh = set()
+    fresh: set[Kind] = set()
     for event in arrival.events:
         if event.kind not in READINGS or event.value is None or arrival.received - event.time > FRESH_FOR:
             continue
