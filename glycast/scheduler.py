@@ -25,6 +25,7 @@ from stream.job import Job
 log = logging.getLogger(__name__)
 
 SWEEP_SECONDS = 20
+PLANNED_AT_ONCE = 100
 CLAIMED_FOR = 15 * MINUTE  # a job that failed, or whose scheduler died, is tried again after this
 GIVE_UP_AFTER_FAILURES = 3
 CLOSED_MESSAGES_KEPT_FOR = 30 * DAY
@@ -63,7 +64,9 @@ class Scheduler:
             return
         services = self._services
         async with self._sweeping:
-            await services.write(self._plan, services.clock())
+            for job in self._jobs.values():
+                while await services.write(_plan_some, job, services.clock()):
+                    await asyncio.sleep(0.05)  # lets readings at the write lock
             while due := await services.write(jobs.claim_next, services.clock(), services.clock() + CLAIMED_FOR):
                 if await self._is_over(due):
                     await services.write(self._finish, due, services.clock())
@@ -80,12 +83,6 @@ class Scheduler:
         self._failures.pop(due, None)
         return True
 
-    def _plan(self, connection: Connection, now: int) -> None:
-        for job in self._jobs.values():
-            planned = select(jobs.table).filter_by(name=job.name, person_id=people.table.c.id).exists()
-            for person in people.matching(connection, ~planned):
-                jobs.plan(connection, jobs.Due(person.id, job.name, job.next_due(person, now)))
-
     def _finish(self, connection: Connection, due: jobs.Due, now: int) -> None:
         if person := people.by_id(connection, due.person_id):
             jobs.finish(connection, due, self._jobs[due.name].next_due(person, now))
@@ -93,6 +90,15 @@ class Scheduler:
     async def _tidy(self) -> None:
         await self._services.write(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
         await self._services.write(web_sessions.forget_expired, self._services.clock())
+
+
+def _plan_some(connection: Connection, job: Job, now: int) -> bool:
+    """Plan the job for some of those who lack it, and say whether there may be more."""
+    planned = select(jobs.table).filter_by(name=job.name, person_id=people.table.c.id).exists()
+    lacking = connection.scalars(select(people.table.c.id).where(~planned).limit(PLANNED_AT_ONCE)).all()
+    for person in people.matching(connection, people.table.c.id.in_(lacking)):
+        jobs.plan(connection, jobs.Due(person.id, job.name, job.next_due(person, now)))
+    return len(lacking) == PLANNED_AT_ONCE
 
 
 async def _logging_failure(work: Callable[[], Awaitable[None]]) -> None:

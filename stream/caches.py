@@ -17,6 +17,7 @@ from stream.processor import LATE_MOMENTS_WITHIN
 log = logging.getLogger(__name__)
 
 MEGABYTE = 1_000_000
+OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
 
 
 class Histories:
@@ -61,7 +62,7 @@ def load_models(connection: Connection, patient_id: int, population: Population)
     data = personal_models.get(connection, patient_id)
     try:
         if data is not None:
-            return Models.decode(population, data), codec.unpacked_size(data)
+            return Models.decode(population, data), codec.unpacked_size(data) + OBJECT_OVERHEAD
     except codec.UnreadableModelError:
         log.error("patient %d: the stored models are unreadable; the population's serve until retraining", patient_id)
     return Models(population), 1

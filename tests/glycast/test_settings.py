@@ -49,7 +49,8 @@ def test_a_wrong_setting_stops_start_up_with_one_line_that_names_it_and_no_secre
 def test_the_log_keeps_no_message_of_a_library_or_an_exception(capsys, monkeypatch):
     monkeypatch.setattr(logging.root, "handlers", [])
     logs.configure("debug")
-    logging.getLogger("httpx").warning("POST /bot1:hunter2/sendMessage")
+    for _ in range(3):
+        logging.getLogger("httpx").warning("POST /bot1:hunter2/sendMessage")
     try:
         raise ValueError("glucose hunter2")
     except ValueError:
@@ -57,5 +58,5 @@ def test_the_log_keeps_no_message_of_a_library_or_an_exception(capsys, monkeypat
     logging.captureWarnings(False)
     written = capsys.readouterr().err
     assert "patient 7 failed: ValueError at test_settings.py" in written
-    assert "httpx" in written
+    assert written.count("httpx") == 1
     assert "hunter2" not in written
