@@ -1,4 +1,4 @@
-"""/why: the latest alert or all-clear, and for a tree's, the path that it took."""
+"""/why: the latest alert or look ahead, and for a tree's, the path that it took."""
 
 import asyncio
 
@@ -52,10 +52,9 @@ async def _explain_check_in(turn: Turn, models: Models, check_in: CheckIn, alert
         for alert in alerts
         if alert.time == check_in.time and isinstance(alert.detail, PreMeal) and alert.withheld
     }
-    title = voice.say("All clear {when}", when=time)
-    verdict = voice.say("Before your usual mealtime I looked ahead. No chance was both high and above your usual.")
+    title = voice.say("No alert {when}", when=time)
+    verdict = voice.say("Before your usual mealtime I looked ahead, and sent no alert. These were the chances.")
     if withheld:
-        title = voice.say("No alert {when}", when=time)
         verdict = voice.say(
             "Before your usual mealtime I looked ahead. A chance was raised, but I held the alert back."
         )

@@ -53,19 +53,19 @@ async def test_the_button_explains_its_own_alert_and_the_command_the_latest(worl
     assert drawn == [(low.risk, low.leaf)]
 
 
-async def test_an_all_clear_is_explained_with_a_picture_of_the_tree(world):
+async def test_a_look_ahead_without_an_alert_is_explained_with_a_picture_of_the_tree(world):
     ana = world.patient("Ana", meal_minutes=(12 * 60 + 30,))
     assert "no alert in the last 7 days" in await ana.say("/why")
     await ana.wears_sensor(135, 135, 136, 135)
     reply = await ana.say("/why")
-    assert "All clear at 12:00" in reply and "Severe high (over 240)" in reply
+    assert "No alert at 12:00" in reply and "Severe high (over 240)" in reply
     assert reply.files["tree.png"].startswith(b"\x89PNG")
 
 
-async def test_a_withheld_alert_is_not_called_all_clear(sam, low, drawn):
+async def test_a_withheld_alert_is_said_to_have_been_held_back(sam, low, drawn):
     await check_in(sam, low, Withheld.SNOOZED)
     reply = await sam.say("/why")
-    assert "you had snoozed it" in reply and "All clear" not in reply
+    assert "you had snoozed it" in reply and "I held the alert back" in reply
 
 
 async def test_no_picture_is_drawn_of_a_tree_that_did_not_speak(sam, low, drawn):
