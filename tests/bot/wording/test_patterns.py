@@ -1,0 +1,57 @@
+import pytest
+
+from bot.wording.patterns import condition, feature_name, node_label, quality_warning
+from bot.wording.voice import Voice
+from core.features.names import Feature
+from core.periods import Flaw, QualityWarning
+from core.units import Unit
+from models.patterns import Condition, Split
+
+
+def said(feature, at_least, under, value=None, unit=Unit.MG_DL):
+    return condition(Voice(unit=unit), Condition(Feature(feature), at_least, under, raises=True, value=value))
+
+
+@pytest.mark.parametrize(
+    ("parts", "words"),
+    [
+        (("glucose", None, 105, 94), "you are under 105 mg/dL now (94)"),
+        (("glucose", 135, 180), "you are between 135 and 180 mg/dL now"),
+        (("glucose", 135, 180, 144, Unit.MMOL_L), "you are between 7.5 and 10.0 mmol/L now (8.0)"),
+        (("glucose", None, 105, 104, Unit.MMOL_L), "you are 5.8 mmol/L or less now (5.8)"),
+        (("day_lowest", None, 70, 62), "yesterday's lowest was under 70 mg/dL (62)"),
+        (("trend", -20, 10, -0.2), "the change over 30 minutes is between −20 and +10 mg/dL (0)"),
+        (("insulin_on_board", 2, None, 3.26), "the logged insulin still to act is 2 U or more (3.3)"),
+        (("minutes_near_low", None, 15, 0), "your time below 80 mg/dL in the last 24 hours was under 15 min (0)"),
+        (("weekday", 5, None), "on weekends"),
+        (("weekday", None, 5, 1), "on weekdays (Tuesday)"),
+        (("weekday", 1, 4), "from Tuesday to Thursday"),
+        (("weekday", 6, None), "on a Sunday"),
+        (("hour", 18, None), "it is between 18:00 and 00:00"),
+        (("block_number", 2, 3), "the number of this meal block is 2"),
+        (("overlapped", None, 1, 0), "no two meals are close together"),
+    ],
+)
+def test_a_condition_reads_as_plain_words(parts, words):
+    assert said(*parts) == words
+
+
+@pytest.mark.parametrize("unit", Unit)
+def test_every_feature_has_words_of_its_own(unit):
+    voice = Voice(unit=unit)
+    for words in (
+        [feature_name(voice, feature) for feature in Feature],
+        [node_label(voice, Split(feature, 1, 1, 2)) for feature in Feature],
+        [said(feature, 1, 3, 2, unit) for feature in Feature],
+    ):
+        assert len(set(words)) == len(Feature)
+        assert not any("{" in each or (unit is Unit.MMOL_L and "mg/dL" in each) for each in words)
+
+
+def test_a_node_asks_what_sends_a_value_below():
+    assert node_label(Voice(), Split(Feature.GLUCOSE, 105, 1, 2)) == "Glucose now: under 105 mg/dL?"
+
+
+def test_every_warning_has_a_sentence_of_its_own():
+    assert len({quality_warning(Voice(), QualityWarning(flaw, 2)) for flaw in Flaw}) == len(Flaw)
+    assert "only 1.3 a day" in quality_warning(Voice(), QualityWarning(Flaw.FEW_MEALS, 1.26))
