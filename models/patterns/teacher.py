@@ -46,6 +46,7 @@ PERSONAL_LEEWAY = Leeway(level=0.45, main=0.18, other=0.05, calendar=0.08)
 BETWEEN_PATIENTS = 0.5
 # An alert picks the chances furthest above the usual rate, which are the likeliest to be overstated.
 TOWARDS_USUAL = {Risk.LOW: 0.2, Risk.HIGH: 0.25, Risk.SEVERE_HIGH: 0}
+NEAR_LIMIT = 0.1  # within about this share of the limit, the risk climbs faster than any straight line
 CALENDAR_TERMS = 5
 MOST_DEVIATIONS = 3
 NEWTON_STEPS = 6
@@ -56,7 +57,7 @@ class Teacher(Struct, frozen=True, eq=False):
     features: tuple[Feature, ...]
     centre: Floats
     scale: Floats
-    weights: Floats  # the level, one for each feature, then the calendar's
+    weights: Floats  # the level, one for each feature, one for nearness to the limit, then the calendar's
 
     @classmethod
     def of_population(cls, risk: Risk, patients: Sequence[Examples]) -> "Teacher":
@@ -86,11 +87,13 @@ class Teacher(Struct, frozen=True, eq=False):
     def _terms(self, examples: Examples) -> Floats:
         """An unknown value counts as average."""
         deviations = (_straightened(examples, self.features, self.risk) - self.centre) / self.scale
+        from_limit = abs(np.log(examples.column(Feature.GLUCOSE) / self.risk.limit_mg_dl))
         angle = (examples.column(Feature.HOUR) + 0.5) * 2 * np.pi / 24
         return np.column_stack(
             (
                 np.ones(len(examples)),
                 np.nan_to_num(deviations).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS),
+                MOST_DEVIATIONS * np.exp(-from_limit / NEAR_LIMIT),
                 *(wave(turns * angle) for turns in (1, 2) for wave in (np.sin, np.cos)),
                 (examples.column(Feature.WEEKDAY) >= SATURDAY) - 2 / 7,
             )
@@ -98,7 +101,7 @@ class Teacher(Struct, frozen=True, eq=False):
 
     def _leeway(self, leeway: Leeway) -> Floats:
         slopes = (leeway.main if each in MAIN_FEATURES[self.risk] else leeway.other for each in self.features)
-        return np.array([leeway.level, *slopes, *[leeway.calendar] * CALENDAR_TERMS])
+        return np.array([leeway.level, *slopes, leeway.main, *[leeway.calendar] * CALENDAR_TERMS])
 
 
 def _straightened(examples: Examples, features: Sequence[Feature], risk: Risk) -> Floats:

@@ -104,11 +104,16 @@ def test_a_moment_is_answered_alike_in_a_batch_and_alone_from_the_rolling_past(p
         assert alone.findings(0) == batch.findings(row)
 
 
+def test_the_very_first_reading_reaches_a_leaf_of_each_tree(population):
+    history = history_of(sensor([110]))
+    findings = predict(history, history.glucose.time, population, None).findings(0)
+    assert all(finding.leaf in tree.leaves() for finding, tree in zip(findings, population.trees, strict=True))
+
+
 def test_the_first_half_hour_can_raise_a_finding_that_is_not_personal(population):
-    history = history_of(sensor([105, 95, 85, 75], every=10))
-    low = predict(history, history.glucose.time[-1:], population, None).findings(0)[0]
-    assert (low.raised, low.personal, low.usual) == (True, False, None)
-    assert low.leaf in population.trees[0].leaves()
+    history = history_of(sensor([160, 185, 210, 235], every=10))
+    severe_high = predict(history, history.glucose.time[-1:], population, None).findings(0)[2]
+    assert (severe_high.raised, severe_high.personal, severe_high.usual) == (True, False, None)
 
 
 def test_a_limit_that_is_passed_is_all_but_certain_and_not_raised(population):
