@@ -54,12 +54,13 @@ def forecast(files: tuple[Path, ...], trees: int, options: "Options") -> None:
 @evaluate.command("low-soon")
 @files_argument
 @click.option("--runs", type=click.IntRange(1), default=1, show_default=True, help="Of evolution; the paper makes 30.")
+@click.option("--generations", type=click.IntRange(1), default=200, show_default=True, help="The paper has 600.")
 @file_options
-def low_soon(files: tuple[Path, ...], runs: int, options: "Options") -> None:
+def low_soon(files: tuple[Path, ...], runs: int, generations: int, options: "Options") -> None:
     """Evolved rules for a low in 30 minutes (De La Cruz)."""
     from models.low_soon.study import study
 
-    _print(study(histories(files, options), runs=runs))
+    _print(study(histories(files, options), runs=runs, generations=generations))
 
 
 @evaluate.command()
