@@ -3,14 +3,13 @@
 from datetime import date, timedelta
 
 from bot.wording.voice import Voice, translatable
-from core.features.names import NEAR_LOW_MG_DL, Feature, Measure
+from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
 from core.mealtimes import MealName
 from core.periods import Flaw, QualityWarning
 from core.risk import Risk
 from models.patterns.tree import Condition, Split
 
 A_MONDAY = date(2024, 1, 1)
-SATURDAY = 5
 
 # A short name, and the clause of a condition. Hours, weekdays and overlap have clauses of their own, below.
 _WORDS = {

@@ -3,10 +3,8 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.features.names import Feature, Measure
+from core.features.names import SATURDAY, Feature, Measure
 from core.risk import Risk
-
-SATURDAY = 5
 
 # 1: more of it may only raise the risk. -1: may only lower it. 0: either, as with the time of day.
 _EITHER_WAY = dict.fromkeys(

@@ -12,10 +12,10 @@ from msgspec.structs import replace
 
 from core.arrays import Floats
 from core.features.days import USUAL_RATE
-from core.features.names import Feature, Measure
+from core.features.names import SATURDAY, Feature, Measure
 from core.risk import Risk
 from models.patterns.examples import Examples
-from models.patterns.physiology import DIRECTIONS, SATURDAY
+from models.patterns.physiology import DIRECTIONS
 
 _FOR_HIGHS = (Feature.GLUCOSE, Feature.HEADING, Feature.MEAN_24H, Feature.USUAL_RISE, Feature.USUAL_PEAK)
 MAIN_FEATURES = {
@@ -46,7 +46,8 @@ PERSONAL_LEEWAY = Leeway(level=0.45, main=0.18, other=0.05, calendar=0.08)
 BETWEEN_PATIENTS = 0.5
 # An alert picks the chances furthest above the usual rate, which are the likeliest to be overstated.
 TOWARDS_USUAL = {Risk.LOW: 0.2, Risk.HIGH: 0.25, Risk.SEVERE_HIGH: 0}
-NEAR_LIMIT = 0.1  # within about this share of the limit, the risk climbs faster than any straight line
+# Within about this share of its limit, the risk of a high climbs steeply. For lows the same term ranked meals worse.
+NEAR_LIMIT = 0.1
 CALENDAR_TERMS = 5
 MOST_DEVIATIONS = 3
 NEWTON_STEPS = 6
@@ -93,7 +94,7 @@ class Teacher(Struct, frozen=True, eq=False):
             (
                 np.ones(len(examples)),
                 np.nan_to_num(deviations).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS),
-                MOST_DEVIATIONS * np.exp(-from_limit / NEAR_LIMIT),
+                MOST_DEVIATIONS * np.exp(-from_limit / NEAR_LIMIT) * (self.risk is not Risk.LOW),
                 *(wave(turns * angle) for turns in (1, 2) for wave in (np.sin, np.cos)),
                 (examples.column(Feature.WEEKDAY) >= SATURDAY) - 2 / 7,
             )

@@ -108,12 +108,14 @@ def test_the_very_first_reading_reaches_a_leaf_of_each_tree(population):
     history = history_of(sensor([110]))
     findings = predict(history, history.glucose.time, population, None).findings(0)
     assert all(finding.leaf in tree.leaves() for finding, tree in zip(findings, population.trees, strict=True))
+    assert not any(finding.personal for finding in findings)
 
 
-def test_the_first_half_hour_can_raise_a_finding_that_is_not_personal(population):
-    history = history_of(sensor([160, 185, 210, 235], every=10))
-    severe_high = predict(history, history.glucose.time[-1:], population, None).findings(0)[2]
-    assert (severe_high.raised, severe_high.personal, severe_high.usual) == (True, False, None)
+def test_the_very_first_reading_can_raise_a_finding_that_is_not_personal(population):
+    shipped = tuple(msgspec.structs.replace(stump(risk, 0.8, 0.1, 0.3), personal=False) for risk in Risk)
+    history = history_of(sensor([110], start=MONDAY + 19 * HOUR))
+    findings = predict(history, history.glucose.time, Population(shipped, population.teachers), None).findings(0)
+    assert [(each.raised, each.personal, each.usual) for each in findings] == [(True, False, None)] * 3
 
 
 def test_a_limit_that_is_passed_is_all_but_certain_and_not_raised(population):
