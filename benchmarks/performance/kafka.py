@@ -29,9 +29,9 @@ def measure(quick: bool) -> Iterator[Figure]:
         with db.write() as connection:
             patients.enrol(connection, count)
             patients.give_pasts(connection, count, start, PAST_DAYS)
-        asyncio.run(_produce(broker.address, count, steps, start))
+        events = asyncio.run(_produce(broker.address, count, steps, start))
         idle = _idle_rate(broker.address, count * steps, count * WARM_STEPS)
-        rate = asyncio.run(_worker_rate(db, broker.address, count * steps, count * WARM_STEPS))
+        rate = asyncio.run(_worker_rate(db, broker.address, count * steps, count * WARM_STEPS, events))
     yield Figure(
         f"Kafka to the committed outbox, one worker on PostgreSQL, a backlog of {count} patients",
         f"{rate:,.0f} readings/s: {rate / idle:.0%}",
@@ -41,32 +41,33 @@ def measure(quick: bool) -> Iterator[Figure]:
     )
 
 
-async def _produce(broker: str, count: int, steps: int, start: int) -> None:
-    producer = Producer([broker])
+async def _produce(broker: str, count: int, steps: int, start: int) -> int:
+    """Returns the number of events."""
+    producer, events = Producer([broker]), 0
     running = asyncio.create_task(producer.run())
     await eventually(producer.is_ready)
     for step in range(steps):
-        await asyncio.gather(*(producer.submit(patients.envelope(each, step, start)) for each in range(1, count + 1)))
+        envelopes = [patients.envelope(each, step, start) for each in range(1, count + 1)]
+        await asyncio.gather(*map(producer.submit, envelopes))
+        events += sum(len(envelope.events) for envelope in envelopes)
     running.cancel()
     await asyncio.wait([running])
+    return events
 
 
-async def _worker_rate(db: Database, broker: str, messages: int, warm: int) -> float:
-    """By the group's lag, which falls only when a batch is in the database. It is seen twice a second."""
+async def _worker_rate(db: Database, broker: str, messages: int, warm: int, events: int) -> float:
+    """By the events that are committed. A message holds a reading, and some hold other events too."""
     with TemporaryDirectory() as folder:
         async with Glycast(Path(folder), "worker", database_url=db.url, kafka=broker) as worker:
 
-            async def lag_falls_to(most: int) -> tuple[float, float]:
-                while (lag := await worker.metric("glycast_kafka_lag_messages")) > most:
-                    await asyncio.sleep(0.1)
-                return lag, time.monotonic()
+            async def has_stored(least: float) -> tuple[float, float] | None:
+                stored = await worker.metric("glycast_events_stored_total")
+                return (stored, time.monotonic()) if stored >= least else None
 
-            await eventually(lambda: worker.metric("glycast_kafka_lag_messages"))
-            left, started = await lag_falls_to(messages - warm)
-            _, ended = await lag_falls_to(0)
-            for trouble in ("dead_letters", "patient_failures", "model_failures"):
-                assert await worker.metric(f"glycast_{trouble}_total") == 0, worker.log.read_text()
-    return left / (ended - started)
+            before, started = await eventually(lambda: has_stored(events * warm / messages))
+            _, ended = await eventually(lambda: has_stored(events), 600)
+            assert await worker.metric("glycast_model_failures_total") == 0, worker.log.read_text()
+    return messages * (1 - before / events) / (ended - started)
 
 
 def _idle_rate(broker: str, messages: int, warm: int) -> float:

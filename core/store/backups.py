@@ -115,7 +115,7 @@ def _insert(connection: Connection, tables: dict[str, Table], line: _Rows) -> No
 
 def _last_ids(connection: Connection, tables: dict[str, Table]) -> dict[str, int]:
     if connection.dialect.name == "sqlite":
-        return {name: last for name, last in connection.execute(text("SELECT name, seq FROM sqlite_sequence"))}  # noqa: C416
+        return {row.name: row.seq for row in connection.execute(text("SELECT name, seq FROM sqlite_sequence"))}
     last = (func.pg_sequence_last_value(func.pg_get_serial_sequence(name, "id")) for name in _numbered(tables))
     return {name: connection.scalar(select(each)) or 0 for name, each in zip(_numbered(tables), last, strict=True)}
 

@@ -8,19 +8,35 @@ from tempfile import TemporaryDirectory
 from typing import cast
 
 import faust
-from faust.transport.drivers.aiokafka import Consumer
+from aiokafka import AIOKafkaConsumer
+from faust.transport.drivers.aiokafka import AIOKafkaConsumerThread, Consumer
 from faust.types import TP, TopicT
 
 from stream.kafka.topics import EVENTS, GROUP
 
 log = logging.getLogger(__name__)
+FAUSTS_LOG = Consumer.logger  # under this module's name its lines, which may quote messages, would pass for our own
 
 SESSION_SECONDS = 6  # the least that a broker allows by default; a dead worker's patients wait this long
 STOP_SECONDS = 5
+FETCH_WAIT_MS = 100
+
+
+class _ConsumerThread(AIOKafkaConsumerThread):
+    logger = FAUSTS_LOG
+
+    def _create_consumer(self, loop: asyncio.AbstractEventLoop) -> AIOKafkaConsumer:
+        """Faust has no setting for this. With its 1.5 s, a reading can wait that long behind idle partitions."""
+        consumer = super()._create_consumer(loop)
+        consumer._fetch_max_wait_ms = FETCH_WAIT_MS
+        return consumer
 
 
 class _Consumer(Consumer):
-    logger = Consumer.logger  # under this module's name its lines, which may quote messages, would pass for our own
+    logger = FAUSTS_LOG
+
+    def _new_consumer_thread(self) -> _ConsumerThread:
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
     async def commit_at(self, offsets: Mapping[TP, int]) -> None:
         await self._commit(offsets)

@@ -1,9 +1,11 @@
 """Real processes under load, and one fault after another."""
 
 import asyncio
+import socket
 import time
 from contextlib import AsyncExitStack, closing
 
+import aiohttp
 import pytest
 import yaml
 from aiokafka import AIOKafkaProducer
@@ -178,3 +180,20 @@ async def test_a_broker_restart_loses_nothing_and_timers_run_meanwhile(db, noida
         await ward.check()
         await eventually(worker.is_ready)
         assert await asyncio.gather(service.stop(), worker.stop()) == [0, 0]
+
+
+async def test_without_any_broker_intake_refuses_and_a_worker_still_starts_and_tells_of_the_silence(
+    db, telegram, tmp_path
+):
+    with socket.socket() as nobody:  # holds a port on which nothing listens
+        nobody.bind(("127.0.0.1", 0))
+        settings = settings_for(db, telegram, kafka=f"127.0.0.1:{nobody.getsockname()[1]}")
+        service, worker = Glycast(tmp_path, "serve", **settings), Glycast(tmp_path, "worker", **settings)
+        ward = Ward(db, telegram, service.url)
+        silent = ward.fall_silent()
+        async with worker, service:
+            headers = {"Authorization": f"Bearer {ward.tokens[silent]}"}
+            async with aiohttp.request("POST", f"{service.url}/api/events", json=[], headers=headers) as response:
+                assert (response.status, "broker" in await response.text()) == (503, True)
+            await eventually(lambda: "no_data" in ward.alerts(silent) and ward.texts(silent))
+            assert await asyncio.gather(service.stop(), worker.stop()) == [0, 0]

@@ -22,6 +22,7 @@ from stream.engine import Engine
 from stream.envelope import Entry, Envelope
 from stream.kafka import topics
 from stream.kafka.producer import Producer
+from stream.kafka.timers import TICK_SECONDS
 from tests.harness import Clock, add_person, shipped
 from tests.processes import Glycast, eventually
 
@@ -128,7 +129,9 @@ async def test_two_workers_give_the_alerts_of_replay_though_each_day_comes_as_a_
         for day, backlog in groupby(envelopes, lambda envelope: max(envelope.received - 1 - MONDAY, 0) // DAY):
             for worker in workers:
                 worker.process.send_signal(signal.SIGSTOP)
-            await asyncio.gather(*map(producer.submit, backlog))
+            for envelope in backlog:  # singly, since Tansu counts a last batch as one message
+                await producer.submit(envelope)
+            await asyncio.sleep(TICK_SECONDS)  # so that the workers wake with a tick due
             set_clock(now := MONDAY + (day + 1) * DAY)  # every timer is overdue now, but none may run yet
             for worker in workers:
                 worker.process.send_signal(signal.SIGCONT)
