@@ -14,7 +14,7 @@ from core.features.names import Feature
 from core.history import History
 from core.risk import Risk
 from models.patterns.teacher import Teacher
-from models.patterns.tree import WITHIN, Condition, Tree
+from models.patterns.tree import Condition, Tree
 
 
 class Bar(Struct, frozen=True):
@@ -97,13 +97,13 @@ def _finding(tree: Tree, leaf: int, value_of: Callable[[Feature], float]) -> Fin
     probability, percent = tree.nodes[leaf].probability, value_of(USUAL_RATE[tree.risk])
     usual = None if math.isnan(percent) else percent / 100
     conditions = tuple(replace(each, value=value_of(each.feature)) for each in tree.conditions(leaf))
-    raised = leaf > WITHIN and any(each.raises for each in conditions) and _stands_out(tree, probability, usual)
+    raised = leaf > tree.start and any(each.raises for each in conditions) and _stands_out(tree, probability, usual)
     return Finding(tree.risk, probability, usual, tree.personal, leaf, conditions, raised, tree.pattern(leaf))
 
 
 def _stands_out(tree: Tree, chance: float, usual: float | None) -> bool:
     """Three weeks' rate at one time of day is noisy, so the ordinary chance lies halfway to that of all meals."""
-    bar, all_meals = BARS[tree.risk], tree.nodes[WITHIN].probability
+    bar, all_meals = BARS[tree.risk], tree.nodes[tree.start].probability
     usual = all_meals if usual is None else usual
     ordinary = (usual + all_meals) / 2
     high_enough = chance >= max(bar.chance, usual + LEAST_OVER_USUAL) and usual < NO_NEWS_FROM

@@ -47,6 +47,11 @@ class Tree(Struct, frozen=True):
     personal: bool = True
     gated: bool = False  # the root only asks whether the limit is passed already; "not yet" goes without saying
 
+    @property
+    def start(self) -> int:
+        """The node at which the patterns begin. Its chance is that of any moment not yet beyond the limit."""
+        return WITHIN if self.gated else 0
+
     def leaves(self) -> list[int]:
         return [index for index, node in enumerate(self.nodes) if node.split is None]
 
