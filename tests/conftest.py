@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 from tests import servers
 
+pytest.register_assert_rewrite("tests.clinic.ward")
+
 ON_BOTH_DATABASES = ("core/store/", "stream/test_engine.py", "stream/kafka/test_batches.py")
 
 # The suite runs one process per core, and threaded BLAS would only make them fight.

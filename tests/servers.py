@@ -88,10 +88,10 @@ class Postgres(Server):
         return True
 
     def new_database(self):
-        """Its URL."""
+        """Its URL. It is a schema, which takes a fraction of the time to make and to remove."""
         name = f"glycast_{next(self._numbers)}"
-        self._execute(f"CREATE DATABASE {name}")
-        return f"postgresql://glycast@{self.address}/{name}"
+        self._execute(f"CREATE SCHEMA {name}")
+        return f"postgresql://glycast@{self.address}/postgres?options=-csearch_path={name}"
 
     def _execute(self, statement):
         import psycopg

@@ -18,7 +18,7 @@ from core.store import jobs
 from core.store.database import Database
 from stream.importing import store_file
 from stream.kafka import topics
-from tests.clinic.ward import Ward, dead_letters
+from tests.clinic.ward import Ward, dead_letters, share_the_partitions
 from tests.processes import ROOT, Glycast, eventually
 from tests.telegram import FaultyTelegram
 
@@ -42,11 +42,6 @@ async def start(stack, *processes):
     await asyncio.gather(*map(stack.enter_async_context, processes))
     for process in processes:
         await eventually(process.is_ready)
-
-
-async def share_the_partitions(*workers):
-    owned = [await worker.metric("glycast_kafka_partitions") for worker in workers]
-    return all(owned) and sum(owned) == topics.PARTITIONS[topics.EVENTS]
 
 
 async def is_unready(process):

@@ -20,9 +20,9 @@ from stream import journal
 from stream.embedded import EmbeddedIntake
 from stream.engine import Engine
 from stream.envelope import Entry, Envelope
-from stream.kafka import topics
 from stream.kafka.producer import Producer
 from stream.kafka.timers import TICK_SECONDS
+from tests.clinic.ward import share_the_partitions
 from tests.harness import Clock, add_person, shipped
 from tests.processes import Glycast, eventually
 
@@ -101,10 +101,6 @@ async def test_two_workers_give_the_alerts_of_replay_though_each_day_comes_as_a_
         (tmp_path / "next").write_text(str(now))
         (tmp_path / "next").replace(tmp_path / "clock")
 
-    async def is_shared_out():
-        owned = [await worker.metric("glycast_kafka_partitions") for worker in workers]
-        return all(owned) and sum(owned) == topics.PARTITIONS[topics.EVENTS]
-
     def has_caught_up(now):
         with db.read() as connection:
             stored = [in_order(events.between(connection, patient)) for patient in PATIENTS]
@@ -123,7 +119,7 @@ async def test_two_workers_give_the_alerts_of_replay_though_each_day_comes_as_a_
         stack.push_async_callback(asyncio.wait, [producing])
         stack.callback(producing.cancel)
         await asyncio.gather(*map(stack.enter_async_context, workers))
-        await eventually(is_shared_out)
+        await eventually(lambda: share_the_partitions(*workers))
         await eventually(producer.is_ready)
 
         for day, backlog in groupby(envelopes, lambda envelope: max(envelope.received - 1 - MONDAY, 0) // DAY):

@@ -163,3 +163,8 @@ async def dead_letters(broker, count):
                 letter = await consumer.getone()
                 found[tuple(letter.headers)] = letter
     return list(found.values())
+
+
+async def share_the_partitions(*workers):
+    owned = [await worker.metric("glycast_kafka_partitions") for worker in workers]
+    return all(owned) and sum(owned) == topics.PARTITIONS[topics.EVENTS]
