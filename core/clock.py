@@ -1,7 +1,7 @@
 """Time. An instant is whole seconds since 1970 in UTC; a day is a count of local dates since then."""
 
 from datetime import UTC, date, datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -53,6 +53,7 @@ def date_of(day: int) -> date:
     return date(1970, 1, 1) + timedelta(days=day)
 
 
+@lru_cache(maxsize=4096)  # the policy asks for the same mealtimes and bedtimes with every reading
 def at_minute(day: int, minute: int, zone: ZoneInfo) -> int:
     """The instant at which the wall clock shows `minute` minutes past that day's midnight."""
     return int((datetime(1970, 1, 1, tzinfo=zone) + timedelta(days=day, minutes=minute)).timestamp())

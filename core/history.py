@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, day_of, midnight
 from core.events import Event, Kind, in_order
 from core.series import EMPTY, Series
@@ -99,12 +97,9 @@ class History:
 
 def _columns(events: Iterable[Event]) -> dict[Kind, Series]:
     by_kind: defaultdict[Kind, list[Event]] = defaultdict(list)
-    for event in in_order(events):
+    for event in events:
         by_kind[event.kind].append(event)
     return {
-        kind: Series(
-            np.array([event.time for event in alike], dtype=np.int64),
-            np.array([event.value for event in alike], dtype=np.float64),
-        )
+        kind: Series.of([event.time for event in alike], [event.value for event in alike])
         for kind, alike in by_kind.items()
     }

@@ -4,6 +4,7 @@ No method reads past the moment it is given, and the answer for one moment does 
 moments asked for, down to the last bit. Features built from these inherit both properties.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.clock import MINUTE
 
+FRESH_FOR = 20 * MINUTE  # an older reading no longer tells glucose now, and raises no alert
 LONGEST_BRIDGED_GAP = 46 * MINUTE  # two missed readings of a 15-minute sensor
 
 
@@ -52,6 +54,15 @@ class Series:
 
     time: Ints
     value: Floats
+
+    @classmethod
+    def of(cls, times: Sequence[int] | Ints, values: Sequence[float | None] | Floats) -> "Series":
+        """From any order. Ties are ordered by value, so that the result does not depend on how they came."""
+        time, value = np.array(times, dtype=np.int64), np.array(values, dtype=np.float64)
+        if len(time) > 1 and (time[1:] <= time[:-1]).any():
+            order = np.lexsort((np.nan_to_num(value, nan=-1), time))
+            return cls(time[order], value[order])
+        return cls(time, value)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -103,8 +114,7 @@ class Series:
     def joined(self, other: "Series") -> "Series":
         time, value = np.concatenate((self.time, other.time)), np.concatenate((self.value, other.value))
         if len(self) and len(other) and other.time[0] <= self.time[-1]:
-            order = np.lexsort((np.nan_to_num(value, nan=-1), time))
-            return Series(time[order], value[order])
+            return Series.of(time, value)
         return Series(time, value)
 
 

@@ -48,6 +48,10 @@ class Personal(Struct, frozen=True):
     low_rule: low_soon.Personal | None = None
     nights: night.Personal | None = None
 
+    @property
+    def has_own_trees(self) -> bool:
+        return self.trees is not None and any(self.trees.trees)
+
 
 @dataclass(frozen=True)
 class Models:

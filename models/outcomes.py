@@ -5,10 +5,8 @@ import numpy as np
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, HOUR, MINUTE
 from core.risk import LEAST_OBSERVED_SHARE, QUARTER
-from core.series import Series, Window
+from core.series import FRESH_FOR, Series, Window
 from core.units import HIGH_MG_DL, LOW_MG_DL
-
-FRESH_FOR = 20 * MINUTE  # a reading older than this no longer tells glucose now
 
 LOW_LASTS = 10 * MINUTE  # from its first reading to its last: 15 minutes of a 5-minute sensor
 CLEAR_BEFORE_LOW = 32 * MINUTE  # two readings of a 15-minute sensor, even late ones

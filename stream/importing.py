@@ -28,7 +28,7 @@ class Stored(Struct):
 class Imported(Struct, frozen=True):
     parsed: formats.Parsed
     stored: Stored
-    personal: bool  # whether the patient now has models of their own
+    personal: bool  # whether the patient now has a tree of their own
 
 
 def import_file(bench: Bench, patient_id: int, name: str, data: bytes, options: formats.Options, now: int) -> Imported:

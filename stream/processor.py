@@ -13,13 +13,14 @@ from core.clock import HOUR
 from core.events import READINGS, Event, Kind
 from core.history import History
 from core.preferences import Preferences
+from core.series import FRESH_FOR
 from models.bundle import Models
 from stream import policy
 from stream.assessment import Assessment
 from stream.decisions import Reading
 from stream.envelope import CLOCK_SKEW
 from stream.memory import Memory
-from stream.policy.situation import FRESH_FOR, Decisions, Situation
+from stream.policy.situation import Decisions, Situation
 
 LATE_MOMENTS_WITHIN = HOUR  # history is trimmed this far behind, since a delayed reading is assessed at its own time
 
@@ -50,7 +51,8 @@ def process(state: State, models: Models | None, arrivals: Sequence[Arrival], no
         if situation.assessment:
             decisions.assessments.append(situation.assessment)
         for arrival in run:
-            _run_timers(situation, arrival.received)
+            if arrival is not run[0]:
+                _run_timers(situation, arrival.received)
             situation.now = memory.clock = max(memory.clock, arrival.received)
             memory.known = _known_after(arrival, memory.known)
             situation.arrived = _note_readings(memory, arrival)

@@ -7,7 +7,7 @@ from stream.caches import load_models
 
 
 def retrain(bench: Bench, patient_id: int, now: int) -> bool:
-    """Says whether any of the patient's models is now their own."""
+    """Says whether the patient now has a tree of their own."""
     with bench.db.read() as connection:
         person, newest = people.by_id(connection, patient_id), events.newest_time(connection, patient_id)
         if person is None or newest is None:
@@ -17,4 +17,4 @@ def retrain(bench: Bench, patient_id: int, now: int) -> bool:
     stored = bundle.retrain(history, models, evolve=bench.evolve_rules)
     with bench.db.write() as connection:
         personal_models.put(connection, patient_id, bundle.version_of(stored), stored, now)
-    return bundle.Models.decode(bench.population, stored).personal != bundle.Personal()
+    return bundle.Models.decode(bench.population, stored).personal.has_own_trees

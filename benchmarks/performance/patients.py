@@ -63,7 +63,7 @@ def _original(seed: int) -> Original:
 
 def _has_own_models(original: Original) -> bool:
     own = Models.decode(shipped(), original.models).personal
-    return own.trees is not None and own.forests is not None
+    return own.has_own_trees and own.forests is not None
 
 
 def shifted(record: list[Event], seconds: int) -> list[Event]:

@@ -16,8 +16,8 @@ from core.events import READINGS, Kind
 from core.failures import where
 from core.metrics import measure
 from core.risk import OUTLOOK
+from core.series import FRESH_FOR
 from core.store import events
-from stream.policy.situation import FRESH_FOR
 
 log = logging.getLogger(__name__)
 

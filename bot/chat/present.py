@@ -11,6 +11,7 @@ from core.clock import MINUTE
 from core.events import READINGS, Kind
 from core.history import History
 from core.risk import Risk
+from core.series import FRESH_FOR
 from core.store import events
 from models.bundle import Models
 from models.patterns import Finding
@@ -18,7 +19,7 @@ from stream import track_record
 from stream.assessment import Assessment
 from stream.decisions import Reading
 from stream.envelope import CLOCK_SKEW
-from stream.policy.situation import FRESH_FOR, TREND_OVER
+from stream.policy.situation import TREND_OVER
 from stream.processor import State
 
 

@@ -5,14 +5,14 @@ from bot.wording.chances import never_certain
 from bot.wording.names import one_line
 from bot.wording.patterns import condition, meal_name
 from bot.wording.voice import Voice, translatable
-from core.clock import HOUR, MINUTE
+from core.clock import HOUR
 from core.risk import Risk
+from core.series import FRESH_FOR
 from models.patterns import Finding
 from stream.decisions import Alert, Falling, Level, NextDay, PreMeal, Record, Recovery, Silence, Tonight, Topic
 
 STEADY_MG_DL_PER_MINUTE = 0.5
 FAST_MG_DL_PER_MINUTE = 2
-STALE_AFTER = 20 * MINUTE
 LEAST_PATTERN_RECORD = 3  # below this, the record of all such alerts says more
 
 _TOPICS = {
@@ -183,7 +183,7 @@ def trend(voice: Voice, mg_dl_per_minute: float) -> str:
 
 
 def _staleness(voice: Voice, reading_time: int, now: int) -> list[str]:
-    return [voice.say("There has been no reading since.")] if now - reading_time >= STALE_AFTER else []
+    return [voice.say("There has been no reading since.")] if now - reading_time >= FRESH_FOR else []
 
 
 def _lows_first(alert: Alert) -> bool:

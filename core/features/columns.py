@@ -15,9 +15,8 @@ from core.features.names import NEAR_LOW_MG_DL, Feature
 from core.history import History
 from core.on_board import carbs_on_board, insulin_on_board
 from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, QUARTER
-from core.series import Series, Window
+from core.series import FRESH_FOR, Series, Window
 
-FRESH_FOR = 20 * MINUTE
 TREND_OVER = 30 * MINUTE
 RECENT = 3 * HOUR
 MEAL_REMEMBERED_FOR = DAY  # a longer fast is a gap in the log

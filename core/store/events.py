@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
-from sqlalchemy import Column, ColumnElement, Connection, Double, Index, Table, Text, func, select, text, union_all
+from sqlalchemy import Column, ColumnElement, Connection, Double, Index, Table, Text, bindparam, func, select, text
 
 from core.clock import END_OF_TIME
 from core.events import Event, Kind
 from core.history import KEPT_FOR, History
+from core.series import Series
 from core.store.columns import instant_column, metadata, person_column, row_id
 
 table = Table(
@@ -37,6 +38,11 @@ set_aside = Table(
     Column("source", Text, nullable=False),
 )
 
+_OF_KIND = (
+    select(table.c.time, table.c.value)
+    .filter_by(patient_id=bindparam("patient_id"), kind=bindparam("kind"))
+    .where(table.c.time >= bindparam("start"), table.c.time < bindparam("end"))
+)
 _ALL = tuple(Kind)
 _KINDS = {kind.value: kind for kind in Kind}
 
@@ -72,15 +78,13 @@ def between(
 
 
 def history(connection: Connection, patient_id: int, zone: ZoneInfo, start: int = 0, end: int = END_OF_TIME) -> History:
-    return History.of(between(connection, patient_id, start, end), zone)
+    return _history(connection, patient_id, zone, dict.fromkeys(Kind, start), end)
 
 
 def rolling(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -> History:
     """`history(...).rolling(now)`, reading no more than that needs."""
-    columns = select(table.c.time, table.c.kind, table.c.value)
-    parts = [columns.where(_span(patient_id, now - KEPT_FOR[kind], END_OF_TIME, [kind])) for kind in Kind]
-    rows = connection.execute(union_all(*parts)).all()
-    return History.of((Event(time, _KINDS[kind], value) for time, kind, value in rows), zone).rolling(now)
+    starts = {kind: now - span for kind, span in KEPT_FOR.items()}
+    return _history(connection, patient_id, zone, starts, END_OF_TIME).rolling(now)
 
 
 def newest_time(connection: Connection, patient_id: int, kind: Kind = Kind.GLUCOSE) -> int | None:
@@ -108,6 +112,16 @@ def retract(connection: Connection, patient_id: int, source: str, refs: Collecti
 def remove_source(connection: Connection, patient_id: int, source: str) -> None:
     for each in (table, set_aside):
         connection.execute(each.delete().filter_by(patient_id=patient_id, source=source))
+
+
+def _history(connection: Connection, patient_id: int, zone: ZoneInfo, starts: dict[Kind, int], end: int) -> History:
+    """Straight into columns: after a restart, every patient's first reading waits for this."""
+    series = {}
+    for kind, start in starts.items():
+        span = {"patient_id": patient_id, "kind": kind.value, "start": start, "end": end}
+        if rows := connection.execute(_OF_KIND, span).all():
+            series[kind] = Series.of(*zip(*rows, strict=True))
+    return History(zone, series)
 
 
 def _span(patient_id: int, start: int, end: int, kinds: Collection[Kind]) -> ColumnElement[bool]:

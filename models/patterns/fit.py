@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from msgspec import structs
 
+from core.arrays import Bools
 from core.clock import DAY, day_of, wall
 from core.errors import InputError
 from core.features.days import habits
@@ -18,7 +19,7 @@ from models.patterns.outlook import Personal, Population, trees
 from models.patterns.teacher import Teacher
 from models.patterns.tree import Tree
 
-# The population's trees serve from the first reading, so they ask for nothing from earlier days or meals.
+# A newcomer's trees serve from the first reading, so they ask for nothing from earlier days or meals.
 KNOWN_ON_DAY_ONE = (
     Feature.GLUCOSE,
     Feature.HOUR,
@@ -55,8 +56,15 @@ def fit_population(histories: Sequence[History]) -> Population:
     patients = [replace(each, weight=each.weight * np.sqrt(typical / len(each))) for each in patients]
     everyone = Examples.joined(patients)
     teachers = tuple(Teacher.of_population(risk, patients) for risk in Risk)
-    grown = (Grower(each.risk, everyone, each.chance(everyone), KNOWN_ON_DAY_ONE).new() for each in teachers)
-    return Population(tuple(structs.replace(tree, personal=False) for tree in grown), teachers)
+    seasoned = everyone[_has_habits(everyone)]
+    if len(seasoned) < LEAST_POPULATION_EXAMPLES:
+        seasoned = everyone
+
+    def grown(examples: Examples, features: Sequence[Feature]) -> tuple[Tree, ...]:
+        new = (Grower(each.risk, examples, each.chance(examples), features).new() for each in teachers)
+        return tuple(structs.replace(tree, personal=False) for tree in new)
+
+    return Population(grown(everyone, KNOWN_ON_DAY_ONE), grown(seasoned, FEATURES), teachers)
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:
@@ -67,6 +75,8 @@ def fit_personal(history: History, population: Population, current: Personal | N
     own = Examples.of(history)
     if len(own) < LEAST_EXAMPLES:
         return current
+    if current is None and _has_habits(own)[-1]:
+        current = Personal((None,) * len(Risk), learned_until=0)
     cut = int(own.time[-min(round(TRIAL_SHARE * len(own)), MOST_TRIAL_EXAMPLES)])
     cut = max(cut, current.learned_until if current else 0)
     earlier, later = own[own.time + OUTLOOK <= cut], own[own.time >= cut]
@@ -82,6 +92,10 @@ def fit_personal(history: History, population: Population, current: Personal | N
         if _error(on_trial.tree(teacher, kept[index]), trial) <= _error(serving, trial):
             kept[index], replaced = for_good.tree(teacher, kept[index]), True
     return Personal(tuple(kept), int(history.glucose.time[-1])) if replaced else current
+
+
+def _has_habits(examples: Examples) -> Bools:
+    return ~np.isnan(examples.column(Feature.USUAL_LOW))
 
 
 def _error(tree: Tree, examples: Examples) -> float:

@@ -36,12 +36,13 @@ NO_NEWS_FROM = 0.8  # what usually happens this often at a time of day is a matt
 class Population(Struct, frozen=True):
     """One of each for every Risk."""
 
-    trees: tuple[Tree, ...]
+    trees: tuple[Tree, ...]  # for a newcomer
+    seasoned_trees: tuple[Tree, ...]  # these also ask about the patient's habits
     teachers: tuple[Teacher, ...]
 
 
 class Personal(Struct, frozen=True):
-    """A risk whose tree is None is still served by the population's."""
+    """Exists once habits are known. A risk whose tree is None is served by the population's seasoned one."""
 
     trees: tuple[Tree | None, ...]
     learned_until: int  # no tree has seen a reading later than this
@@ -85,8 +86,13 @@ class Outlook:
 
 def trees(population: Population, personal: Personal | None) -> tuple[Tree, Tree, Tree]:
     """Those in service, in the order of Risk."""
-    own = personal.trees if personal else (None, None, None)
-    return own[0] or population.trees[0], own[1] or population.trees[1], own[2] or population.trees[2]
+    if personal is None:
+        low, high, severe_high = population.trees
+    else:
+        low, high, severe_high = (
+            own or shared for own, shared in zip(personal.trees, population.seasoned_trees, strict=True)
+        )
+    return low, high, severe_high
 
 
 def predict(history: History, moments: Ints, population: Population, personal: Personal | None) -> Outlook:

@@ -8,8 +8,8 @@ from core.arrays import Floats, Ints
 from core.clock import DAY, HOUR, at_minute, day_of
 from core.events import Kind
 from core.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK, Risk
-from core.series import Series
-from models.outcomes import FRESH_FOR, NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
+from core.series import FRESH_FOR, Series
+from models.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
 from models.patterns import block_outcomes
 from models.scoring.replayed import Replayed
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.clock import DAY, MINUTE
-from core.series import Series
-from models.outcomes import FRESH_FOR
+from core.series import FRESH_FOR, Series
 from models.scoring.measures import mean
 from models.scoring.nightscout import STEP_MINUTES, ar2
 from models.scoring.replayed import FORECAST_PARTS, Replayed

@@ -25,7 +25,7 @@ from stream.kafka.timers import Timers
 
 log = logging.getLogger(__name__)
 
-BATCH = 500  # messages in one transaction
+BATCH = 2000  # messages in one transaction; in a backlog, the models take several of a patient's readings at once
 UNSETTLED_BATCHES = 100
 HAND_OVER_SECONDS = 3
 

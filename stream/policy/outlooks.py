@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from core.clock import DAY, HOUR, MINUTE, at_minute, day_of
 from core.events import Kind
 from core.preferences import Preferences
+from core.series import FRESH_FOR
 from core.units import LOW_MG_DL
 from models import low_soon
 from stream.decisions import Falling, NextDay, Tonight, Topic, Withheld
-from stream.policy.situation import FRESH_FOR, Situation
+from stream.policy.situation import Situation
 
 BEDTIME_LASTS = 30 * MINUTE  # if there is no fresh reading at bedtime, the first within this will do
 

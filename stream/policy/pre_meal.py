@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from core.clock import MINUTE
 from core.mealtimes import Mealtime, Source, already_eaten, meal_due
 from core.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK
+from core.series import FRESH_FOR
 from models.patterns import Finding, Risk
 from stream import track_record
 from stream.decisions import CheckIn, PreMeal, Withheld
-from stream.policy.situation import FRESH_FOR, Situation
+from stream.policy.situation import Situation
 
 SAME_MEAL_WITHIN = 55 * MINUTE  # a mealtime that moved a little is still the meal that was checked
 SETTLE_AFTER = OUTLOOK + 15 * MINUTE  # leaves the block's last readings time to arrive

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from core.clock import HOUR, MINUTE
 from core.events import Kind
+from core.series import FRESH_FOR
 from stream.decisions import Level, Recovery, Silence, Topic
 from stream.memory import Memory
-from stream.policy.situation import FRESH_FOR, Situation
+from stream.policy.situation import Situation
 
 SLOWEST_SENSOR = 15 * MINUTE
 STUCK_AFTER = 2 * HOUR

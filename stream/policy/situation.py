@@ -6,12 +6,12 @@ from core.clock import MINUTE
 from core.events import Kind
 from core.history import History
 from core.preferences import Preferences
+from core.series import FRESH_FOR
 from stream.assessment import Assessment
 from stream.decisions import Alert, CheckIn, Detail, Outcome, Reading, Topic, Withheld
 from stream.memory import Memory
 from stream.policy.gates import reason_to_withhold
 
-FRESH_FOR = 20 * MINUTE  # an older reading is about the past, and raises no alert
 TREND_OVER = 270  # seconds: just under the five minutes of most sensors
 
 

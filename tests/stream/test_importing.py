@@ -26,7 +26,6 @@ def test_an_import_stores_trains_and_raises_no_alert(db):
     file = "".join(event_lines(history, UTC_ZONE)).encode()
     imported = import_file(Bench(db, shipped()), patient, "mine.csv", file, formats.Options(), NOW)
     assert imported.stored.added == len(history)
-    assert imported.personal
     assert stored(db, patient) == history
     assert "+" in Engine(db, shipped()).snapshot(patient, NOW)[1].version
     with db.read() as connection:

@@ -114,7 +114,7 @@ def test_the_very_first_reading_reaches_a_leaf_of_each_tree(population):
 def test_the_very_first_reading_can_raise_a_finding_that_is_not_personal(population):
     shipped = tuple(msgspec.structs.replace(stump(risk, 0.8, 0.1, 0.3), personal=False) for risk in Risk)
     history = history_of(sensor([110], start=MONDAY + 19 * HOUR))
-    findings = predict(history, history.glucose.time, Population(shipped, population.teachers), None).findings(0)
+    findings = predict(history, history.glucose.time, Population(shipped, (), population.teachers), None).findings(0)
     assert [(each.raised, each.personal, each.usual) for each in findings] == [(True, False, None)] * 3
 
 
@@ -181,3 +181,11 @@ def test_stored_models_come_back_the_same(patient, population, personal):
     assert codec.loads(codec.dumps(personal), Personal) == personal
     stored = codec.loads(codec.dumps(population), Population)
     assert fit_personal(patient.between(0, LEARNED_UNTIL), stored, None) == personal
+
+
+def test_once_habits_are_known_the_populations_tree_may_ask_about_them(population):
+    assert fit_personal(History.of(simulate(1.9)), population, None) is None
+    personal = fit_personal(History.of(simulate(4)), population, None)
+    served = trees(population, msgspec.structs.replace(personal, trees=(None, None, None)))
+    assert served == population.seasoned_trees
+    assert any(node.split.feature.startswith("usual_") for tree in served for node in tree.nodes if node.split)
