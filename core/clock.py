@@ -68,6 +68,7 @@ def _zone_names() -> dict[str, str]:
     return {name.lower(): name for name in available_timezones()}
 
 
+@lru_cache(maxsize=256)  # one step of the policy asks about one instant many times
 def _offset(instant: int, zone: ZoneInfo) -> int:
     return int((local(instant, zone).utcoffset() or timedelta()).total_seconds())
 

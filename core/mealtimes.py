@@ -64,10 +64,13 @@ def usual_meals(history: History, day: int) -> tuple[Mealtime, ...]:
 def meal_due(history: History, known: int, after: int, own_minutes: Sequence[int] = ()) -> tuple[int, Mealtime]:
     """The first usual meal later than `after`, and its instant, going by the days before the one of `known`."""
     zone = history.zone
-    meals = _fixed(own_minutes, Source.SETTING) or history.daily(usual_meals, day_of(known, zone))
+    meals = _fixed(own_minutes, Source.SETTING) if own_minutes else history.daily(usual_meals, day_of(known, zone))
     today = day_of(after, zone)
-    coming = ((at_minute(day, meal.minute, zone), meal) for day in range(today, today + 3) for meal in meals)
-    return next((instant, meal) for instant, meal in coming if instant > after)
+    for day in range(today, today + 3):
+        for meal in meals:
+            if (instant := at_minute(day, meal.minute, zone)) > after:
+                return instant, meal
+    raise AssertionError("there is always a usual meal")
 
 
 def already_eaten(history: History, known: int, meal_instant: int) -> bool:

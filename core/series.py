@@ -5,9 +5,9 @@ moments asked for, down to the last bit. Features built from these inherit both 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
+from msgspec import Struct
 
 from core.arrays import Floats, Ints
 from core.clock import MINUTE
@@ -16,8 +16,7 @@ FRESH_FOR = 20 * MINUTE  # an older reading no longer tells glucose now, and rai
 LONGEST_BRIDGED_GAP = 46 * MINUTE  # two missed readings of a 15-minute sensor
 
 
-@dataclass(frozen=True, slots=True)
-class Window:
+class Window(Struct, frozen=True, eq=False):
     """The events that lie shortly before each of some moments, flattened: one entry per moment and event."""
 
     moments: int
@@ -48,8 +47,7 @@ class Window:
         return found
 
 
-@dataclass(frozen=True, slots=True)
-class Series:
+class Series(Struct, frozen=True, eq=False):
     """Instants in rising order with their values. A missing amount is NaN."""
 
     time: Ints
@@ -69,14 +67,14 @@ class Series:
 
     def between(self, start: int, end: int) -> "Series":
         """From `start` up to, but not including, `end`."""
-        first, last = self.time.searchsorted((start, end))
+        first, last = self.time.searchsorted((start, end)).tolist()
         return Series(self.time[first:last], self.value[first:last])
 
     def every(self, seconds: int) -> "Series":
         """The first event of each slot of that length, so that a fast sensor weighs no more than a slow one."""
         slot = self.time // seconds
-        first = np.ones(len(slot), dtype=bool)
-        first[1:] = slot[1:] != slot[:-1]
+        first = np.empty(len(slot), dtype=bool)
+        first[:1], first[1:] = True, slot[1:] != slot[:-1]
         return Series(self.time[first], self.value[first])
 
     def latest(self, moments: Ints) -> Ints:
@@ -105,6 +103,12 @@ class Series:
 
     def window(self, moments: Ints, span: int | Ints) -> Window:
         """The events less than `span` seconds before each moment, the moment itself included."""
+        if len(moments) == 1 and isinstance(span, int):  # a live reading: the same answer from plain slices
+            now = moments.item()
+            first, last = self.time.searchsorted((now - span, now), side="right").tolist()
+            return Window(
+                1, np.zeros(last - first, dtype=np.int64), now - self.time[first:last], self.value[first:last]
+            )
         start = self.time.searchsorted(moments - span, side="right")
         count = self.time.searchsorted(moments, side="right") - start
         row = np.arange(len(moments)).repeat(count)

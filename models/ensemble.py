@@ -38,7 +38,7 @@ class Ensemble(Struct, frozen=True, eq=False):
         cells = rows.astype(np.float32).ravel()  # scikit-learn's trees compare in single precision
         row_start = (np.arange(len(rows)) * rows.shape[1])[:, None]
         has_gaps = np.isnan(cells).any()
-        node = np.broadcast_to(self.roots, (len(rows), len(self.roots)))
+        node = self.roots[None].repeat(len(rows), axis=0)
         for _ in range(self.depth):
             cell = cells.take(row_start + self.feature.take(node))
             right = cell > self.threshold.take(node)

@@ -30,11 +30,10 @@ USEFUL_BY_DEFAULT = HOUR
 
 def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
     """Store the decisions of some patients, and queue the alerts for them and their followers."""
-    for patient_id, decisions in decided.items():
-        for check_in in decisions.check_ins:
-            stored.add_check_in(connection, patient_id, check_in.time, _json(check_in))
-        for outcome in decisions.outcomes:
-            stored.settle_check_in(connection, patient_id, outcome.check_in_time, _json(outcome))
+    opened = [(who, each.time, _json(each)) for who, own in decided.items() for each in own.check_ins]
+    settled = [(who, each.check_in_time, _json(each)) for who, own in decided.items() for each in own.outcomes]
+    stored.add_check_ins(connection, opened)
+    stored.settle_check_ins(connection, settled)
     alerts = {patient_id: decisions.alerts for patient_id, decisions in decided.items() if decisions.alerts}
     if not alerts:
         return

@@ -82,3 +82,8 @@ def _available(server):
         return server()
     except servers.MissingServerError as missing:
         (pytest.fail if os.environ.get("GLYCAST_TEST_ALL") else pytest.skip)(str(missing))
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time they were made, and parallel workers must agree on each test's name."""
+    return argname if isinstance(val, bytes) else None

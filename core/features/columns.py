@@ -56,6 +56,10 @@ class Columns:
         return wall(self.moments, self.history.zone)
 
     @cached_property
+    def _quarter_of_day(self) -> Ints:
+        return self._wall % DAY // QUARTER
+
+    @cached_property
     def _days(self) -> tuple[list[int], Ints]:
         """The days spanned, and which of them each moment is in."""
         day = self._wall // DAY
@@ -139,7 +143,7 @@ class Columns:
     def _habit(self, feature: Feature) -> Floats:
         days, which = self._days
         by_day = np.array([self.history.daily(habits, day)[feature] for day in days], dtype=np.float64)
-        return by_day[which, self._wall % DAY // QUARTER]
+        return by_day[which, self._quarter_of_day]
 
 
 def numbers_in_day(meals: Ints, history: History) -> Ints:

@@ -5,7 +5,7 @@ The `body` of each is JSON whose shape belongs to `stream.decisions`.
 
 from collections.abc import Mapping, Sequence
 
-from sqlalchemy import Column, Connection, Index, Table, Text, select
+from sqlalchemy import Column, Connection, Index, Table, Text, bindparam, select
 
 from core.store.columns import instant_column, metadata, person_column, row_id
 
@@ -38,12 +38,19 @@ def add_alerts(connection: Connection, rows: Sequence[Mapping[str, object]]) -> 
         connection.execute(alerts.insert(), rows)
 
 
-def add_check_in(connection: Connection, patient_id: int, time: int, body: str) -> None:
-    connection.execute(check_ins.insert().values(patient_id=patient_id, time=time, body=body))
+def add_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) -> None:
+    """Each is a patient, a time and a body."""
+    if rows:
+        connection.execute(
+            check_ins.insert(), [{"patient_id": who, "time": time, "body": body} for who, time, body in rows]
+        )
 
 
-def settle_check_in(connection: Connection, patient_id: int, time: int, outcome: str) -> None:
-    connection.execute(check_ins.update().filter_by(patient_id=patient_id, time=time).values(outcome=outcome))
+def settle_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) -> None:
+    """Each is a patient, the time of a check-in, and its outcome."""
+    if rows:
+        chosen = check_ins.update().filter_by(patient_id=bindparam("who"), time=bindparam("at"))
+        connection.execute(chosen, [{"who": who, "at": time, "outcome": outcome} for who, time, outcome in rows])
 
 
 def alerts_between(connection: Connection, patient_id: int, start: int, end: int) -> list[str]:

@@ -9,6 +9,7 @@ from msgspec import structs
 from core.arrays import Bools
 from core.clock import DAY, day_of, wall
 from core.errors import InputError
+from core.features.columns import SENSOR_RANGE_MG_DL
 from core.features.days import habits
 from core.features.names import Feature, Measure
 from core.history import History
@@ -38,6 +39,8 @@ LEAST_TRIAL_EXAMPLES = 24
 TRIAL_SHARE = 0.35
 MOST_TRIAL_EXAMPLES = 192  # four days
 IMAGINED = 10_000
+BRINK_SHARE = 0.05
+BRINK_MG_DL = (70, 90)
 LOYALTY = 2  # new patterns have no track record, so the old ones stay until they imitate this much worse
 HABIT_DRIFT = {Measure.PERCENT: 0.4, Measure.SPREAD: 0.2, Measure.GLUCOSE: 0.07}
 OF_THE_DAY_BEFORE = (
@@ -73,17 +76,16 @@ def fit_personal(history: History, population: Population, current: Personal | N
     A challenger that does no worse is grown again with those days, and takes over.
     """
     own = Examples.of(history)
-    if len(own) < LEAST_EXAMPLES:
+    if len(own) < LEAST_EXAMPLES or not _has_habits(own).any():
         return current
-    if current is None and _has_habits(own)[-1]:
-        current = Personal((None,) * len(Risk), learned_until=0)
+    current = current or Personal((None,) * len(Risk), learned_until=0)
     cut = int(own.time[-min(round(TRIAL_SHARE * len(own)), MOST_TRIAL_EXAMPLES)])
-    cut = max(cut, current.learned_until if current else 0)
+    cut = max(cut, current.learned_until)
     earlier, later = own[own.time + OUTLOOK <= cut], own[own.time >= cut]
     if len(later) < LEAST_TRIAL_EXAMPLES:
         return current
     on_trial, for_good = _Lesson(earlier, history), _Lesson(own, history)
-    kept: list[Tree | None] = list(current.trees) if current else [None] * len(Risk)
+    kept = list(current.trees)
     replaced = False
     for index, (serving, teacher) in enumerate(zip(trees(population, current), population.teachers, strict=True)):
         trial = later.open_to(teacher.risk)
@@ -136,6 +138,12 @@ def _imagined(own: Examples, history: History, now: int) -> Examples:
         imagined.column(feature)[:] = own.column(feature)[day_before]
     for feature in (Feature.HOUR, Feature.WEEKDAY):
         imagined.column(feature)[:] = own.column(feature)[when]
+    # Someone who is seldom near a low still needs a tree that knows what it means to be there.
+    brink = slice(round(BRINK_SHARE * IMAGINED))
+    lowered = imagined.column(Feature.GLUCOSE)[brink] - random.uniform(*BRINK_MG_DL, brink.stop)
+    for feature in (Feature.GLUCOSE, Feature.HEADING, Feature.CHANGE_SINCE_YESTERDAY):
+        imagined.column(feature)[brink] -= lowered
+    imagined.column(Feature.HEADING)[:] = imagined.column(Feature.HEADING).clip(*SENSOR_RANGE_MG_DL)
     quarter = wall(own.time[when], history.zone) % DAY // QUARTER
     for feature, by_quarter in history.daily(habits, day_of(now, history.zone)).items():
         drift = random.lognormal(0, HABIT_DRIFT[feature.measure], IMAGINED)

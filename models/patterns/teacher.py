@@ -46,8 +46,10 @@ PERSONAL_LEEWAY = Leeway(level=0.45, main=0.18, other=0.05, calendar=0.08)
 BETWEEN_PATIENTS = 0.5
 # An alert picks the chances furthest above the usual rate, which are the likeliest to be overstated.
 TOWARDS_USUAL = {Risk.LOW: 0.2, Risk.HIGH: 0.25, Risk.SEVERE_HIGH: 0}
-# Within about this share of its limit, the risk of a high climbs steeply. For lows the same term ranked meals worse.
-NEAR_LIMIT = 0.1
+# Within about this share of its limit, a risk climbs steeply.
+NEAR_LIMIT = {Risk.LOW: 0.05, Risk.HIGH: 0.1, Risk.SEVERE_HIGH: 0.1}
+# Even for those who seldom go low, about half the falls to the very limit end in one. No record talks that down.
+AT_THE_BRINK = 0.5
 CALENDAR_TERMS = 5
 MOST_DEVIATIONS = 3
 NEWTON_STEPS = 6
@@ -83,18 +85,18 @@ class Teacher(Struct, frozen=True, eq=False):
     def chance(self, examples: Examples) -> Floats:
         modelled = _logistic(self._terms(examples) @ self.weights)
         usual = np.minimum(examples.column(USUAL_RATE[self.risk]) / 100, 1)
-        return modelled + TOWARDS_USUAL[self.risk] * np.nan_to_num(usual - modelled)
+        chance = modelled + TOWARDS_USUAL[self.risk] * np.nan_to_num(usual - modelled)
+        return np.maximum(chance, AT_THE_BRINK * _nearness(examples, self.risk)) if self.risk is Risk.LOW else chance
 
     def _terms(self, examples: Examples) -> Floats:
         """An unknown value counts as average."""
         deviations = (_straightened(examples, self.features, self.risk) - self.centre) / self.scale
-        from_limit = abs(np.log(examples.column(Feature.GLUCOSE) / self.risk.limit_mg_dl))
         angle = (examples.column(Feature.HOUR) + 0.5) * 2 * np.pi / 24
         return np.column_stack(
             (
                 np.ones(len(examples)),
                 np.nan_to_num(deviations).clip(-MOST_DEVIATIONS, MOST_DEVIATIONS),
-                MOST_DEVIATIONS * np.exp(-from_limit / NEAR_LIMIT) * (self.risk is not Risk.LOW),
+                MOST_DEVIATIONS * _nearness(examples, self.risk),
                 *(wave(turns * angle) for turns in (1, 2) for wave in (np.sin, np.cos)),
                 (examples.column(Feature.WEEKDAY) >= SATURDAY) - 2 / 7,
             )
@@ -103,6 +105,14 @@ class Teacher(Struct, frozen=True, eq=False):
     def _leeway(self, leeway: Leeway) -> Floats:
         slopes = (leeway.main if each in MAIN_FEATURES[self.risk] else leeway.other for each in self.features)
         return np.array([leeway.level, *slopes, leeway.main, *[leeway.calendar] * CALENDAR_TERMS])
+
+
+def _nearness(examples: Examples, risk: Risk) -> Floats:
+    """1 at the limit, and soon 0 away from it. For a low, ten minutes of any present fall are counted in."""
+    mg_dl = examples.column(Feature.GLUCOSE)
+    if risk is Risk.LOW:
+        mg_dl = np.maximum(mg_dl + np.minimum(examples.column(Feature.HEADING) - mg_dl, 0) / 3, risk.limit_mg_dl)
+    return np.exp(-abs(np.log(mg_dl / risk.limit_mg_dl)) / NEAR_LIMIT[risk])
 
 
 def _straightened(examples: Examples, features: Sequence[Feature], risk: Risk) -> Floats:

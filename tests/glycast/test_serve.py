@@ -39,7 +39,8 @@ def as_json(time, mg_dl):
 
 async def test_a_patient_signs_up_imports_posts_readings_and_gets_the_alert_and_the_report(tmp_path):
     now = int(time.time())
-    history = [event for event in simulate(15, start=now - 15 * DAY, sensor_minutes=15) if event.time < now - 3 * HOUR]
+    record = simulate(15, seed=1, start=now - 15 * DAY, sensor_minutes=15)
+    history = [event for event in record if event.time < now - 4 * HOUR]
     async with LoopbackTelegram() as telegram:
         settings = {"telegram_token": telegram.access.token, "telegram_url": telegram.access.url, "open_signup": True}
         async with Glycast(tmp_path, "serve", log_level="debug", **settings) as service:
@@ -56,7 +57,7 @@ async def test_a_patient_signs_up_imports_posts_readings_and_gets_the_alert_and_
             db.close()
 
             async with aiohttp.ClientSession(service.url, headers={"Authorization": f"Bearer {token}"}) as phone:
-                sinking = [as_json(now - ago * MINUTE, 71 + ago // 2) for ago in range(60, -1, -5)]
+                sinking = [as_json(now - ago * MINUTE, 71 + ago) for ago in range(60, -1, -5)]
                 assert (await phone.post("/api/events", json=sinking)).status == 200
                 alert = await sam.next("is usually around")
                 assert re.search(r"Chance of a low before \d\d:\d\d: \d+%.*\nWhy: ", alert.text)

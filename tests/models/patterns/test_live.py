@@ -6,7 +6,7 @@ import pytest
 
 from core.clock import DAY, HOUR, MINUTE
 from core.errors import InputError
-from core.events import Kind
+from core.events import Event, Kind
 from core.features.names import Feature
 from core.history import History
 from core.simulation import MONDAY, simulate
@@ -189,3 +189,11 @@ def test_once_habits_are_known_the_populations_tree_may_ask_about_them(populatio
     served = trees(population, msgspec.structs.replace(personal, trees=(None, None, None)))
     assert served == population.seasoned_trees
     assert any(node.split.feature.startswith("usual_") for tree in served for node in tree.nodes if node.split)
+
+
+def test_a_fall_to_the_very_limit_is_a_raised_risk_even_for_someone_who_never_goes_low(population):
+    lifted = [Event(e.time, e.kind, e.value + 50) if e.kind is Kind.GLUCOSE else e for e in simulate(14, seed=1)]
+    personal, now = fit_personal(History.of(lifted), population, None), MONDAY + 14 * DAY + 2 * HOUR
+    falling = [Event(now - ago * MINUTE, Kind.GLUCOSE, 71 + ago) for ago in range(0, 120, 5)]
+    low, *_ = predict(History.of(lifted + falling), np.array([now]), population, personal).findings(0)
+    assert (low.usual, low.raised) == (0, True)
