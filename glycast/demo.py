@@ -26,7 +26,7 @@ from glycast.loopback_telegram import LoopbackTelegram, Shown
 from glycast.settings import Settings
 
 ZONE = ZoneInfo("Europe/London")
-SEED = 0
+SEED = 38  # someone whose run before lunch ends in a low on the first day
 JOINS = MONDAY + 29 * DAY + 9 * HOUR  # a Tuesday morning, with four weeks of history to import
 LONGEST_STAY = 2 * DAY
 STAYS_AFTER_ALERT = 2 * HOUR
