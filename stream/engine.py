@@ -96,7 +96,7 @@ class Engine:
         """Change a patient's alert memory from outside the stream: a snooze, or an acknowledgement."""
         with self.db.write() as connection:
             row = _existing(states.lock(connection, [patient_id]))
-            memory = _memory(row)
+            memory = journal.memory_of(row)
             result = change(memory)
             row.memory, row.wake_at = msgspec.json.encode(memory).decode(), min(row.wake_at or now, now)
             states.save(connection, [row])
@@ -110,7 +110,7 @@ class Engine:
             return state, self.models.get(connection, row)
 
     def _state(self, connection: Connection, row: Stored, preferences_json: str, now: int) -> State:
-        preferences, memory = people.decoded(preferences_json), _memory(row)
+        preferences, memory = people.decoded(preferences_json), journal.memory_of(row)
         return State(preferences, self._histories.get(connection, row, preferences, memory.known, now), memory)
 
     def _advance(
@@ -127,7 +127,7 @@ class Engine:
 
         def decide(models: Models | None) -> Decisions:
             if retracted:
-                forget_retracted(state)
+                forget_retracted(state, admitted.arrivals)
             return process(state, models, admitted.arrivals, until)
 
         models = self.models.get(connection, row)
@@ -136,19 +136,11 @@ class Engine:
         except Exception as error:
             log.error("patient %d: a model failed, so only thresholds are watched: %s", row.patient_id, where(error))
             instruments.MODEL_FAILURES.inc()
-            state = State(state.preferences, history, _memory(row))
+            state = State(state.preferences, history, journal.memory_of(row))
             decisions = decide(None)
         row.revision += bool(admitted.rows)
         row.memory, row.wake_at = msgspec.json.encode(state.memory).decode(), decisions.wake_at
         return state, admitted, decisions
-
-
-def _memory(row: Stored) -> Memory:
-    try:
-        return msgspec.json.decode(row.memory, type=Memory)
-    except msgspec.DecodeError:
-        log.error("patient %d: the alert memory is unreadable and starts afresh", row.patient_id)
-        return Memory()  # at worst an alert repeats
 
 
 def _existing(rows: list[Stored]) -> Stored:

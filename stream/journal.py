@@ -1,5 +1,6 @@
 """Decisions into the store and the outbox, and back out of the store."""
 
+import logging
 from collections.abc import Mapping
 
 import msgspec
@@ -7,10 +8,14 @@ from sqlalchemy import Connection
 
 from core.clock import DAY, HOUR, MINUTE
 from core.store import decisions as stored
-from core.store import grants, outbox
+from core.store import grants, outbox, states
 from core.store.outbox import Message, Priority
-from stream.decisions import Alert, CheckIn, Outcome, Topic, messages
+from core.store.states import Stored
+from stream.decisions import Alert, CheckIn, Outcome, Recovery, Silence, Topic, messages
+from stream.memory import Memory
 from stream.policy.situation import Decisions
+
+log = logging.getLogger(__name__)
 
 ALERTS_KIND = "alerts"  # an outbox message whose body is a list of Alert
 FOR_FOLLOWERS = frozenset({Topic.URGENT_LOW, Topic.NO_DATA})
@@ -19,6 +24,7 @@ URGENT = frozenset({Topic.URGENT_LOW, Topic.LOW, Topic.LOW_SOON})
 # How long a message still helps. A low is worth hearing of late; a warning of one to come is not.
 USEFUL_FOR = {
     Topic.URGENT_LOW: 2 * HOUR,
+    Topic.RECOVERED: 2 * HOUR,  # or a late urgent low would come without its end
     Topic.LOW: HOUR,
     Topic.LOW_SOON: 20 * MINUTE,
     Topic.NO_DATA: 6 * HOUR,
@@ -57,6 +63,29 @@ def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
 
 def alerts_in(message: Message) -> list[Alert]:
     return msgspec.json.decode(message.body, type=list[Alert])
+
+
+def is_overtaken(connection: Connection, message: Message) -> bool:
+    """Whether a waiting message tells of a silence that has ended, or of a recovery that did not last."""
+    row = states.get(connection, message.about_id) if message.kind == ALERTS_KIND else None
+    if row is None:
+        return False
+    memory = memory_of(row)
+    match alerts_in(message)[0].detail:
+        case Silence(since=since):
+            return memory.sensor is not None and memory.sensor.time != since
+        case Recovery(after=after):
+            return memory.low is not None if after is Topic.LOW else memory.silence_told
+        case _:
+            return False
+
+
+def memory_of(row: Stored) -> Memory:
+    try:
+        return msgspec.json.decode(row.memory, type=Memory)
+    except msgspec.DecodeError:
+        log.error("patient %d: the alert memory is unreadable and starts afresh", row.patient_id)
+        return Memory()  # at worst an alert repeats
 
 
 def alerts(connection: Connection, patient_id: int, start: int, end: int) -> list[Alert]:

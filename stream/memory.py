@@ -4,10 +4,13 @@ from msgspec import Struct
 
 from core.clock import HOUR
 from core.errors import InputError
+from core.units import URGENT_LOW_MG_DL
 from stream.decisions import Reading, Topic
 
 LONGEST_SNOOZE = 12 * HOUR
 LONGEST_LOW_SNOOZE = HOUR
+URGENT_REARMS_AT_MG_DL = URGENT_LOW_MG_DL + 5
+SAME_ROUND = 270  # seconds: readings closer than most sensors' five minutes may be two sources' word on one moment
 
 
 class Spell(Struct, omit_defaults=True):
@@ -52,6 +55,10 @@ class Memory(Struct, omit_defaults=True):
     def reading(self) -> Reading | None:
         return self.recent[-1] if self.recent else None
 
+    def reads_under(self, mg_dl: float) -> bool:
+        """Whether the current reading is under that, or one just before it, so that a second source hides nothing."""
+        return any(each.mg_dl < mg_dl and self.recent[-1].time - each.time < SAME_ROUND for each in self.recent)
+
     def last_told(self, *topics: Topic) -> int:
         return max(self.told.get(topic, 0) for topic in topics)
 
@@ -64,5 +71,6 @@ class Memory(Struct, omit_defaults=True):
         return self.snoozed_until[topic]
 
     def acknowledge(self, now: int) -> None:
-        """The patient has seen the urgent low."""
-        self.acknowledged_at = now
+        """The patient has seen the urgent low. Said once it is over, this must not cover the next one."""
+        if self.reads_under(URGENT_REARMS_AT_MG_DL):
+            self.acknowledged_at = now

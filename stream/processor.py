@@ -14,12 +14,13 @@ from core.events import READINGS, Event, Kind
 from core.history import History
 from core.preferences import Preferences
 from core.series import FRESH_FOR
+from core.units import URGENT_LOW_MG_DL
 from models.bundle import Models
 from stream import policy
 from stream.assessment import Assessment
-from stream.decisions import Reading
+from stream.decisions import Reading, Topic
 from stream.envelope import CLOCK_SKEW
-from stream.memory import Memory
+from stream.memory import Memory, Spell
 from stream.policy.situation import Decisions, Situation
 
 LATE_MOMENTS_WITHIN = HOUR  # history is trimmed this far behind, since a delayed reading is assessed at its own time
@@ -56,6 +57,7 @@ def process(state: State, models: Models | None, arrivals: Sequence[Arrival], no
             situation.now = memory.clock = max(memory.clock, arrival.received)
             memory.known = _known_after(arrival, memory.known)
             situation.arrived = _note_readings(memory, arrival)
+            _note_late_relief(memory, arrival)
             policy.step(situation)
     decisions.wake_at = _run_timers(situation, now)
     if memory.known // HOUR != hour:
@@ -63,18 +65,27 @@ def process(state: State, models: Models | None, arrivals: Sequence[Arrival], no
     return decisions
 
 
-def forget_retracted(state: State) -> None:
-    """After events were deleted: a reading that was taken back no longer keeps an alert going."""
+def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
+    """After events were deleted: a reading that was taken back neither keeps an episode going nor ends a low."""
     memory = state.memory
 
     def stands(reading: Reading) -> bool:
         near = (state.history[kind].between(reading.time, reading.time + CLOCK_SKEW + 1) for kind in READINGS)
         return any(reading.mg_dl in series.value for series in near)
 
-    if memory.reading and not stands(memory.reading):
-        memory.recent = list(filter(stands, memory.recent))
-        if memory.low and not (memory.reading and memory.reading.mg_dl < state.preferences.low_mg_dl):
-            memory.low = None
+    if memory.reading is None or stands(memory.reading):
+        return
+    memory.recent = list(filter(stands, memory.recent))
+    if any(_newest_fresh(arrival, kind) for arrival in arrivals for kind in READINGS):
+        return  # a correction: the reading that takes its place decides
+    reading = memory.reading
+    if reading is None or reading.mg_dl <= state.preferences.high_mg_dl:
+        memory.high = None
+    if reading is None or reading.mg_dl >= state.preferences.low_mg_dl:
+        memory.low = None
+    elif memory.low is None:
+        told = memory.last_told(Topic.LOW, Topic.URGENT_LOW)
+        memory.low = Spell(reading.time, min(reading.time, told), reading.time, reading.time)
 
 
 def _runs(arrivals: Sequence[Arrival], known: int) -> Iterator[list[Arrival]]:
@@ -123,11 +134,13 @@ def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
             continue
         # A clock that runs a little fast must not let its reading outrank one that really came later.
         taken_at, sensor = min(event.time, arrival.received), memory.sensor
-        if event.kind is Kind.GLUCOSE and (sensor is None or taken_at >= min(sensor.time, memory.sensor_heard_at)):
+        if event.kind is Kind.GLUCOSE and (
+            sensor is None or event.time >= sensor.time or taken_at >= memory.sensor_heard_at
+        ):
             if sensor is None or sensor.mg_dl != event.value or event.time - sensor.time > HOUR:
                 memory.flat_since = event.time
             memory.sensor_interval = max(event.time - sensor.time, 0) if sensor else 0
-            memory.sensor, memory.sensor_heard_at = Reading(event.time, event.value), arrival.received
+            memory.sensor, memory.sensor_heard_at = Reading(event.time, event.value), memory.clock
             fresh.add(event.kind)
         if memory.reading is None or taken_at >= memory.reading.time:
             earlier = (each for each in memory.recent if taken_at - each.time <= FRESH_FOR)
@@ -135,3 +148,14 @@ def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
             if event.kind is not Kind.GLUCOSE:
                 fresh.add(event.kind)
     return frozenset(fresh)
+
+
+def _note_late_relief(memory: Memory, arrival: Arrival) -> None:
+    """A reading that comes too late to raise an alert can still show that an urgent low has passed."""
+    if (current := memory.reading) is None or current.mg_dl >= URGENT_LOW_MG_DL:
+        return
+    newest = next((event for event in reversed(arrival.events) if event.kind in READINGS), None)
+    if newest is None or not current.time < newest.time < arrival.received - FRESH_FOR:
+        return
+    if newest.value is not None and newest.value >= URGENT_LOW_MG_DL:
+        memory.recent = [Reading(newest.time, newest.value)]

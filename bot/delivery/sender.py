@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable
 from datetime import timedelta
 
+import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 from telegram import Bot
@@ -21,7 +22,7 @@ from core.failures import where
 from core.store import outbox, people
 from core.store.outbox import Claimed, Priority
 from core.store.people import Person
-from stream import instruments
+from stream import instruments, journal
 
 log = logging.getLogger(__name__)
 
@@ -92,27 +93,25 @@ class Sender:
         task.add_done_callback(self._sending.pop)
 
     async def _deliver(self, claimed: Claimed, recipient: Person, slow: bool) -> None:
-        services, hold = self._services, SECONDS_BETWEEN_IN_A_CHAT
+        services = self._services
         wait, dropped = await self._attempt(claimed, recipient, SLOW_CLAIM_SECONDS if slow else ALERT_CLAIM_SECONDS)
         instruments.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
         if not (wait or dropped or slow):
             instruments.ALERT_DELAY.observe(max(services.clock() - claimed.message.created_at, 0))
-        if wait:
-            hold = hold if slow else wait + SECONDS_BETWEEN_IN_A_CHAT  # or a later alert would overtake it
-            await self._mark(lambda connection: outbox.postpone(connection, claimed.id, services.clock() + wait))
-        else:
-            await self._mark(lambda connection: outbox.close(connection, claimed.id, services.clock(), dropped))
-        if not slow:
-            self._held_until[recipient.id] = time.monotonic() + hold
+        await self._mark(lambda connection: _settle(connection, claimed, services.clock(), wait, dropped))
+        if not slow:  # through the wait too, or a later alert would overtake it
+            self._held_until[recipient.id] = time.monotonic() + wait + SECONDS_BETWEEN_IN_A_CHAT
 
     async def _attempt(self, claimed: Claimed, recipient: Person, claim_seconds: int) -> tuple[int, str | None]:
         """Seconds to wait before trying again, or else None if it was sent, or why it never will be."""
-        backoff = min(2 ** min(claimed.attempts - 1, 8), LONGEST_BACKOFF_SECONDS)
+        message, backoff = claimed.message, min(2 ** min(claimed.attempts - 1, 8), LONGEST_BACKOFF_SECONDS)
         assert recipient.chat_id is not None
         try:
             async with asyncio.timeout(0.8 * claim_seconds):
-                for post in await compose(self._services, claimed.message, recipient):
-                    await send(self._bot, recipient.chat_id, post, claimed.message.attachment)
+                if message.priority == Priority.ALERT and await self._services.read(journal.is_overtaken, message):
+                    return 0, "no longer true"
+                for post in await compose(self._services, message, recipient):
+                    await send(self._bot, recipient.chat_id, post, message.attachment)
         except RetryAfter as error:
             wait = _seconds(error)
             self._paused_until = time.monotonic() + wait
@@ -142,12 +141,11 @@ class Sender:
 def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list[tuple[Claimed, Person]]:
     """Claim the messages, and drop those that can help nobody."""
     claimed = outbox.claim(connection, [message.id for message in chosen], now, now + ALERT_CLAIM_SECONDS)
-    known = people.matching(connection, people.table.c.id.in_([each.message.recipient_id for each in claimed]))
-    recipients = {person.id: person for person in known}
     deliverable = []
     for each in claimed:
-        recipient = recipients[each.message.recipient_id]
-        if reason := _undeliverable(each.message, recipient, now):
+        recipient = _readable(connection, each.message.recipient_id)
+        reason = _undeliverable(each.message, recipient, now) if recipient else "the recipient cannot be read"
+        if reason or recipient is None:
             outbox.close(connection, each.id, now, reason)
             instruments.MESSAGES.labels("dropped").inc()
             continue
@@ -155,6 +153,23 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
             outbox.postpone(connection, each.id, now + SLOW_CLAIM_SECONDS)
         deliverable.append((each, recipient))
     return deliverable
+
+
+def _readable(connection: Connection, person_id: int) -> Person | None:
+    try:
+        return people.by_id(connection, person_id)
+    except msgspec.DecodeError:  # one damaged row must not stop everyone's alerts
+        log.error("person %d: the preferences are unreadable", person_id)
+        return None
+
+
+def _settle(connection: Connection, claimed: Claimed, now: int, wait: int, dropped: str | None) -> None:
+    if not outbox.still_holds(connection, claimed):
+        return
+    if wait:
+        outbox.postpone(connection, claimed.id, now + wait)
+    else:
+        outbox.close(connection, claimed.id, now, dropped)
 
 
 def _undeliverable(message: outbox.Message, recipient: Person, now: int) -> str | None:

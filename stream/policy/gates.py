@@ -5,8 +5,11 @@ from core.preferences import Preferences
 from stream.decisions import Topic, Withheld
 from stream.memory import Memory
 
-# Quiet hours let through what cannot wait until morning, and the bedtime outlook, whose time the patient chose.
-HEARD_IN_QUIET_HOURS = frozenset({Topic.LOW, Topic.LOW_SOON, Topic.NO_DATA, Topic.NIGHT_LOW, Topic.NIGHT_HIGH})
+# Quiet hours let through what cannot wait until morning, the word that it is over, which makes no sound,
+# and the bedtime outlook, whose time the patient chose.
+HEARD_IN_QUIET_HOURS = frozenset(
+    {Topic.LOW, Topic.LOW_SOON, Topic.NO_DATA, Topic.RECOVERED, Topic.NIGHT_LOW, Topic.NIGHT_HIGH}
+)
 
 
 def reason_to_withhold(topic: Topic, now: int, preferences: Preferences, memory: Memory) -> Withheld | None:

@@ -19,7 +19,7 @@ def watch_silence(situation: Situation) -> None:
         return
     if Kind.GLUCOSE in situation.arrived and memory.silence_told:
         memory.silence_told = False
-        if memory.low is None:  # else the low's own alert shows that readings are back
+        if memory.last_told(Topic.LOW, Topic.URGENT_LOW) < situation.now:  # else that alert shows that they are back
             situation.propose(Topic.RECOVERED, Recovery(Topic.NO_DATA, memory.sensor))
     if not memory.silence_told and situation.now >= _overdue_at(memory):
         situation.insist(Topic.NO_DATA, Silence(memory.sensor.time), _overdue_at(memory))
@@ -38,7 +38,8 @@ def timers(situation: Situation) -> Iterator[int]:
     memory = situation.memory
     if memory.sensor and not memory.silence_told:
         yield _overdue_at(memory)
-        yield memory.snoozed_until.get(Topic.NO_DATA, 0)
+        # Withheld, it is sent when the snooze ends: at once, if that was cancelled.
+        yield max(_overdue_at(memory), memory.snoozed_until.get(Topic.NO_DATA, 0), situation.now + 1)
 
 
 def _overdue_at(memory: Memory) -> int:

@@ -10,7 +10,7 @@ FORGOTTEN_AFTER = 2 * HOUR  # after such a gap in the readings, nobody knows whe
 
 def follow(spell: Spell | None, reading: Reading, now: int, *, beyond: bool, past_margin: bool) -> Spell | None:
     """The spell after this reading, or None if there is none or it has just ended."""
-    if spell is None or (beyond and reading.time - spell.seen_at > FORGOTTEN_AFTER):
+    if spell is None or (beyond and reading.time - spell.seen_at > (FORGOTTEN_AFTER if spell.beyond else OVER_AFTER)):
         return Spell(reading.time, now, reading.time, reading.time) if beyond else None
     crossed_at = spell.crossed_at if beyond == spell.beyond else reading.time
     if not beyond and (past_margin or reading.time - crossed_at >= OVER_AFTER):

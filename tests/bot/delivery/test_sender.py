@@ -7,7 +7,7 @@ from sqlalchemy import select
 from bot import delivery, posts
 from bot.delivery import sender
 from bot.posts import Button, Post
-from core.clock import DAY, HOUR
+from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.store import grants, outbox, people
 from core.store.outbox import Priority
@@ -202,3 +202,64 @@ async def test_long_texts_and_captions_are_split_and_keep_their_buttons(world):
     assert photo.attachment == b"png"
     assert [line for part in parts for line in part.text.splitlines()] == lines
     assert [part.buttons for part in parts] == [{}, {}, {"More": "more"}]
+
+
+async def test_after_an_outage_the_last_word_is_not_that_a_standing_low_is_over(world):
+    sam = world.join()
+    for mg_dl in (60, 90, 50):
+        world.reading(sam, mg_dl)
+        world.clock.now += 5 * MINUTE
+    world.start()
+    assert "no longer true" in await world.emptied()
+    assert texts(sam)[-1].startswith("URGENT LOW")
+
+
+async def test_nobody_is_woken_for_a_silence_that_has_ended(world):
+    patient, parent = world.join(), world.join()
+    with world.db.write() as connection:
+        grants.add(connection, patient.id, parent.id, grants.Role.FOLLOWER, world.clock())
+    world.reading(patient, 120)
+    world.clock.now += HOUR
+    world.reading(patient, 125)
+    world.start()
+    assert await world.emptied() == ["no longer true", "no longer true", None]
+
+
+async def test_a_late_urgent_low_is_followed_by_its_end(world):
+    sam = world.join()
+    world.reading(sam, 50)
+    world.clock.now += 5 * MINUTE
+    world.reading(sam, 110)
+    world.clock.now += 100 * MINUTE
+    world.start()
+    await world.emptied()
+    assert [text[:10] for text in texts(sam)] == ["URGENT LOW", "The low is"]
+
+
+async def test_one_unreadable_recipient_does_not_stop_anothers_alert(world):
+    broken, sam = world.join(), world.join()
+    world.queue(broken, "first", priority=Priority.URGENT)
+    with world.db.write() as connection:
+        connection.execute(people.table.update().filter_by(id=broken.id).values(preferences="{"))
+    world.reading(sam, 50)
+    world.start()
+    await world.until(lambda: world.senders[0].done() or texts(sam))
+    assert texts(sam)[0].startswith("URGENT LOW")
+
+
+async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(world, monkeypatch):
+    leaving, sam, send = world.join(), world.join(), sender.send
+
+    async def erasing(bot, chat_id, *message):
+        if chat_id == leaving.chat_id:
+            await world.services.write(people.erase, leaving.id)
+            world.reading(sam, 50)  # SQLite gives it the number of the erased message
+            world.telegram.fail(500)
+        else:
+            await send(bot, chat_id, *message)
+
+    monkeypatch.setattr(sender, "send", erasing)
+    world.reading(leaving, 50)
+    world.start()
+    await world.emptied(ticking=True)
+    assert len(texts(sam)) == 1
