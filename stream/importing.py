@@ -74,6 +74,8 @@ def backfill(db: Database, rows: Sequence[events.Row], now: int) -> Stored:
     """Store one patient's past events, given in time order, except copies of stored ones."""
     stored = Stored()
     for start in range(0, len(rows), EVENTS_PER_TRANSACTION):
+        if start:
+            db.give_way()
         part = rows[start : start + EVENTS_PER_TRANSACTION]
         patient_id, first, last = part[0].patient_id, part[0].event.time, part[-1].event.time
         ahead = [row for row in part if is_premature(row.event, now)]

@@ -1,5 +1,6 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
+import time
 from contextlib import AbstractContextManager
 from importlib.resources import files
 from pathlib import Path
@@ -13,6 +14,7 @@ from sqlalchemy import Connection, create_engine, event, func, make_url, select
 from core.errors import InputError
 
 LOCK_WAIT_SECONDS = 30
+GIVE_WAY_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
 MIGRATION_LOCK = 0x676C79  # any number, as long as all processes agree on it
 
 
@@ -43,6 +45,11 @@ class Database:
     def write(self) -> AbstractContextManager[Connection]:
         """A transaction. On SQLite it holds the one write lock, so keep it short."""
         return self._writer.begin()
+
+    def give_way(self) -> None:
+        """Between the transactions of a long job. SQLite keeps no queue, so the job would win the lock every time."""
+        if self.is_sqlite:
+            time.sleep(GIVE_WAY_SECONDS)
 
     def upgrade(self) -> None:
         """Create the tables, or bring those of an earlier release up to date."""
