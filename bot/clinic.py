@@ -83,7 +83,7 @@ def summary_posts(bench: Bench, clinician_id: int, now: int, page: int = 0) -> l
     weeks.sort(key=lambda week: (list(Concern).index(week.concern), -week.gravity, week.patient.id))
     voice = Voice.of(clinician.preferences)
     if not weeks:
-        return [Post(voice.say("No patient shares their data with you. A patient can invite you with /share."))]
+        return [Post(voice.say("No patient has you as their clinician. A patient can invite you with /share."))]
     return [_page(voice, weeks, page)]
 
 

@@ -42,4 +42,5 @@ def _only_english():
 def foreign_in(text):
     """What a reader of Spanish and mmol/L should not see. The paper's title is cited as it is."""
     text = re.sub("«Identification.*?»", "", text, flags=re.DOTALL)
+    text = re.sub("[0-9a-f]{32}", "", text)  # a random token can spell "be" or "add"
     return words_in(text) & _only_english() | set(re.findall(r"mg/dL|\d\.\d mmol/L", text))

@@ -50,6 +50,11 @@ async def free_text(turn: Turn, text: str, default: Kind | None = None) -> None:
     try:
         entry = typed.read(text, min(turn.incoming.date, turn.now), turn.person.preferences, default)
     except UnclearError as error:
+        if error.problem is Problem.NOTHING and "?" in text:
+            no_advice = translatable(
+                "I cannot answer questions, and I never advise a dose: ask your care team. /help shows what I can do."
+            )
+            raise MisunderstoodError(voice.say(no_advice)) from None
         raise MisunderstoodError(_explain(voice, error.problem)) from None
     if not entry.amounts:
         return await _ask_kind(turn, ref, entry)

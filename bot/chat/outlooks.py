@@ -74,7 +74,7 @@ async def today(turn: Turn, _text: str) -> None:
 async def tonight(turn: Turn, _text: str) -> None:
     voice, present = turn.voice, await Present.of(turn)
     if present.sensor is None:
-        meter = await asyncio.to_thread(_meter_outlook, voice, present)
+        meter = await asyncio.to_thread(meter_outlook, voice, present)
         lacking = voice.say("The night's outlook needs a sensor reading from the last 20 minutes, and I have none.")
         return await turn.say("\n\n".join(filter(None, [lacking, meter])))
     outlook = await asyncio.to_thread(lambda: present.assessment.night_at(present.moment).outlook(0))
@@ -91,17 +91,23 @@ async def tonight(turn: Turn, _text: str) -> None:
 
 def _ahead(voice: Voice, present: Present) -> str:
     if present.sensor is None:
-        if meter := _meter_outlook(voice, present):
+        if meter := meter_outlook(voice, present):
             return meter
         if present.newest(Kind.GLUCOSE):
             return voice.say("There is no outlook without a sensor reading from the last 20 minutes.")
         return ""
     assessment, findings = present.assessment, present.assessment.findings_at(present.moment)
     forecast = words.forecast_lines(voice, assessment.forecast)
-    if present.sensor.mg_dl >= present.state.preferences.low_mg_dl and assessment.low_warning(present.moment):
+    newest = present.newest(*READINGS) or present.sensor
+    if newest.mg_dl < present.state.preferences.low_mg_dl:  # the forecast will rise, and must not read as "wait"
+        treat = translatable(
+            "You are low: follow your care plan. Do not wait for the forecast, which was learned from people who "
+            "treated their lows."
+        )
+        forecast.insert(0, "⚠️ " + voice.say(treat))
+    elif present.sensor.mg_dl >= present.state.preferences.low_mg_dl and assessment.low_warning(present.moment):
         forecast.insert(0, "⚠️ " + voice.say("A low may come within 30 minutes."))
     until, retired = present.moment + OUTLOOK, present.retired(findings)
-    newest = present.newest(*READINGS) or present.sensor
     if abs(newest.mg_dl - present.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
         differs = translatable("This outlook rests on the sensor's {sensor}, which is far from your {newest}.")
         forecast.insert(
@@ -110,7 +116,7 @@ def _ahead(voice: Voice, present: Present) -> str:
     return "\n".join([*forecast, "", *words.chance_lines(voice, findings, newest.mg_dl, until, retired)])
 
 
-def _meter_outlook(voice: Voice, present: Present) -> str:
+def meter_outlook(voice: Voice, present: Present) -> str:
     reading = present.newest(Kind.FINGERSTICK)
     if reading is None or present.now - reading.time > METER_OUTLOOK_LASTS:
         return ""

@@ -8,8 +8,10 @@ from bot.wording.chances import never_certain
 from bot.wording.outlook import risk_with_limit
 from bot.wording.patterns import condition
 from bot.wording.voice import Voice
+from core.events import Kind
 from core.features.names import Feature
 from core.risk import Risk
+from core.store import events
 from models import patterns
 from models.patterns import Tree
 from stream import track_record
@@ -20,6 +22,12 @@ STRONGEST_SHOWN = 3  # of each risk, besides the retired
 
 async def list_patterns(turn: Turn, _text: str) -> None:
     voice, present = turn.voice, await Present.of(turn)
+    if present.newest(Kind.FINGERSTICK) and not await turn.services.read(
+        events.newest_time, turn.person.id, Kind.GLUCOSE
+    ):
+        return await turn.say(
+            voice.say("Patterns need a sensor. With a meter, /now gives the chance of a low in the next 24 hours.")
+        )
     trees = patterns.trees(present.models.population.patterns, present.models.personal.trees)
     paragraphs = [
         voice.say("Your patterns"),
@@ -29,7 +37,7 @@ async def list_patterns(turn: Turn, _text: str) -> None:
         paragraphs.append(voice.say("Your own patterns take over once they predict your days better than these."))
     for tree in trees:
         paragraphs += _of_tree(voice, tree, present.state.memory)
-    await turn.say("\n\n".join(paragraphs), headline=True)
+    return await turn.say("\n\n".join(paragraphs), headline=True)
 
 
 def _of_tree(voice: Voice, tree: Tree, memory: Memory) -> list[str]:

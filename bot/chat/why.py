@@ -3,9 +3,11 @@
 import asyncio
 
 from bot.charts import tree_png
+from bot.chat.outlooks import meter_outlook
 from bot.chat.pictures import send_chart
 from bot.chat.present import Present
 from bot.chat.turn import Turn
+from bot.wording import day
 from bot.wording import why as words
 from bot.wording.alerts import alert_text
 from bot.wording.logbook import when
@@ -67,7 +69,8 @@ async def _explain_present(turn: Turn, present: Present) -> None:
     voice = turn.voice
     title = voice.say("There has been no alert in the last 7 days.")
     if present.sensor is None:
-        return await turn.say(title)
+        meter = await asyncio.to_thread(meter_outlook, voice, present)
+        return await turn.say("\n\n".join([title, meter, day.caveat(voice)] if meter else [title]))
     findings = await asyncio.to_thread(lambda: present.assessment.findings_at(present.moment))
     paths = [words.path(voice, finding) for finding in findings]
     paragraphs = [title, voice.say("This is how I see the next four and a half hours."), *paths]

@@ -43,4 +43,5 @@ def when(voice: Voice, time: int, now: int) -> str:
         return voice.say("at {time}", time=voice.clock(time))
     if day == today - 1:
         return voice.say("yesterday at {time}", time=voice.clock(time))
-    return voice.say("on {date} at {time}", date=voice.date(date_of(day), "d MMM"), time=voice.clock(time))
+    pattern = "d MMM" if date_of(day).year == date_of(today).year else "d MMM y"
+    return voice.say("on {date} at {time}", date=voice.date(date_of(day), pattern), time=voice.clock(time))

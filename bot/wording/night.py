@@ -1,5 +1,7 @@
 """The night ahead, in words."""
 
+from msgspec.structs import replace
+
 from bot.wording.chances import beside_usual, never_certain, why
 from bot.wording.voice import Voice, translatable
 from core.units import HIGH_MG_DL, LOW_MG_DL
@@ -33,8 +35,9 @@ def high_alert(outlook: Outlook, voice: Voice) -> str:
 def summary(outlook: Outlook, voice: Voice) -> str:
     """The answer to /night."""
     text = translatable("Chance of a night off target, with a low or a fifth of it out of range: {chance}")
-    off_target = _stated(text, outlook.off_target, voice)
-    parts = [low_alert(outlook, voice), high_alert(outlook, voice), off_target + _why(outlook.off_target, voice)]
+    off_target = _off_target(outlook)
+    parts = [low_alert(outlook, voice), high_alert(outlook, voice)]
+    parts.append(_stated(text, off_target, voice) + _why(off_target, voice))
     if outlook.mg_dl is None:
         parts.insert(0, voice.say("There is no recent reading, so these chances are rough."))
     elif outlook.mg_dl < LOW_MG_DL:
@@ -60,6 +63,14 @@ def clause(reason: Reason, voice: Voice) -> str:
             figures = {"low": low, "count": voice.number(value), "glucose": voice.glucose(value)}
             return voice.say(_OF_NIGHTS[reason.factor], nights=nights, **figures)
     return voice.say(_LEVELS[reason.factor], glucose=voice.glucose(value))
+
+
+def _off_target(outlook: Outlook) -> Chance:
+    """A low or a high night is off target too, but each chance has its own model, and they may disagree."""
+    least = max(outlook.low.probability, outlook.high.probability)
+    if outlook.off_target.probability >= least:
+        return outlook.off_target
+    return replace(outlook.off_target, probability=least, reasons=())
 
 
 def _trend(mg_dl: float, minutes: int, voice: Voice) -> str:

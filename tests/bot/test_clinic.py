@@ -92,7 +92,7 @@ def test_only_patients_who_share_with_this_clinician_are_listed(db, bench, docto
     admit(db, add_person(db, "Another doctor"), "Theirs")
     revoke(db, admit(db, doctor, "Gone"), doctor)
     (post,) = summary_posts(bench, doctor.id, NOW)
-    assert post.text.startswith("No patient shares")
+    assert post.text.startswith("No patient has you as their clinician")
     assert not post.buttons
 
 

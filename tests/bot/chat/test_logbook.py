@@ -109,3 +109,9 @@ async def test_editing_a_message_corrects_its_entry(sam):
     sam.user.edit(sam.last, "/delete")
     assert not (await sam.read()).messages
     assert sam.logged() == [Event(NOON, Kind.CARBS, 45)]
+
+
+async def test_asking_for_a_dose_is_answered_with_a_refusal_and_no_amounts(sam):
+    reply = await sam.say("how much insulin should I take?")
+    assert "never advise a dose" in reply and "4.5u" not in reply
+    assert not sam.logged()

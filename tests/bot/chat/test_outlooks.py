@@ -1,4 +1,4 @@
-from core.clock import DAY, HOUR, MINUTE
+from core.clock import DAY, HOUR, MINUTE, UTC_ZONE, local
 from core.units import Unit
 
 PNG = b"\x89PNG"
@@ -52,3 +52,19 @@ async def test_the_nights_outlook_says_when_it_is_asked_for_too_early(world, sam
     await sam.wears_sensor(120, 121, 122)
     reply = await sam.say("/night")
     assert "Chance of a low in the next 7 hours" in reply and "ask again" not in reply
+
+
+async def test_a_forecast_made_during_a_low_is_no_reason_to_wait(world, sam):
+    await sam.wears_sensor(120, 120)
+    assert "You are low" not in await sam.say("/now")
+    world.clock.now += HOUR
+    await sam.wears_sensor(80, 65, 50)
+    text = (await sam.say("/now")).text
+    assert text.index("You are low: follow your care plan") < text.index("In 30 min")
+
+
+async def test_a_reading_of_another_year_is_given_with_its_year(world, sam):
+    await sam.wears_sensor(100, 101)
+    year = local(world.clock.now, UTC_ZONE).year
+    world.clock.now += 400 * DAY
+    assert f"12 Jan {year} at" in await sam.say("/now")

@@ -81,3 +81,12 @@ async def test_patterns_come_with_their_records_and_a_failing_one_is_marked(worl
     reply = await sam.say("/patterns")
     assert "Came true 2 of the last 12 times.\nRetired" in reply
     assert "Alerts that came true: 1 of 3." in reply and "not yet personal" in reply
+
+
+async def test_someone_with_only_a_meter_is_told_of_their_own_outlook_and_not_of_a_sensors_patterns(sam):
+    await sam.say("/bg 160")
+    why = await sam.say("/why")
+    assert "in the next 24 hours" in why and "only from people who take insulin" in why
+    assert "Patterns need a sensor" in await sam.say("/patterns")
+    await sam.wears_sensor(150, 151)
+    assert "chance when" in await sam.say("/patterns")

@@ -33,3 +33,8 @@ def test_every_factor_has_words_of_its_own_that_give_its_value():
     clauses = {night.clause(Reason(factor, 7, 21), Voice()) for factor in Factor}
     assert len(clauses) == len(Factor)
     assert all(" 7" in clause.replace(" 70 ", "") for clause in clauses)
+
+
+def test_a_night_off_target_is_never_less_likely_than_the_low_that_it_includes():
+    calm = Chance(0.12, 0.14, False, (Reason(Factor.NIGHT_MEAN, 106, 18),))
+    assert night.summary(Outlook(LOW, HIGH, calm, 90), Voice()).endswith("out of range: 34% (your usual: 14%).")
