@@ -130,7 +130,11 @@ def _note_readings(memory: Memory, arrival: Arrival) -> frozenset[Kind]:
     """Remember the readings that are the newest by their own time, and return the kinds of those that are fresh."""
     fresh: set[Kind] = set()
     for event in arrival.events:
-        if event.kind not in READINGS or event.value is None or arrival.received - event.time > FRESH_FOR:
+        if event.kind not in READINGS or event.value is None:
+            continue
+        if arrival.received - event.time > FRESH_FOR:
+            if event.kind is Kind.GLUCOSE and memory.sensor is None:  # if no timely one follows, no_data says so
+                memory.sensor, memory.sensor_heard_at = Reading(event.time, event.value), memory.clock
             continue
         # A clock that runs a little fast must not let its reading outrank one that really came later.
         taken_at, sensor = min(event.time, arrival.received), memory.sensor

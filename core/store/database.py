@@ -15,6 +15,14 @@ from core.errors import InputError
 
 LOCK_WAIT_SECONDS = 30
 GIVE_WAY_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
+# Without these, a connection whose network has silently gone would hold the engine for hours.
+POSTGRES_TIMEOUTS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
 MIGRATION_LOCK = 0x676C79  # any number, as long as all processes agree on it
 
 
@@ -35,7 +43,7 @@ class Database:
                 address.set(drivername="postgresql+psycopg"),
                 hide_parameters=True,
                 pool_pre_ping=True,
-                connect_args={"connect_timeout": 10},
+                connect_args=POSTGRES_TIMEOUTS,
             )
         self._writer = self._engine.execution_options(writes=True)
 

@@ -8,7 +8,7 @@ from stream.memory import Memory
 # Quiet hours let through what cannot wait until morning, the word that it is over, which makes no sound,
 # and the bedtime outlook, whose time the patient chose.
 HEARD_IN_QUIET_HOURS = frozenset(
-    {Topic.LOW, Topic.LOW_SOON, Topic.NO_DATA, Topic.RECOVERED, Topic.NIGHT_LOW, Topic.NIGHT_HIGH}
+    {Topic.LOW, Topic.LOW_SOON, Topic.NO_DATA, Topic.SENSOR_STUCK, Topic.RECOVERED, Topic.NIGHT_LOW, Topic.NIGHT_HIGH}
 )
 
 

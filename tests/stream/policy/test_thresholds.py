@@ -113,3 +113,14 @@ def test_a_source_that_delivers_late_is_not_reported_silent_between_its_readings
 
 def test_someone_with_only_a_meter_is_never_told_of_silence(db):
     assert Timeline(db).reading(120, kind=Kind.FINGERSTICK).at(3000).sent() == []
+
+
+def test_a_source_that_is_always_too_late_to_alert_on_is_reported_silent(db):
+    timeline = Timeline(db)
+    for minute in range(0, 90, 5):
+        timeline.at(minute).reading(120 + minute, stamped=minute - 60)
+    assert timeline.sent() == [(35, "no_data")]
+
+
+def test_quiet_hours_do_not_hide_a_stuck_sensor(db):
+    assert Timeline(db, quiet_minutes=NIGHT).readings(*[123] * 9, every=15).sent() == [(120, "sensor_stuck")]

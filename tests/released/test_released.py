@@ -1,0 +1,75 @@
+"""What each release stored still opens, whole, and the service goes on from it."""
+
+import gzip
+from contextlib import closing
+from typing import get_args
+
+import pytest
+from sqlalchemy import select
+
+from bot.delivery.compose import compose
+from core.clock import END_OF_TIME, HOUR
+from core.events import Kind
+from core.store import backups, events, imports, outbox, people, sources
+from core.store.database import Database
+from stream import journal
+from stream.assessment import Assessment
+from stream.decisions import Detail, Topic
+from stream.envelope import Entry, Envelope
+from stream.sources.accounts import unseal
+from tests.harness import make_services
+from tests.released.make import END, FOLDER, KEY, SITE
+
+PATIENT, METER = 1, 2
+READINGS = 16 * 96
+
+
+@pytest.fixture(params=sorted([*FOLDER.glob("*.db.gz"), *FOLDER.glob("*.backup")]), ids=lambda file: file.name)
+def services(request, tmp_path):
+    file, path = request.param, tmp_path / "old.db"
+    if file.suffix == ".gz":
+        path.write_bytes(gzip.decompress(file.read_bytes()))
+    with closing(Database(f"sqlite:///{path}")) as db:
+        if file.suffix == ".backup":
+            with file.open("rb") as backup:
+                backups.restore(db, backup)
+        db.upgrade()
+        yield make_services(db)
+
+
+def test_there_is_a_release_to_open():
+    assert (FOLDER / "0.1.0.db.gz").exists()
+    assert (FOLDER / "0.1.0.backup").exists()
+
+
+def test_events_files_sources_and_decisions_are_all_there(services):
+    with services.db.read() as connection:
+        assert len(events.between(connection, PATIENT, kinds=[Kind.GLUCOSE])) == READINGS
+        (file,) = imports.of(connection, PATIENT)
+        assert len(imports.events_of(connection, PATIENT, file.source)) == file.event_count
+        assert unseal(sources.of(connection, PATIENT)[0].sealed_account, KEY) == SITE
+        alerts = [alert for each in (PATIENT, METER) for alert in journal.alerts(connection, each, 0, END_OF_TIME)]
+        assert any(outcome for _, outcome in journal.check_ins(connection, PATIENT, 0, END_OF_TIME))
+    assert {type(alert.detail) for alert in alerts} == set(get_args(Detail))
+
+
+async def test_every_waiting_message_can_be_worded(services):
+    with services.db.read() as connection:
+        rows = connection.execute(select(outbox.table)).mappings().all()
+        everyone = {person.id: person for person in people.matching(connection)}
+    assert rows
+    for row in rows:
+        message = outbox.Message(**{name: row[name] for name in outbox.Message.__struct_fields__})
+        (post,) = await compose(services, message, everyone[message.recipient_id])
+        assert post.text
+
+
+def test_the_patients_models_and_memory_still_serve(services):
+    now = END + HOUR + 60
+    low = Envelope(patient=PATIENT, received=now, source="api", events=(Entry(now, Kind.GLUCOSE, 50),))
+    assert services.engine.apply([low], now).alerts
+    state, models = services.engine.snapshot(PATIENT, now)
+    assert models.personal.has_own_trees
+    assert state.memory.snoozed_until[Topic.HIGH] == END + 2 * HOUR
+    assert state.memory.records
+    assert Assessment(state.history, models, state.preferences, [now]).forecast.mg_dl[0, 0] < 100
