@@ -16,7 +16,7 @@ from stream.engine import UNKNOWN_PATIENT
 from stream.envelope import is_premature
 from stream.training import retrain
 
-EVENTS_PER_TRANSACTION = 4000  # short enough that live readings never wait long for the lock
+EVENTS_PER_TRANSACTION = 10_000  # short enough that live readings never wait long for the lock
 LONGEST_NAME = 120
 
 

@@ -22,7 +22,7 @@ table = Table(
     Column("value", Double),
     Column("source", Text, nullable=False),
     Column("ref", Text),
-    Index(None, "patient_id", "kind", "time"),
+    Index(None, "patient_id", "kind", "time", "value"),  # with the value, a history is read from the index alone
     Index(None, "patient_id", "ref", sqlite_where=text("ref IS NOT NULL"), postgresql_where=text("ref IS NOT NULL")),
 )
 
@@ -119,8 +119,10 @@ def _history(connection: Connection, patient_id: int, zone: ZoneInfo, starts: di
     series = {}
     for kind, start in starts.items():
         span = {"patient_id": patient_id, "kind": kind.value, "start": start, "end": end}
-        if rows := connection.execute(_OF_KIND, span).all():
-            series[kind] = Series.of(*zip(*rows, strict=True))
+        with connection.execute(_OF_KIND, span) as result:
+            rows = result.cursor.fetchall()  # the driver's plain tuples: wrapping each would double the time
+        if rows:
+            series[kind] = Series.of([row[0] for row in rows], [row[1] for row in rows])
     return History(zone, series)
 
 

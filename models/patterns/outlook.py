@@ -25,7 +25,7 @@ class Bar(Struct, frozen=True):
 
 
 BARS = {
-    Risk.LOW: Bar(0.2, odds_ratio=1.9),
+    Risk.LOW: Bar(0.2, odds_ratio=1.75),
     Risk.HIGH: Bar(0.75, odds_ratio=1.4),
     Risk.SEVERE_HIGH: Bar(0.4, odds_ratio=1.7),
 }

@@ -59,7 +59,9 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["patient_id"], ["people.id"], name=op.f("fk_events_patient_id"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_events")),
     )
-    op.create_index(op.f("ix_events_patient_id_kind_time"), "events", ["patient_id", "kind", "time"], unique=False)
+    op.create_index(
+        op.f("ix_events_patient_id_kind_time_value"), "events", ["patient_id", "kind", "time", "value"], unique=False
+    )
     op.create_index(
         op.f("ix_events_patient_id_ref"),
         "events",
