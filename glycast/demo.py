@@ -32,6 +32,7 @@ LONGEST_STAY = 2 * DAY
 STAYS_AFTER_ALERT = 2 * HOUR
 TYPED_AS = {Kind.CARBS: "g", Kind.BOLUS: "u"}
 WIDTH = 100
+GET_PANGO = "`apt-get install libpango-1.0-0 libpangoft2-1.0-0`, or `brew install pango`"
 
 Show = Callable[[str], None]
 
@@ -84,8 +85,10 @@ class _Story:
         async with aiohttp.ClientSession(self.url, headers={"Authorization": f"Bearer {token}"}) as phone:
             await self._live(phone)
         await self._ask("/now", ".png")
-        await self._ask("/report", "glycast-")
+        report = await self._ask("/report", "glycast-")
         self.show(f"\nThe report and the pictures are in {self.out}/")
+        if (report.filename or "").endswith(".html"):
+            self.show(f"For a PDF, install Pango: {GET_PANGO}")
 
     async def _sign_up(self) -> str:
         self._note("Sam signs up: English, the terms, mg/dL, London. Then Sam asks for a token for the phone.")
@@ -125,16 +128,16 @@ class _Story:
                     return [self._print(self.sam.unread.get_nowait()) for _ in range(self.sam.unread.qsize())]
             await asyncio.sleep(0.05)
 
-    async def _ask(self, text: str, until: str) -> None:
+    async def _ask(self, text: str, until: str) -> Shown:
         self.show(f"\n{self._stamp()}  Sam: {text}")
         self.sam.say(text)
-        await self._hear(until)
+        return await self._hear(until)
 
-    async def _hear(self, until: str) -> None:
+    async def _hear(self, until: str) -> Shown:
         while True:
             shown = self._print(await self.sam.next(seconds=2 * MINUTE))
             if until in shown.text or until in (shown.filename or ""):
-                return
+                return shown
 
     def _print(self, shown: Shown) -> Shown:
         lines = [part for line in shown.text.splitlines() for part in textwrap.wrap(line, WIDTH) or [""]]
