@@ -15,7 +15,9 @@ from faust.types import TP, TopicT
 from stream.kafka.topics import EVENTS, GROUP
 
 log = logging.getLogger(__name__)
-FAUSTS_LOG = Consumer.logger  # under this module's name its lines, which may quote messages, would pass for our own
+# Under this module's name Faust's lines, which may quote messages, would pass for our own. It has to be a logger
+# that Faust did not make, or Faust replaces it in each subclass.
+FAUSTS_LOG = logging.getLogger("faust.glycast")
 
 SESSION_SECONDS = 6  # the least that a broker allows by default; a dead worker's patients wait this long
 STOP_SECONDS = 5

@@ -165,7 +165,8 @@ async def test_a_broker_restart_loses_nothing_and_timers_run_meanwhile(db, noida
 
         with db.write():  # holds the worker up, so that the broker alone has some acknowledged readings
             await ward.some_more()
-            await asyncio.to_thread(noida.stop)
+            async with ward.holding_back():  # noida-db forgets what it acknowledges while it is shutting down
+                await asyncio.to_thread(noida.stop)
         silent = ward.fall_silent()
         await eventually(lambda: is_unready(service))
         await eventually(lambda: is_unready(worker))
