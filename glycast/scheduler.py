@@ -65,11 +65,11 @@ class Scheduler:
         services = self._services
         async with self._sweeping:
             for job in self._jobs.values():
-                while await services.write(_plan_some, job, services.clock()):
+                while await services.db.change(_plan_some, job, services.clock()):
                     await asyncio.sleep(0.05)  # lets readings at the write lock
-            while due := await services.write(jobs.claim_next, services.clock(), services.clock() + CLAIMED_FOR):
+            while due := await services.db.change(jobs.claim_next, services.clock(), services.clock() + CLAIMED_FOR):
                 if await self._is_over(due):
-                    await services.write(self._finish, due, services.clock())
+                    await services.db.change(self._finish, due, services.clock())
 
     async def _is_over(self, due: jobs.Due) -> bool:
         try:
@@ -88,8 +88,8 @@ class Scheduler:
             jobs.finish(connection, due, self._jobs[due.name].next_due(person, now))
 
     async def _tidy(self) -> None:
-        await self._services.write(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
-        await self._services.write(web_sessions.forget_expired, self._services.clock())
+        await self._services.db.change(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
+        await self._services.db.change(web_sessions.forget_expired, self._services.clock())
 
 
 def _plan_some(connection: Connection, job: Job, now: int) -> bool:

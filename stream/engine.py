@@ -95,7 +95,7 @@ class Engine:
     def amend(self, patient_id: int, now: int, change: Callable[[Memory], T]) -> T:
         """Change a patient's alert memory from outside the stream: a snooze, or an acknowledgement."""
         with self.db.write() as connection:
-            row = _existing(states.lock(connection, [patient_id]))
+            row = _existing(next(iter(states.lock(connection, [patient_id])), None))
             memory = journal.memory_of(row)
             result = change(memory)
             row.memory, row.wake_at = msgspec.json.encode(memory).decode(), min(row.wake_at or now, now)
@@ -105,7 +105,7 @@ class Engine:
     def snapshot(self, patient_id: int, now: int) -> tuple[State, Models]:
         """The patient's state and models as of the last commit, for answering a question."""
         with self._lock, self.db.read() as connection:
-            row = _existing(list(filter(None, [states.get(connection, patient_id)])))
+            row = _existing(states.get(connection, patient_id))
             state = self._state(connection, row, people.preferences_json(connection, [patient_id])[patient_id], now)
             return state, self.models.get(connection, row)
 
@@ -143,7 +143,7 @@ class Engine:
         return state, admitted, decisions
 
 
-def _existing(rows: list[Stored]) -> Stored:
-    if not rows:
+def _existing(row: Stored | None) -> Stored:
+    if row is None:
         raise InputError(UNKNOWN_PATIENT)
-    return rows[0]
+    return row

@@ -49,7 +49,7 @@ async def choose_source(turn: Turn, source: str) -> None:
 
 async def connect(turn: Turn, _text: str = "") -> None:
     """Only its digest is kept, so the secret cannot be shown again, and a new one would cut the patient's app off."""
-    if not await turn.services.read(upload_secrets.exists, turn.person.id):
+    if not await turn.services.db.query(upload_secrets.exists, turn.person.id):
         return await turn.say(await _new_secret(turn))
     warning = turn.voice.say(
         "You already have a secret, and I cannot show it again. With a new one, your app's readings stop reaching me "
@@ -63,7 +63,7 @@ async def renew_secret(turn: Turn) -> None:
 
 
 async def token(turn: Turn, _text: str) -> None:
-    if not await turn.services.read(_has_token, turn.person.id):
+    if not await turn.services.db.query(_has_token, turn.person.id):
         return await renew_token(turn)
     warning = turn.voice.say(
         "You already have a token, and I cannot show it again. A new one stops the old one working."
@@ -72,7 +72,7 @@ async def token(turn: Turn, _text: str) -> None:
 
 
 async def renew_token(turn: Turn) -> None:
-    fresh = await turn.services.write(people.renew_token, turn.person.id)
+    fresh = await turn.services.db.change(people.renew_token, turn.person.id)
     request = f"POST {turn.services.public_url}/api/events\nAuthorization: Bearer {fresh}"
     text = translatable(
         "Your own software can send events with:\n\n{request}\n\nKeep the token to yourself: it lets anyone send "
@@ -82,7 +82,7 @@ async def renew_token(turn: Turn) -> None:
 
 
 async def web(turn: Turn, _text: str = "") -> None:
-    link = await turn.services.write(login_link, turn.person.id, turn.services.public_url, turn.now)
+    link = await turn.services.db.change(login_link, turn.person.id, turn.services.public_url, turn.now)
     text = translatable(
         "On your page you can connect LibreLinkUp, Dexcom Share or Nightscout, manage files and shape your report:\n\n"
         "{link}\n\nThe link works once, within {minutes} minutes. Type passwords only there, never in this chat."
@@ -91,7 +91,7 @@ async def web(turn: Turn, _text: str = "") -> None:
 
 
 async def _new_secret(turn: Turn) -> str:
-    secret = await turn.services.write(upload_secrets.renew, turn.person.id)
+    secret = await turn.services.db.change(upload_secrets.renew, turn.person.id)
     return connect_text(turn.voice, turn.services.public_url, secret)
 
 

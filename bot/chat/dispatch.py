@@ -64,14 +64,14 @@ class Dispatcher:
         try:
             if incoming.tap_id:
                 await self._line.stop_spinner(incoming.tap_id)
-            known = await self._services.read(_standing, incoming.chat_id)
+            known = await self._services.db.query(_standing, incoming.chat_id)
             if known is None:
                 await sign_up.meet(visit)
                 return None
             person, signed_up, accepted = known
             turn = Turn(self._services, self._line, incoming, visit.now, person, signed_up)
             if person.blocked:
-                await self._services.write(people.set_blocked, person.id, False)
+                await self._services.db.change(people.set_blocked, person.id, False)
             await self._answer(turn, accepted >= TERMS_VERSION)
         except Exception as error:
             await _apologise(turn or visit, error)

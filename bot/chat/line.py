@@ -3,15 +3,14 @@
 import asyncio
 import contextlib
 from collections.abc import Awaitable, Callable
-from datetime import timedelta
 from typing import TypeVar
 
 from aiolimiter import AsyncLimiter
 from cachetools import LRUCache
-from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, ReplyParameters
+from telegram import Bot, LinkPreviewOptions, ReplyParameters
 from telegram.error import BadRequest, NetworkError, RetryAfter, TelegramError
 
-from bot.delivery.transport import send
+from bot.delivery.transport import markup, seconds_asked, send
 from bot.posts import Post
 
 T = TypeVar("T")
@@ -26,7 +25,7 @@ LONGEST_WAIT_SECONDS = 10
 
 def seconds_to_wait(error: Exception, earlier_failures: int) -> float:
     if isinstance(error, RetryAfter):
-        return error.retry_after.total_seconds() if isinstance(error.retry_after, timedelta) else error.retry_after
+        return seconds_asked(error)
     return min(FIRST_WAIT_SECONDS * (1 << min(earlier_failures, ATTEMPTS)), LONGEST_WAIT_SECONDS)
 
 
@@ -47,14 +46,14 @@ class Line:
     async def reply(self, chat_id: int, message_id: int, post: Post) -> None:
         """Quoting that message, which Telegram then hands back with every tap on the reply's buttons."""
         await self._pace(chat_id)
-        quoted, keyboard = ReplyParameters(message_id, allow_sending_without_reply=True), _keyboard(post)
+        quoted, keyboard = ReplyParameters(message_id, allow_sending_without_reply=True), markup(post)
         await self._insist(
             lambda: self._bot.send_message(chat_id, post.text, reply_markup=keyboard, reply_parameters=quoted)
         )
 
     async def edit(self, chat_id: int, message_id: int, post: Post) -> None:
         """A message that can no longer be edited is followed by a new one."""
-        plain, keyboard = LinkPreviewOptions(is_disabled=True), _keyboard(post)
+        plain, keyboard = LinkPreviewOptions(is_disabled=True), markup(post)
         try:
             await self._insist(
                 lambda: self._bot.edit_message_text(
@@ -87,8 +86,3 @@ class Line:
                     raise
                 await asyncio.sleep(seconds_to_wait(error, failures))
                 failures += 1
-
-
-def _keyboard(post: Post) -> InlineKeyboardMarkup | None:
-    rows = [[InlineKeyboardButton(button.label, callback_data=button.data) for button in row] for row in post.buttons]
-    return InlineKeyboardMarkup(rows) if rows else None

@@ -166,7 +166,7 @@ async def _apply(turn: Turn, entries: tuple[Entry, ...], ref: str) -> None:
 
 
 async def _stored(turn: Turn, ref: str, near: int) -> list[Event]:
-    return (await turn.services.read(events.by_ref, turn.person.id, SOURCE, near - WEEK, near + WEEK)).get(ref, [])
+    return (await turn.services.db.query(events.by_ref, turn.person.id, SOURCE, near - WEEK, near + WEEK)).get(ref, [])
 
 
 async def _ask_kind(turn: Turn, ref: str, entry: Typed) -> None:

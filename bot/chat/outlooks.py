@@ -57,7 +57,7 @@ async def after_logging(turn: Turn) -> str:
 async def today(turn: Turn, _text: str) -> None:
     voice, this_day = turn.voice, day_of(turn.now, turn.voice.zone)
     start, end = midnight(this_day, voice.zone), midnight(this_day + 1, voice.zone)
-    history = await turn.services.read(events.history, turn.person.id, voice.zone, start, end)
+    history = await turn.services.db.query(events.history, turn.person.id, voice.zone, start, end)
     logged = words.log_lines(voice, [event for event in history.events() if event.kind in LOGGED_KINDS])
     lines = [voice.say("Today so far")]
     if metrics := measure(history.glucose, start, turn.now + 1):

@@ -33,7 +33,7 @@ async def ask_to_delete(turn: Turn, _text: str = "") -> None:
 async def delete(turn: Turn, asked_at: str) -> None:
     if not max(turn.person.created_at, turn.now - CONFIRM_WITHIN) <= int(asked_at) <= turn.now:
         return await turn.show(turn.voice.say("That question has expired, and nothing was erased. Send /delete again."))
-    await turn.services.write(_erase, turn.person.id, turn.now)
+    await turn.services.db.change(_erase, turn.person.id, turn.now)
     return await turn.show(
         turn.voice.say(
             "Everything is erased, and I will send no more alerts. "

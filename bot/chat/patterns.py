@@ -22,7 +22,7 @@ STRONGEST_SHOWN = 3  # of each risk, besides the retired
 
 async def list_patterns(turn: Turn, _text: str) -> None:
     voice, present = turn.voice, await Present.of(turn)
-    if present.newest(Kind.FINGERSTICK) and not await turn.services.read(
+    if present.newest(Kind.FINGERSTICK) and not await turn.services.db.query(
         events.newest_time, turn.person.id, Kind.GLUCOSE
     ):
         return await turn.say(

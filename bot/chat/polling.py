@@ -41,7 +41,7 @@ async def run(services: Services, telegram: TelegramAccess) -> None:
             request=request,
             get_updates_request=request,
         )
-        await services.write(sign_up.announce_new_terms, services.clock())
+        await services.db.change(sign_up.announce_new_terms, services.clock())
         await _persist(bot.get_me)
         await _introduce(bot)
         await _poll(bot, Dispatcher(services, Line(bot)))

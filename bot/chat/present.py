@@ -76,5 +76,5 @@ class Present:
 
 async def last_reading_time(turn: Turn) -> int | None:
     """However long ago, which the rolling history may no longer hold."""
-    times = [await turn.services.read(events.newest_time, turn.person.id, kind) for kind in READINGS]
+    times = [await turn.services.db.query(events.newest_time, turn.person.id, kind) for kind in READINGS]
     return max(filter(None, times), default=None)

@@ -22,13 +22,13 @@ async def own_report(turn: Turn, text: str) -> None:
 
 
 async def patient_report(turn: Turn, patient_id: str) -> None:
-    if not await turn.services.read(grants.exists, int(patient_id), turn.person.id, Role.CLINICIAN):
+    if not await turn.services.db.query(grants.exists, int(patient_id), turn.person.id, Role.CLINICIAN):
         raise MisunderstoodError(turn.voice.say("That patient does not share their data with you."))
     await _make(turn, int(patient_id), USUAL_DAYS)
 
 
 async def patients(turn: Turn, _text: str) -> None:
-    voice, held = turn.voice, await turn.services.read(grants.held_by, turn.person.id)
+    voice, held = turn.voice, await turn.services.db.query(grants.held_by, turn.person.id)
     await patients_page(turn, "0")
     if any(grant.role is Role.CLINICIAN for grant in held):
         day = weekday_name(voice, turn.person.preferences.summary_weekday)

@@ -54,7 +54,7 @@ async def _typed(name: str, turn: Turn, text: str) -> None:
 
 
 async def _offered(turn: Turn) -> dict[str, Setting]:
-    held = await turn.services.read(grants.held_by, turn.person.id)
+    held = await turn.services.db.query(grants.held_by, turn.person.id)
     is_clinician = any(grant.role is grants.Role.CLINICIAN for grant in held)
     return {
         name: setting

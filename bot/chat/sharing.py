@@ -33,7 +33,7 @@ def invite_link(username: str, token: str) -> str:
 
 async def overview(turn: Turn, _text: str = "", page: int = 0, news: str = "") -> None:
     voice, me = turn.voice, turn.person.id
-    access = await turn.services.read(_access, me)
+    access = await turn.services.db.query(_access, me)
     first = min(page, max(len(access) - 1, 0) // ROWS_A_PAGE) * ROWS_A_PAGE
     lines, rows, heading = [news] if news else [], [], ""
     if not turn.sign_up.guest and not any(grant.patient_id == me for grant, _ in access):
@@ -76,7 +76,7 @@ async def overview(turn: Turn, _text: str = "", page: int = 0, news: str = "") -
                 Button(voice.say("Invite a follower"), f"invite:{Role.FOLLOWER}"),
             ]
         )
-        if waiting := await turn.services.read(invites.count_open, me, turn.now):
+        if waiting := await turn.services.db.query(invites.count_open, me, turn.now):
             rows.append(
                 [Button(voice.count("Cancel {n} unused invite", "Cancel {n} unused invites", waiting), "uninvite")]
             )
@@ -89,7 +89,7 @@ async def turn_page(turn: Turn, page: str) -> None:
 
 async def invite(turn: Turn, role: str) -> None:
     voice, offer = turn.voice, Invite(turn.person.id, Role(role))
-    token = await turn.services.write(invites.add, offer, turn.now, INVITE_DAYS * DAY)
+    token = await turn.services.db.change(invites.add, offer, turn.now, INVITE_DAYS * DAY)
     how = translatable(
         "Forward the next message to that person only. It works once, within {days} days, and I will tell you who "
         "used it."
@@ -101,7 +101,7 @@ async def invite(turn: Turn, role: str) -> None:
 
 
 async def cancel_invites(turn: Turn) -> None:
-    await turn.services.write(invites.cancel, turn.person.id, turn.now)
+    await turn.services.db.change(invites.cancel, turn.person.id, turn.now)
     await overview(turn, news=turn.voice.say("Your unused invites no longer work."))
 
 
@@ -121,7 +121,7 @@ def grant(connection: Connection, invite: Invite, viewer: Person, now: int) -> N
 async def welcome(turn: Turn, patient_id: int | None = None) -> None:
     """Tell someone who accepted an invite what they will get: of that patient, or of all."""
     voice, paragraphs, buttons = turn.voice, [], []
-    for held, patient in await turn.services.read(_access, turn.person.id):
+    for held, patient in await turn.services.db.query(_access, turn.person.id):
         if held.viewer_id != turn.person.id or patient_id not in (None, patient.id):
             continue
         if held.role is Role.FOLLOWER:
@@ -149,12 +149,12 @@ async def revoke(turn: Turn, viewer_id: str) -> None:
     notice = translatable(
         "{name} no longer shares their data with you. You will get no more alerts or reports about them."
     )
-    viewer = await turn.services.write(_end, turn.person, int(viewer_id), turn.person.id, notice, turn.now)
+    viewer = await turn.services.db.change(_end, turn.person, int(viewer_id), turn.person.id, notice, turn.now)
     await overview(turn, news=turn.voice.say("{name} no longer has access.", name=viewer.name) if viewer else "")
 
 
 async def ask_to_leave(turn: Turn, patient_id: str) -> None:
-    voice, access = turn.voice, await turn.services.read(_access, turn.person.id)
+    voice, access = turn.voice, await turn.services.db.query(_access, turn.person.id)
     names = [other.name for held, other in access if held.patient_id == other.id == int(patient_id)]
     if not names:
         return await overview(turn)
@@ -166,7 +166,7 @@ async def ask_to_leave(turn: Turn, patient_id: str) -> None:
 
 async def leave(turn: Turn, patient_id: str) -> None:
     notice = translatable("{name} has left, and gets no more alerts or reports about you.")
-    patient = await turn.services.write(_end, turn.person, int(patient_id), int(patient_id), notice, turn.now)
+    patient = await turn.services.db.change(_end, turn.person, int(patient_id), int(patient_id), notice, turn.now)
     await overview(turn, news=turn.voice.say("You no longer hear about {name}.", name=patient.name) if patient else "")
 
 

@@ -38,7 +38,7 @@ async def meet(visit: Visit) -> None:
             return await _accept(visit, int(accepted[1]), Voice(accepted[2]), accepted[3])
     elif (started := guide.command_in(text))[0] == "start":
         token = started[1]
-    if token and not await visit.services.read(invites.find, token, visit.now):
+    if token and not await visit.services.db.query(invites.find, token, visit.now):
         return await visit.say(_spent_invite(visit.voice))
     if not (token or visit.services.open_signup):
         return await visit.say(_needs_invite(visit.voice))
@@ -51,7 +51,7 @@ async def start(turn: Turn, token: str) -> None:
     """From someone who has an account, perhaps with an invite."""
     admitted = turn.services.open_signup
     if token:
-        invite = await turn.services.write(_redeem, turn.person, token, turn.now)
+        invite = await turn.services.db.change(_redeem, turn.person, token, turn.now)
         if invite is None:
             return await turn.say(_spent_invite(turn.voice))
         if invite.patient_id == turn.person.id:
@@ -107,7 +107,7 @@ async def choose_zone(turn: Turn, text: str) -> None:
 
 
 async def show_terms(turn: Turn, _text: str) -> None:
-    if await turn.services.read(terms.newest_accepted, turn.person.id) < TERMS_VERSION:
+    if await turn.services.db.query(terms.newest_accepted, turn.person.id) < TERMS_VERSION:
         await ask_again(turn)
     else:
         await turn.say(terms_text(turn.voice), headline=True)
@@ -120,7 +120,7 @@ async def ask_again(turn: Turn) -> None:
 async def accept_again(turn: Turn, version: str, language: str, _token: str) -> None:
     if int(version) != TERMS_VERSION:
         return await ask_again(turn)
-    await turn.services.write(terms.accept, turn.person.id, TERMS_VERSION, language, turn.now)
+    await turn.services.db.change(terms.accept, turn.person.id, TERMS_VERSION, language, turn.now)
     return await turn.show(_accepted(turn.voice))
 
 
@@ -143,7 +143,7 @@ async def _accept(visit: Visit, version: int, voice: Voice, token: str) -> None:
         return await visit.show(*_terms(voice, token))
     if not (token or visit.services.open_signup):
         return await visit.show(_needs_invite(voice))
-    joined = await visit.services.write(_join, visit.incoming, voice.language, token, visit.now)
+    joined = await visit.services.db.change(_join, visit.incoming, voice.language, token, visit.now)
     if joined is None:
         return await visit.show(_spent_invite(voice))
     await visit.show(_accepted(voice))
@@ -179,7 +179,7 @@ def _redeem(connection: Connection, person: Person, token: str, now: int) -> Inv
 
 
 async def _move_on(turn: Turn, sign_up: SignUp) -> None:
-    await turn.services.write(sign_ups.put, turn.person.id, sign_up)
+    await turn.services.db.change(sign_ups.put, turn.person.id, sign_up)
     turn.sign_up = sign_up
     await _ask_next(turn)
 

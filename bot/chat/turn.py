@@ -89,7 +89,7 @@ class Turn(Visit):
             people.set_preferences(connection, person.id, chosen, self.now)
             return replace(person, preferences=chosen)
 
-        self.person = await self.services.write(change)
+        self.person = await self.services.db.change(change)
 
 
 def keyboard(buttons: Rows) -> tuple[tuple[Button, ...], ...]:

@@ -23,7 +23,7 @@ async def compose(services: Services, message: Message, recipient: Person) -> li
     if message.about_id == recipient.id:
         silent = alerts[0].topic is Topic.RECOVERED
         return [Post(alert_text(voice, alerts), _buttons(voice, alerts), headline=True, silent=silent)]
-    patient = await services.read(people.by_id, message.about_id)
+    patient = await services.db.query(people.by_id, message.about_id)
     return [Post(follower_text(voice, patient.name, alerts[0]), headline=True)] if patient else []
 
 

@@ -7,7 +7,6 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
-from datetime import timedelta
 
 import msgspec
 from sqlalchemy import Connection
@@ -16,7 +15,7 @@ from telegram import Bot
 from telegram.error import BadRequest, ChatMigrated, Forbidden, RetryAfter, TelegramError
 
 from bot.delivery.compose import compose
-from bot.delivery.transport import send
+from bot.delivery.transport import seconds_asked, send
 from bot.services import Services
 from core.failures import where
 from core.store import outbox, people
@@ -69,9 +68,9 @@ class Sender:
         if room <= 0 or moment < self._paused_until:
             return
         now = self._services.clock()
-        ready = await self._services.read(outbox.ready, now, 10 * room, list(self._held_until))
+        ready = await self._services.db.query(outbox.ready, now, 10 * room, list(self._held_until))
         if chosen := self._choose(ready, room):
-            for claimed, recipient in await self._services.write(_claim, chosen, now):
+            for claimed, recipient in await self._services.db.change(_claim, chosen, now):
                 self._start(claimed, recipient)
 
     def _choose(self, ready: list[outbox.Ready], room: int) -> list[outbox.Ready]:
@@ -108,12 +107,12 @@ class Sender:
         assert recipient.chat_id is not None
         try:
             async with asyncio.timeout(0.8 * claim_seconds):
-                if message.priority == Priority.ALERT and await self._services.read(journal.is_overtaken, message):
+                if message.priority == Priority.ALERT and await self._services.db.query(journal.is_overtaken, message):
                     return 0, "no longer true"
                 for post in await compose(self._services, message, recipient):
                     await send(self._bot, recipient.chat_id, post, message.attachment)
         except RetryAfter as error:
-            wait = _seconds(error)
+            wait = max(1, math.ceil(seconds_asked(error)))
             self._paused_until = time.monotonic() + wait
             return wait, None
         except Forbidden:
@@ -134,7 +133,7 @@ class Sender:
         """Outwait a database restart, since a sent message that stays unmarked is sent again."""
         while True:
             with contextlib.suppress(SQLAlchemyError):
-                return await self._services.write(change)
+                return await self._services.db.change(change)
             await asyncio.sleep(0.5)
 
 
@@ -178,8 +177,3 @@ def _undeliverable(message: outbox.Message, recipient: Person, now: int) -> str 
     if recipient.chat_id is None:
         return "there is no chat"
     return "the chat has blocked the bot" if recipient.blocked else None
-
-
-def _seconds(error: RetryAfter) -> int:
-    wait = error.retry_after
-    return max(1, math.ceil(wait.total_seconds() if isinstance(wait, timedelta) else wait))

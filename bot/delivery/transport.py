@@ -1,17 +1,18 @@
 """One post to one chat."""
 
+from datetime import timedelta
 from typing import Any
 
 from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, MessageEntity
 from telegram.constants import MessageLimit
+from telegram.error import RetryAfter
 
 from bot.posts import Post
 
 
 async def send(bot: Bot, chat_id: int, post: Post, attachment: bytes | None) -> None:
-    rows = [[InlineKeyboardButton(button.label, callback_data=button.data) for button in row] for row in post.buttons]
     options: dict[str, Any] = {"disable_notification": post.silent}
-    keyboard = InlineKeyboardMarkup(rows) if rows else None
+    keyboard = markup(post)
     text = post.text
     if attachment is not None:
         fits = _units(text) <= MessageLimit.CAPTION_LENGTH
@@ -31,6 +32,16 @@ async def send(bot: Bot, chat_id: int, post: Post, attachment: bytes | None) -> 
             link_preview_options=LinkPreviewOptions(is_disabled=True),
             **options,
         )
+
+
+def markup(post: Post) -> InlineKeyboardMarkup | None:
+    rows = [[InlineKeyboardButton(button.label, callback_data=button.data) for button in row] for row in post.buttons]
+    return InlineKeyboardMarkup(rows) if rows else None
+
+
+def seconds_asked(error: RetryAfter) -> float:
+    wait = error.retry_after
+    return wait.total_seconds() if isinstance(wait, timedelta) else wait
 
 
 def _parts(text: str) -> list[str]:

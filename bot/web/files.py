@@ -29,7 +29,7 @@ async def upload(visit: Visit) -> web.Response:
 
 
 async def answer(visit: Visit) -> web.Response:
-    held = await visit.services.write(web_sessions.take_file, visit.session)
+    held = await visit.services.db.change(web_sessions.take_file, visit.session)
     if held is None or visit.text("cancel"):
         return visit.pages.redirect(f"#{SECTION}")
     if _fingerprint(held) != visit.text("file"):  # a question in another tab, about an earlier file
@@ -75,7 +75,7 @@ async def _import(visit: Visit, file: HeldFile) -> web.Response:
 
 
 async def _ask(visit: Visit, file: HeldFile, doubt: Ambiguous, options: Options) -> web.Response:
-    await visit.services.write(web_sessions.hold_file, visit.session, file)
+    await visit.services.db.change(web_sessions.hold_file, visit.session, file)
     carried = {"file": _fingerprint(file), "unit": options.unit, "date_order": options.date_order}
     return visit.render(
         "question",

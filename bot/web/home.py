@@ -18,8 +18,8 @@ from core.store.imports import Import
 
 async def show(visit: Visit) -> web.Response:
     services, patient, voice = visit.services, visit.patient, visit.voice
-    notice = await services.write(web_sessions.take_notice, visit.session)
-    newest = await services.read(events.newest_time, patient.id)
+    notice = await services.db.change(web_sessions.take_notice, visit.session)
+    newest = await services.db.query(events.newest_time, patient.id)
     chosen = patient.preferences.report_features or PAPER_FEATURES
     return visit.render(
         "home",
@@ -29,12 +29,13 @@ async def show(visit: Visit) -> web.Response:
         newest=newest and f"{_day(newest, voice)}, {voice.clock(newest)}",
         periods=[(days, voice.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS],
         features=[(each, feature_name(voice, each), each in chosen) for each in PAPER_FEATURES],
-        files=[(each, _extent(each, voice)) for each in reversed(await services.read(imports.of, patient.id))],
+        files=[(each, _extent(each, voice)) for each in reversed(await services.db.query(imports.of, patient.id))],
         followed=[
-            (each, status_text(voice, each, services.clock())) for each in await services.read(sources.of, patient.id)
+            (each, status_text(voice, each, services.clock()))
+            for each in await services.db.query(sources.of, patient.id)
         ],
         service_names=SERVICE_NAMES,
-        has_secret=await services.read(upload_secrets.exists, patient.id),
+        has_secret=await services.db.query(upload_secrets.exists, patient.id),
     )
 
 

@@ -63,16 +63,16 @@ class _Door:
 
     async def greet(self, request: web.Request) -> web.Response:
         """Only a button, so that a link preview neither uses the link up nor learns whose it is."""
-        if await self._services.read(web_sessions.link_owner, request.match_info["link"], self._services.clock()):
+        if await self._services.db.query(web_sessions.link_owner, request.match_info["link"], self._services.clock()):
             return self._for_stranger(request).render("login")
         return self._shut_out(request)
 
     async def enter(self, request: web.Request) -> web.Response:
         link, services = request.match_info["link"], self._services
         # Reading first keeps made-up links away from the write lock.
-        owner = await services.read(web_sessions.link_owner, link, services.clock())
+        owner = await services.db.query(web_sessions.link_owner, link, services.clock())
         may_enter = owner is not None and not _is_foreign(request)
-        session = await services.write(web_sessions.start, link, services.clock()) if may_enter else None
+        session = await services.db.change(web_sessions.start, link, services.clock()) if may_enter else None
         if session is None:
             return self._shut_out(request)
         pages = self._for_stranger(request)
@@ -84,7 +84,7 @@ class _Door:
     def to(self, action: Action, rate: RateLimit | None = None, most_bytes: int = LARGEST_FORM_BYTES) -> Handler:
         async def handle(request: web.Request) -> web.Response:
             session = request.cookies.get(COOKIE, "")
-            patient = await self._services.read(_signed_in, session, self._services.clock())
+            patient = await self._services.db.query(_signed_in, session, self._services.clock())
             if patient is None:
                 return self._shut_out(request)
             voice = Voice.of(patient.preferences)
@@ -144,7 +144,7 @@ async def _fields(request: web.Request, most_bytes: int) -> MultiMapping[object]
 
 
 async def _leave(visit: Visit) -> web.Response:
-    await visit.services.write(web_sessions.end_all, visit.patient.id)
+    await visit.services.db.change(web_sessions.end_all, visit.patient.id)
     response = visit.pages.message(200, visit.voice.say("You are signed out, on every device."), leads_home=False)
     response.del_cookie(COOKIE, path=visit.pages.home)
     return response

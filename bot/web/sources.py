@@ -26,13 +26,13 @@ async def connect(visit: Visit) -> web.Response:
 
 async def disconnect(visit: Visit) -> web.Response:
     service = _service(visit)
-    await visit.services.write(followed.remove, visit.patient.id, service)
+    await visit.services.db.change(followed.remove, visit.patient.id, service)
     return await visit.done(SECTION, words.disconnected_text(visit.voice, service))
 
 
 async def new_secret(visit: Visit) -> web.Response:
     """Shown in the answer to the form, and not as a notice, which would have to be stored."""
-    secret = await visit.services.write(upload_secrets.renew, visit.patient.id)
+    secret = await visit.services.db.change(upload_secrets.renew, visit.patient.id)
     setups = words.setups(visit.voice, visit.services.public_url, secret)
     return visit.render("uploader", setups=setups, warning=words.secret_warning(visit.voice))
 

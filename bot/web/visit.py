@@ -59,7 +59,7 @@ class Visit:
     async def done(self, section: str, *lines: str, is_error: bool = False) -> web.Response:
         """Back to the page, so that reloading it sends no form again."""
         notice = msgspec.json.encode(Notice(section, lines, is_error)).decode()
-        await self.services.write(web_sessions.leave_notice, self.session, notice)
+        await self.services.db.change(web_sessions.leave_notice, self.session, notice)
         return self.pages.redirect(f"#{section}")
 
     async def refused(self, section: str, *lines: str) -> web.Response:
@@ -73,7 +73,7 @@ class Visit:
                 if changed != current.preferences:
                     people.set_preferences(connection, current.id, changed, self.services.clock())
 
-        await self.services.write(change)
+        await self.services.db.change(change)
 
 
 def storable(text: str) -> str:

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from sqlalchemy import BigInteger, Column, ForeignKey, Integer, MetaData
+from sqlalchemy import BigInteger, Column, Connection, ForeignKey, Insert, Integer, MetaData, Table
+from sqlalchemy.dialects import postgresql, sqlite
 
 metadata = MetaData(
     naming_convention={
@@ -26,3 +27,9 @@ def person_column(name: str, **options: Any) -> Column[int]:
 
 def instant_column(name: str, **options: Any) -> Column[int]:
     return Column(name, BigInteger, **{"nullable": False, **options})
+
+
+def insert_if_new(connection: Connection, table: Table) -> Insert:
+    """An insert that passes over a row whose unique key is taken."""
+    insert = sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert
+    return insert(table).on_conflict_do_nothing()

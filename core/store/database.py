@@ -1,10 +1,12 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
+import asyncio
 import time
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from alembic import command
 from alembic.config import Config
@@ -12,6 +14,9 @@ from alembic.util import CommandError
 from sqlalchemy import Connection, create_engine, event, func, make_url, select
 
 from core.errors import InputError
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 LOCK_WAIT_SECONDS = 30
 GIVE_WAY_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
@@ -54,6 +59,14 @@ class Database:
         """A transaction. On SQLite it holds the one write lock, so keep it short."""
         return self._writer.begin()
 
+    async def query(self, work: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """`work(connection, ...)`, off the event loop."""
+        return await asyncio.to_thread(_within, self.read, lambda connection: work(connection, *args, **kwargs))
+
+    async def change(self, work: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """`work(connection, ...)` as one transaction, off the event loop."""
+        return await asyncio.to_thread(_within, self.write, lambda connection: work(connection, *args, **kwargs))
+
     def give_way(self) -> None:
         """Between the transactions of a long job. SQLite keeps no queue, so the job would win the lock every time."""
         if self.is_sqlite:
@@ -78,6 +91,11 @@ def migrate(connection: Connection, revision: str = "head", data_from: str = "th
         command.upgrade(config, revision)
     except CommandError as error:
         raise InputError(f"{data_from} was written by a newer Glycast: {error}") from error
+
+
+def _within(transaction: Callable[[], AbstractContextManager[Connection]], work: Callable[[Connection], T]) -> T:
+    with transaction() as connection:
+        return work(connection)
 
 
 def _prepare_sqlite(driver: Any, _record: object) -> None:

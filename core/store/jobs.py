@@ -2,9 +2,8 @@
 
 from msgspec import Struct
 from sqlalchemy import Column, Connection, Table, Text, select
-from sqlalchemy.dialects import postgresql, sqlite
 
-from core.store.columns import instant_column, metadata, person_column
+from core.store.columns import insert_if_new, instant_column, metadata, person_column
 
 table = Table(
     "jobs",
@@ -23,9 +22,8 @@ class Due(Struct, frozen=True):
 
 
 def plan(connection: Connection, job: Due) -> None:
-    insert = sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert
     connection.execute(
-        insert(table).values(person_id=job.person_id, name=job.name, due_at=job.due_at).on_conflict_do_nothing()
+        insert_if_new(connection, table).values(person_id=job.person_id, name=job.name, due_at=job.due_at)
     )
 
 

@@ -10,9 +10,8 @@ from enum import IntEnum
 from msgspec import Struct
 from msgspec.structs import asdict
 from sqlalchemy import Column, Connection, Index, Integer, LargeBinary, Table, Text, func, select, text
-from sqlalchemy.dialects import postgresql, sqlite
 
-from core.store.columns import instant_column, metadata, person_column, row_id
+from core.store.columns import insert_if_new, instant_column, metadata, person_column, row_id
 
 _WAITING = text("closed_at IS NULL")
 
@@ -70,8 +69,7 @@ class Claimed(Struct, frozen=True):
 
 def add(connection: Connection, messages: Sequence[Message]) -> None:
     if messages:
-        insert = sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert
-        connection.execute(insert(table).on_conflict_do_nothing(), [asdict(message) for message in messages])
+        connection.execute(insert_if_new(connection, table), [asdict(message) for message in messages])
 
 
 def ready(connection: Connection, now: int, most: int, except_for: Collection[int] = ()) -> list[Ready]:

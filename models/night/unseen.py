@@ -8,13 +8,13 @@ from core.arrays import Floats
 from core.clock import DAY, WEEK
 from core.history import History
 from models.blend import chances_of
+from models.bundle import TRAINING_SPAN
 from models.night.features import COMMON_BEDTIME, Evening
 from models.night.model import Population, bedtimes, fit_personal, fit_population, predict
 from models.outcomes import NIGHT_OUTCOMES, night_outcomes
 from models.scoring.measures import auc, mean, patient_folds
 from models.table import Table
 
-TRAINING_SPAN = 90 * DAY
 BANDS = (0.1, 0.2, 0.4, 0.6, 0.8)
 
 

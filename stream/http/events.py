@@ -1,6 +1,5 @@
 """POST /api/events."""
 
-import asyncio
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -29,13 +28,9 @@ class _Posted(msgspec.Struct, forbid_unknown_fields=True):
 def routes(db: Database, intake: Intake, clock: Clock) -> list[web.RouteDef]:
     rate = RateLimit()
 
-    def owner(token: str) -> people.Person | None:
-        with db.read() as connection:
-            return people.by_token(connection, token)
-
     async def post(request: web.Request) -> web.Response:
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-        patient = await asyncio.to_thread(owner, token.strip()) if scheme.lower() == "bearer" else None
+        patient = await db.query(people.by_token, token.strip()) if scheme.lower() == "bearer" else None
         rate.spend(patient.id if patient else request.remote)
         if patient is None:
             raise RefusedError(401, "send the patient's token in the header 'Authorization: Bearer TOKEN'")

@@ -1,8 +1,9 @@
 """Starting to follow a source."""
 
-import asyncio
 from typing import assert_never
 from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection
 
 from core.clock import UTC_ZONE
 from core.errors import InputError
@@ -25,13 +26,12 @@ async def connect(db: Database, access: Access, patient_id: int, account: Accoun
     follower = follower_of(account, access, UTC_ZONE)
     sealed = seal(await follower.verify(), access.key)
 
-    def store() -> None:
-        with db.write() as connection:
-            if not states.lock(connection, [patient_id]):
-                raise InputError(UNKNOWN_PATIENT)
-            sources.put(connection, patient_id, service_of(account), follower.label, sealed, now)
+    def store(connection: Connection) -> None:
+        if not states.lock(connection, [patient_id]):
+            raise InputError(UNKNOWN_PATIENT)
+        sources.put(connection, patient_id, service_of(account), follower.label, sealed, now)
 
-    await asyncio.to_thread(store)
+    await db.change(store)
 
 
 def follower_of(account: Account, access: Access, zone: ZoneInfo) -> Follower:

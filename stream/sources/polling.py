@@ -4,8 +4,7 @@ import asyncio
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Coroutine, Sequence
-from contextlib import AbstractContextManager
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any
 
 from cachetools import LRUCache
 from sqlalchemy import Column, Connection
@@ -30,8 +29,6 @@ from stream.sources.nightscout import NightscoutFollower
 from stream.sources.problems import Problem, SourceError
 
 log = logging.getLogger(__name__)
-P = ParamSpec("P")
-T = TypeVar("T")
 
 SWEEP_SECONDS = 1
 POLLS_AT_ONCE = 100  # for each kind of source, so that a vendor that is down holds up only its own
@@ -99,8 +96,10 @@ class Poller:
                 log.error("source %d will be tried again: %s", source.id, where(error))
 
         lane, now = self._lanes[due.name, service], self._clock()
-        if len(lane) < at_once and await self._read(sources.is_any_due, due, service, now):
-            for source in await self._write(sources.claim, due, service, now, now + claimed_for, at_once - len(lane)):
+        if len(lane) < at_once and await self._db.query(sources.is_any_due, due, service, now):
+            for source in await self._db.change(
+                sources.claim, due, service, now, now + claimed_for, at_once - len(lane)
+            ):
                 lane.add(task := asyncio.create_task(contained(source)))
                 task.add_done_callback(lane.discard)
 
@@ -111,17 +110,17 @@ class Poller:
         except (SourceError, TimeoutError) as raised:
             error = raised if isinstance(raised, SourceError) else SourceError(Problem.UNREACHABLE)
             log.info("source %d failed: %s", source.id, error.problem)
-            await self._write(health.failed, source.id, error, self._notify, self._clock())
+            await self._db.change(health.failed, source.id, error, self._notify, self._clock())
             return
-        if source.id not in [each.id for each in await self._read(sources.of, source.patient_id)]:
+        if source.id not in [each.id for each in await self._db.query(sources.of, source.patient_id)]:
             return  # disconnected meanwhile
-        changes, now = await self._read(changes_in, source, fetched), self._clock()
+        changes, now = await self._db.query(changes_in, source, fetched), self._clock()
         past = {each for each in changes.entries if each.time < now - LIVE_FOR and each.ref not in changes.retract}
         await self._store_past(source, list(past))
         live = [entry for entry in changes.entries if entry not in past]
         for envelope in revisions.envelopes(source.patient_id, stored_as(source), now, live, changes.retract):
             await self._intake.submit(envelope)
-        await self._write(self._finish_poll, source, now, fetched.wait_seconds)
+        await self._db.change(self._finish_poll, source, now, fetched.wait_seconds)
 
     def _finish_poll(self, connection: Connection, source: Source, now: int, wait_seconds: int) -> None:
         health.succeeded(connection, source.id, self._notify, now, wait_seconds)
@@ -143,14 +142,14 @@ class Poller:
             except SourceError as error:
                 log.info("the back-fill of source %d will go on later: %s", source.id, error.problem)
                 again_at = self._clock() + max(health.wait_after(error, 0), BACKFILL_CLAIMED_FOR)
-                await self._write(_mark, source, until, until, again_at)
+                await self._db.change(_mark, source, until, until, again_at)
                 return
             await self._store_past(source, revisions.entries_of(fetched.records))
-            if not await self._write(_mark, source, until, since, self._clock() + BACKFILL_CLAIMED_FOR):
+            if not await self._db.change(_mark, source, until, since, self._clock() + BACKFILL_CLAIMED_FOR):
                 return
             until = since
         await self._background.run(training.retrain, source.patient_id, self._clock())
-        await self._write(_mark, source, until, until, None)
+        await self._db.change(_mark, source, until, until, None)
 
     async def _store_past(self, source: Source, entries: Sequence[Entry]) -> None:
         name, in_order = stored_as(source), sorted(entries, key=lambda entry: entry.time)
@@ -158,22 +157,11 @@ class Poller:
         await asyncio.to_thread(importing.backfill, self._db, rows, self._clock())
 
     async def _follower(self, source: Source) -> Follower:
-        patient = await self._read(people.by_id, source.patient_id)
+        patient = await self._db.query(people.by_id, source.patient_id)
         zone = patient.preferences.zone if patient else UTC_ZONE
         if (key := (source.id, zone.key)) not in self._followers:
             self._followers[key] = follower_of(unseal(source.sealed_account, self._access.key), self._access, zone)
         return self._followers[key]
-
-    async def _read(self, query: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        return await asyncio.to_thread(_within, self._db.read, lambda connection: query(connection, *args, **kwargs))
-
-    async def _write(self, change: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        return await asyncio.to_thread(_within, self._db.write, lambda connection: change(connection, *args, **kwargs))
-
-
-def _within(transaction: Callable[[], AbstractContextManager[Connection]], work: Callable[[Connection], T]) -> T:
-    with transaction() as connection:
-        return work(connection)
 
 
 def _since(source: Source, now: int) -> int:

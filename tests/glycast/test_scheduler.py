@@ -62,7 +62,7 @@ async def test_two_schedulers_run_a_job_once(db, services, job, runs):
 async def test_a_job_follows_a_change_of_day(db, services, job, runs):
     person = add_person(db, report_weekday=None).id
     await sweep(services, job, MONDAY)
-    await services.write(people.set_preferences, person, Preferences(report_weekday=2), MONDAY)
+    await services.db.change(people.set_preferences, person, Preferences(report_weekday=2), MONDAY)
     for day in range(7):
         await sweep(services, job, MONDAY + day * DAY)
     assert runs == [(person, MONDAY + 2 * DAY + 9 * HOUR)]

@@ -145,7 +145,7 @@ async def test_a_chat_that_blocked_the_bot_is_not_tried_again(world):
     world.start()
     assert await world.emptied() == ["the chat has blocked the bot"] * 2
     assert len(world.telegram.calls) == 1
-    assert (await world.services.read(people.by_id, sam.id)).blocked
+    assert (await world.services.db.query(people.by_id, sam.id)).blocked
 
 
 async def test_a_message_too_old_to_help_is_dropped(world):
@@ -159,7 +159,7 @@ async def test_a_message_too_old_to_help_is_dropped(world):
 async def test_a_message_whose_sender_died_is_taken_over(world):
     sam = world.join()
     world.queue(sam, "orphan")
-    await world.services.write(outbox.claim, [1], world.clock(), world.clock() + sender.ALERT_CLAIM_SECONDS)
+    await world.services.db.change(outbox.claim, [1], world.clock(), world.clock() + sender.ALERT_CLAIM_SECONDS)
     world.start()
     assert (await world.emptied(ticking=True), texts(sam)) == ([None], ["orphan"])
 
@@ -252,7 +252,7 @@ async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(wor
 
     async def erasing(bot, chat_id, *message):
         if chat_id == leaving.chat_id:
-            await world.services.write(people.erase, leaving.id)
+            await world.services.db.change(people.erase, leaving.id)
             world.reading(sam, 50)  # SQLite gives it the number of the erased message
             world.telegram.fail(500)
         else:
