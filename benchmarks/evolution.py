@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 
 from core.history import History
-from core.simulation import simulate
+from glycast.demo.simulation import simulate
 from models.low_soon.evolution import GENERATIONS, INDIVIDUALS, evolve_rule, fitness, search
 from models.low_soon.grammar import Grammar
 from models.low_soon.rule import OPERATORS, RELATIONS, Expression, Rule

@@ -54,18 +54,18 @@ def measure_plain(path: Path) -> list[str]:
 
 
 def measure_import(path: Path, readings: int) -> list[str]:
-    """The steps of `stream.importing.import_file`, each timed, and the process's peak memory."""
+    """The steps of `stream.jobs.importing.import_file`, each timed, and the process's peak memory."""
     # Imported here, so that the plain read's process does not carry them.
     from core.store import people
     from core.store.database import Database
-    from glycast import population
-    from stream.background import Bench
-    from stream.importing import store_file
-    from stream.training import retrain
+    from glycast.runtime import population
+    from stream.jobs.importing import store_file
+    from stream.jobs.pool import WorkerContext
+    from stream.jobs.training import retrain
 
     with tempfile.TemporaryDirectory() as folder, closing(Database(f"sqlite:///{folder}/glycast.db")) as db:
         db.upgrade()
-        bench = Bench(db, population.load())
+        context = WorkerContext(db, population.load())
         with db.write() as connection:
             patient = people.add(connection, "Sam", None, Preferences(timezone=ZONE.key), 0)
         start = time.process_time()
@@ -73,7 +73,7 @@ def measure_import(path: Path, readings: int) -> list[str]:
         now, read_at = events[-1].time, time.process_time()
         added = store_file(db, patient.id, path.name, events, now).added
         stored_at, stored_peak = time.process_time(), peak_megabytes()
-        retrain(bench, patient.id, now)
+        retrain(context, patient.id, now)
         trained_at = time.process_time()
     if added != readings:
         raise RuntimeError(f"stored {added} of {readings} readings")

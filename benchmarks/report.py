@@ -16,16 +16,16 @@ from functools import partial
 
 from pypdf import PdfReader
 
-from bot.clinic import summary_posts
 from bot.report import patient_report, rendering
+from bot.report.clinic import summary_posts
 from core.clock import DAY
 from core.events import Event, Kind
 from core.preferences import Preferences
-from core.simulation import MONDAY, simulate
 from core.store import events, grants, people
 from core.store.database import Database
-from glycast import population
-from stream.background import Bench
+from glycast.demo.simulation import MONDAY, simulate
+from glycast.runtime import population
+from stream.jobs.pool import WorkerContext
 
 TARGET_SECONDS = 5
 RUNS = 3
@@ -58,11 +58,11 @@ def admit(db: Database, record: list[Event], clinician_id: int | None = None, da
 def main(folder: str) -> bool:
     db = Database(f"sqlite:///{folder}/glycast.db")
     db.upgrade()
-    bench, record = Bench(db, population.load()), simulate(RECORD_DAYS)
+    context, record = WorkerContext(db, population.load()), simulate(RECORD_DAYS)
     brief, daily = admit(db, record), admit(db, record, daily_pages=True)
 
     def report(patient_id: int, days: int) -> bytes:
-        return patient_report(bench, patient_id, days, NOW, pdf=True)[1]
+        return patient_report(context, patient_id, days, NOW, pdf=True)[1]
 
     print(f"{'':<42}{'CPU s':>7}{'wall s':>8}{'pages':>7}")
     fortnights = [
@@ -76,7 +76,7 @@ def main(folder: str) -> bool:
     clinician, recent = admit(db, []), [e for e in record if e.kind is Kind.GLUCOSE and e.time > NOW - 14 * DAY]
     for _ in range(CLINIC_PATIENTS):
         admit(db, recent, clinician)
-    timed(f"summary of {CLINIC_PATIENTS} patients", partial(summary_posts, bench, clinician, NOW), runs=1)
+    timed(f"summary of {CLINIC_PATIENTS} patients", partial(summary_posts, context, clinician, NOW), runs=1)
     db.close()
     return max(fortnights) <= TARGET_SECONDS
 

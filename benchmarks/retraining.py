@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from core import formats
 from core.history import History
-from core.simulation import simulate
-from glycast import population
+from glycast.demo.simulation import simulate
+from glycast.runtime import population
 from models import bundle
 from models.forecast import HORIZON_MINUTES
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from core.clock import Clock
 from core.store.database import Database
-from stream.background import Background
-from stream.engine import Engine
-from stream.intake import Clock, Intake
+from stream.engine.submission import Intake
+from stream.engine.transaction import Engine
+from stream.jobs.pool import JobPool
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Services:
     db: Database
     engine: Engine
     intake: Intake
-    background: Background
+    pool: JobPool
     clock: Clock
     public_url: str  # where patients and their apps reach this service, without a trailing slash
     open_signup: bool = False

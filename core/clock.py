@@ -1,5 +1,6 @@
 """Time. An instant is whole seconds since 1970 in UTC; a day is a count of local dates since then."""
 
+from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -15,7 +16,11 @@ DAY = 24 * HOUR
 WEEK = 7 * DAY
 END_OF_TIME = int(datetime(2100, 1, 1, tzinfo=UTC).timestamp())
 
+CLOCK_SKEW = 5 * MINUTE  # how far ahead of ours a device's clock may run
+
 UTC_ZONE = ZoneInfo("UTC")
+
+Clock = Callable[[], int]
 
 
 def zone_named(name: str) -> ZoneInfo:

@@ -11,7 +11,8 @@ from core.clock import DAY, at_minute, day_of
 from core.events import Kind
 from core.history import History
 from core.preferences import Preferences
-from models import codec, day, forecast, low_soon, night, patterns
+from models import day, forecast, low_soon, night, patterns
+from models.common import codec
 
 TRAINING_SPAN = 90 * DAY
 FIRST_TRAINING_DAY = 3

@@ -9,11 +9,11 @@ from bot.delivery.compose import compose
 from bot.wording.terms import TERMS_VERSION
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind, in_order
-from core.simulation import MONDAY
 from core.store import events, outbox, people, terms
-from glycast.loopback_telegram import Shown
-from stream.envelope import Entry, Envelope
-from stream.importing import backfill
+from glycast.demo.loopback_telegram import Shown
+from glycast.demo.simulation import MONDAY
+from stream.engine.envelope import Entry, Envelope
+from stream.jobs.importing import backfill
 from tests.harness import Clock, add_person, make_services
 from tests.telegram import FaultyTelegram
 

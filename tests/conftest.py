@@ -9,7 +9,7 @@ from tests import servers
 
 pytest.register_assert_rewrite("tests.clinic.ward")
 
-ON_BOTH_DATABASES = ("core/store/", "stream/test_engine.py", "stream/kafka/test_batches.py")
+ON_BOTH_DATABASES = ("core/store/", "stream/engine/test_transaction.py", "stream/engine/kafka/test_batches.py")
 
 # The suite runs one process per core, and threaded BLAS would only make them fight.
 os.environ.setdefault("OMP_NUM_THREADS", "1")

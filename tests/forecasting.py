@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from core.clock import DAY, HOUR, MINUTE, zone_named
 from core.events import Event, Kind
 from core.history import History
-from core.simulation import MONDAY, simulate
-from models import codec, forecast, low_soon
+from glycast.demo.simulation import MONDAY, simulate
+from models import forecast, low_soon
+from models.common import codec
 
 
 @cache

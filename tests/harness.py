@@ -5,11 +5,11 @@ from functools import cache
 
 from bot.services import Services
 from core.preferences import Preferences
-from core.simulation import MONDAY
 from core.store import people
-from glycast import population
-from stream.background import Bench
-from stream.engine import Engine
+from glycast.demo.simulation import MONDAY
+from glycast.runtime import population
+from stream.engine.transaction import Engine
+from stream.jobs.pool import WorkerContext
 
 
 class Clock:
@@ -23,11 +23,11 @@ class Clock:
 class InThread:
     """Background work without the cost of starting a process."""
 
-    def __init__(self, bench):
-        self.bench = bench
+    def __init__(self, context):
+        self.context = context
 
     async def run(self, work, *args, **kwargs):
-        return await asyncio.to_thread(work, self.bench, *args, **kwargs)
+        return await asyncio.to_thread(work, self.context, *args, **kwargs)
 
 
 class Direct:
@@ -48,7 +48,9 @@ def shipped():
 def make_services(db, clock=None, public_url="http://127.0.0.1:1", open_signup=True):
     clock = clock or Clock()
     engine = Engine(db, shipped())
-    return Services(db, engine, Direct(engine, clock), InThread(Bench(db, shipped())), clock, public_url, open_signup)
+    return Services(
+        db, engine, Direct(engine, clock), InThread(WorkerContext(db, shipped())), clock, public_url, open_signup
+    )
 
 
 def add_person(db, name="Sam", chat_id=None, now=MONDAY, **preferences):

@@ -5,7 +5,7 @@ import numpy as np
 from core.clock import DAY, HOUR, MINUTE, date_of
 from core.events import Event, Kind
 from core.history import History
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 
 MEAL_HOURS = (7, 13, 19)
 

@@ -5,7 +5,7 @@ import numpy as np
 from core.clock import DAY, HOUR
 from core.events import Event, Kind
 from core.history import History
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 
 
 def meter_log(median_mg_dl, days=40, seed=0):

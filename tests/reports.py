@@ -5,8 +5,8 @@ import re
 
 from core.clock import DAY, MINUTE
 from core.events import Event, Kind
-from core.simulation import MONDAY
 from core.store import events, grants, outbox
+from glycast.demo.simulation import MONDAY
 
 
 def readings(days, levels=(120,), start=MONDAY, kind=Kind.GLUCOSE, minutes=15):

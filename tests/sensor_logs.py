@@ -6,7 +6,7 @@ from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.history import History
 from core.series import Series
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 
 BEDTIME = MONDAY + 23 * HOUR
 

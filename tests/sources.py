@@ -10,12 +10,12 @@ from datetime import UTC, datetime
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
-from bot.source_notices import notify
+from bot.delivery.source_notices import notify
 from core.events import Kind, in_order
 from core.store import events
-from stream.sources import Access, connect
-from stream.sources.network import Network
-from stream.sources.polling import Poller
+from stream.intake.sources import Access, connect
+from stream.intake.sources.network import Network
+from stream.intake.sources.polling import Poller
 
 KEY = "a key for tests, long enough to be taken"
 PASSWORD = "c0rrect horse"
@@ -203,7 +203,7 @@ class World:
         self.poller = self.new_poller()
 
     def new_poller(self):
-        return Poller(self.db, self.services.intake, self.services.background, self.clock, self.access, notify)
+        return Poller(self.db, self.services.intake, self.services.pool, self.clock, self.access, notify)
 
     async def connect(self, patient, account):
         await connect(self.db, self.access, patient.id, account, self.clock())

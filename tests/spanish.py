@@ -6,10 +6,10 @@ from importlib.resources import files
 
 from babel.messages.pofile import read_po
 
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from core.units import Unit
 
-VOICE = Voice("es", Unit.MMOL_L)
+VOICE = Localizer("es", Unit.MMOL_L)
 _NOT_PROSE = re.compile(r"https?://\S+|(?<!\w)/\w+|\{.*?\}")
 
 

@@ -4,7 +4,7 @@ import time
 
 from aiohttp import web
 
-from glycast.loopback_telegram import LoopbackTelegram, RefusalError
+from glycast.demo.loopback_telegram import LoopbackTelegram, RefusalError
 
 DESCRIPTIONS = {400: "Bad Request: refused", 401: "Unauthorized", 409: "Conflict", 429: "Too Many Requests"}
 

@@ -2,11 +2,11 @@
 
 from core.clock import END_OF_TIME, HOUR, MINUTE
 from core.events import Kind
-from core.simulation import MONDAY
 from core.store import events
-from stream import journal
-from stream.engine import Engine
-from stream.envelope import Entry, Envelope
+from glycast.demo.simulation import MONDAY
+from stream.engine import decision_log
+from stream.engine.envelope import Entry, Envelope
+from stream.engine.transaction import Engine
 from tests.harness import add_person, shipped
 
 START = MONDAY + 3 * HOUR
@@ -44,16 +44,18 @@ class Timeline:
 
     def snooze(self, topic, minutes):
         return self.engine.amend(
-            self.patient, self.now, lambda memory: memory.snooze(topic, self.now, minutes * MINUTE)
+            self.patient, self.now, lambda alert_state: alert_state.snooze(topic, self.now, minutes * MINUTE)
         )
 
     def acknowledge(self):
-        self.engine.amend(self.patient, self.now, lambda memory: memory.acknowledge(self.now))
+        self.engine.amend(self.patient, self.now, lambda alert_state: alert_state.acknowledge(self.now))
 
     def alerts(self):
         """Those that no model raised."""
         with self.db.read() as connection:
-            return [alert for alert in journal.alerts(connection, self.patient, 0, END_OF_TIME) if alert.model is None]
+            return [
+                alert for alert in decision_log.alerts(connection, self.patient, 0, END_OF_TIME) if alert.model is None
+            ]
 
     def sent(self):
         return [((alert.time - START) / MINUTE, alert.topic) for alert in self.alerts() if not alert.withheld]

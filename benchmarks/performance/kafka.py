@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
 from core.store.database import Database
-from stream.kafka import faust_app, topics
-from stream.kafka.producer import Producer
+from stream.engine.kafka import faust_app, topics
+from stream.engine.kafka.producer import Producer
 from tests.processes import Glycast, eventually
 from tests.servers import Postgres, Tansu
 

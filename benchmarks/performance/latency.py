@@ -22,10 +22,10 @@ from bot.report import WEEKLY_REPORT
 from core.clock import DAY, UTC_ZONE, local
 from core.store import jobs, people
 from core.store.database import Database
-from glycast.loopback_telegram import LoopbackTelegram
-from glycast.scheduler import RETRAINING
-from glycast.service import JOBS
-from glycast.settings import Settings
+from glycast.demo.loopback_telegram import LoopbackTelegram
+from glycast.runtime.scheduler import RETRAINING
+from glycast.runtime.service import JOBS
+from glycast.runtime.settings import Settings
 from tests.processes import Glycast, eventually
 from tests.servers import Postgres, Tansu
 

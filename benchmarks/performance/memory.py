@@ -12,13 +12,13 @@ from core.clock import DAY, HOUR
 from core.events import Event
 from core.history import History
 from core.preferences import Preferences
-from core.simulation import MONDAY, simulate
 from core.store import states
-from models import codec
+from glycast.demo.simulation import MONDAY, simulate
 from models.bundle import Models
-from stream.caches import MEGABYTE, PatientModels
-from stream.memory import Memory
-from stream.processor import Arrival, State, process
+from models.common import codec
+from stream.engine.caches import MEGABYTE, PatientModels
+from stream.processor.alert_state import AlertState
+from stream.processor.processing import Arrival, State, process
 from tests.harness import shipped
 
 MOST_KB = 100
@@ -58,7 +58,7 @@ def _kilobytes(make: Callable[[], object]) -> float:
 
 def _live_through(events: list[Event], models: Models) -> Callable[[], State]:
     """All but the last day now, and that one when called: within a day, all of a state is allocated anew."""
-    holder = [State(Preferences(), History.of([]), Memory())]
+    holder = [State(Preferences(), History.of([]), AlertState())]
     hours: dict[int, list[Event]] = {}
     for event in events:
         hours.setdefault(event.time // HOUR, []).append(event)

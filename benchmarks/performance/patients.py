@@ -14,12 +14,12 @@ from core.clock import DAY, MINUTE
 from core.events import Event
 from core.history import History
 from core.preferences import Preferences
-from core.simulation import simulate
 from core.store import events, people, personal_models
 from core.store.database import Database
+from glycast.demo.simulation import simulate
 from models import bundle
 from models.bundle import Models
-from stream.envelope import Entry, Envelope
+from stream.engine.envelope import Entry, Envelope
 from tests.harness import shipped
 
 ORIGINALS = 4

@@ -12,12 +12,12 @@ from benchmarks.performance.figure import Figure
 from benchmarks.performance.patients import STEP, original_of, originals, shifted
 from core.clock import DAY
 from core.preferences import Preferences
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 from models.bundle import Models
 from models.forecast import HORIZON_MINUTES
 from models.forecast.fitting import TREES
-from stream.memory import Memory
-from stream.processor import Arrival, State, process
+from stream.processor.alert_state import AlertState
+from stream.processor.processing import Arrival, State, process
 from tests.harness import shipped
 
 START = MONDAY + 25 * DAY + DAY // 2
@@ -45,7 +45,7 @@ def readings_a_second(patients: int, steps: int) -> float:
     pasts = {id(original): original.history(START) for original in originals()}
     ward = []
     for original in map(original_of, range(1, patients + 1)):
-        state = State(Preferences(), pasts[id(original)].rolling(START), Memory())
+        state = State(Preferences(), pasts[id(original)].rolling(START), AlertState())
         arrivals = [Arrival(START + step * STEP, shifted(original.steps[step], START)) for step in range(steps + 1)]
         ward.append((state, Models.decode(shipped(), original.models), arrivals))
     for step in range(steps + 1):

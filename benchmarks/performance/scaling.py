@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
 from benchmarks.performance.processor import START
-from stream.engine import Engine
+from stream.engine.transaction import Engine
 from tests.harness import shipped
 
 MOST_GROWTH = 0.2

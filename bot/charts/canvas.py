@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bot.charts import colours
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
+from core.analysis.metrics import VERY_HIGH_MG_DL, ranges
 from core.arrays import Floats, Ints
-from core.metrics import VERY_HIGH_MG_DL, ranges
 from core.units import HIGH_MG_DL, LOW_MG_DL, Unit
 
 PHONE_INCHES = (5.4, 3.8)
@@ -23,7 +23,9 @@ FLOOR_MG_DL = 30
 ROUND_LEVELS = {Unit.MG_DL: (350, 450, 600, 800), Unit.MMOL_L: (20, 25, 33, 45)}
 
 
-def glucose_axes(voice: Voice, inches: tuple[float, float], points: float, top_mg_dl: float, headroom: float) -> Axes:
+def glucose_axes(
+    localizer: Localizer, inches: tuple[float, float], points: float, top_mg_dl: float, headroom: float
+) -> Axes:
     """Margins are set from the size of the type, since automatic layout would double the time to draw.
 
     `headroom` is in lines of text above the plot.
@@ -34,9 +36,9 @@ def glucose_axes(voice: Voice, inches: tuple[float, float], points: float, top_m
     axes = Figure(inches).add_axes(
         (left / width, below / height, 1 - (left + right) / width, 1 - (below + above) / height)
     )
-    levels = [LOW_MG_DL, HIGH_MG_DL, VERY_HIGH_MG_DL, *map(voice.unit.to_mg_dl, ROUND_LEVELS[voice.unit])]
+    levels = [LOW_MG_DL, HIGH_MG_DL, VERY_HIGH_MG_DL, *map(localizer.unit.to_mg_dl, ROUND_LEVELS[localizer.unit])]
     shown = [level for level in levels if level <= top_mg_dl]
-    axes.set_yticks(shown, [voice.level(level) for level in shown])
+    axes.set_yticks(shown, [localizer.level(level) for level in shown])
     axes.set_ylim(FLOOR_MG_DL, top_mg_dl)
     axes.axhspan(LOW_MG_DL, HIGH_MG_DL, color=colours.TARGET_WASH, linewidth=0, zorder=0)
     axes.grid(color=colours.RULE, linewidth=0.5)
@@ -60,8 +62,8 @@ def ceiling(*mg_dl: Floats, least: float = 270) -> float:
     return max(least, 1.06 * float(np.nanmax(np.concatenate([*mg_dl, [0]]))))
 
 
-def clock_ticks(axes: Axes, voice: Voice, positions: Sequence[float], minutes: Sequence[int]) -> None:
-    axes.set_xticks(positions, [voice.time_of_day(minute) for minute in minutes])
+def clock_ticks(axes: Axes, localizer: Localizer, positions: Sequence[float], minutes: Sequence[int]) -> None:
+    axes.set_xticks(positions, [localizer.time_of_day(minute) for minute in minutes])
 
 
 def dots(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float = 1) -> None:

@@ -1,7 +1,7 @@
 """The colours of every chart and of the report. Those of the ranges are the customary ones."""
 
-from core.metrics import Range
-from core.risk import Risk
+from core.analysis.metrics import Range
+from core.analysis.risk import Risk
 
 INK = "#1b2733"
 MUTED = "#5d6b79"

@@ -5,39 +5,39 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
 from bot.charts import canvas, colours
-from bot.wording.voice import Voice
-from core.blocks import Day
+from bot.wording.localizer import Localizer
+from core.analysis.blocks import Day
+from core.analysis.metrics import Range, measure
+from core.analysis.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL
+from core.analysis.smoothing import smoothed
 from core.clock import HOUR, at_minute, date_of, midnight
 from core.events import READINGS, Kind
 from core.history import History
-from core.metrics import Range, measure
-from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL
 from core.series import Series
-from core.smoothing import smoothed
 
 PAGE_INCHES = (canvas.PAGE_INCHES, 1.85)
 BLOCK_LANES = 3
 LANE_POINTS = 6
 
 
-def day_png(voice: Voice, history: History, day: int) -> bytes:
+def day_png(localizer: Localizer, history: History, day: int) -> bytes:
     """`day` is a count of local dates, as from `core.clock.day_of`."""
     today = _cut(history, day)
     points = canvas.PHONE_POINTS
-    axes = _plot(voice, today, day, canvas.PHONE_INCHES, points, headroom=7.2, tick_hours=6)
-    _logged(axes, voice, today, points - 2, apart=2.5 * HOUR)
-    title = voice.date(date_of(day), "EEEE d MMM")
-    canvas.heading(axes, title[0].upper() + title[1:], _subtitle(voice, today, day))
+    axes = _plot(localizer, today, day, canvas.PHONE_INCHES, points, headroom=7.2, tick_hours=6)
+    _logged(axes, localizer, today, points - 2, apart=2.5 * HOUR)
+    title = localizer.date(date_of(day), "EEEE d MMM")
+    canvas.heading(axes, title[0].upper() + title[1:], _subtitle(localizer, today, day))
     return canvas.png(axes)
 
 
-def day_svg(voice: Voice, history: History, day: Day) -> bytes:
+def day_svg(localizer: Localizer, history: History, day: Day) -> bytes:
     """For the report, with a numbered bar for each meal's block."""
     today, points = _cut(history, day.day), canvas.PAGE_POINTS
     blocks = [(block.number, block.meal) for block in day.blocks if block.meal is not None]
     lanes = LANE_POINTS * min(len(blocks), BLOCK_LANES)
-    axes = _plot(voice, today, day.day, PAGE_INCHES, points, headroom=2.8 + lanes / points, tick_hours=3)
-    _logged(axes, voice, today, points - 0.5, apart=1.3 * HOUR, raised=lanes)
+    axes = _plot(localizer, today, day.day, PAGE_INCHES, points, headroom=2.8 + lanes / points, tick_hours=3)
+    _logged(axes, localizer, today, points - 0.5, apart=1.3 * HOUR, raised=lanes)
     start, end = axes.get_xlim()
     for number, meal in blocks:
         above = lanes - LANE_POINTS * ((number - 1) % BLOCK_LANES + 0.4)
@@ -53,14 +53,20 @@ def _cut(history: History, day: int) -> History:
 
 
 def _plot(
-    voice: Voice, today: History, day: int, inches: tuple[float, float], points: float, headroom: float, tick_hours: int
+    localizer: Localizer,
+    today: History,
+    day: int,
+    inches: tuple[float, float],
+    points: float,
+    headroom: float,
+    tick_hours: int,
 ) -> Axes:
     values = [today[kind].value for kind in READINGS]
-    axes = canvas.glucose_axes(voice, inches, points, canvas.ceiling(*values, least=280), headroom)
+    axes = canvas.glucose_axes(localizer, inches, points, canvas.ceiling(*values, least=280), headroom)
     canvas.fit(axes, *values)
     minutes = range(0, 24 * 60 + 1, tick_hours * 60)
     ticks = [at_minute(day, minute, today.zone) for minute in minutes]
-    canvas.clock_ticks(axes, voice, ticks, minutes)
+    canvas.clock_ticks(axes, localizer, ticks, minutes)
     axes.set_xlim(ticks[0], ticks[-1])
     for curve in smoothed(today.glucose):
         axes.plot(curve.time, curve.value, color=colours.INK, linewidth=points / 11, zorder=3)
@@ -71,16 +77,16 @@ def _plot(
     return axes
 
 
-def _logged(axes: Axes, voice: Voice, today: History, points: float, apart: float, raised: float = 0) -> None:
+def _logged(axes: Axes, localizer: Localizer, today: History, points: float, apart: float, raised: float = 0) -> None:
     """A row of meals and a row of boluses above the plot. Entries too close for a label each share one."""
     across = axes.get_xaxis_transform()
     start, end = axes.get_xlim()
     for row, kind, colour in ((1, Kind.CARBS, colours.CARBS), (0, Kind.BOLUS, colours.INSULIN)):
         for time, amount in grouped(today[kind], apart):
             if kind is Kind.CARBS:
-                label = f"{voice.number(amount) if amount else '?'} g"
+                label = f"{localizer.number(amount) if amount else '?'} g"
             else:
-                label = voice.say("{units} U", units=voice.number(amount, 1) if amount else "?")
+                label = localizer.say("{units} U", units=localizer.number(amount, 1) if amount else "?")
             axes.annotate(
                 label,
                 (min(max(time, start), end - apart / 6), 1),
@@ -107,10 +113,10 @@ def grouped(entries: Series, apart: float) -> list[tuple[int, float]]:
     return groups
 
 
-def _subtitle(voice: Voice, today: History, day: int) -> str:
+def _subtitle(localizer: Localizer, today: History, day: int) -> str:
     if metrics := measure(today.glucose, midnight(day, today.zone), midnight(day + 1, today.zone)):
-        share, mean = voice.percent(metrics.time_in[Range.IN_RANGE]), voice.glucose(metrics.mean_mg_dl)
-        return voice.say("{share} in range, average {mean}", share=share, mean=mean)
+        share, mean = localizer.percent(metrics.time_in[Range.IN_RANGE]), localizer.glucose(metrics.mean_mg_dl)
+        return localizer.say("{share} in range, average {mean}", share=share, mean=mean)
     if count := len(today[Kind.SCAN]) + len(today[Kind.FINGERSTICK]):
-        return voice.count("{n} reading, in {unit}", "{n} readings, in {unit}", count, unit=voice.unit)
-    return voice.say("No readings")
+        return localizer.count("{n} reading, in {unit}", "{n} readings, in {unit}", count, unit=localizer.unit)
+    return localizer.say("No readings")

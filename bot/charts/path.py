@@ -9,9 +9,9 @@ from matplotlib.patches import FancyBboxPatch
 
 from bot.charts import canvas, colours
 from bot.wording.chances import never_certain
+from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import node_label
-from bot.wording.voice import Voice, translatable
-from core.risk import Risk
+from core.analysis.risk import Risk
 from models.patterns import Tree
 
 # In inches, from the top left.
@@ -28,23 +28,23 @@ _TITLES = {
 }
 
 
-def tree_png(voice: Voice, tree: Tree, leaf: int) -> bytes:
+def tree_png(localizer: Localizer, tree: Tree, leaf: int) -> bytes:
     """`leaf` may be an inner node, where the path stopped for want of a value."""
     path = tree.path(leaf)
     axes = Figure().add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    whose = voice.say("Your own tree") if tree.personal else voice.say("Everyone's tree, not yet personal")
-    axes.text(PATH_LEFT, 0.2, voice.say(_TITLES[tree.risk]), va="top", size=14, weight="bold", color=colours.INK)
+    whose = localizer.say("Your own tree") if tree.personal else localizer.say("Everyone's tree, not yet personal")
+    axes.text(PATH_LEFT, 0.2, localizer.say(_TITLES[tree.risk]), va="top", size=14, weight="bold", color=colours.INK)
     axes.text(PATH_LEFT, 0.5, whose, va="top", size=10, color=colours.MUTED)
 
     top = TOP
     for parent, child in pairwise(path):
-        top += _step(axes, voice, tree, parent, child, top) + GAP
+        top += _step(axes, localizer, tree, parent, child, top) + GAP
     end = tree.nodes[leaf]
     _box(axes, PATH_LEFT, top, PATH_WIDTH, BOX + LINE, colours.tint(tree.risk, end.probability), colours.INK)
     middle = PATH_LEFT + PATH_WIDTH / 2
-    note = voice.say("The next answer is not known") if end.split else voice.say("You are here")
-    _text(axes, middle, top + 0.3, never_certain(end.probability, voice), 20, colours.INK, "bold")
+    note = localizer.say("The next answer is not known") if end.split else localizer.say("You are here")
+    _text(axes, middle, top + 0.3, never_certain(end.probability, localizer), 20, colours.INK, "bold")
     _text(axes, middle, top + 0.62, note, 10, colours.INK)
 
     height = top + BOX + LINE + PATH_LEFT
@@ -61,31 +61,33 @@ def folded(tree: Tree, index: int) -> list[float]:
     return folded(tree, node.split.below) + folded(tree, node.split.above) if node.split else [node.probability]
 
 
-def _step(axes: Axes, voice: Voice, tree: Tree, parent: int, child: int, top: float) -> float:
+def _step(axes: Axes, localizer: Localizer, tree: Tree, parent: int, child: int, top: float) -> float:
     """Draws one question with both its answers, and returns the height of its box."""
     split = tree.nodes[parent].split
     assert split is not None
-    lines = textwrap.wrap(node_label(voice, split).replace(f" {voice.unit}", f"\xa0{voice.unit}"), LETTERS_A_LINE)
+    lines = textwrap.wrap(
+        node_label(localizer, split).replace(f" {localizer.unit}", f"\xa0{localizer.unit}"), LETTERS_A_LINE
+    )
     height = BOX + LINE * max(len(lines) - 2, 0)
     middle, level, right = PATH_LEFT + PATH_WIDTH / 2, top + height / 2, PATH_LEFT + PATH_WIDTH
     _box(axes, PATH_LEFT, top, PATH_WIDTH, height, "white", colours.BLUE)
     _text(axes, middle, level, "\n".join(lines), 11.5, colours.INK)
 
-    yes, no = voice.say("Yes"), voice.say("No")
+    yes, no = localizer.say("Yes"), localizer.say("No")
     taken, other, other_index = (yes, no, split.above) if child == split.below else (no, yes, split.below)
     arrow = {"arrowstyle": "-|>", "color": colours.BLUE, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (middle, top + height + GAP), (middle, top + height), arrowprops=arrow)
     _text(axes, middle + 0.3, top + height + GAP / 2, taken, 11.5, colours.BLUE, "bold")
 
     chances = folded(tree, other_index)
-    least, most = never_certain(min(chances), voice), never_certain(max(chances), voice)
+    least, most = never_certain(min(chances), localizer), never_certain(max(chances), localizer)
     fill = colours.tint(tree.risk, tree.nodes[other_index].probability)
     axes.plot((right, FOLD_LEFT), (level, level), color=colours.RULE, linewidth=1.5, zorder=0)
     _text(axes, (right + FOLD_LEFT) / 2, level - 0.12, other, 9.5, colours.MUTED)
     _box(axes, FOLD_LEFT, level - BOX / 2, FOLD_WIDTH, BOX, fill, colours.RULE)
     label = least if least == most else f"{least}–{most}"
     if len(chances) > 1:
-        label += "\n" + voice.count("{n} path", "{n} paths", len(chances))
+        label += "\n" + localizer.count("{n} path", "{n} paths", len(chances))
     _text(axes, FOLD_LEFT + FOLD_WIDTH / 2, level, label, 10, colours.INK)
     return height
 

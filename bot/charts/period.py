@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from scipy.ndimage import convolve1d
 
 from bot.charts import canvas, colours
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
+from core.analysis.metrics import Metrics, Range
+from core.analysis.profile import PERCENTILES, PROFILE_MINUTES
 from core.arrays import Floats
 from core.clock import DAY, MINUTE, date_of, wall
-from core.metrics import Metrics, Range
-from core.profile import PERCENTILES, PROFILE_MINUTES
 from core.series import Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
@@ -24,28 +24,28 @@ CROWD = 200  # readings, from which on the dots are smaller
 EVENING_OUT = np.array([1, 2, 3, 2, 1]) / 9
 
 
-def profile_svg(voice: Voice, percentiles: Floats) -> bytes:
-    """`percentiles` is from `core.profile.profile`."""
+def profile_svg(localizer: Localizer, percentiles: Floats) -> bytes:
+    """`percentiles` is from `core.analysis.profile.profile`."""
     evened = convolve1d(percentiles[:, :-1], EVENING_OUT, mode="wrap")
     lines = np.where(np.isnan(evened), percentiles[:, :-1], evened)
     lines = np.column_stack((lines, lines[:, 0]))
-    axes = _by_time_of_day(voice, lines.ravel())
+    axes = _by_time_of_day(localizer, lines.ravel())
     axes.fill_between(PROFILE_MINUTES, lines[0], lines[4], color=colours.BLUE, alpha=0.15, linewidth=0)
     axes.fill_between(PROFILE_MINUTES, lines[1], lines[3], color=colours.BLUE, alpha=0.32, linewidth=0)
     axes.plot(PROFILE_MINUTES, lines[PERCENTILES.index(50)], color=colours.BLUE, linewidth=1.8)
     return canvas.svg(axes)
 
 
-def scatter_svg(voice: Voice, readings: Series, zone: ZoneInfo) -> bytes:
+def scatter_svg(localizer: Localizer, readings: Series, zone: ZoneInfo) -> bytes:
     """Every reading by its time of day, where there are too few for percentiles."""
-    axes = _by_time_of_day(voice, readings.value)
+    axes = _by_time_of_day(localizer, readings.value)
     canvas.dots(
         axes, wall(readings.time, zone) % DAY / MINUTE, readings.value, 4.5 if len(readings) < CROWD else 3, alpha=0.85
     )
     return canvas.svg(axes)
 
 
-def trend_svg(voice: Voice, stretches: Sequence[tuple[int, Metrics | None]]) -> bytes:
+def trend_svg(localizer: Localizer, stretches: Sequence[tuple[int, Metrics | None]]) -> bytes:
     """Time in ranges as a column for each stretch, which is labelled with its first day."""
     axes = Figure(TREND_INCHES).add_axes((0.055, 0.14, 0.93, 0.76))
     at = [index for index, (_, metrics) in enumerate(stretches) if metrics]
@@ -58,20 +58,22 @@ def trend_svg(voice: Voice, stretches: Sequence[tuple[int, Metrics | None]]) -> 
     if len(stretches) <= 2 * MOST_DATES:
         for index, metrics in zip(at, measured, strict=True):
             share = metrics.time_in[Range.IN_RANGE]
-            axes.text(index, 1.03, voice.number(100 * share), ha="center", size=canvas.PAGE_POINTS, color=colours.INK)
+            axes.text(
+                index, 1.03, localizer.number(100 * share), ha="center", size=canvas.PAGE_POINTS, color=colours.INK
+            )
     labelled = range(0, len(stretches), -(-len(stretches) // MOST_DATES))
-    axes.set_xticks(labelled, [voice.date(date_of(stretches[index][0]), "d MMM") for index in labelled])
-    axes.set_yticks((0, 0.5, 1), [voice.percent(share) for share in (0, 0.5, 1)])
+    axes.set_xticks(labelled, [localizer.date(date_of(stretches[index][0]), "d MMM") for index in labelled])
+    axes.set_yticks((0, 0.5, 1), [localizer.percent(share) for share in (0, 0.5, 1)])
     axes.set(xlim=(-0.6, len(stretches) - 0.4), ylim=(0, 1))
     canvas.unframe(axes, canvas.PAGE_POINTS)
     return canvas.svg(axes)
 
 
-def _by_time_of_day(voice: Voice, mg_dl: Floats) -> Axes:
-    axes = canvas.glucose_axes(voice, PROFILE_INCHES, canvas.PAGE_POINTS, canvas.ceiling(mg_dl, least=300), 0.6)
+def _by_time_of_day(localizer: Localizer, mg_dl: Floats) -> Axes:
+    axes = canvas.glucose_axes(localizer, PROFILE_INCHES, canvas.PAGE_POINTS, canvas.ceiling(mg_dl, least=300), 0.6)
     canvas.fit(axes, mg_dl)
     ticks = range(0, 24 * 60 + 1, 3 * 60)
-    canvas.clock_ticks(axes, voice, ticks, ticks)
+    canvas.clock_ticks(axes, localizer, ticks, ticks)
     axes.set_xlim(ticks[0], ticks[-1])
     for limit in (LOW_MG_DL, HIGH_MG_DL):
         axes.axhline(limit, color=colours.OF_RANGE[Range.IN_RANGE], linewidth=0.8)

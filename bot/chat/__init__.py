@@ -4,6 +4,6 @@
 conversation has a file of its own.
 """
 
-from bot.chat.polling import run
+from bot.telegram.polling import run
 
 __all__ = ["run"]

@@ -16,15 +16,16 @@ from sqlalchemy import Connection
 from telegram import Chat, Message, Update
 from telegram.error import TelegramError
 
-from bot.chat import routes, sign_up
-from bot.chat.line import Line
+from bot.chat import routes
+from bot.chat.account import sign_up
 from bot.chat.routes import Route
 from bot.chat.turn import Answer, Incoming, MisunderstoodError, Turn, Visit
 from bot.services import Services
+from bot.telegram.client import TelegramClient
 from bot.wording.names import one_line
 from bot.wording.terms import TERMS_VERSION
 from core.clock import MINUTE
-from core.failures import where
+from core.failures import redacted_traceback
 from core.store import people, sign_ups, terms
 from core.store.people import Person
 from core.store.sign_ups import SignUp
@@ -37,8 +38,8 @@ MOST_SLOW_REQUESTS = 12  # of one chat; an album holds ten files
 
 
 class Dispatcher:
-    def __init__(self, services: Services, line: Line) -> None:
-        self._services, self._line = services, line
+    def __init__(self, services: Services, client: TelegramClient) -> None:
+        self._services, self._client = services, client
         self._order: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._slow_order: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._slow_requests: Counter[int] = Counter()
@@ -48,10 +49,12 @@ class Dispatcher:
         chat, incoming = update.effective_chat, _incoming(update)
         if chat is None or incoming is None:
             return
-        visit = Visit(self._services, self._line, incoming, self._services.clock())
+        visit = Visit(self._services, self._client, incoming, self._services.clock())
         if chat.type != Chat.PRIVATE:
             if incoming.text.startswith("/") and not incoming.tap_id:
-                await _guarded(visit, visit.say(visit.voice.say("I talk only in private chats. Write to me directly.")))
+                await _guarded(
+                    visit, visit.say(visit.localizer.say("I talk only in private chats. Write to me directly."))
+                )
             return
         async with self._order.setdefault(chat.id, asyncio.Lock()):
             visit.now = self._services.clock()
@@ -63,13 +66,13 @@ class Dispatcher:
         incoming, turn = visit.incoming, None
         try:
             if incoming.tap_id:
-                await self._line.stop_spinner(incoming.tap_id)
+                await self._client.stop_spinner(incoming.tap_id)
             known = await self._services.db.query(_standing, incoming.chat_id)
             if known is None:
                 await sign_up.meet(visit)
                 return None
             person, signed_up, accepted = known
-            turn = Turn(self._services, self._line, incoming, visit.now, person, signed_up)
+            turn = Turn(self._services, self._client, incoming, visit.now, person, signed_up)
             if person.blocked:
                 await self._services.db.change(people.set_blocked, person.id, False)
             await self._answer(turn, accepted >= TERMS_VERSION)
@@ -93,7 +96,7 @@ class Dispatcher:
         chat_id = turn.incoming.chat_id
         if self._slow_requests[chat_id] >= MOST_SLOW_REQUESTS:
             await turn.say(
-                turn.voice.say("I am still busy with your earlier requests. Send this one again in a minute.")
+                turn.localizer.say("I am still busy with your earlier requests. Send this one again in a minute.")
             )
             return
         self._slow_requests[chat_id] += 1
@@ -159,8 +162,8 @@ async def _apologise(visit: Visit, error: Exception) -> None:
     if isinstance(error, TelegramError):  # an apology would fare no better, and what was asked is already done
         log.warning("an answer did not reach Telegram: %s", type(error).__name__)
         return
-    log.error("an update failed: %s", where(error))
+    log.error("an update failed: %s", redacted_traceback(error))
     with contextlib.suppress(TelegramError):
         await visit.say(
-            visit.voice.say("Something went wrong on my side, and that may not have been done. Please try again.")
+            visit.localizer.say("Something went wrong on my side, and that may not have been done. Please try again.")
         )

@@ -14,23 +14,23 @@ def command_in(text: str) -> tuple[str | None, str]:
 
 
 async def show_help(turn: Turn, _text: str = "") -> None:
-    await turn.say(commands.guest_help(turn.voice) if turn.sign_up.guest else commands.patient_help(turn.voice))
+    await turn.say(commands.guest_help(turn.localizer) if turn.sign_up.guest else commands.patient_help(turn.localizer))
 
 
 async def unknown_command(turn: Turn, _text: str) -> None:
     command, _ = command_in(turn.incoming.text)
-    if meant := get_close_matches(command or "", list(commands.menu(turn.voice)), 1):
-        await turn.say(turn.voice.say("I do not know that command. Did you mean /{command}?", command=meant[0]))
+    if meant := get_close_matches(command or "", list(commands.menu(turn.localizer)), 1):
+        await turn.say(turn.localizer.say("I do not know that command. Did you mean /{command}?", command=meant[0]))
     else:
-        await turn.say(turn.voice.say("I do not know that command. /help lists them all."))
+        await turn.say(turn.localizer.say("I do not know that command. /help lists them all."))
 
 
 async def cancel(turn: Turn, _text: str = "") -> None:
-    await turn.show(turn.voice.say("Cancelled. Nothing was changed."))
+    await turn.show(turn.localizer.say("Cancelled. Nothing was changed."))
 
 
 async def stale_button(turn: Turn) -> None:
-    await turn.say(turn.voice.say("That button no longer works. /help shows what I can do."))
+    await turn.say(turn.localizer.say("That button no longer works. /help shows what I can do."))
 
 
 async def ignore(_turn: Turn) -> None:

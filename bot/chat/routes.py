@@ -8,24 +8,14 @@ import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
-from bot.chat import (
-    connecting,
-    files,
-    guide,
-    logbook,
-    outlooks,
-    own_data,
-    patterns,
-    reports,
-    settings,
-    sharing,
-    sign_up,
-    snoozing,
-    why,
-)
+from bot.chat import guide
+from bot.chat.account import connecting, own_data, settings, sign_up, snoozing
+from bot.chat.logbook import entries, files
+from bot.chat.questions import outlooks, patterns, reports, why
+from bot.chat.sharing import access
 from bot.chat.turn import Answer, Incoming
 from core.store.grants import Role
-from stream.decisions import Topic
+from stream.processor.decisions import Topic
 
 
 @dataclass(frozen=True)
@@ -47,9 +37,9 @@ COMMANDS = {
     "night": Route(outlooks.tonight),
     "why": Route(why.explain),
     "patterns": Route(patterns.list_patterns),
-    "meal": Route(logbook.meal, before_terms=True),
-    "insulin": Route(logbook.insulin, before_terms=True),
-    "bg": Route(logbook.fingerstick, before_terms=True),
+    "meal": Route(entries.meal, before_terms=True),
+    "insulin": Route(entries.insulin, before_terms=True),
+    "bg": Route(entries.fingerstick, before_terms=True),
     "report": Route(reports.own_report),
     "patients": Route(reports.patients, for_guests=True),
     "snooze": Route(snoozing.choose_topic, before_terms=True),
@@ -57,7 +47,7 @@ COMMANDS = {
     "connect": Route(connecting.connect),
     "token": Route(connecting.token),
     "web": Route(connecting.web),
-    "share": Route(sharing.overview, for_guests=True, before_terms=True),
+    "share": Route(access.overview, for_guests=True, before_terms=True),
     "export": Route(own_data.export, before_sign_up=True),
     "delete": Route(own_data.ask_to_delete, before_sign_up=True),
     "cancel": Route(guide.cancel, for_guests=True, before_terms=True),
@@ -83,22 +73,22 @@ BUTTONS = {
     f"snooze:{_TOPIC}:{_NUMBER}": Route(snoozing.snooze, before_terms=True),
     "wake": Route(snoozing.end_snoozes, before_terms=True),
     "why": Route(why.explain),
-    "meal": Route(logbook.meal, before_terms=True),
-    "insulin:(bolus|long_insulin)": Route(logbook.ask_units, before_terms=True),
-    rf"log:{_REF}:{_NUMBER}:({logbook.PACKED_AMOUNTS})": Route(logbook.confirm, before_terms=True),
-    f"undo:{_REF}": Route(logbook.undo, before_terms=True),
+    "meal": Route(entries.meal, before_terms=True),
+    "insulin:(bolus|long_insulin)": Route(entries.ask_units, before_terms=True),
+    rf"log:{_REF}:{_NUMBER}:({entries.PACKED_AMOUNTS})": Route(entries.confirm, before_terms=True),
+    f"undo:{_REF}": Route(entries.undo, before_terms=True),
     "file:(MG_DL|MMOL_L|):(DAY_FIRST|MONTH_FIRST|)": Route(files.answer),
     f"report:{_NUMBER}": Route(reports.patient_report, for_guests=True),
     f"patients:{_NUMBER}": Route(reports.patients_page, for_guests=True),
     "settings": Route(settings.show_menu, for_guests=True),
     r"setting:(\w+)": Route(settings.ask, for_guests=True),
     r"setting:(\w+):(\S+)": Route(settings.choose, for_guests=True),
-    f"invite:({'|'.join(Role)})": Route(sharing.invite),
-    "uninvite": Route(sharing.cancel_invites, before_terms=True),
-    f"share:{_NUMBER}": Route(sharing.turn_page, for_guests=True, before_terms=True),
-    f"revoke:{_NUMBER}": Route(sharing.revoke, before_terms=True),
-    f"leave:{_NUMBER}": Route(sharing.ask_to_leave, for_guests=True, before_terms=True),
-    f"leave:{_NUMBER}:sure": Route(sharing.leave, for_guests=True, before_terms=True),
+    f"invite:({'|'.join(Role)})": Route(access.invite),
+    "uninvite": Route(access.cancel_invites, before_terms=True),
+    f"share:{_NUMBER}": Route(access.turn_page, for_guests=True, before_terms=True),
+    f"revoke:{_NUMBER}": Route(access.revoke, before_terms=True),
+    f"leave:{_NUMBER}": Route(access.ask_to_leave, for_guests=True, before_terms=True),
+    f"leave:{_NUMBER}:sure": Route(access.leave, for_guests=True, before_terms=True),
     f"delete:{_NUMBER}": Route(own_data.delete, before_sign_up=True),
 }
 
@@ -119,4 +109,4 @@ def find(incoming: Incoming, question: Answer | None) -> tuple[Route, tuple[str,
         return COMMANDS.get(command, Route(guide.unknown_command, for_guests=True)), (text,)
     if question and text and not incoming.edited:
         return Route(question, before_sign_up=True), (text,)  # it was asked by a route that they were allowed
-    return Route(logbook.free_text, before_terms=True), (text,)
+    return Route(entries.free_text, before_terms=True), (text,)

@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from sqlalchemy import Connection
 from telegram import Document
 
-from bot.chat.line import Line
-from bot.posts import Button, Post
+from bot.delivery.posts import Button, Post
 from bot.services import Services
-from bot.wording.voice import LANGUAGES, Voice
+from bot.telegram.client import TelegramClient
+from bot.wording.localizer import LANGUAGES, Localizer
 from core.errors import InputError
 from core.store import people
 from core.store.people import Person
@@ -45,24 +45,24 @@ class Visit:
     """From anyone at all."""
 
     services: Services
-    line: Line
+    client: TelegramClient
     incoming: Incoming
     now: int
 
     @property
-    def voice(self) -> Voice:
+    def localizer(self) -> Localizer:
         language = self.incoming.language[:2]
-        return Voice(language if language in LANGUAGES else "en")
+        return Localizer(language if language in LANGUAGES else "en")
 
     async def say(self, text: str, buttons: Rows = (), *, headline: bool = False) -> None:
-        await self.line.send(self.incoming.chat_id, Post(text, keyboard(buttons), headline=headline))
+        await self.client.send(self.incoming.chat_id, Post(text, keyboard(buttons), headline=headline))
 
     async def show(self, text: str, buttons: Rows = ()) -> None:
         """In place of the message that was tapped, if one was, so that a menu does not fill the chat."""
         if self.incoming.tap_id is None:
             await self.say(text, buttons)
         else:
-            await self.line.edit(self.incoming.chat_id, self.incoming.message_id, Post(text, keyboard(buttons)))
+            await self.client.edit(self.incoming.chat_id, self.incoming.message_id, Post(text, keyboard(buttons)))
 
 
 @dataclass
@@ -75,8 +75,8 @@ class Turn(Visit):
     slow_work: list[Callable[[], Awaitable[object]]] = field(default_factory=list)
 
     @property
-    def voice(self) -> Voice:
-        return Voice.of(self.person.preferences)
+    def localizer(self) -> Localizer:
+        return Localizer.of(self.person.preferences)
 
     def later(self, work: Callable[..., Awaitable[object]], *args: object) -> None:
         """Await `work(*args)` after this turn, while the person's next messages are already being answered."""
@@ -100,5 +100,5 @@ def in_rows(buttons: Sequence[Button], across: int) -> list[Sequence[Button]]:
     return [buttons[start : start + across] for start in range(0, len(buttons), across)]
 
 
-def cancel_button(voice: Voice) -> Button:
-    return Button(voice.say("Cancel"), "cancel")
+def cancel_button(localizer: Localizer) -> Button:
+    return Button(localizer.say("Cancel"), "cancel")

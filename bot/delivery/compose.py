@@ -2,38 +2,38 @@
 
 import msgspec
 
-from bot import clinic
-from bot.posts import POST_KIND, Button, Post
+from bot.delivery.posts import POST_KIND, Button, Post
+from bot.report import clinic
 from bot.services import Services
 from bot.wording.alerts import alert_text, follower_text
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from core.store import people
 from core.store.outbox import Message
 from core.store.people import Person
-from stream import journal
-from stream.decisions import Alert, PreMeal, Topic
+from stream.engine import decision_log
+from stream.processor.decisions import Alert, PreMeal, Topic
 
 
 async def compose(services: Services, message: Message, recipient: Person) -> list[Post]:
     if message.kind == POST_KIND:
         return [msgspec.json.decode(message.body, type=Post)]
     if message.kind == clinic.SUMMARY_KIND:  # made only now, so that it holds nobody who has since revoked access
-        return await services.background.run(clinic.summary_posts, recipient.id, services.clock())
-    voice, alerts = Voice.of(recipient.preferences), journal.alerts_in(message)
+        return await services.pool.run(clinic.summary_posts, recipient.id, services.clock())
+    localizer, alerts = Localizer.of(recipient.preferences), decision_log.alerts_in(message)
     if message.about_id == recipient.id:
         silent = alerts[0].topic is Topic.RECOVERED
-        return [Post(alert_text(voice, alerts), _buttons(voice, alerts), headline=True, silent=silent)]
+        return [Post(alert_text(localizer, alerts), _buttons(localizer, alerts), headline=True, silent=silent)]
     patient = await services.db.query(people.by_id, message.about_id)
-    return [Post(follower_text(voice, patient.name, alerts[0]), headline=True)] if patient else []
+    return [Post(follower_text(localizer, patient.name, alerts[0]), headline=True)] if patient else []
 
 
-def _buttons(voice: Voice, alerts: list[Alert]) -> tuple[tuple[Button, ...], ...]:
+def _buttons(localizer: Localizer, alerts: list[Alert]) -> tuple[tuple[Button, ...], ...]:
     topic = alerts[0].topic
-    snooze, why = Button(voice.say("Snooze"), f"snooze:{topic}"), Button(voice.say("Why?"), "why")
+    snooze, why = Button(localizer.say("Snooze"), f"snooze:{topic}"), Button(localizer.say("Why?"), "why")
     if topic is Topic.RECOVERED:
         return ()
     if topic is Topic.URGENT_LOW:
-        return ((Button(voice.say("I am treating it"), "ack"),),)
+        return ((Button(localizer.say("I am treating it"), "ack"),),)
     if isinstance(alerts[0].detail, PreMeal):
-        return ((Button(voice.say("Log meal"), "meal"), snooze, why),)
+        return ((Button(localizer.say("Log meal"), "meal"), snooze, why),)
     return ((snooze,),)

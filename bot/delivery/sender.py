@@ -15,13 +15,13 @@ from telegram import Bot
 from telegram.error import BadRequest, ChatMigrated, Forbidden, RetryAfter, TelegramError
 
 from bot.delivery.compose import compose
-from bot.delivery.transport import seconds_asked, send
 from bot.services import Services
-from core.failures import where
+from bot.telegram.transport import seconds_asked, send
+from core.failures import redacted_traceback
 from core.store import outbox, people
 from core.store.outbox import Claimed, Priority
 from core.store.people import Person
-from stream import instruments, journal
+from stream.engine import decision_log, metrics
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class Sender:
                 try:
                     await self._start_what_is_ready()
                 except SQLAlchemyError as error:
-                    log.error("the outbox cannot be read: %s", where(error))
+                    log.error("the outbox cannot be read: %s", redacted_traceback(error))
                     await asyncio.sleep(1)
                 await asyncio.sleep(POLL_SECONDS)
         finally:
@@ -94,9 +94,9 @@ class Sender:
     async def _deliver(self, claimed: Claimed, recipient: Person, slow: bool) -> None:
         services = self._services
         wait, dropped = await self._attempt(claimed, recipient, SLOW_CLAIM_SECONDS if slow else ALERT_CLAIM_SECONDS)
-        instruments.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
+        metrics.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
         if not (wait or dropped or slow):
-            instruments.ALERT_DELAY.observe(max(services.clock() - claimed.message.created_at, 0))
+            metrics.ALERT_DELAY.observe(max(services.clock() - claimed.message.created_at, 0))
         await self._mark(lambda connection: _settle(connection, claimed, services.clock(), wait, dropped))
         if not slow:  # through the wait too, or a later alert would overtake it
             self._held_until[recipient.id] = time.monotonic() + wait + SECONDS_BETWEEN_IN_A_CHAT
@@ -107,7 +107,9 @@ class Sender:
         assert recipient.chat_id is not None
         try:
             async with asyncio.timeout(0.8 * claim_seconds):
-                if message.priority == Priority.ALERT and await self._services.db.query(journal.is_overtaken, message):
+                if message.priority == Priority.ALERT and await self._services.db.query(
+                    decision_log.is_overtaken, message
+                ):
                     return 0, "no longer true"
                 for post in await compose(self._services, message, recipient):
                     await send(self._bot, recipient.chat_id, post, message.attachment)
@@ -125,7 +127,7 @@ class Sender:
             log.warning("message %d was not sent, and will be tried again: %s", claimed.id, type(error).__name__)
             return backoff, None
         except Exception as error:
-            log.error("message %d could not be composed: %s", claimed.id, where(error))
+            log.error("message %d could not be composed: %s", claimed.id, redacted_traceback(error))
             return (backoff, None) if claimed.attempts < MOST_ATTEMPTS_TO_COMPOSE else (0, "could not be composed")
         return 0, None
 
@@ -146,7 +148,7 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
         reason = _undeliverable(each.message, recipient, now) if recipient else "the recipient cannot be read"
         if reason or recipient is None:
             outbox.close(connection, each.id, now, reason)
-            instruments.MESSAGES.labels("dropped").inc()
+            metrics.MESSAGES.labels("dropped").inc()
             continue
         if each.message.priority > Priority.ALERT:
             outbox.postpone(connection, each.id, now + SLOW_CLAIM_SECONDS)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bot.report.scorecard import Journal, LivePattern, live_patterns
+from core.analysis.metrics import Metrics, measure
 from core.clock import DAY, HOUR, MINUTE, day_of
 from core.events import READINGS, Kind
 from core.history import History
-from core.metrics import Metrics, measure
 from core.series import Series
 from models.patterns import paper
 

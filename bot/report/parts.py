@@ -6,8 +6,8 @@ from msgspec import Struct
 
 from bot.report.evidence import Verdict
 from bot.report.tree_layout import Drawing
-from core.metrics import Range
-from core.risk import Risk
+from core.analysis.metrics import Range
+from core.analysis.risk import Risk
 
 NOTHING = "–"
 

@@ -14,23 +14,23 @@ from bot.report import tree_layout
 from bot.report.contents import Contents
 from bot.report.parts import FirstPage, Part, Section
 from bot.report.sections import alerts, course, days, glossary, meter, overview, patterns, trees
+from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
-from bot.wording.voice import Voice
 from core.clock import date_of
 
 _AMOUNT = re.compile(r"[\d.,]+ (mg/dL|mmol/L|g|U|min)\b")
 
 
-def html(voice: Voice, contents: Contents) -> str:
-    first, sections = _body(voice, contents)
+def html(localizer: Localizer, contents: Contents) -> str:
+    first, sections = _body(localizer, contents)
     return _template().render(
-        language=voice.language,
-        title=voice.say("Glucose report"),
+        language=localizer.language,
+        title=localizer.say("Glucose report"),
         name=one_line(contents.name),
-        dates=dates(voice, contents),
-        length=voice.count("{n} day", "{n} days", contents.days),
-        zone=str(voice.zone).replace("_", " "),
-        disclaimer=voice.say("Glycast is not a medical device. Talk to your care team before changing treatment."),
+        dates=dates(localizer, contents),
+        length=localizer.count("{n} day", "{n} days", contents.days),
+        zone=str(localizer.zone).replace("_", " "),
+        disclaimer=localizer.say("Glycast is not a medical device. Talk to your care team before changing treatment."),
         first=first,
         sections=sections,
     )
@@ -56,27 +56,27 @@ def can_make_pdf() -> bool:
     return True
 
 
-def dates(voice: Voice, contents: Contents) -> str:
+def dates(localizer: Localizer, contents: Contents) -> str:
     first, last = date_of(contents.calendar[0]), date_of(contents.calendar[-1])
     if first == last:
-        return voice.date(last)
-    return f"{voice.date(first, 'd MMM' if first.year == last.year else 'd MMM y')} – {voice.date(last)}"
+        return localizer.date(last)
+    return f"{localizer.date(first, 'd MMM' if first.year == last.year else 'd MMM y')} – {localizer.date(last)}"
 
 
-def _body(voice: Voice, contents: Contents) -> tuple[FirstPage | None, list[Section]]:
+def _body(localizer: Localizer, contents: Contents) -> tuple[FirstPage | None, list[Section]]:
     if contents.is_empty:
-        return None, [Section("", [Part(warnings=[voice.say("There are no glucose readings in this period.")])])]
-    scorecard = [alerts.section(voice, contents, contents.journal)] if contents.journal else []
-    daily = [days.section(voice, contents)] if contents.daily_pages else []
+        return None, [Section("", [Part(warnings=[localizer.say("There are no glucose readings in this period.")])])]
+    scorecard = [alerts.section(localizer, contents, contents.journal)] if contents.journal else []
+    daily = [days.section(localizer, contents)] if contents.daily_pages else []
     if contents.metrics is None:
-        return meter.first_page(voice, contents), [*scorecard, *daily]
-    return overview.first_page(voice, contents, contents.metrics), [
-        patterns.section(voice, contents),
-        *([trees.section(voice, contents.description)] if contents.description.trees else []),
-        course.section(voice, contents),
+        return meter.first_page(localizer, contents), [*scorecard, *daily]
+    return overview.first_page(localizer, contents, contents.metrics), [
+        patterns.section(localizer, contents),
+        *([trees.section(localizer, contents.description)] if contents.description.trees else []),
+        course.section(localizer, contents),
         *scorecard,
         *daily,
-        glossary.section(voice, contents.options if contents.description.trees else None),
+        glossary.section(localizer, contents.options if contents.description.trees else None),
     ]
 
 

@@ -9,14 +9,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from bot.report.evidence import Verdict, verdict
-from core import episodes
+from core.analysis import episodes
+from core.analysis.metrics import ENOUGH_WEAR, measure
+from core.analysis.risk import Risk
 from core.clock import HOUR, MINUTE
-from core.metrics import ENOUGH_WEAR, measure
-from core.risk import Risk
 from core.series import Series
 from core.units import LOW_MG_DL
 from models.patterns import Condition, Finding
-from stream.decisions import Alert, CheckIn, Outcome, Record, Topic, Withheld
+from stream.processor.decisions import Alert, CheckIn, Outcome, Record, Topic, Withheld
 
 WARNING_COVERS = HOUR
 LEAST_NOTICE = 5 * MINUTE

@@ -5,25 +5,25 @@ import unicodedata
 
 from sqlalchemy import Connection
 
-from bot import posts
-from bot.posts import Post
+from bot.delivery import posts
+from bot.delivery.posts import Post
 from bot.report import rendering
 from bot.report.contents import RECORDS_REACH_BACK, Contents, end_after, start_of
 from bot.report.scorecard import Journal
+from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
-from bot.wording.voice import Voice
+from core.analysis.metrics import Range
 from core.clock import DAY, WEEK, date_of, day_of, midnight
 from core.errors import InputError
 from core.events import READINGS
 from core.features.names import PAPER_FEATURES
-from core.metrics import Range
 from core.store import events, grants, people, states
 from core.store.outbox import Priority
 from core.store.people import Person
 from models.patterns import paper
-from stream import journal
-from stream.background import Bench
-from stream.job import Job, weekly
+from stream.engine import decision_log
+from stream.jobs.job import Job, weekly
+from stream.jobs.pool import WorkerContext
 
 USUAL_DAYS = 14
 MOST_DAYS = 366
@@ -32,37 +32,37 @@ WEEKLY_HOUR = 9
 WEEKLY_USEFUL_FOR = 3 * DAY
 
 
-def send_report(bench: Bench, patient_id: int, recipient_id: int, days: int, now: int) -> bool:
+def send_report(context: WorkerContext, patient_id: int, recipient_id: int, days: int, now: int) -> bool:
     """Queue the report, and say whether that was allowed: only the patient and their clinicians may have it."""
-    with bench.db.read() as connection:
+    with context.db.read() as connection:
         patient, recipient = people.by_id(connection, patient_id), people.by_id(connection, recipient_id)
         if patient is None or recipient is None or not _may_read(connection, patient_id, recipient_id):
             return False
         contents = _load(connection, patient, days, _end(connection, patient_id, now))
     post, document = _post(contents, patient, recipient, now)
-    with bench.db.write() as connection:
+    with context.db.write() as connection:
         if not _still_may_read(connection, patient_id, recipient_id):
             return False
         posts.queue(connection, recipient_id, post, now, about_id=patient_id, attachment=document)
     return True
 
 
-def patient_report(bench: Bench, patient_id: int, days: int, now: int, pdf: bool) -> tuple[str, bytes]:
+def patient_report(context: WorkerContext, patient_id: int, days: int, now: int, pdf: bool) -> tuple[str, bytes]:
     """The file's name and content. It is HTML also where no PDF can be made, which the name shows."""
-    with bench.db.read() as connection:
+    with context.db.read() as connection:
         patient = people.by_id(connection, patient_id)
         if patient is None:
             raise InputError("there is no such patient")
         contents = _load(connection, patient, days, _end(connection, patient_id, now))
-    return _file(Voice.of(patient.preferences), contents, "report", pdf)
+    return _file(Localizer.of(patient.preferences), contents, "report", pdf)
 
 
 def _weekly_due(person: Person, after: int) -> int:
     return weekly(person.preferences.report_weekday, WEEKLY_HOUR, person.preferences, after)
 
 
-def _send_weekly(bench: Bench, patient_id: int, due_at: int, now: int) -> None:
-    with bench.db.read() as connection:
+def _send_weekly(context: WorkerContext, patient_id: int, due_at: int, now: int) -> None:
+    with context.db.read() as connection:
         patient = people.by_id(connection, patient_id)
         if patient is None or patient.blocked or patient.chat_id is None or patient.preferences.report_weekday is None:
             return
@@ -72,7 +72,7 @@ def _send_weekly(bench: Bench, patient_id: int, due_at: int, now: int) -> None:
             return
         contents = _load(connection, patient, USUAL_DAYS, end)
     post, document = _post(contents, patient, patient, now)
-    with bench.db.write() as connection:
+    with context.db.write() as connection:
         if _still_may_read(connection, patient_id, patient_id):
             posts.queue(
                 connection,
@@ -118,32 +118,35 @@ def _load(connection: Connection, patient: Person, days: int, end: int) -> Conte
         paper.Options(features or PAPER_FEATURES),
         preferences.report_daily_pages,
         Journal(
-            journal.alerts(connection, patient.id, since, end), journal.check_ins(connection, patient.id, since, end)
+            decision_log.alerts(connection, patient.id, since, end),
+            decision_log.check_ins(connection, patient.id, since, end),
         ),
     )
 
 
 def _post(contents: Contents, patient: Person, reader: Person, now: int) -> tuple[Post, bytes | None]:
-    voice = Voice(reader.preferences.language, reader.preferences.unit, patient.preferences.zone)
-    name, dates, own = one_line(patient.name), rendering.dates(voice, contents), reader.id == patient.id
+    localizer = Localizer(reader.preferences.language, reader.preferences.unit, patient.preferences.zone)
+    name, dates, own = one_line(patient.name), rendering.dates(localizer, contents), reader.id == patient.id
     if contents.is_empty:
         if own:
-            return Post(voice.say("There are no glucose readings to report on for {dates}.", dates=dates)), None
-        return Post(voice.say("{name} has no glucose readings for {dates}.", name=name, dates=dates)), None
-    lines = [voice.say("Your report, {dates}", dates=dates) if own else f"{name}, {dates}"]
+            return Post(localizer.say("There are no glucose readings to report on for {dates}.", dates=dates)), None
+        return Post(localizer.say("{name} has no glucose readings for {dates}.", name=name, dates=dates)), None
+    lines = [localizer.say("Your report, {dates}", dates=dates) if own else f"{name}, {dates}"]
     if metrics := contents.metrics:
-        share, mean = voice.percent(metrics.time_in[Range.IN_RANGE]), voice.glucose(metrics.mean_mg_dl)
-        lines.append(voice.say("{share} in range, average {mean}", share=share, mean=mean))
+        share, mean = localizer.percent(metrics.time_in[Range.IN_RANGE]), localizer.glucose(metrics.mean_mg_dl)
+        lines.append(localizer.say("{share} in range, average {mean}", share=share, mean=mean))
     if contents.end < now - LONG_AGO:
-        lines.append(voice.say("It ends at the newest reading."))
+        lines.append(localizer.say("It ends at the newest reading."))
     if not rendering.can_make_pdf():
-        lines.append(voice.say("Open it in a browser. For a PDF, print it from there or ask the operator for Pango."))
-    filename, document = _file(voice, contents, "report" if own else _slug(name) or "report", pdf=True)
+        lines.append(
+            localizer.say("Open it in a browser. For a PDF, print it from there or ask the operator for Pango.")
+        )
+    filename, document = _file(localizer, contents, "report" if own else _slug(name) or "report", pdf=True)
     return Post("\n".join(lines), filename=filename, headline=True), document
 
 
-def _file(voice: Voice, contents: Contents, label: str, pdf: bool) -> tuple[str, bytes]:
-    page, stem = rendering.html(voice, contents), f"glycast-{label}-{date_of(contents.calendar[-1])}"
+def _file(localizer: Localizer, contents: Contents, label: str, pdf: bool) -> tuple[str, bytes]:
+    page, stem = rendering.html(localizer, contents), f"glycast-{label}-{date_of(contents.calendar[-1])}"
     if pdf and rendering.can_make_pdf():
         return f"{stem}.pdf", rendering.pdf(page)
     return f"{stem}.html", page.encode()

@@ -9,11 +9,11 @@ from bot.web.visit import Visit, storable
 from bot.wording import imports as words
 from core.errors import InputError
 from core.formats import Ambiguous, DateOrder, Options
-from core.formats.limits import MEGABYTE
+from core.formats.parsing.limits import MEGABYTE
 from core.store import web_sessions
 from core.store.web_sessions import HeldFile
 from core.units import Unit
-from stream import importing
+from stream.jobs import importing
 
 SECTION = "files"
 LARGEST_HELD_BYTES = 20 * MEGABYTE  # it waits in the database, and a file that leaves a doubt is a short one
@@ -22,7 +22,7 @@ LARGEST_HELD_BYTES = 20 * MEGABYTE  # it waits in the database, and a file that 
 async def upload(visit: Visit) -> web.Response:
     sent = visit.fields.get("file")
     if not isinstance(sent, web.FileField):
-        return await visit.refused(SECTION, visit.voice.say("Choose a file first."))
+        return await visit.refused(SECTION, visit.localizer.say("Choose a file first."))
     with sent.file:
         data = await asyncio.to_thread(sent.file.read)
     return await _import(visit, HeldFile(storable(sent.filename)[: importing.LONGEST_NAME], data))
@@ -33,39 +33,43 @@ async def answer(visit: Visit) -> web.Response:
     if held is None or visit.text("cancel"):
         return visit.pages.redirect(f"#{SECTION}")
     if _fingerprint(held) != visit.text("file"):  # a question in another tab, about an earlier file
-        return await visit.refused(SECTION, visit.voice.say("That question was about another file. Upload it again."))
+        return await visit.refused(
+            SECTION, visit.localizer.say("That question was about another file. Upload it again.")
+        )
     return await _import(visit, held)
 
 
 async def delete(visit: Visit) -> web.Response:
     services = visit.services
-    await services.background.run(importing.delete_file, visit.patient.id, visit.text("source"), services.clock())
-    return await visit.done(SECTION, visit.voice.say("The file is deleted, with everything that only it held."))
+    await services.pool.run(importing.delete_file, visit.patient.id, visit.text("source"), services.clock())
+    return await visit.done(SECTION, visit.localizer.say("The file is deleted, with everything that only it held."))
 
 
 async def _import(visit: Visit, file: HeldFile) -> web.Response:
-    services, voice, own = visit.services, visit.voice, visit.patient.preferences
+    services, localizer, own = visit.services, visit.localizer, visit.patient.preferences
     unit = next((each for each in Unit if each == visit.text("unit")), None)
     date_order = next((each for each in DateOrder if each == visit.text("date_order")), None)
     options = Options(own.zone, unit, date_order, own.serving_grams)
     try:
-        imported = await services.background.run(
+        imported = await services.pool.run(
             importing.import_file, visit.patient.id, file.name, file.data, options, services.clock()
         )
     except InputError as error:
         if isinstance(error, Ambiguous) and len(file.data) <= LARGEST_HELD_BYTES:
             return await _ask(visit, file, error, options)
-        cause = voice.explain(error.cause)
-        return await visit.refused(SECTION, voice.say("Could not read {name}: {cause}", name=file.name, cause=cause))
+        cause = localizer.explain(error.cause)
+        return await visit.refused(
+            SECTION, localizer.say("Could not read {name}: {cause}", name=file.name, cause=cause)
+        )
     stored = imported.stored
     lines = [
-        *words.findings(imported.parsed, voice),
-        voice.count("{n} record is new.", "{n} records are new.", stored.added),
-        *words.remarks(imported.parsed, voice),
+        *words.findings(imported.parsed, localizer),
+        localizer.count("{n} record is new.", "{n} records are new.", stored.added),
+        *words.remarks(imported.parsed, localizer),
     ]
     if stored.set_aside:
         lines.append(
-            voice.count(
+            localizer.count(
                 "{n} record is dated in the future and was set aside. Check your time zone.",
                 "{n} records are dated in the future and were set aside. Check your time zone.",
                 stored.set_aside,
@@ -80,9 +84,9 @@ async def _ask(visit: Visit, file: HeldFile, doubt: Ambiguous, options: Options)
     return visit.render(
         "question",
         name=file.name,
-        question=words.question(doubt, visit.voice),
+        question=words.question(doubt, visit.localizer),
         option=doubt.option,
-        choices=[(choice, words.choice_label(choice, visit.voice)) for choice in doubt.choices],
+        choices=[(choice, words.choice_label(choice, visit.localizer)) for choice in doubt.choices],
         carried={name: value for name, value in carried.items() if value and name != doubt.option},
     )
 

@@ -6,9 +6,9 @@ from aiohttp import web
 from bot.report import USUAL_DAYS
 from bot.web.reports import PERIODS_DAYS
 from bot.web.visit import Notice, Visit
+from bot.wording.localizer import LANGUAGES, Localizer
 from bot.wording.patterns import feature_name
 from bot.wording.sources import SERVICE_NAMES, status_text
-from bot.wording.voice import LANGUAGES, Voice
 from core.clock import local
 from core.errors import InputError
 from core.features.names import PAPER_FEATURES
@@ -17,7 +17,7 @@ from core.store.imports import Import
 
 
 async def show(visit: Visit) -> web.Response:
-    services, patient, voice = visit.services, visit.patient, visit.voice
+    services, patient, localizer = visit.services, visit.patient, visit.localizer
     notice = await services.db.change(web_sessions.take_notice, visit.session)
     newest = await services.db.query(events.newest_time, patient.id)
     chosen = patient.preferences.report_features or PAPER_FEATURES
@@ -26,12 +26,12 @@ async def show(visit: Visit) -> web.Response:
         patient=patient,
         notice=notice and msgspec.json.decode(notice, type=Notice),
         languages=LANGUAGES,
-        newest=newest and f"{_day(newest, voice)}, {voice.clock(newest)}",
-        periods=[(days, voice.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS],
-        features=[(each, feature_name(voice, each), each in chosen) for each in PAPER_FEATURES],
-        files=[(each, _extent(each, voice)) for each in reversed(await services.db.query(imports.of, patient.id))],
+        newest=newest and f"{_day(newest, localizer)}, {localizer.clock(newest)}",
+        periods=[(days, localizer.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS],
+        features=[(each, feature_name(localizer, each), each in chosen) for each in PAPER_FEATURES],
+        files=[(each, _extent(each, localizer)) for each in reversed(await services.db.query(imports.of, patient.id))],
         followed=[
-            (each, status_text(voice, each, services.clock()))
+            (each, status_text(localizer, each, services.clock()))
             for each in await services.db.query(sources.of, patient.id)
         ],
         service_names=SERVICE_NAMES,
@@ -46,12 +46,12 @@ async def set_language(visit: Visit) -> web.Response:
     return visit.pages.redirect()
 
 
-def _extent(file: Import, voice: Voice) -> str:
-    first, last = _day(file.first, voice), _day(file.last, voice)
-    return voice.count(
+def _extent(file: Import, localizer: Localizer) -> str:
+    first, last = _day(file.first, localizer), _day(file.last, localizer)
+    return localizer.count(
         "{n} record, {first} to {last}", "{n} records, {first} to {last}", file.event_count, first=first, last=last
     )
 
 
-def _day(instant: int, voice: Voice) -> str:
-    return voice.date(local(instant, voice.zone).date())
+def _day(instant: int, localizer: Localizer) -> str:
+    return localizer.date(local(instant, localizer.zone).date())

@@ -8,7 +8,7 @@ import jinja2
 from aiohttp import web
 
 from bot.web.links import HOME
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -25,7 +25,7 @@ HEADERS = {
 @dataclass(frozen=True)
 class Pages:
     public_url: str
-    voice: Voice
+    localizer: Localizer
 
     @property
     def home(self) -> str:
@@ -34,7 +34,7 @@ class Pages:
 
     def render(self, name: str, /, status: int = 200, **fields: object) -> web.Response:
         template = _templates().get_template(f"{name}.html")
-        html = template.render(voice=self.voice, say=self.voice.say, home=self.home, **fields)
+        html = template.render(localizer=self.localizer, say=self.localizer.say, home=self.home, **fields)
         return web.Response(text=html, status=status, content_type="text/html", headers=HEADERS)
 
     def message(self, status: int, text: str, *, leads_home: bool = True) -> web.Response:

@@ -21,21 +21,21 @@ async def choose(visit: Visit) -> web.Response:
     ticked = visit.fields.getall("feature", [])
     features = tuple(each.value for each in PAPER_FEATURES if each in ticked)
     if not features:
-        return await visit.refused(SECTION, visit.voice.say("Choose at least one feature."))
+        return await visit.refused(SECTION, visit.localizer.say("Choose at least one feature."))
     await visit.prefer(
         report_features=None if features == PAPER_FEATURES else features,
         report_daily_pages=bool(visit.text("daily_pages")),
     )
     if (kind := visit.text("format")) not in FORMATS:
-        return await visit.done(SECTION, visit.voice.say("Saved. Your weekly report will follow these choices too."))
+        return await visit.done(
+            SECTION, visit.localizer.say("Saved. Your weekly report will follow these choices too.")
+        )
     return visit.pages.redirect(f"/report?days={_days(visit)}&format={kind}")
 
 
 async def produce(visit: Visit) -> web.Response:
     services, wants_pdf = visit.services, visit.text("format") != "html"
-    name, data = await services.background.run(
-        patient_report, visit.patient.id, _days(visit), services.clock(), wants_pdf
-    )
+    name, data = await services.pool.run(patient_report, visit.patient.id, _days(visit), services.clock(), wants_pdf)
     is_pdf = name.endswith(".pdf")  # not on a machine that cannot make one
     headers = {
         **HEADERS,

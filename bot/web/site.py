@@ -16,14 +16,14 @@ from bot.web import files, home, reports, sources
 from bot.web.links import HOME
 from bot.web.pages import HEADERS, Pages
 from bot.web.visit import Visit
-from bot.wording.voice import LANGUAGES, Voice
+from bot.wording.localizer import LANGUAGES, Localizer
 from core.errors import InputError
-from core.failures import where
-from core.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from core.failures import redacted_traceback
+from core.formats.parsing.limits import MAX_FILE_BYTES, MEGABYTE
 from core.store import people, web_sessions
 from core.store.people import Person
-from stream.http.requests import RateLimit, RefusedError
-from stream.sources import Access
+from stream.intake.http.requests import RateLimit, RefusedError
+from stream.intake.sources import Access
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ Action = Callable[[Visit], Awaitable[web.Response]]
 
 
 def routes(services: Services, access: Access) -> list[web.RouteDef]:
-    door = _Door(services, access)
+    door = _AuthMiddleware(services, access)
     slow = RateLimit(SLOW_BURST, SLOW_PER_SECOND)
     return [
         web.get(f"{HOME}/style.css", _stylesheet),
@@ -56,7 +56,7 @@ def routes(services: Services, access: Access) -> list[web.RouteDef]:
     ]
 
 
-class _Door:
+class _AuthMiddleware:
     def __init__(self, services: Services, access: Access) -> None:
         self._services, self._access = services, access
         self._rate = RateLimit()
@@ -87,40 +87,44 @@ class _Door:
             patient = await self._services.db.query(_signed_in, session, self._services.clock())
             if patient is None:
                 return self._shut_out(request)
-            voice = Voice.of(patient.preferences)
-            pages = Pages(self._services.public_url, voice)
+            localizer = Localizer.of(patient.preferences)
+            pages = Pages(self._services.public_url, localizer)
             try:
                 visit = Visit(self._services, self._access, session, patient, await _fields(request, most_bytes))
                 is_ours = not _is_foreign(request) and hmac.compare_digest(
                     visit.text("csrf").encode(), visit.csrf.encode()
                 )
                 if request.method == "POST" and not is_ours:
-                    return pages.message(403, voice.say("That form is out of date, and nothing was changed."))
+                    return pages.message(403, localizer.say("That form is out of date, and nothing was changed."))
                 (rate or self._rate).spend(patient.id)
                 return await action(visit)
             except web.HTTPRequestEntityTooLarge:
-                limit = voice.number(MAX_FILE_BYTES / MEGABYTE)
+                limit = localizer.number(MAX_FILE_BYTES / MEGABYTE)
                 return pages.message(
-                    413, voice.say("That is too large. A file may have up to {limit} MB.", limit=limit)
+                    413, localizer.say("That is too large. A file may have up to {limit} MB.", limit=limit)
                 )
             except RefusedError as error:
-                return pages.message(error.status, voice.say("That is a lot at once. Please try again in a minute."))
+                return pages.message(
+                    error.status, localizer.say("That is a lot at once. Please try again in a minute.")
+                )
             except InputError as error:
-                return pages.message(400, voice.say("That did not work: {cause}", cause=voice.explain(error.cause)))
+                return pages.message(
+                    400, localizer.say("That did not work: {cause}", cause=localizer.explain(error.cause))
+                )
             except Exception as error:
-                log.error("the page failed for patient %d: %s", patient.id, where(error))
-                return pages.message(500, voice.say("Something went wrong on our side. Please try again."))
+                log.error("the page failed for patient %d: %s", patient.id, redacted_traceback(error))
+                return pages.message(500, localizer.say("Something went wrong on our side. Please try again."))
 
         return handle
 
     def _shut_out(self, request: web.Request) -> web.Response:
         pages = self._for_stranger(request)
-        text = pages.voice.say("To open this page you need a new link. Send /web to the bot to get one.")
+        text = pages.localizer.say("To open this page you need a new link. Send /web to the bot to get one.")
         return pages.message(403, text, leads_home=False)
 
     def _for_stranger(self, request: web.Request) -> Pages:
         wanted = (part.strip()[:2].lower() for part in request.headers.get("Accept-Language", "").split(","))
-        return Pages(self._services.public_url, Voice(next((code for code in wanted if code in LANGUAGES), "en")))
+        return Pages(self._services.public_url, Localizer(next((code for code in wanted if code in LANGUAGES), "en")))
 
 
 def _signed_in(connection: Connection, session: str, now: int) -> Person | None:
@@ -145,7 +149,7 @@ async def _fields(request: web.Request, most_bytes: int) -> MultiMapping[object]
 
 async def _leave(visit: Visit) -> web.Response:
     await visit.services.db.change(web_sessions.end_all, visit.patient.id)
-    response = visit.pages.message(200, visit.voice.say("You are signed out, on every device."), leads_home=False)
+    response = visit.pages.message(200, visit.localizer.say("You are signed out, on every device."), leads_home=False)
     response.del_cookie(COOKIE, path=visit.pages.home)
     return response
 

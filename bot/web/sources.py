@@ -8,8 +8,8 @@ from core.errors import InputError
 from core.store import sources as followed
 from core.store import upload_secrets
 from core.store.sources import Service
-from stream import sources
-from stream.sources.accounts import DEXCOM_REGIONS
+from stream.intake import sources
+from stream.intake.sources.accounts import DEXCOM_REGIONS
 
 SECTION = "sources"
 
@@ -19,22 +19,22 @@ async def connect(visit: Visit) -> web.Response:
     try:
         await sources.connect(services.db, visit.access, visit.patient.id, _account(visit, service), services.clock())
     except sources.SourceError as error:
-        cause = words.problem_text(visit.voice, service, error.problem)
-        return await visit.refused(SECTION, visit.voice.say("Not connected."), cause)
-    return await visit.done(SECTION, words.connected_text(visit.voice, service))
+        cause = words.problem_text(visit.localizer, service, error.problem)
+        return await visit.refused(SECTION, visit.localizer.say("Not connected."), cause)
+    return await visit.done(SECTION, words.connected_text(visit.localizer, service))
 
 
 async def disconnect(visit: Visit) -> web.Response:
     service = _service(visit)
     await visit.services.db.change(followed.remove, visit.patient.id, service)
-    return await visit.done(SECTION, words.disconnected_text(visit.voice, service))
+    return await visit.done(SECTION, words.disconnected_text(visit.localizer, service))
 
 
 async def new_secret(visit: Visit) -> web.Response:
     """Shown in the answer to the form, and not as a notice, which would have to be stored."""
     secret = await visit.services.db.change(upload_secrets.renew, visit.patient.id)
-    setups = words.setups(visit.voice, visit.services.public_url, secret)
-    return visit.render("uploader", setups=setups, warning=words.secret_warning(visit.voice))
+    setups = words.setups(visit.localizer, visit.services.public_url, secret)
+    return visit.render("uploader", setups=setups, warning=words.secret_warning(visit.localizer))
 
 
 def _service(visit: Visit) -> Service:

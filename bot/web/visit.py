@@ -12,10 +12,10 @@ from sqlalchemy import Connection
 
 from bot.services import Services
 from bot.web.pages import Pages
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from core.store import people, states, web_sessions
 from core.store.people import Person
-from stream.sources import Access
+from stream.intake.sources import Access
 
 LONGEST_FIELD = 500
 
@@ -37,12 +37,12 @@ class Visit:
     fields: MultiMapping[object]  # of the form, or of the address
 
     @property
-    def voice(self) -> Voice:
-        return Voice.of(self.patient.preferences)
+    def localizer(self) -> Localizer:
+        return Localizer.of(self.patient.preferences)
 
     @property
     def pages(self) -> Pages:
-        return Pages(self.services.public_url, self.voice)
+        return Pages(self.services.public_url, self.localizer)
 
     @property
     def csrf(self) -> str:

@@ -2,14 +2,25 @@
 
 from bot.wording import day, low_soon, night
 from bot.wording.chances import never_certain
+from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
 from bot.wording.patterns import condition, meal_name
-from bot.wording.voice import Voice, translatable
+from core.analysis.risk import Risk
 from core.clock import HOUR
-from core.risk import Risk
 from core.series import FRESH_FOR
 from models.patterns import Finding
-from stream.decisions import Alert, Falling, Level, NextDay, PreMeal, Record, Recovery, Silence, Tonight, Topic
+from stream.processor.decisions import (
+    Alert,
+    Falling,
+    Level,
+    NextDay,
+    PreMeal,
+    Record,
+    Recovery,
+    Silence,
+    Tonight,
+    Topic,
+)
 
 STEADY_MG_DL_PER_MINUTE = 0.5
 FAST_MG_DL_PER_MINUTE = 2
@@ -42,148 +53,150 @@ _FOLLOWED = {
 }
 
 
-def topic_name(voice: Voice, topic: Topic) -> str:
-    return voice.say(_TOPICS[topic])
+def topic_name(localizer: Localizer, topic: Topic) -> str:
+    return localizer.say(_TOPICS[topic])
 
 
-def alert_text(voice: Voice, alerts: list[Alert]) -> str:
-    """One message, for alerts that `stream.decisions.messages` put together. Its first line is a headline."""
-    body = "\n\n".join("\n".join(_lines(voice, alert)) for alert in sorted(alerts, key=_lows_first))
+def alert_text(localizer: Localizer, alerts: list[Alert]) -> str:
+    """One message, for alerts that `stream.processor.decisions.messages` put together. Its first line is a headline."""
+    body = "\n\n".join("\n".join(_lines(localizer, alert)) for alert in sorted(alerts, key=_lows_first))
     match alerts[0].detail:
         case PreMeal(meal=meal, meal_at=meal_at, learned=True):
             headline = translatable("{meal} is usually around {time}.")
         case PreMeal(meal=meal, meal_at=meal_at):
             headline = translatable("{meal} is around {time} for many people; I do not know your mealtimes yet.")
         case Tonight():
-            return voice.say("Before you sleep") + "\n" + body
+            return localizer.say("Before you sleep") + "\n" + body
         case _:
             return body
-    return voice.say(headline, meal=meal_name(voice, meal), time=voice.clock(meal_at)) + "\n" + body
+    return localizer.say(headline, meal=meal_name(localizer, meal), time=localizer.clock(meal_at)) + "\n" + body
 
 
-def follower_text(voice: Voice, name: str, alert: Alert) -> str:
+def follower_text(localizer: Localizer, name: str, alert: Alert) -> str:
     name = one_line(name)
     match alert.detail:
         case Level(reading=reading) as level:
-            headline = voice.say("Urgent low: {name}", name=name)
-            return "\n".join([headline, _reading(voice, level), *_staleness(voice, reading.time, alert.time)])
+            headline = localizer.say("Urgent low: {name}", name=name)
+            return "\n".join([headline, _reading(localizer, level), *_staleness(localizer, reading.time, alert.time)])
         case Silence(since=since):
-            return voice.say("No readings from {name} since {time}.", name=name, time=voice.clock(since))
+            return localizer.say("No readings from {name} since {time}.", name=name, time=localizer.clock(since))
         case _:
             raise ValueError(f"followers are not told of {alert.topic}")
 
 
 def finding_lines(
-    voice: Voice, finding: Finding, until: int, pattern_record: Record, topic_record: Record
+    localizer: Localizer, finding: Finding, until: int, pattern_record: Record, topic_record: Record
 ) -> list[str]:
     """The chance, the reasons, and how such a warning has held so far."""
-    stated = voice.say(
+    stated = localizer.say(
         _CHANCE[finding.risk],
-        limit=voice.glucose(finding.risk.limit_mg_dl),
-        until=voice.clock(until),
-        chance=never_certain(finding.probability, voice),
+        limit=localizer.glucose(finding.risk.limit_mg_dl),
+        until=localizer.clock(until),
+        chance=never_certain(finding.probability, localizer),
     )
     if finding.usual is not None:
-        stated += " " + voice.say("(your usual: {usual})", usual=voice.percent(finding.usual))
+        stated += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
     lines = [stated + "."]
     if finding.reasons:
         lines.append(
-            voice.say("Why: {reasons}.", reasons=voice.listing([condition(voice, each) for each in finding.reasons]))
+            localizer.say(
+                "Why: {reasons}.", reasons=localizer.listing([condition(localizer, each) for each in finding.reasons])
+            )
         )
-    lines.append(_record(voice, finding.risk, pattern_record, topic_record))
+    lines.append(_record(localizer, finding.risk, pattern_record, topic_record))
     if not finding.personal:
-        lines.append(voice.say("Not yet personal: this pattern was learned from other people."))
+        lines.append(localizer.say("Not yet personal: this pattern was learned from other people."))
     return lines
 
 
-def _record(voice: Voice, risk: Risk, pattern: Record, topic: Record) -> str:
+def _record(localizer: Localizer, risk: Risk, pattern: Record, topic: Record) -> str:
     if pattern.times and (pattern.times >= LEAST_PATTERN_RECORD or topic.times <= pattern.times):
-        return voice.count(
+        return localizer.count(
             "After this pattern, {risk} followed {came_true} of {n} time so far.",
             "After this pattern, {risk} followed {came_true} of the last {n} times.",
             pattern.times,
-            risk=voice.say(_FOLLOWED[risk]),
+            risk=localizer.say(_FOLLOWED[risk]),
             came_true=pattern.came_true,
         )
     if topic.times:
-        return voice.count(
+        return localizer.count(
             "This pattern is new. Of {n} earlier warning of {risk}, {came_true} came true.",
             "This pattern is new. Of the last {n} warnings of {risk}, {came_true} came true.",
             topic.times,
-            risk=voice.say(_FOLLOWED[risk]),
+            risk=localizer.say(_FOLLOWED[risk]),
             came_true=topic.came_true,
         )
-    return voice.say("This pattern has no track record with you yet.")
+    return localizer.say("This pattern has no track record with you yet.")
 
 
-def _lines(voice: Voice, alert: Alert) -> list[str]:
+def _lines(localizer: Localizer, alert: Alert) -> list[str]:
     match alert.detail:
         case PreMeal() as meal:
-            return finding_lines(voice, meal.finding, meal.until, meal.pattern_record, meal.topic_record)
+            return finding_lines(localizer, meal.finding, meal.until, meal.pattern_record, meal.topic_record)
         case Level() as level:
-            return _level_lines(voice, alert, level)
+            return _level_lines(localizer, alert, level)
         case Falling(reading=reading, reason=reason):
-            now = voice.say(
-                "{glucose} at {time}.", glucose=voice.glucose(reading.mg_dl), time=voice.clock(reading.time)
+            now = localizer.say(
+                "{glucose} at {time}.", glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time)
             )
-            return [voice.say("A low may come within 30 minutes."), now, low_soon.why(reason, voice)]
+            return [localizer.say("A low may come within 30 minutes."), now, low_soon.why(reason, localizer)]
         case Tonight(outlook=outlook):
-            return [(night.low_alert if alert.topic is Topic.NIGHT_LOW else night.high_alert)(outlook, voice)]
+            return [(night.low_alert if alert.topic is Topic.NIGHT_LOW else night.high_alert)(outlook, localizer)]
         case NextDay(outlook=ahead):
-            return [day.summary(ahead, voice)]
+            return [day.summary(ahead, localizer)]
         case Silence(since=since):
             return [
-                voice.say("No readings since {time}.", time=voice.clock(since)),
-                voice.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
+                localizer.say("No readings since {time}.", time=localizer.clock(since)),
+                localizer.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
             ]
         case Recovery(after=after, reading=reading):
             text = translatable("Readings are back: {glucose} at {time}.")
             if after is Topic.LOW:
                 text = translatable("The low is over: {glucose} at {time}.")
-            return [voice.say(text, glucose=voice.glucose(reading.mg_dl), time=voice.clock(reading.time))]
+            return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]
 
 
-def _level_lines(voice: Voice, alert: Alert, level: Level) -> list[str]:
-    reading, glucose = _reading(voice, level), voice.glucose(level.reading.mg_dl)
+def _level_lines(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
+    reading, glucose = _reading(localizer, level), localizer.glucose(level.reading.mg_dl)
     match alert.topic:
         case Topic.URGENT_LOW:
             return [
-                voice.say("URGENT LOW: {reading}", reading=reading),
-                *_staleness(voice, level.reading.time, alert.time),
-                voice.say("Treat it now, as your care plan says. If you cannot, call for help."),
-                voice.say("I will repeat this until you answer or it is over."),
+                localizer.say("URGENT LOW: {reading}", reading=reading),
+                *_staleness(localizer, level.reading.time, alert.time),
+                localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
+                localizer.say("I will repeat this until you answer or it is over."),
             ]
         case Topic.LOW:
-            return [voice.say("Low: {reading}", reading=reading), voice.say("Follow your care plan for a low.")]
+            return [localizer.say("Low: {reading}", reading=reading), localizer.say("Follow your care plan for a low.")]
         case Topic.HIGH:
-            return [voice.say("High since {since}: {reading}", since=voice.clock(level.since), reading=reading)]
+            return [localizer.say("High since {since}: {reading}", since=localizer.clock(level.since), reading=reading)]
         case _:
             hours = (level.reading.time - level.since) // HOUR
             return [
-                voice.say("The sensor may be stuck."),
-                voice.say(
+                localizer.say("The sensor may be stuck."),
+                localizer.say(
                     "It has read exactly {glucose} for {hours} hours. Check with a meter.", glucose=glucose, hours=hours
                 ),
             ]
 
 
-def _reading(voice: Voice, level: Level) -> str:
-    fields = {"glucose": voice.glucose(level.reading.mg_dl), "time": voice.clock(level.reading.time)}
+def _reading(localizer: Localizer, level: Level) -> str:
+    fields = {"glucose": localizer.glucose(level.reading.mg_dl), "time": localizer.clock(level.reading.time)}
     if level.mg_dl_per_minute is None:
-        return voice.say("{glucose} at {time}.", **fields)
-    return voice.say("{glucose} at {time}, {trend}.", trend=trend(voice, level.mg_dl_per_minute), **fields)
+        return localizer.say("{glucose} at {time}.", **fields)
+    return localizer.say("{glucose} at {time}, {trend}.", trend=trend(localizer, level.mg_dl_per_minute), **fields)
 
 
-def trend(voice: Voice, mg_dl_per_minute: float) -> str:
+def trend(localizer: Localizer, mg_dl_per_minute: float) -> str:
     if abs(mg_dl_per_minute) < STEADY_MG_DL_PER_MINUTE:
-        return voice.say("steady")
+        return localizer.say("steady")
     if abs(mg_dl_per_minute) < FAST_MG_DL_PER_MINUTE:
-        return voice.say("rising") if mg_dl_per_minute > 0 else voice.say("falling")
-    return voice.say("rising fast") if mg_dl_per_minute > 0 else voice.say("falling fast")
+        return localizer.say("rising") if mg_dl_per_minute > 0 else localizer.say("falling")
+    return localizer.say("rising fast") if mg_dl_per_minute > 0 else localizer.say("falling fast")
 
 
-def _staleness(voice: Voice, reading_time: int, now: int) -> list[str]:
-    return [voice.say("There has been no reading since.")] if now - reading_time >= FRESH_FOR else []
+def _staleness(localizer: Localizer, reading_time: int, now: int) -> list[str]:
+    return [localizer.say("There has been no reading since.")] if now - reading_time >= FRESH_FOR else []
 
 
 def _lows_first(alert: Alert) -> bool:

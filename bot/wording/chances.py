@@ -1,29 +1,29 @@
 """What the bedtime and the 24-hour messages share."""
 
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from models.day.outlook import Outlook
 from models.night.outlook import Chance
 
 
-def never_certain(probability: float, voice: Voice) -> str:
+def never_certain(probability: float, localizer: Localizer) -> str:
     """As a percentage, but not 0% or 100%, which would read as a promise."""
-    return voice.percent(min(max(probability, 0.01), 0.99))
+    return localizer.percent(min(max(probability, 0.01), 0.99))
 
 
-def beside_usual(stated: str, usual: float | None, voice: Voice) -> str:
+def beside_usual(stated: str, usual: float | None, localizer: Localizer) -> str:
     """Ends the sentence that states a chance."""
     if usual is None:
         return f"{stated}."
-    return f"{stated} " + voice.say("(your usual: {usual})", usual=voice.percent(usual)) + "."
+    return f"{stated} " + localizer.say("(your usual: {usual})", usual=localizer.percent(usual)) + "."
 
 
-def why(clauses: list[str], chance: Chance | Outlook, voice: Voice) -> str:
+def why(clauses: list[str], chance: Chance | Outlook, localizer: Localizer) -> str:
     """A further line with the reasons, or nothing if there are none."""
     if not clauses:
         return ""
-    reasons = voice.listing(clauses)
+    reasons = localizer.listing(clauses)
     if not chance.elevated:
-        return "\n" + voice.say("What keeps it down: {reasons}.", reasons=reasons)
+        return "\n" + localizer.say("What keeps it down: {reasons}.", reasons=reasons)
     if chance.usual is not None and chance.probability < chance.usual:  # high, and yet not raised above the usual
-        return "\n" + voice.say("What keeps it high: {reasons}.", reasons=reasons)
-    return "\n" + voice.say("What raises it: {reasons}.", reasons=reasons)
+        return "\n" + localizer.say("What keeps it high: {reasons}.", reasons=reasons)
+    return "\n" + localizer.say("What raises it: {reasons}.", reasons=reasons)

@@ -1,6 +1,6 @@
 """The command menu and /help."""
 
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
 
 _SECTIONS = {
     translatable("Look"): {
@@ -35,29 +35,29 @@ _SECTIONS = {
 _FOR_GUESTS = ("patients", "share", "settings", "export", "delete", "terms")
 
 
-def menu(voice: Voice) -> dict[str, str]:
-    return {name: voice.say(text) for section in _SECTIONS.values() for name, text in section.items()}
+def menu(localizer: Localizer) -> dict[str, str]:
+    return {name: localizer.say(text) for section in _SECTIONS.values() for name, text in section.items()}
 
 
-def patient_help(voice: Voice) -> str:
+def patient_help(localizer: Localizer) -> str:
     paragraphs = [
-        voice.say("I watch your glucose, warn you of likely lows and highs, and say why. I never advise a dose."),
-        how_to_log(voice),
-        voice.say("To add history, send me an export file from your sensor's app."),
+        localizer.say("I watch your glucose, warn you of likely lows and highs, and say why. I never advise a dose."),
+        how_to_log(localizer),
+        localizer.say("To add history, send me an export file from your sensor's app."),
     ]
     for title, section in _SECTIONS.items():
-        lines = [f"/{name} – {voice.say(text)}" for name, text in section.items() if name != "help"]
-        paragraphs.append("\n".join([voice.say(title), *lines]))
+        lines = [f"/{name} – {localizer.say(text)}" for name, text in section.items() if name != "help"]
+        paragraphs.append("\n".join([localizer.say(title), *lines]))
     return "\n\n".join(paragraphs)
 
 
-def guest_help(voice: Voice) -> str:
-    about = voice.say(
+def guest_help(localizer: Localizer) -> str:
+    about = localizer.say(
         "You are here by a patient's invite. A follower hears from me about urgent lows and lost readings. "
         "A clinician gets a weekly summary, with each patient's report."
     )
-    return "\n".join([about, "", *(f"/{name} – {menu(voice)[name]}" for name in _FOR_GUESTS)])
+    return "\n".join([about, "", *(f"/{name} – {menu(localizer)[name]}" for name in _FOR_GUESTS)])
 
 
-def how_to_log(voice: Voice) -> str:
-    return voice.say("To log, just type:\n45g\n4.5u\n60g 6u 20 min ago\nlunch 50g at 13:10\n18u long-acting")
+def how_to_log(localizer: Localizer) -> str:
+    return localizer.say("To log, just type:\n45g\n4.5u\n60g 6u 20 min ago\nlunch 50g at 13:10\n18u long-acting")

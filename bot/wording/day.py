@@ -1,9 +1,9 @@
 """The next 24 hours of someone with a meter, in words."""
 
 from bot.wording.chances import beside_usual, never_certain, why
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
+from models.common.outcomes import METER_LOW_MG_DL
 from models.day.outlook import Factor, Outlook, Reason
-from models.outcomes import METER_LOW_MG_DL
 
 _LEVELS = {
     Factor.LATEST: translatable("your latest reading was {glucose}"),
@@ -14,33 +14,35 @@ _LEVELS = {
 }
 
 
-def summary(outlook: Outlook, voice: Voice) -> str:
+def summary(outlook: Outlook, localizer: Localizer) -> str:
     """The alert, and the answer to a fingerstick."""
-    stated = voice.say(
+    stated = localizer.say(
         "Chance of a reading under {low} in the next 24 hours: {chance}",
-        low=voice.glucose(METER_LOW_MG_DL),
-        chance=never_certain(outlook.probability, voice),
+        low=localizer.glucose(METER_LOW_MG_DL),
+        chance=never_certain(outlook.probability, localizer),
     )
-    clauses = [clause(reason, voice) for reason in outlook.reasons]
-    return beside_usual(stated, outlook.usual, voice) + why(clauses, outlook, voice)
+    clauses = [clause(reason, localizer) for reason in outlook.reasons]
+    return beside_usual(stated, outlook.usual, localizer) + why(clauses, outlook, localizer)
 
 
-def caveat(voice: Voice) -> str:
+def caveat(localizer: Localizer) -> str:
     """True of the model that ships with Glycast."""
-    return voice.say("This estimate was learned only from people who take insulin, and sees only lows that are tested.")
+    return localizer.say(
+        "This estimate was learned only from people who take insulin, and sees only lows that are tested."
+    )
 
 
-def clause(reason: Reason, voice: Voice) -> str:
+def clause(reason: Reason, localizer: Localizer) -> str:
     values = reason.values
     if reason.factor in _LEVELS:
-        return voice.say(_LEVELS[reason.factor], glucose=voice.glucose(values[0]))
+        return localizer.say(_LEVELS[reason.factor], glucose=localizer.glucose(values[0]))
     if reason.factor is Factor.HABIT_SWING:
         text = translatable("your readings of recent weeks ran from {lowest} to {highest}")
-        return voice.say(text, lowest=voice.level(min(values)), highest=voice.glucose(max(values)))
-    return voice.count(
+        return localizer.say(text, lowest=localizer.level(min(values)), highest=localizer.glucose(max(values)))
+    return localizer.count(
         "you were under {low} on {count} of the last {n} day that you tested",
         "you were under {low} on {count} of the last {n} days that you tested",
         round(values[1]),
-        low=voice.glucose(METER_LOW_MG_DL),
-        count=voice.number(values[0]),
+        low=localizer.glucose(METER_LOW_MG_DL),
+        count=localizer.number(values[0]),
     )

@@ -3,13 +3,13 @@
 from collections import Counter
 from typing import assert_never
 
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
 from core.clock import local
 from core.events import Kind
 from core.formats import Ambiguous, DateOrder, Format, Note, Parsed, SkippedLine
 from core.formats import parsed as notes
-from core.formats.cells import quoted
 from core.formats.parsed import ClockChanged, TimesRepeated
+from core.formats.parsing.cells import quoted
 from core.units import Unit
 
 _MOST_CLOCK_NOTES = 3
@@ -17,105 +17,113 @@ _MOST_NAMES = 6
 _ORDERS = {DateOrder.DAY_FIRST: translatable("Day first"), DateOrder.MONTH_FIRST: translatable("Month first")}
 
 
-def import_summary(parsed: Parsed, voice: Voice) -> str:
-    return "\n".join([*findings(parsed, voice), *remarks(parsed, voice)])
+def import_summary(parsed: Parsed, localizer: Localizer) -> str:
+    return "\n".join([*findings(parsed, localizer), *remarks(parsed, localizer)])
 
 
-def findings(parsed: Parsed, voice: Voice) -> list[str]:
+def findings(parsed: Parsed, localizer: Localizer) -> list[str]:
     """The span, and how much of each kind."""
-    first, last = (_day(parsed.events[end].time, voice) for end in (0, -1))
+    first, last = (_day(parsed.events[end].time, localizer) for end in (0, -1))
     if parsed.format is Format.SPREADSHEET:
-        lines = [voice.say("Read a spreadsheet, from {first} to {last}.", first=first, last=last)]
+        lines = [localizer.say("Read a spreadsheet, from {first} to {last}.", first=first, last=last)]
     else:
         lines = [
-            voice.say("Read a file from {app}, from {first} to {last}.", app=parsed.format, first=first, last=last)
+            localizer.say("Read a file from {app}, from {first} to {last}.", app=parsed.format, first=first, last=last)
         ]
     n = Counter(event.kind for event in parsed.events)
     activity = n[Kind.STEPS] + n[Kind.CALORIES] + n[Kind.HEART_RATE]
     counts = (
-        (n[Kind.GLUCOSE], voice.count("{n} sensor reading", "{n} sensor readings", n[Kind.GLUCOSE])),
-        (n[Kind.SCAN], voice.count("{n} scan", "{n} scans", n[Kind.SCAN])),
-        (n[Kind.FINGERSTICK], voice.count("{n} fingerstick", "{n} fingersticks", n[Kind.FINGERSTICK])),
-        (n[Kind.CARBS], voice.count("{n} meal", "{n} meals", n[Kind.CARBS])),
-        (n[Kind.BOLUS], voice.count("{n} rapid dose", "{n} rapid doses", n[Kind.BOLUS])),
-        (n[Kind.LONG_INSULIN], voice.count("{n} long-acting dose", "{n} long-acting doses", n[Kind.LONG_INSULIN])),
-        (n[Kind.BASAL_RATE], voice.count("{n} basal rate", "{n} basal rates", n[Kind.BASAL_RATE])),
-        (activity, voice.count("{n} activity record", "{n} activity records", activity)),
+        (n[Kind.GLUCOSE], localizer.count("{n} sensor reading", "{n} sensor readings", n[Kind.GLUCOSE])),
+        (n[Kind.SCAN], localizer.count("{n} scan", "{n} scans", n[Kind.SCAN])),
+        (n[Kind.FINGERSTICK], localizer.count("{n} fingerstick", "{n} fingersticks", n[Kind.FINGERSTICK])),
+        (n[Kind.CARBS], localizer.count("{n} meal", "{n} meals", n[Kind.CARBS])),
+        (n[Kind.BOLUS], localizer.count("{n} rapid dose", "{n} rapid doses", n[Kind.BOLUS])),
+        (n[Kind.LONG_INSULIN], localizer.count("{n} long-acting dose", "{n} long-acting doses", n[Kind.LONG_INSULIN])),
+        (n[Kind.BASAL_RATE], localizer.count("{n} basal rate", "{n} basal rates", n[Kind.BASAL_RATE])),
+        (activity, localizer.count("{n} activity record", "{n} activity records", activity)),
     )
-    lines.append(voice.say("Found: {things}.", things=voice.listing([words for count, words in counts if count])))
+    lines.append(
+        localizer.say("Found: {things}.", things=localizer.listing([words for count, words in counts if count]))
+    )
     if bare := sum(event.value is None for event in parsed.events):
-        lines.append(voice.count("{n} meal or dose has no amount.", "{n} meals or doses have no amount.", bare))
+        lines.append(localizer.count("{n} meal or dose has no amount.", "{n} meals or doses have no amount.", bare))
     return lines
 
 
-def remarks(parsed: Parsed, voice: Voice) -> list[str]:
+def remarks(parsed: Parsed, localizer: Localizer) -> list[str]:
     """What was assumed and what was skipped."""
     of_clock = [note for note in parsed.notes if isinstance(note, ClockChanged | TimesRepeated)]
-    lines = [_note(note, voice) for note in parsed.notes if not isinstance(note, ClockChanged | TimesRepeated)]
-    lines += [_note(note, voice) for note in sorted(of_clock, key=lambda note: note.time)[:_MOST_CLOCK_NOTES]]
+    lines = [_note(note, localizer) for note in parsed.notes if not isinstance(note, ClockChanged | TimesRepeated)]
+    lines += [_note(note, localizer) for note in sorted(of_clock, key=lambda note: note.time)[:_MOST_CLOCK_NOTES]]
     if (more := len(of_clock) - _MOST_CLOCK_NOTES) > 0:
-        lines.append(voice.count("There is {n} more clock change.", "There are {n} more clock changes.", more))
+        lines.append(localizer.count("There is {n} more clock change.", "There are {n} more clock changes.", more))
     if parsed.skipped:
-        lines.append(voice.count("Skipped {n} damaged line:", "Skipped {n} damaged lines:", parsed.skipped))
-        lines += [f"• {_skipped(line, parsed.format, voice)}" for line in parsed.first_skipped]
+        lines.append(localizer.count("Skipped {n} damaged line:", "Skipped {n} damaged lines:", parsed.skipped))
+        lines += [f"• {_skipped(line, parsed.format, localizer)}" for line in parsed.first_skipped]
         if more := parsed.skipped - len(parsed.first_skipped):
-            lines.append("• " + voice.count("and {n} more", "and {n} more", more))
+            lines.append("• " + localizer.count("and {n} more", "and {n} more", more))
     return lines
 
 
-def question(doubt: Ambiguous, voice: Voice) -> str:
+def question(doubt: Ambiguous, localizer: Localizer) -> str:
     if doubt.option == "unit":
-        return voice.say("This file has glucose values such as {value}. Which unit are they in?", value=doubt.example)
-    return voice.say("This file has dates such as {date}. Which comes first, the day or the month?", date=doubt.example)
+        return localizer.say(
+            "This file has glucose values such as {value}. Which unit are they in?", value=doubt.example
+        )
+    return localizer.say(
+        "This file has dates such as {date}. Which comes first, the day or the month?", date=doubt.example
+    )
 
 
-def choice_label(choice: Unit | DateOrder, voice: Voice) -> str:
+def choice_label(choice: Unit | DateOrder, localizer: Localizer) -> str:
     """For the button of one of `Ambiguous.choices`."""
-    return voice.say(_ORDERS[choice]) if isinstance(choice, DateOrder) else choice.value
+    return localizer.say(_ORDERS[choice]) if isinstance(choice, DateOrder) else choice.value
 
 
-def _note(note: Note, voice: Voice) -> str:
+def _note(note: Note, localizer: Localizer) -> str:
     match note:
         case notes.ServingsCounted(grams):
-            return voice.say("Carbs were in servings, counted as {grams} g each.", grams=voice.number(grams, 1))
+            return localizer.say("Carbs were in servings, counted as {grams} g each.", grams=localizer.number(grams, 1))
         case notes.UnitInferred(unit):
-            return voice.say("The file names no glucose unit. Its values fit only {unit}.", unit=unit)
+            return localizer.say("The file names no glucose unit. Its values fit only {unit}.", unit=unit)
         case notes.BeyondSensor(count):
-            return voice.count(
+            return localizer.count(
                 "{n} reading beyond the sensor's range is kept as a low or a high.",
                 "{n} readings beyond the sensor's range are kept as lows and highs.",
                 count,
             )
         case notes.InsulinUntyped():
-            return voice.say("Insulin noted by hand is not marked as rapid or long-acting here, and counts as rapid.")
+            return localizer.say(
+                "Insulin noted by hand is not marked as rapid or long-acting here, and counts as rapid."
+            )
         case ClockChanged(time, minutes) if minutes > 0:
-            return voice.say(
-                "On {day} the device's clock was put forward {minutes} min.", day=_day(time, voice), minutes=minutes
+            return localizer.say(
+                "On {day} the device's clock was put forward {minutes} min.", day=_day(time, localizer), minutes=minutes
             )
         case ClockChanged(time, minutes):
-            return voice.say(
-                "On {day} the device's clock was put back {minutes} min.", day=_day(time, voice), minutes=-minutes
+            return localizer.say(
+                "On {day} the device's clock was put back {minutes} min.", day=_day(time, localizer), minutes=-minutes
             )
         case TimesRepeated(time):
-            return voice.say(
+            return localizer.say(
                 "On {day} the times repeat from {time}. All readings are kept; if the clocks went back that day, "
                 "check the time zone.",
-                day=_day(time, voice),
-                time=voice.clock(time),
+                day=_day(time, localizer),
+                time=localizer.clock(time),
             )
         case notes.ColumnsIgnored(names):
-            return voice.say("Columns not used: {names}.", names=_names(names))
+            return localizer.say("Columns not used: {names}.", names=_names(names))
         case notes.PartsIgnored(names):
-            return voice.say("Nothing could be read from: {names}.", names=_names(names))
+            return localizer.say("Nothing could be read from: {names}.", names=_names(names))
     assert_never(note)
 
 
-def _skipped(skipped: SkippedLine, format: Format, voice: Voice) -> str:
-    cause = voice.explain(skipped.cause)
+def _skipped(skipped: SkippedLine, format: Format, localizer: Localizer) -> str:
+    cause = localizer.explain(skipped.cause)
     if format in (Format.NIGHTSCOUT, Format.TIDEPOOL):
-        words = voice.say("record {number}: {cause}", number=skipped.line, cause=cause)
+        words = localizer.say("record {number}: {cause}", number=skipped.line, cause=cause)
     else:
-        words = voice.say("line {number}: {cause}", number=skipped.line, cause=cause)
+        words = localizer.say("line {number}: {cause}", number=skipped.line, cause=cause)
     return f"{quoted(skipped.part)}, {words}" if skipped.part else words
 
 
@@ -123,5 +131,5 @@ def _names(names: tuple[str, ...]) -> str:
     return ", ".join([*map(quoted, names[:_MOST_NAMES]), *(["…"] if names[_MOST_NAMES:] else [])])
 
 
-def _day(instant: int, voice: Voice) -> str:
-    return voice.date(local(instant, voice.zone).date())
+def _day(instant: int, localizer: Localizer) -> str:
+    return localizer.date(local(instant, localizer.zone).date())

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
 from core.clock import date_of, day_of
 from core.events import Event, Kind
 
@@ -19,29 +19,29 @@ _WITHOUT_AMOUNT = {
 LOGGED_KINDS = (Kind.FINGERSTICK, *_WITH_AMOUNT)
 
 
-def amount(voice: Voice, kind: Kind, value: float | None) -> str:
+def amount(localizer: Localizer, kind: Kind, value: float | None) -> str:
     if value is None:
-        return voice.say(_WITHOUT_AMOUNT[kind])
+        return localizer.say(_WITHOUT_AMOUNT[kind])
     if kind is Kind.FINGERSTICK:
-        return voice.say("a meter reading of {glucose}", glucose=voice.glucose(value))
-    return voice.say(_WITH_AMOUNT[kind], amount=voice.number(value, 2))
+        return localizer.say("a meter reading of {glucose}", glucose=localizer.glucose(value))
+    return localizer.say(_WITH_AMOUNT[kind], amount=localizer.number(value, 2))
 
 
-def amounts(voice: Voice, events: Iterable[Event]) -> str:
+def amounts(localizer: Localizer, events: Iterable[Event]) -> str:
     ordered = sorted(events, key=lambda event: LOGGED_KINDS.index(event.kind))
-    return voice.listing([amount(voice, event.kind, event.value) for event in ordered])
+    return localizer.listing([amount(localizer, event.kind, event.value) for event in ordered])
 
 
-def entry(voice: Voice, events: list[Event], now: int) -> str:
+def entry(localizer: Localizer, events: list[Event], now: int) -> str:
     """Events of one time: "60 g of carbs and 6 U of rapid insulin at 13:10"."""
-    return f"{amounts(voice, events)} {when(voice, events[0].time, now)}"
+    return f"{amounts(localizer, events)} {when(localizer, events[0].time, now)}"
 
 
-def when(voice: Voice, time: int, now: int) -> str:
-    day, today = day_of(time, voice.zone), day_of(now, voice.zone)
+def when(localizer: Localizer, time: int, now: int) -> str:
+    day, today = day_of(time, localizer.zone), day_of(now, localizer.zone)
     if day == today:
-        return voice.say("at {time}", time=voice.clock(time))
+        return localizer.say("at {time}", time=localizer.clock(time))
     if day == today - 1:
-        return voice.say("yesterday at {time}", time=voice.clock(time))
+        return localizer.say("yesterday at {time}", time=localizer.clock(time))
     pattern = "d MMM" if date_of(day).year == date_of(today).year else "d MMM y"
-    return voice.say("on {date} at {time}", date=voice.date(date_of(day), pattern), time=voice.clock(time))
+    return localizer.say("on {date} at {time}", date=localizer.date(date_of(day), pattern), time=localizer.clock(time))

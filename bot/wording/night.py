@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from bot.wording.chances import beside_usual, never_certain, why
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.night.outlook import Chance, Factor, Outlook, Reason
 
@@ -22,47 +22,47 @@ _OF_NIGHTS = {
 _TREND_MINUTES = {Factor.CHANGE_15_MIN: 15, Factor.CHANGE_60_MIN: 60}
 
 
-def low_alert(outlook: Outlook, voice: Voice) -> str:
+def low_alert(outlook: Outlook, localizer: Localizer) -> str:
     text = translatable("Chance of a low in the next 7 hours: {chance}")
-    return _stated(text, outlook.low, voice) + _why(outlook.low, voice)
+    return _stated(text, outlook.low, localizer) + _why(outlook.low, localizer)
 
 
-def high_alert(outlook: Outlook, voice: Voice) -> str:
+def high_alert(outlook: Outlook, localizer: Localizer) -> str:
     text = translatable("Chance of over 2 of the next 7 hours above {high}: {chance}")
-    return _stated(text, outlook.high, voice) + _why(outlook.high, voice)
+    return _stated(text, outlook.high, localizer) + _why(outlook.high, localizer)
 
 
-def summary(outlook: Outlook, voice: Voice) -> str:
+def summary(outlook: Outlook, localizer: Localizer) -> str:
     """The answer to /night."""
     text = translatable("Chance of a night off target, with a low or a fifth of it out of range: {chance}")
     off_target = _off_target(outlook)
-    parts = [low_alert(outlook, voice), high_alert(outlook, voice)]
-    parts.append(_stated(text, off_target, voice) + _why(off_target, voice))
+    parts = [low_alert(outlook, localizer), high_alert(outlook, localizer)]
+    parts.append(_stated(text, off_target, localizer) + _why(off_target, localizer))
     if outlook.mg_dl is None:
-        parts.insert(0, voice.say("There is no recent reading, so these chances are rough."))
+        parts.insert(0, localizer.say("There is no recent reading, so these chances are rough."))
     elif outlook.mg_dl < LOW_MG_DL:
         text = translatable("You are low now ({glucose}). These chances are for after that, and are rough.")
-        parts.insert(0, voice.say(text, glucose=voice.glucose(outlook.mg_dl)))
+        parts.insert(0, localizer.say(text, glucose=localizer.glucose(outlook.mg_dl)))
     return "\n\n".join(parts)
 
 
-def clause(reason: Reason, voice: Voice) -> str:
-    value, low = reason.value, voice.glucose(LOW_MG_DL)
+def clause(reason: Reason, localizer: Localizer) -> str:
+    value, low = reason.value, localizer.glucose(LOW_MG_DL)
     match reason.factor:
         case Factor.CHANGE_15_MIN | Factor.CHANGE_60_MIN:
-            return _trend(value, _TREND_MINUTES[reason.factor], voice)
+            return _trend(value, _TREND_MINUTES[reason.factor], localizer)
         case Factor.TIME_LOW:
-            share = voice.percent(value, 1)
-            return voice.say("you were under {low} for {share} of your recent readings", low=low, share=share)
+            share = localizer.percent(value, 1)
+            return localizer.say("you were under {low} for {share} of your recent readings", low=low, share=share)
         case Factor.INSULIN:
-            return voice.say("about {units} U of your boluses is still to act", units=voice.number(value, 1))
+            return localizer.say("about {units} U of your boluses is still to act", units=localizer.number(value, 1))
         case Factor.CARBS:
-            return voice.say("about {grams} g of carbs is still to be absorbed", grams=voice.number(value))
+            return localizer.say("about {grams} g of carbs is still to be absorbed", grams=localizer.number(value))
         case Factor.DIPPED_NIGHTS | Factor.OFF_TARGET_NIGHTS | Factor.NIGHT_MEAN:
-            nights = voice.count("{n} recent night", "{n} recent nights", reason.nights)
-            figures = {"low": low, "count": voice.number(value), "glucose": voice.glucose(value)}
-            return voice.say(_OF_NIGHTS[reason.factor], nights=nights, **figures)
-    return voice.say(_LEVELS[reason.factor], glucose=voice.glucose(value))
+            nights = localizer.count("{n} recent night", "{n} recent nights", reason.nights)
+            figures = {"low": low, "count": localizer.number(value), "glucose": localizer.glucose(value)}
+            return localizer.say(_OF_NIGHTS[reason.factor], nights=nights, **figures)
+    return localizer.say(_LEVELS[reason.factor], glucose=localizer.glucose(value))
 
 
 def _off_target(outlook: Outlook) -> Chance:
@@ -73,18 +73,18 @@ def _off_target(outlook: Outlook) -> Chance:
     return replace(outlook.off_target, probability=least, reasons=())
 
 
-def _trend(mg_dl: float, minutes: int, voice: Voice) -> str:
-    change = voice.glucose(abs(mg_dl))
+def _trend(mg_dl: float, minutes: int, localizer: Localizer) -> str:
+    change = localizer.glucose(abs(mg_dl))
     if mg_dl < 0:
-        return voice.say("you fell by {change} in the last {minutes} minutes", change=change, minutes=minutes)
-    return voice.say("you rose by {change} in the last {minutes} minutes", change=change, minutes=minutes)
+        return localizer.say("you fell by {change} in the last {minutes} minutes", change=change, minutes=minutes)
+    return localizer.say("you rose by {change} in the last {minutes} minutes", change=change, minutes=minutes)
 
 
-def _stated(text: str, chance: Chance, voice: Voice) -> str:
-    high = voice.glucose(HIGH_MG_DL)
-    stated = voice.say(text, chance=never_certain(chance.probability, voice), high=high)
-    return beside_usual(stated, chance.usual, voice)
+def _stated(text: str, chance: Chance, localizer: Localizer) -> str:
+    high = localizer.glucose(HIGH_MG_DL)
+    stated = localizer.say(text, chance=never_certain(chance.probability, localizer), high=high)
+    return beside_usual(stated, chance.usual, localizer)
 
 
-def _why(chance: Chance, voice: Voice) -> str:
-    return why([clause(reason, voice) for reason in chance.reasons], chance, voice)
+def _why(chance: Chance, localizer: Localizer) -> str:
+    return why([clause(reason, localizer) for reason in chance.reasons], chance, localizer)

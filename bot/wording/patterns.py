@@ -2,11 +2,11 @@
 
 from datetime import date, timedelta
 
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
+from core.analysis.mealtimes import MealName
+from core.analysis.periods import Flaw, QualityWarning
+from core.analysis.risk import Risk
 from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
-from core.mealtimes import MealName
-from core.periods import Flaw, QualityWarning
-from core.risk import Risk
 from models.patterns.tree import Condition, Split
 
 A_MONDAY = date(2024, 1, 1)
@@ -143,134 +143,136 @@ _MEALS = {
 }
 
 
-def feature_name(voice: Voice, feature: Feature) -> str:
-    return voice.say(_WORDS[feature][0], near_low=voice.glucose(NEAR_LOW_MG_DL))
+def feature_name(localizer: Localizer, feature: Feature) -> str:
+    return localizer.say(_WORDS[feature][0], near_low=localizer.glucose(NEAR_LOW_MG_DL))
 
 
-def risk_name(voice: Voice, risk: Risk) -> str:
-    return voice.say(_RISKS[risk])
+def risk_name(localizer: Localizer, risk: Risk) -> str:
+    return localizer.say(_RISKS[risk])
 
 
-def meal_name(voice: Voice, name: MealName) -> str:
-    return voice.say(_MEALS[name])
+def meal_name(localizer: Localizer, name: MealName) -> str:
+    return localizer.say(_MEALS[name])
 
 
-def condition(voice: Voice, said: Condition) -> str:
+def condition(localizer: Localizer, said: Condition) -> str:
     """A clause such as "you are under 105 mg/dL now", with the present value in brackets if there is one."""
     measure = said.feature.measure
     if measure is Measure.YES_NO and said.at_least is None:
-        return voice.say("no two meals are close together")
-    clause = voice.say(_WORDS[said.feature][1], range=_range(voice, said), near_low=voice.glucose(NEAR_LOW_MG_DL))
+        return localizer.say("no two meals are close together")
+    clause = localizer.say(
+        _WORDS[said.feature][1], range=_range(localizer, said), near_low=localizer.glucose(NEAR_LOW_MG_DL)
+    )
     if said.value is None or measure is Measure.YES_NO:
         return clause
-    return f"{clause} ({_figure(voice, measure, said.value)})"
+    return f"{clause} ({_figure(localizer, measure, said.value)})"
 
 
-def node_label(voice: Voice, split: Split) -> str:
+def node_label(localizer: Localizer, split: Split) -> str:
     """A short question. Yes leads to `split.below`, and no to `split.above`."""
     if split.feature.measure is Measure.YES_NO:
-        return voice.say("Meals far apart?")
-    below = _range(voice, Condition(split.feature, None, split.threshold, raises=False))
-    return voice.say("{feature}: {range}?", feature=feature_name(voice, split.feature), range=below)
+        return localizer.say("Meals far apart?")
+    below = _range(localizer, Condition(split.feature, None, split.threshold, raises=False))
+    return localizer.say("{feature}: {range}?", feature=feature_name(localizer, split.feature), range=below)
 
 
-def quality_warning(voice: Voice, warning: QualityWarning) -> str:
+def quality_warning(localizer: Localizer, warning: QualityWarning) -> str:
     n = round(warning.amount)
     match warning.flaw:
         case Flaw.NO_READINGS:
-            return voice.say("There are no sensor readings, so no meal patterns could be looked for.")
+            return localizer.say("There are no sensor readings, so no meal patterns could be looked for.")
         case Flaw.NO_MEALS:
-            return voice.say("No meals were logged, so the days could not be cut into meal blocks.")
+            return localizer.say("No meals were logged, so the days could not be cut into meal blocks.")
         case Flaw.GAPS:
-            return voice.count(
+            return localizer.count(
                 "The readings have {n} gap of over 8 hours.", "The readings have {n} gaps of over 8 hours.", n
             )
         case Flaw.SHORT_PERIODS:
-            return voice.count(
+            return localizer.count(
                 "{n} stretch of readings was shorter than a day and was left out of the patterns.",
                 "{n} stretches of readings were shorter than a day and were left out of the patterns.",
                 n,
             )
         case Flaw.PERIODS_WITHOUT_MEALS:
-            return voice.count(
+            return localizer.count(
                 "{n} stretch of readings had no logged meal and was left out of the patterns.",
                 "{n} stretches of readings had no logged meal and were left out of the patterns.",
                 n,
             )
         case Flaw.FEW_MEALS:
-            return voice.say(
+            return localizer.say(
                 "Logged meals average only {meals} a day. Missing meals make the patterns less accurate.",
-                meals=voice.number(warning.amount, 1),
+                meals=localizer.number(warning.amount, 1),
             )
         case Flaw.FEW_BLOCKS:
-            return voice.count(
+            return localizer.count(
                 "Only {n} meal block could be learned from, which is too few for a pattern to be trusted.",
                 "Only {n} meal blocks could be learned from, which is too few for a pattern to be trusted.",
                 n,
             )
 
 
-def _range(voice: Voice, said: Condition) -> str:
+def _range(localizer: Localizer, said: Condition) -> str:
     measure, at_least, under = said.feature.measure, said.at_least, said.under
     if measure is Measure.WEEKDAY:
-        return _weekdays(voice, int(at_least or 0), int(under or 7) - 1)
+        return _weekdays(localizer, int(at_least or 0), int(under or 7) - 1)
     if measure is Measure.HOUR:
-        start, end = (voice.time_of_day(int(hour or 0) * 60) for hour in (at_least, under))
-        return voice.say("between {least} and {most}", least=start, most=end)
+        start, end = (localizer.time_of_day(int(hour or 0) * 60) for hour in (at_least, under))
+        return localizer.say("between {least} and {most}", least=start, most=end)
     if under is None:
-        return voice.say("{least} or more", least=_amount(voice, measure, at_least or 0))
+        return localizer.say("{least} or more", least=_amount(localizer, measure, at_least or 0))
     if measure is Measure.COUNT:
         first, last = int(at_least or 0), int(under) - 1
-        return str(first) if first == last else voice.say("between {least} and {most}", least=first, most=last)
-    most = _amount(voice, measure, under)
+        return str(first) if first == last else localizer.say("between {least} and {most}", least=first, most=last)
+    most = _amount(localizer, measure, under)
     if at_least is not None:
-        return voice.say("between {least} and {most}", least=_figure(voice, measure, at_least), most=most)
+        return localizer.say("between {least} and {most}", least=_figure(localizer, measure, at_least), most=most)
     # Rounding can make a value just under the bound read the same as the bound.
-    tied = said.value is not None and _figure(voice, measure, said.value) == _figure(voice, measure, under)
-    return voice.say("{most} or less", most=most) if tied else voice.say("under {most}", most=most)
+    tied = said.value is not None and _figure(localizer, measure, said.value) == _figure(localizer, measure, under)
+    return localizer.say("{most} or less", most=most) if tied else localizer.say("under {most}", most=most)
 
 
-def _weekdays(voice: Voice, first: int, last: int) -> str:
+def _weekdays(localizer: Localizer, first: int, last: int) -> str:
     if (first, last) == (SATURDAY, 6):
-        return voice.say("on weekends")
+        return localizer.say("on weekends")
     if (first, last) == (0, SATURDAY - 1):
-        return voice.say("on weekdays")
-    start, end = (_figure(voice, Measure.WEEKDAY, day) for day in (first, last))
+        return localizer.say("on weekdays")
+    start, end = (_figure(localizer, Measure.WEEKDAY, day) for day in (first, last))
     return (
-        voice.say("on a {day}", day=start)
+        localizer.say("on a {day}", day=start)
         if first == last
-        else voice.say("from {start} to {end}", start=start, end=end)
+        else localizer.say("from {start} to {end}", start=start, end=end)
     )
 
 
-def _amount(voice: Voice, measure: Measure, value: float) -> str:
+def _amount(localizer: Localizer, measure: Measure, value: float) -> str:
     """A figure with its unit."""
-    figure = _figure(voice, measure, value)
+    figure = _figure(localizer, measure, value)
     match measure:
         case Measure.GLUCOSE | Measure.SPREAD | Measure.CHANGE:
-            return f"{figure} {voice.unit}"
+            return f"{figure} {localizer.unit}"
         case Measure.GRAMS:
             return f"{figure} g"
         case Measure.UNITS:
-            return voice.say("{units} U", units=figure)
+            return localizer.say("{units} U", units=figure)
         case Measure.MINUTES:
-            return voice.say("{minutes} min", minutes=figure)
+            return localizer.say("{minutes} min", minutes=figure)
         case _:
             return figure
 
 
-def _figure(voice: Voice, measure: Measure, value: float) -> str:
+def _figure(localizer: Localizer, measure: Measure, value: float) -> str:
     match measure:
         case Measure.GLUCOSE | Measure.SPREAD:
-            return voice.level(value)
+            return localizer.level(value)
         case Measure.CHANGE:
-            size = voice.level(abs(value))
-            return size if size == voice.level(0) else f"{'+' if value > 0 else '−'}{size}"
+            size = localizer.level(abs(value))
+            return size if size == localizer.level(0) else f"{'+' if value > 0 else '−'}{size}"
         case Measure.HOUR:
-            return f"{voice.time_of_day(int(value) * 60)}–{voice.time_of_day(int(value) * 60 + 59)}"
+            return f"{localizer.time_of_day(int(value) * 60)}–{localizer.time_of_day(int(value) * 60 + 59)}"
         case Measure.WEEKDAY:
-            return voice.date(A_MONDAY + timedelta(days=value), "EEEE")
+            return localizer.date(A_MONDAY + timedelta(days=value), "EEEE")
         case Measure.PERCENT:
-            return voice.percent(value / 100)
+            return localizer.percent(value / 100)
         case _:
-            return voice.number(value, 1 if measure is Measure.UNITS else 0)
+            return localizer.number(value, 1 if measure is Measure.UNITS else 0)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
 from core.clock import DAY, local
 from core.store.sources import Service, Source
-from stream.sources.problems import Problem
+from stream.intake.sources.problems import Problem
 
 SERVICE_NAMES = {Service.NIGHTSCOUT: "Nightscout", Service.LIBRELINKUP: "LibreLinkUp", Service.DEXCOM: "Dexcom Share"}
 
@@ -38,78 +38,80 @@ class Setup:
     to_paste: tuple[tuple[str, str], ...]  # the name of each field, and what goes into it
 
 
-def setups(voice: Voice, public_url: str, secret: str) -> list[Setup]:
+def setups(localizer: Localizer, public_url: str, secret: str) -> list[Setup]:
     """Menus and fields have their English names, which is how the apps' own guides give them."""
     scheme, _, place = public_url.partition("://")
     return [
         Setup(
             "xDrip+",
-            voice.say("Open Settings, Cloud Upload, Nightscout Sync (REST-API), and switch it on."),
+            localizer.say("Open Settings, Cloud Upload, Nightscout Sync (REST-API), and switch it on."),
             (("Base URL", f"{scheme}://{secret}@{place}/api/v1/"),),
         ),
         Setup(
             "Loop",
-            voice.say("Open Settings, Add Service, Nightscout."),
+            localizer.say("Open Settings, Add Service, Nightscout."),
             (("Site URL", public_url), ("API Secret", secret)),
         ),
         Setup(
             "Juggluco",
-            voice.say("Open Settings, Exchange data, Uploader. Tick Active and Send amounts, and leave V3 off."),
+            localizer.say("Open Settings, Exchange data, Uploader. Tick Active and Send amounts, and leave V3 off."),
             (("URL", public_url), ("api_secret", secret)),
         ),
     ]
 
 
-def connect_text(voice: Voice, public_url: str, secret: str) -> str:
+def connect_text(localizer: Localizer, public_url: str, secret: str) -> str:
     """What to paste stands on a line of its own, so that it is easy to copy."""
-    paragraphs = [voice.say("Your app can send readings here as it would to a Nightscout site.")]
-    for setup in setups(voice, public_url, secret):
+    paragraphs = [localizer.say("Your app can send readings here as it would to a Nightscout site.")]
+    for setup in setups(localizer, public_url, secret):
         fields = [f"{name}:\n{value}" for name, value in setup.to_paste]
         paragraphs.append("\n".join([setup.app, setup.steps, *fields]))
-    return "\n\n".join([*paragraphs, secret_warning(voice)])
+    return "\n\n".join([*paragraphs, secret_warning(localizer)])
 
 
-def secret_warning(voice: Voice) -> str:
-    return voice.say("Keep the secret to yourself: it lets anyone send readings as you. It replaces any earlier one.")
+def secret_warning(localizer: Localizer) -> str:
+    return localizer.say(
+        "Keep the secret to yourself: it lets anyone send readings as you. It replaces any earlier one."
+    )
 
 
-def problem_text(voice: Voice, service: Service, problem: Problem) -> str:
-    return voice.say(_PROBLEMS[problem], service=SERVICE_NAMES[service])
+def problem_text(localizer: Localizer, service: Service, problem: Problem) -> str:
+    return localizer.say(_PROBLEMS[problem], service=SERVICE_NAMES[service])
 
 
-def connected_text(voice: Voice, service: Service) -> str:
-    return voice.say("{service} is connected.", service=SERVICE_NAMES[service])
+def connected_text(localizer: Localizer, service: Service) -> str:
+    return localizer.say("{service} is connected.", service=SERVICE_NAMES[service])
 
 
-def disconnected_text(voice: Voice, service: Service) -> str:
-    return voice.say(
+def disconnected_text(localizer: Localizer, service: Service) -> str:
+    return localizer.say(
         "{service} is disconnected, and its sign-in details are erased. Your readings stay.",
         service=SERVICE_NAMES[service],
     )
 
 
-def stopped_text(voice: Voice, service: Service, problem: Problem) -> str:
+def stopped_text(localizer: Localizer, service: Service, problem: Problem) -> str:
     lines = [
-        voice.say("Readings from {service} have stopped.", service=SERVICE_NAMES[service]),
-        problem_text(voice, service, problem),
-        voice.say("I cannot warn you without readings, so rely on your sensor's own alarms."),
+        localizer.say("Readings from {service} have stopped.", service=SERVICE_NAMES[service]),
+        problem_text(localizer, service, problem),
+        localizer.say("I cannot warn you without readings, so rely on your sensor's own alarms."),
     ]
     if problem in _NEEDS_CONNECTING:
-        return "\n".join([*lines, voice.say("To connect it again, send /web.")])
-    return "\n".join([*lines, voice.say("I will keep trying, and tell you when it is back.")])
+        return "\n".join([*lines, localizer.say("To connect it again, send /web.")])
+    return "\n".join([*lines, localizer.say("I will keep trying, and tell you when it is back.")])
 
 
-def back_text(voice: Voice, service: Service) -> str:
-    return voice.say("{service} is working again.", service=SERVICE_NAMES[service])
+def back_text(localizer: Localizer, service: Service) -> str:
+    return localizer.say("{service} is working again.", service=SERVICE_NAMES[service])
 
 
-def status_text(voice: Voice, source: Source, now: int) -> str:
+def status_text(localizer: Localizer, source: Source, now: int) -> str:
     if source.problem:
-        return problem_text(voice, source.service, Problem(source.problem))
+        return problem_text(localizer, source.service, Problem(source.problem))
     if source.answered_at is None:
-        return voice.say("Waiting for the first readings.")
+        return localizer.say("Waiting for the first readings.")
     if source.backfill_at is not None:
-        return voice.say("Working, and still fetching your history.")
+        return localizer.say("Working, and still fetching your history.")
     if now - source.answered_at < DAY:
-        return voice.say("Last checked at {time}.", time=voice.clock(source.answered_at))
-    return voice.say("Last checked on {day}.", day=voice.date(local(source.answered_at, voice.zone).date()))
+        return localizer.say("Last checked at {time}.", time=localizer.clock(source.answered_at))
+    return localizer.say("Last checked on {day}.", day=localizer.date(local(source.answered_at, localizer.zone).date()))

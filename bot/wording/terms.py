@@ -1,6 +1,6 @@
 """The terms of use."""
 
-from bot.wording.voice import Voice, translatable
+from bot.wording.localizer import Localizer, translatable
 
 TERMS_VERSION = 1  # raise it with any change of meaning, and everyone is asked again
 
@@ -18,6 +18,6 @@ _TERMS = (
 )
 
 
-def terms_text(voice: Voice) -> str:
-    title = voice.say("Terms of use (version {version})", version=TERMS_VERSION)
-    return "\n\n".join([title, *(f"• {voice.say(term)}" for term in _TERMS)])
+def terms_text(localizer: Localizer) -> str:
+    title = localizer.say("Terms of use (version {version})", version=TERMS_VERSION)
+    return "\n\n".join([title, *(f"• {localizer.say(term)}" for term in _TERMS)])

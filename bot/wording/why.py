@@ -2,13 +2,13 @@
 
 from bot.wording import day
 from bot.wording.chances import never_certain
+from bot.wording.localizer import Localizer, translatable
 from bot.wording.outlook import risk_with_limit
 from bot.wording.patterns import condition
-from bot.wording.voice import Voice, translatable
 from core.preferences import Preferences
 from core.units import URGENT_LOW_MG_DL
 from models.patterns import Finding
-from stream.decisions import Topic, Withheld
+from stream.processor.decisions import Topic, Withheld
 
 _BEFORE_MEALS = translatable(
     "I look ahead half an hour before each usual meal, and write only if a chance is high and above your usual. "
@@ -44,21 +44,21 @@ _WITHHELD = {
 }
 
 
-def rule(voice: Voice, topic: Topic, preferences: Preferences) -> str:
-    text = voice.say(
+def rule(localizer: Localizer, topic: Topic, preferences: Preferences) -> str:
+    text = localizer.say(
         _RULES[topic],
-        low=voice.glucose(preferences.low_mg_dl),
-        high=voice.glucose(preferences.high_mg_dl),
-        urgent=voice.glucose(URGENT_LOW_MG_DL),
-        bedtime=voice.time_of_day(preferences.bedtime_minute),
+        low=localizer.glucose(preferences.low_mg_dl),
+        high=localizer.glucose(preferences.high_mg_dl),
+        urgent=localizer.glucose(URGENT_LOW_MG_DL),
+        bedtime=localizer.time_of_day(preferences.bedtime_minute),
     )
-    return f"{text} {day.caveat(voice)}" if topic is Topic.DAY_LOW else text
+    return f"{text} {day.caveat(localizer)}" if topic is Topic.DAY_LOW else text
 
 
-def path(voice: Voice, finding: Finding, withheld: Withheld | None = None) -> str:
+def path(localizer: Localizer, finding: Finding, withheld: Withheld | None = None) -> str:
     """Every condition on the way to the leaf, those that lower the chance too."""
-    title = f"{risk_with_limit(voice, finding.risk)}: {never_certain(finding.probability, voice)}"
+    title = f"{risk_with_limit(localizer, finding.risk)}: {never_certain(finding.probability, localizer)}"
     if finding.usual is not None:
-        title += " " + voice.say("(your usual: {usual})", usual=voice.percent(finding.usual))
-    steps = [f"{'↑' if each.raises else '↓'} {condition(voice, each)}" for each in finding.conditions]
-    return "\n".join([title, *steps, *([voice.say(_WITHHELD[withheld])] if withheld else [])])
+        title += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
+    steps = [f"{'↑' if each.raises else '↓'} {condition(localizer, each)}" for each in finding.conditions]
+    return "\n".join([title, *steps, *([localizer.say(_WITHHELD[withheld])] if withheld else [])])

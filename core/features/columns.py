@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
+from core.analysis.blocks import meal_times
+from core.analysis.on_board import carbs_on_board, insulin_on_board
+from core.analysis.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, QUARTER
 from core.arrays import Bools, Floats, Ints
-from core.blocks import meal_times
 from core.clock import DAY, HOUR, MINUTE, wall
 from core.events import Kind
 from core.features.days import amounts, habits, previous_day
 from core.features.names import NEAR_LOW_MG_DL, Feature
 from core.history import History
-from core.on_board import carbs_on_board, insulin_on_board
-from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, QUARTER
 from core.series import FRESH_FOR, Series, Window
 
 TREND_OVER = 30 * MINUTE

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from core.analysis.blocks import Statistics, main_meal_times
+from core.analysis.mage import mage
+from core.analysis.risk import CHECK_IN_BEFORE_MEAL, LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER, Risk
 from core.arrays import Bools, Floats, Ints
-from core.blocks import Statistics, main_meal_times
 from core.clock import DAY, midnight, wall
 from core.events import Kind
 from core.features.names import Feature
 from core.history import HABIT_DAYS, History
-from core.mage import mage
-from core.risk import CHECK_IN_BEFORE_MEAL, LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER, Risk
 
 QUARTERS_A_DAY = DAY // QUARTER
 LEAST_READINGS_A_DAY = QUARTERS_A_DAY // 4

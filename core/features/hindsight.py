@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.analysis.blocks import BLOCK_LENGTH, covering, meal_times
+from core.analysis.periods import Period
+from core.analysis.risk import BLOCK_AFTER_MEAL, QUARTER, Risk
 from core.arrays import Bools, Floats, Ints
-from core.blocks import BLOCK_LENGTH, covering, meal_times
 from core.features.columns import MEAL_REMEMBERED_FOR, Columns, Place, numbers_in_day
 from core.features.names import PAPER_FEATURES, Feature
 from core.history import History
-from core.periods import Period
-from core.risk import BLOCK_AFTER_MEAL, QUARTER, Risk
 
 REQUIRED = (Feature.MINUTES_SINCE_MEAL, Feature.BLOCK_MEAN, Feature.DAY_MEAN)
 

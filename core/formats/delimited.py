@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from core.errors import Cause, InputError
-from core.formats import carelink, dexcom, libre, spreadsheet
-from core.formats.cells import quoted
-from core.formats.ledger import Ledger
-from core.formats.limits import MAX_COLUMNS, TooLarge
+from core.formats import spreadsheet
 from core.formats.options import Options
 from core.formats.parsed import Parsed
-from core.formats.table import Head, Layout
-from core.formats.text import SEPARATORS, Row, rows
+from core.formats.parsing.builder import ImportBuilder
+from core.formats.parsing.cells import quoted
+from core.formats.parsing.limits import MAX_COLUMNS, TooLarge
+from core.formats.parsing.table import Head, Layout
+from core.formats.parsing.text import SEPARATORS, Row, rows
+from core.formats.vendors import carelink, dexcom, libre
 
 Recogniser = Callable[[Head], Layout | None]
 
@@ -34,15 +35,15 @@ _DATA = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{5}")
 
 def read_table(data: bytes, options: Options) -> Parsed:
     separator, line, head, recognise, layout = _find_header(data)
-    format, ledger, headers = layout.format, Ledger(options), 1
+    format, builder, headers = layout.format, ImportBuilder(options), 1
     if layout.prepare:
-        layout.prepare(ledger)
+        layout.prepare(builder)
     for row in rows(data, separator):
         if row.line <= line:
             continue
-        ledger.line = row.line
+        builder.line = row.line
         try:
-            layout.read(_padded(row, len(head.cells), layout), ledger)
+            layout.read(_padded(row, len(head.cells), layout), builder)
         except TooLarge:
             raise
         except InputError as error:
@@ -54,8 +55,8 @@ def read_table(data: bytes, options: Options) -> Parsed:
                     head, layout = below, found
                     continue
             if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a mere rule
-                ledger.skip(error.cause)
-    return ledger.parsed(format)
+                builder.skip(error.cause)
+    return builder.parsed(format)
 
 
 def _padded(row: Row, width: int, layout: Layout) -> list[str]:

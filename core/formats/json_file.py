@@ -9,14 +9,14 @@ import msgspec
 
 from core.errors import InputError
 from core.events import Event
-from core.formats import tidepool
-from core.formats.documents import Document
-from core.formats.ledger import Ledger
-from core.formats.limits import MAX_LINES, TooLarge, check_json_depth
-from core.formats.nightscout import entry_events, treatment_events
 from core.formats.options import Options
 from core.formats.parsed import Format, Parsed
-from core.formats.text import decoded, encoding_of
+from core.formats.parsing.builder import ImportBuilder
+from core.formats.parsing.documents import Document
+from core.formats.parsing.limits import MAX_LINES, TooLarge, check_json_depth
+from core.formats.parsing.text import decoded, encoding_of
+from core.formats.vendors import tidepool
+from core.formats.vendors.nightscout import entry_events, treatment_events
 
 _OPENING = re.compile(r'^ *(\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*(\[\s*[\[\]{]|\{\s*\})', re.MULTILINE)
 _DOCUMENT = re.compile(r"(?:\A|(?<=\})|[^:\s])\s*+\{")  # after a colon it would be a field's value
@@ -32,18 +32,18 @@ def read_json(data: bytes, options: Options) -> Parsed:
     if not data.isascii() or encoding_of(data) != "utf-8-sig":
         data = decoded(data).read().encode()
     check_json_depth(data)
-    ledger, format = Ledger(options), None
-    for ledger.line, document in enumerate(_documents(data), start=1):
-        if ledger.line > MAX_LINES:
+    builder, format = ImportBuilder(options), None
+    for builder.line, document in enumerate(_documents(data), start=1):
+        if builder.line > MAX_LINES:
             raise TooLarge("the file has more than {most:,} documents; send a shorter period", most=MAX_LINES)
         try:
             found, events = _events(document, options.zone)
         except InputError as error:
-            ledger.skip(error.cause)
+            builder.skip(error.cause)
         else:
             format = format or found
-            ledger.keep(events)
-    return ledger.parsed(format or Format.NIGHTSCOUT)
+            builder.keep(events)
+    return builder.parsed(format or Format.NIGHTSCOUT)
 
 
 def _events(document: object, zone: ZoneInfo) -> tuple[Format, list[Event]]:

@@ -3,15 +3,15 @@
 from msgspec.structs import replace
 
 from core.errors import Cause, InputError
-from core.formats.cells import quoted
-from core.formats.containers import SAVE_AS_CSV, parts_of_zip
-from core.formats.copies import distinct
 from core.formats.delimited import read_table
 from core.formats.json_file import is_json, read_json
-from core.formats.ledger import SKIPPED_LINES_NAMED
-from core.formats.limits import MAX_FILE_BYTES, MEGABYTE, TooLarge, gunzip
 from core.formats.options import Ambiguous, Options
 from core.formats.parsed import Parsed, PartsIgnored
+from core.formats.parsing.builder import SKIPPED_LINES_NAMED
+from core.formats.parsing.cells import quoted
+from core.formats.parsing.containers import SAVE_AS_CSV, parts_of_zip
+from core.formats.parsing.copies import distinct
+from core.formats.parsing.limits import MAX_FILE_BYTES, MEGABYTE, TooLarge, gunzip
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

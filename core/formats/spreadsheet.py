@@ -6,13 +6,13 @@ from itertools import zip_longest
 
 from core.errors import InputError
 from core.events import AMOUNT_OPTIONAL, READINGS, Kind
-from core.formats import headings
-from core.formats.cells import folded, is_blank, is_tick, number, quoted, unit_in
-from core.formats.ledger import Ledger
 from core.formats.parsed import ColumnsIgnored, Format
-from core.formats.stamps import Date, Stamp, joined, stamp
-from core.formats.table import ABSENT, Head, Layout
-from core.formats.time_columns import TimeColumns, time_columns
+from core.formats.parsing import headings
+from core.formats.parsing.builder import ImportBuilder
+from core.formats.parsing.cells import folded, is_blank, is_tick, number, quoted, unit_in
+from core.formats.parsing.table import ABSENT, Head, Layout
+from core.formats.parsing.time_columns import TimeColumns, time_columns
+from core.formats.parsing.timestamps import Date, Stamp, joined, stamp
 from core.units import Unit
 
 _MOST_BASAL_RATE = 4  # units an hour; more under a bare "basal" is an injection, and less may be either
@@ -26,15 +26,15 @@ def xdrip_layout(head: Head) -> Layout | None:
     if ABSENT in (day, time) or sensor == finger == ABSENT or sensor == carbs == ABSENT:
         return None
 
-    def read(cells: list[str], ledger: Ledger) -> None:
+    def read(cells: list[str], builder: ImportBuilder) -> None:
         when = stamp(joined(cells[day], cells[time]))
         if "." in when.date.text and when.date.day_first:  # as xDrip+ wrote it, in any country
             when = Stamp(Date(when.date.day_first, when.date.day_first), when.seconds, when.offset)
         for column, kind in ((sensor, Kind.GLUCOSE), (finger, Kind.FINGERSTICK)):
             if not is_blank(cells[column]):
-                ledger.add_reading(when, kind, cells[column], Unit.MG_DL)
-        ledger.add_amount(when, Kind.CARBS, cells[carbs])
-        ledger.add_amount(when, Kind.BOLUS, cells[bolus])
+                builder.add_reading(when, kind, cells[column], Unit.MG_DL)
+        builder.add_amount(when, Kind.CARBS, cells[carbs])
+        builder.add_amount(when, Kind.BOLUS, cells[bolus])
 
     return Layout(Format.XDRIP, read, ends_in_free_text=True)
 
@@ -47,7 +47,7 @@ def long_layout(head: Head) -> Layout | None:
     is_event_file = head.names[kind_at] == "kind"
     unit = head.unit(value_at) or (Unit.MG_DL if is_event_file else None)
 
-    def read(cells: list[str], ledger: Ledger) -> None:
+    def read(cells: list[str], builder: ImportBuilder) -> None:
         when, named, cell = times.stamp(cells), cells[kind_at], cells[value_at]
         kind = _KINDS.get(named) or _KINDS.get(folded(named).replace(" ", "_"))
         if kind is None and not is_event_file:
@@ -56,7 +56,7 @@ def long_layout(head: Head) -> Layout | None:
             raise InputError("{text} is not a kind of event", text=quoted(named))
         if kind in READINGS:
             said = None if is_event_file and unit_at == ABSENT else unit_in(f"{named} {cells[unit_at]}")
-            ledger.add_reading(when, kind, cell, said or unit)
+            builder.add_reading(when, kind, cell, said or unit)
             return
         value = number(cell, grouped=kind is Kind.STEPS)
         if (
@@ -67,8 +67,8 @@ def long_layout(head: Head) -> Layout | None:
         ):
             raise InputError("cannot tell whether basal of {value:g} is a rate or an injection", value=value)
         if value and kind is Kind.CARBS and re.search(headings.SERVINGS, folded(f"{named} {cells[unit_at]}")):
-            value = ledger.grams_in(value)
-        ledger.add(when, kind, value)
+            value = builder.grams_in(value)
+        builder.add(when, kind, value)
 
     return Layout(Format.EVENT_FILE if is_event_file else Format.SPREADSHEET, read, _ends_in_notes(head))
 
@@ -94,13 +94,13 @@ class _WideRows:
         self._bare_basal = head.columns(headings.BARE_BASAL)
         self._in_servings = set(head.columns(headings.SERVINGS)) - set(head.columns(r"\b(g|gr|gram\w*)\b"))
 
-    def note_unused_columns(self, ledger: Ledger) -> None:
+    def note_unused_columns(self, builder: ImportBuilder) -> None:
         used = {self._unit_at, self._insulin_at, *self._times.columns, *self._head.columns(headings.NOTES)}
         used.update(*self._columns.values())
         if unused := tuple(cell for column, cell in enumerate(self._head.cells) if cell and column not in used):
-            ledger.notes[ColumnsIgnored(unused)] = None
+            builder.notes[ColumnsIgnored(unused)] = None
 
-    def read(self, cells: list[str], ledger: Ledger) -> None:
+    def read(self, cells: list[str], builder: ImportBuilder) -> None:
         if self._second_row and cells[: len(self._second_row)] == self._second_row:
             return
         when = self._times.stamp(cells)
@@ -110,26 +110,26 @@ class _WideRows:
             try:
                 if kind in READINGS:  # a second column is the same reading in the other unit
                     said = unit_in(cells[self._unit_at]) if cells[self._unit_at] else None
-                    ledger.add_reading(when, kind, cells[filled[0]], said or self._units[filled[0]])
+                    builder.add_reading(when, kind, cells[filled[0]], said or self._units[filled[0]])
                 elif kind in AMOUNT_OPTIONAL:
-                    self._add_amount(when, kind, filled, cells, ledger)
+                    self._add_amount(when, kind, filled, cells, builder)
                 else:
-                    ledger.add(when, kind, number(cells[filled[0]], grouped=kind is Kind.STEPS))
+                    builder.add(when, kind, number(cells[filled[0]], grouped=kind is Kind.STEPS))
             except InputError as error:  # the row's other cells still count
-                ledger.skip(error.cause)
+                builder.skip(error.cause)
 
-    def _add_amount(self, when: Stamp, kind: Kind, filled: list[int], cells: list[str], ledger: Ledger) -> None:
+    def _add_amount(self, when: Stamp, kind: Kind, filled: list[int], cells: list[str], builder: ImportBuilder) -> None:
         if kind is Kind.CARBS:  # servings count only where no grams are given
             filled = [column for column in filled if column not in self._in_servings] or filled
         numbers = [number(cells[column]) or 0 for column in filled if not is_tick(cells[column])]
         amount, ticked = round(sum(numbers), 6), len(numbers) < len(filled)
         if amount and kind is Kind.CARBS and filled[0] in self._in_servings:
-            amount = ledger.grams_in(amount)
+            amount = builder.grams_in(amount)
         if filled[0] in self._bare_basal and 0 < amount <= _MOST_BASAL_RATE:
-            ledger.notes[ColumnsIgnored((self._head.cells[filled[0]],))] = None
+            builder.notes[ColumnsIgnored((self._head.cells[filled[0]],))] = None
         elif amount or ticked:
             is_long = kind is Kind.BOLUS and headings.is_long_acting(cells[self._insulin_at])
-            ledger.add(when, Kind.LONG_INSULIN if is_long else kind, amount or None)
+            builder.add(when, Kind.LONG_INSULIN if is_long else kind, amount or None)
 
 
 def _columns_by_kind(head: Head, times: TimeColumns) -> dict[Kind, list[int]]:

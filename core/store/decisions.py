@@ -1,6 +1,6 @@
 """What was decided for a patient: alerts, sent or withheld, and check-ins with how they turned out.
 
-The `body` of each is JSON whose shape belongs to `stream.decisions`.
+The `body` of each is JSON whose shape belongs to `stream.processor.decisions`.
 """
 
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Each patient's current models, as `models.codec` wrote them."""
+"""Each patient's current models, as `models.common.codec` wrote them."""
 
 from sqlalchemy import Column, Connection, LargeBinary, Table, select
 

@@ -20,8 +20,8 @@ def backup(file: Path) -> None:
 
     from core.errors import InputError
     from core.store.backups import write
-    from glycast import settings
-    from glycast.opening import database_as_it_is
+    from glycast.runtime import settings
+    from glycast.runtime.startup import database_as_it_is
 
     chosen = settings.load()
     if str(file) != "-" and file.exists():

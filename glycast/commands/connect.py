@@ -9,7 +9,7 @@ from core.errors import InputError
 from glycast.commands.patient import existing_person, id_argument, opened_database
 
 if TYPE_CHECKING:
-    from stream.sources import Account
+    from stream.intake.sources import Account
 
 
 @click.group()
@@ -24,16 +24,16 @@ def connect() -> None:
 @id_argument
 def uploader(patient_id: int) -> None:
     """Print the address and a new secret for xDrip+, Loop or Juggluco."""
+    from bot.wording.localizer import Localizer
     from bot.wording.sources import connect_text
-    from bot.wording.voice import Voice
     from core.store import upload_secrets
-    from glycast import settings
+    from glycast.runtime import settings
 
     with opened_database() as db:
         person = existing_person(db, patient_id)
         with db.write() as connection:
             secret = upload_secrets.renew(connection, person.id)
-    click.echo(connect_text(Voice.of(person.preferences), settings.load().address, secret))
+    click.echo(connect_text(Localizer.of(person.preferences), settings.load().address, secret))
 
 
 @connect.command()
@@ -41,7 +41,7 @@ def uploader(patient_id: int) -> None:
 @click.argument("url")
 def nightscout(patient_id: int, url: str) -> None:
     """Follow a Nightscout site."""
-    from stream.sources import NightscoutSite
+    from stream.intake.sources import NightscoutSite
 
     prompt = "Access token or API secret (empty for an open site)"
     _follow(patient_id, lambda: NightscoutSite(url, click.prompt(prompt, "", hide_input=True, show_default=False)))
@@ -53,7 +53,7 @@ def nightscout(patient_id: int, url: str) -> None:
 @click.option("--wearer", default="", metavar="NAME", help="Whose readings, if the account follows several people.")
 def librelinkup(patient_id: int, email: str, wearer: str) -> None:
     """Follow through a LibreLinkUp account that the wearer has invited."""
-    from stream.sources import LibreAccount
+    from stream.intake.sources import LibreAccount
 
     _follow(patient_id, lambda: LibreAccount(email, click.prompt("Password", hide_input=True), wearer))
 
@@ -66,7 +66,7 @@ def librelinkup(patient_id: int, email: str, wearer: str) -> None:
 )
 def dexcom(patient_id: int, username: str, region: str) -> None:
     """Follow Dexcom Share, with the wearer's own account."""
-    from stream.sources import DexcomAccount
+    from stream.intake.sources import DexcomAccount
 
     _follow(patient_id, lambda: DexcomAccount(username, click.prompt("Password", hide_input=True), region))
 
@@ -75,17 +75,17 @@ def dexcom(patient_id: int, username: str, region: str) -> None:
 @id_argument
 def list_sources(patient_id: int) -> None:
     """List what is followed for a patient, and how it is doing."""
+    from bot.wording.localizer import Localizer
     from bot.wording.sources import status_text
-    from bot.wording.voice import Voice
     from core.store import sources
-    from glycast.opening import wall_clock
+    from glycast.runtime.startup import wall_clock
 
     with opened_database() as db:
-        voice = Voice(zone=existing_person(db, patient_id).preferences.zone)
+        localizer = Localizer(zone=existing_person(db, patient_id).preferences.zone)
         with db.read() as connection:
             for source in sources.of(connection, patient_id):
                 label = "".join(filter(str.isprintable, source.label))
-                click.echo(f"{source.service}\t{label}\t{status_text(voice, source, wall_clock())}")
+                click.echo(f"{source.service}\t{label}\t{status_text(localizer, source, wall_clock())}")
 
 
 @connect.command()
@@ -104,12 +104,12 @@ def remove(patient_id: int, service: str) -> None:
 def _follow(patient_id: int, ask: Callable[[], "Account"]) -> None:
     import asyncio
 
+    from bot.wording.localizer import Localizer
     from bot.wording.sources import connected_text, problem_text
-    from bot.wording.voice import Voice
-    from glycast import secret_key, settings
-    from glycast.opening import wall_clock
-    from stream import sources
-    from stream.sources.accounts import service_of
+    from glycast.runtime import secret_key, settings
+    from glycast.runtime.startup import wall_clock
+    from stream.intake import sources
+    from stream.intake.sources.accounts import service_of
 
     with opened_database() as db:
         person, chosen = existing_person(db, patient_id), settings.load()
@@ -117,8 +117,8 @@ def _follow(patient_id: int, ask: Callable[[], "Account"]) -> None:
         try:
             asyncio.run(sources.connect(db, access, person.id, account, wall_clock()))
         except sources.SourceError as error:
-            cause = problem_text(Voice(), service_of(account), error.problem)
+            cause = problem_text(Localizer(), service_of(account), error.problem)
             if error.problem is sources.Problem.PRIVATE_ADDRESS:
                 cause += " GLYCAST_ALLOW_PRIVATE_SOURCES=true allows it."
             raise InputError(cause) from None
-    click.echo(connected_text(Voice(), service_of(account)))
+    click.echo(connected_text(Localizer(), service_of(account)))

@@ -20,6 +20,6 @@ def convert(file: str, options: "Options") -> None:
     FILE is from FreeStyle Libre, LibreView, Dexcom Clarity, CareLink, Nightscout, xDrip+ or Tidepool, or is a
     spreadsheet of your own; - reads standard input. What was found and skipped goes to standard error.
     """
-    from core.event_file import event_lines
+    from core.formats.event_file import event_lines
 
     sys.stdout.writelines(event_lines(read_file(file, options, summary=True).events, options.zone))

@@ -20,8 +20,8 @@ def demo(out: Path) -> None:
     """
     import asyncio
 
-    from glycast import logs
-    from glycast.demo import run
+    from glycast.demo.story import run
+    from glycast.runtime import logs
 
     logs.configure("error")
     asyncio.run(run(out, click.echo))

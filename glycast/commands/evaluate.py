@@ -15,7 +15,7 @@ from glycast.commands.records import files_argument, histories
 
 if TYPE_CHECKING:
     from core.formats import Options
-    from models.table import Table
+    from models.studies.table import Table
 
 NOTE_WIDTH = 110
 LARGEST_FRACTION = 10  # under this, a figure keeps three decimals
@@ -35,7 +35,7 @@ def evaluate() -> None:
 @file_options
 def patterns(files: tuple[Path, ...], options: "Options") -> None:
     """Decision trees for the next meal (Lozano)."""
-    from models.patterns.study import study
+    from models.studies.patterns.study import study
 
     _print(study(histories(files, options)))
 
@@ -46,7 +46,7 @@ def patterns(files: tuple[Path, ...], options: "Options") -> None:
 @file_options
 def forecast(files: tuple[Path, ...], trees: int, options: "Options") -> None:
     """Random forests for glucose up to two hours ahead (Georga)."""
-    from models.forecast.study import study
+    from models.studies.forecast.study import study
 
     _print(study(histories(files, options), trees=trees))
 
@@ -58,7 +58,7 @@ def forecast(files: tuple[Path, ...], trees: int, options: "Options") -> None:
 @file_options
 def low_soon(files: tuple[Path, ...], runs: int, generations: int, options: "Options") -> None:
     """Evolved rules for a low in 30 minutes (De La Cruz)."""
-    from models.low_soon.study import study
+    from models.studies.low_soon.study import study
 
     _print(study(histories(files, options), runs=runs, generations=generations))
 
@@ -68,7 +68,7 @@ def low_soon(files: tuple[Path, ...], runs: int, generations: int, options: "Opt
 @file_options
 def night(files: tuple[Path, ...], options: "Options") -> None:
     """Classifiers for the night ahead (Güemes)."""
-    from models.night.study import study
+    from models.studies.night.study import study
 
     _print(study(histories(files, options)))
 
@@ -78,7 +78,7 @@ def night(files: tuple[Path, ...], options: "Options") -> None:
 @file_options
 def day(files: tuple[Path, ...], options: "Options") -> None:
     """Boosted trees for a low within 24 hours (Microsoft)."""
-    from models.day.study import study
+    from models.studies.day.study import study
 
     _print(study(histories(files, options)))
 
@@ -89,7 +89,7 @@ def day(files: tuple[Path, ...], options: "Options") -> None:
 @file_options
 def replay(decisions: Path, files: tuple[Path, ...], options: "Options") -> None:
     """Score the output of `glycast replay --json` against what then happened."""
-    from models.scoring import score
+    from models.studies.scoring import score
 
     _print(score(histories(files, options), _replayed(decisions)))
 

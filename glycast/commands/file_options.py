@@ -75,9 +75,9 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
 def read_file(path: str | Path, options: "Options", *, summary: bool = False) -> "Parsed":
     """Reads a file, or standard input for `-`. Notes, skipped lines and, if asked, a summary go to standard error."""
     from bot.wording.imports import findings, remarks
-    from bot.wording.voice import Voice
+    from bot.wording.localizer import Localizer
     from core.formats import Ambiguous, read
-    from core.formats.limits import MAX_FILE_BYTES
+    from core.formats.parsing.limits import MAX_FILE_BYTES
 
     name = "standard input" if str(path) == "-" else click.format_filename(path)
     try:
@@ -90,7 +90,7 @@ def read_file(path: str | Path, options: "Options", *, summary: bool = False) ->
         raise InputError(f"{name}: {doubt}; add {' or '.join(f'{flag} {each}' for each in doubt.choices)}") from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    voice = Voice(zone=options.zone)
-    for line in (findings(parsed, voice) if summary else []) + remarks(parsed, voice):
+    localizer = Localizer(zone=options.zone)
+    for line in (findings(parsed, localizer) if summary else []) + remarks(parsed, localizer):
         click.echo(f"{name}: {line}", err=True)
     return parsed

@@ -17,12 +17,12 @@ def invite(uses: int, days: int, revoke: bool) -> None:
     import asyncio
     from contextlib import closing
 
-    from bot.chat.sharing import invite_link
+    from bot.chat.sharing.access import invite_link
     from core.clock import DAY
     from core.errors import InputError
     from core.store import invites
-    from glycast import settings
-    from glycast.opening import open_database, wall_clock
+    from glycast.runtime import settings
+    from glycast.runtime.startup import open_database, wall_clock
 
     chosen = settings.load()
     with closing(open_database(chosen)) as db:
@@ -42,7 +42,7 @@ async def _username(token: str, url: str) -> str:
     from telegram import Bot
     from telegram.error import InvalidToken, TelegramError
 
-    from bot.chat.polling import REFUSED_TOKEN
+    from bot.telegram.polling import REFUSED_TOKEN
     from core.errors import InputError
 
     try:

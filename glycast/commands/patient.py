@@ -36,7 +36,7 @@ def add(name: str, timezone: str, unit: str, language: str) -> None:
     from core.clock import zone_named
     from core.preferences import Preferences
     from core.store import people
-    from glycast.opening import wall_clock
+    from glycast.runtime.startup import wall_clock
 
     preferences = Preferences(language=language, unit=Unit(unit), timezone=zone_named(timezone).key)
     with opened_database() as db, db.write() as connection:
@@ -76,11 +76,11 @@ def import_files(patient_id: int, files: tuple[Path, ...], options: "Options") -
     """Import exports, and train on them. Without --timezone, the patient's own applies."""
     from dataclasses import replace
 
-    from glycast import population, settings
-    from glycast.opening import wall_clock
-    from stream.background import Bench
-    from stream.importing import store_file
-    from stream.training import retrain
+    from glycast.runtime import population, settings
+    from glycast.runtime.startup import wall_clock
+    from stream.jobs.importing import store_file
+    from stream.jobs.pool import WorkerContext
+    from stream.jobs.training import retrain
 
     with opened_database() as db:
         own = existing_person(db, patient_id).preferences
@@ -94,7 +94,9 @@ def import_files(patient_id: int, files: tuple[Path, ...], options: "Options") -
             ahead = f", {stored.set_aside} set aside as dated in the future" if stored.set_aside else ""
             click.echo(f"{file}: {stored.added} new events{ahead}")
         chosen = settings.load()
-        personal = retrain(Bench(db, population.load(chosen.population), chosen.evolve_rules), patient_id, wall_clock())
+        personal = retrain(
+            WorkerContext(db, population.load(chosen.population), chosen.evolve_rules), patient_id, wall_clock()
+        )
     click.echo("Trained: personal models are in use." if personal else "Trained: the population's models still serve.")
 
 
@@ -114,8 +116,8 @@ def erase(patient_id: int) -> None:
 
 @contextmanager
 def opened_database() -> Iterator["Database"]:
-    from glycast import settings
-    from glycast.opening import open_database
+    from glycast.runtime import settings
+    from glycast.runtime.startup import open_database
 
     with closing(open_database(settings.load())) as db:
         yield db

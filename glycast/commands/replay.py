@@ -40,7 +40,7 @@ def replay(
     from tqdm import tqdm
 
     from core.preferences import Preferences
-    from glycast import population
+    from glycast.runtime import population
 
     population.load(folder)  # so that a wrong folder is named before any work starts
     if folder and (missing := population.missing_from(folder)):
@@ -60,8 +60,8 @@ def _output(
     import msgspec
     from threadpoolctl import threadpool_limits
 
-    from glycast import population
-    from glycast.replay_lines import lines
+    from glycast.replay.json_lines import lines
+    from glycast.runtime import population
 
     with threadpool_limits(1):  # the same sums, and so the same output, on any number of cores
         said = list(lines(patient, read_file(file, options).events, preferences, population.load(folder)))

@@ -54,7 +54,7 @@ def report(
     """Write one patient's report from their export files, which may overlap."""
     from bot.report import rendering
     from bot.report.contents import Contents, end_after, start_of
-    from bot.wording.voice import Voice
+    from bot.wording.localizer import Localizer
     from core.events import READINGS, in_order, without_copies
     from core.history import History
     from core.preferences import Preferences
@@ -77,7 +77,7 @@ def report(
     journal = _replayed(in_order(events), preferences) if scorecard else None
     name = click.format_filename(name or Path(files[0]).stem)
     contents = Contents(name, record, start_of(record, end, days), end, method, daily_pages, journal)
-    page = rendering.html(Voice.of(preferences), contents)
+    page = rendering.html(Localizer.of(preferences), contents)
     out.write_bytes(rendering.pdf(page) if as_pdf else page.encode())
 
 
@@ -100,8 +100,8 @@ def _features(names: str | None) -> tuple[Feature, ...]:
 
 def _replayed(events: "list[Event]", preferences: "Preferences") -> "Journal":
     from bot.report.scorecard import Journal
-    from glycast import population
-    from glycast.replay import replay
+    from glycast.replay.runner import replay
+    from glycast.runtime import population
 
     alerts, check_ins, outcomes = [], [], []
     for decisions in replay(events, preferences, population.load()):

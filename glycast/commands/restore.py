@@ -15,8 +15,8 @@ def restore(file: BinaryIO) -> None:
     Stop the service first. To move to PostgreSQL, restore with GLYCAST_DATABASE_URL set to it.
     """
     from core.store.backups import restore
-    from glycast import settings
-    from glycast.opening import database_as_it_is
+    from glycast.runtime import settings
+    from glycast.runtime.startup import database_as_it_is
 
     with database_as_it_is(settings.load()) as db:
         rows = restore(db, file)

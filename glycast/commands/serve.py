@@ -2,7 +2,7 @@
 
 import click
 
-PARTS = ("intake", "sources", "bot", "sender", "scheduler")
+from glycast.runtime.parts import PARTS
 
 
 @click.command()
@@ -14,8 +14,8 @@ def serve(parts: tuple[str, ...]) -> None:
     """
     import asyncio
 
-    from glycast import logs, running, service, settings
+    from glycast.runtime import lifecycle, logs, service, settings
 
     chosen = settings.load()
     logs.configure(chosen.log_level)
-    asyncio.run(running.until_signalled(service.run(chosen, parts or PARTS)))
+    asyncio.run(lifecycle.until_signalled(service.run(chosen, parts or PARTS)))

@@ -32,7 +32,7 @@ def train_population(files: tuple[Path, ...], out: Path, types_file: Path | None
     """
     from threadpoolctl import threadpool_limits
 
-    from glycast import population
+    from glycast.runtime import population
     from models.bundle import fit_population
 
     patients = dict(sorted(histories(files, options).items()))

@@ -13,8 +13,8 @@ def web(patient_id: int) -> None:
     It works once, within 15 minutes, while `glycast serve` is running.
     """
     from bot.web import login_link
-    from glycast import settings
-    from glycast.opening import wall_clock
+    from glycast.runtime import settings
+    from glycast.runtime.startup import wall_clock
 
     with opened_database() as db:
         person = existing_person(db, patient_id)

@@ -9,7 +9,7 @@ from core.clock import DAY, MINUTE, WEEK, wall
 from core.events import Kind
 from core.history import HABIT_DAYS, History
 from core.series import Window
-from models.outcomes import METER_LOW_MG_DL
+from models.common.outcomes import METER_LOW_MG_DL
 
 LAST_VALUES = 3
 SLOTS = 7

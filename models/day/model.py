@@ -11,11 +11,11 @@ from core.arrays import Bools, Floats, Ints
 from core.errors import InputError
 from core.events import Kind
 from core.history import History
-from models.blend import Blend, Bounds, chances_of, fit_linear
+from models.common.blend import Blend, Bounds, chances_of, fit_linear
+from models.common.ensemble import from_boosted
+from models.common.outcomes import day_outcomes
 from models.day.features import COLUMNS, STUDY_COLUMNS, Log
 from models.day.outlook import Outlook, explain
-from models.ensemble import from_boosted
-from models.outcomes import day_outcomes
 
 FEWEST_OF_EACH = 50  # fingersticks followed by a low, and followed by none
 LOOSENESS = 0.02

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from core.arrays import Floats
-from models.blend import Blend, is_elevated
+from models.common.blend import Blend, is_elevated
 from models.day.features import COLUMNS, SLOTS, Log
 
 MOST_REASONS = 3

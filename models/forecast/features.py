@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from core.analysis.physiology import background_insulin_course, bolus_insulin_course, lehmann_course
 from core.arrays import Floats, Ints
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.history import History
-from core.physiology import background_insulin_course, bolus_insulin_course, lehmann_course
 from core.series import LONGEST_BRIDGED_GAP, Series
 from models.forecast.examples import HORIZONS
 from models.forecast.habits import SLOT, habits_at

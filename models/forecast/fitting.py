@@ -8,7 +8,7 @@ from core.arrays import Floats, Ints
 from core.clock import DAY
 from core.errors import InputError
 from core.history import History
-from models.ensemble import from_forest, side_by_side
+from models.common.ensemble import from_forest, side_by_side
 from models.forecast.examples import HORIZONS, examples, some_of
 from models.forecast.features import BACKGROUND_INSULIN, COLUMNS_OF_CASE, NOW, case_of, features
 from models.forecast.model import BAND, LEAST_SPREAD, TYPICAL_CHANGE_MG_DL, Correction, Personal, Population

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from core.arrays import Floats, Ints
 from core.history import History
-from models.ensemble import Ensemble
+from models.common.ensemble import Ensemble
 from models.forecast.examples import HORIZONS
 from models.forecast.features import NOW, features
 from models.forecast.networks import Networks, Scaling

@@ -11,7 +11,7 @@ from core.events import Kind
 from core.history import History
 from core.units import LOW_MG_DL
 from models import forecast
-from models.ensemble import Ensemble, from_boosted, side_by_side
+from models.common.ensemble import Ensemble, from_boosted, side_by_side
 from models.low_soon.evolution import GENERATIONS, balanced, balanced_sample, evolve_rule, fitness
 from models.low_soon.features import SINCE_LOW, features, near
 from models.low_soon.labels import last_chances, low_within

@@ -6,7 +6,7 @@ from core.arrays import Bools, Ints
 from core.clock import HOUR
 from core.series import Series
 from core.units import LOW_MG_DL
-from models.outcomes import low_onsets
+from models.common.outcomes import low_onsets
 
 LEAST_LEAD = 270  # seconds: one reading of a 5-minute sensor, with its jitter
 

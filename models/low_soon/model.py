@@ -10,8 +10,8 @@ from core.arrays import Bools, Floats, Ints
 from core.clock import MINUTE
 from core.history import History
 from core.units import LOW_MG_DL
-from models.blend import chances_of
-from models.ensemble import Ensemble
+from models.common.blend import chances_of
+from models.common.ensemble import Ensemble
 from models.forecast import HORIZON_MINUTES, Forecast
 from models.low_soon.features import features, near
 from models.low_soon.rule import Rule

@@ -5,14 +5,14 @@ from enum import IntEnum
 
 import numpy as np
 
+from core.analysis.on_board import carbs_on_board, insulin_on_board
+from core.analysis.risk import QUARTER
 from core.arrays import Floats, Ints
 from core.clock import DAY, HOUR, MINUTE, wall
 from core.history import HABIT_DAYS, History
-from core.on_board import carbs_on_board, insulin_on_board
-from core.risk import QUARTER
 from core.series import FRESH_FOR, Series
 from core.units import LOW_MG_DL
-from models.outcomes import NIGHT, following, is_observed, night_outcomes, share
+from models.common.outcomes import NIGHT, following, is_observed, night_outcomes, share
 
 COMMON_BEDTIME = 23 * HOUR
 NEAR_LOW_MG_DL = 120  # below this, each mg/dL matters more

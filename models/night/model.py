@@ -11,11 +11,11 @@ from core.clock import HOUR, MINUTE, at_minute, day_of
 from core.errors import InputError
 from core.history import History
 from core.units import LOW_MG_DL
-from models.blend import Blend, Bounds, chances_of, fit_linear
-from models.ensemble import from_forest, side_by_side
+from models.common.blend import Blend, Bounds, chances_of, fit_linear
+from models.common.ensemble import from_forest, side_by_side
+from models.common.outcomes import night_outcomes
 from models.night.features import COMMON_BEDTIME, Evening
 from models.night.outlook import Outlook, explain
-from models.outcomes import night_outcomes
 
 TRAINING_BEDTIMES = range(20 * HOUR, 27 * HOUR, HOUR)  # 20:00 to 02:00, since people choose their own
 FEWEST_NIGHTS = 20

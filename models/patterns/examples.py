@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.analysis.blocks import main_meal_times
+from core.analysis.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK, Risk
 from core.arrays import Bools, Floats, Ints
-from core.blocks import main_meal_times
 from core.clock import MINUTE
 from core.features.columns import Columns
 from core.features.names import Feature
 from core.history import History
-from core.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK, Risk
 from core.series import Series
-from models.outcomes import following, is_observed, share
+from models.common.outcomes import following, is_observed, share
 
 FEATURES = tuple(Feature)
 EVERY = 30 * MINUTE

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from msgspec import structs
 
+from core.analysis.risk import OUTLOOK, QUARTER, Risk
 from core.arrays import Bools
 from core.clock import DAY, day_of, wall
 from core.errors import InputError
@@ -13,7 +14,6 @@ from core.features.columns import SENSOR_RANGE_MG_DL
 from core.features.days import habits
 from core.features.names import Feature, Measure
 from core.history import History
-from core.risk import OUTLOOK, QUARTER, Risk
 from models.patterns.examples import FEATURES, Examples
 from models.patterns.grow import Grower
 from models.patterns.outlook import Personal, Population, trees

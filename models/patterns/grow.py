@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
+from core.analysis.risk import Risk
 from core.arrays import Floats, Ints
 from core.features.names import Feature
-from core.risk import Risk
 from models.patterns.examples import Examples
 from models.patterns.physiology import DIRECTIONS, thresholds
 from models.patterns.tree import BEYOND, WITHIN, Node, Split, Tree

@@ -7,12 +7,12 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from core.analysis.risk import Risk
 from core.arrays import Floats, Ints
 from core.features.columns import Columns
 from core.features.days import USUAL_RATE
 from core.features.names import Feature
 from core.history import History
-from core.risk import Risk
 from models.patterns.teacher import Teacher
 from models.patterns.tree import Condition, Tree
 

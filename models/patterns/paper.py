@@ -12,14 +12,14 @@ import numpy as np
 from msgspec import Struct
 from sklearn.tree import DecisionTreeClassifier
 
+from core.analysis.periods import Flaw, Period, QualityWarning, valid_periods
+from core.analysis.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, Risk
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY
 from core.errors import InputError
 from core.features.hindsight import Rows, hindsight_rows
 from core.features.names import PAPER_FEATURES, Feature, Measure
 from core.history import History
-from core.periods import Flaw, Period, QualityWarning, valid_periods
-from core.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, Risk
 from models.patterns.tree import Condition, Node, Split, Tree
 
 LEAST_BLOCKS = 5

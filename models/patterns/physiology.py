@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from core.analysis.risk import Risk
 from core.arrays import Floats
 from core.features.names import SATURDAY, Feature, Measure
-from core.risk import Risk
 
 # 1: more of it may only raise the risk. -1: may only lower it. 0: either, as with the time of day.
 _EITHER_WAY = dict.fromkeys(

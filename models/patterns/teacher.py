@@ -10,10 +10,10 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
+from core.analysis.risk import Risk
 from core.arrays import Floats
 from core.features.days import USUAL_RATE
 from core.features.names import SATURDAY, Feature, Measure
-from core.risk import Risk
 from models.patterns.examples import Examples
 from models.patterns.physiology import DIRECTIONS
 

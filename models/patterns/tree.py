@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from msgspec import Struct
 
+from core.analysis.risk import Risk
 from core.arrays import Floats, Ints
 from core.features.names import Feature
-from core.risk import Risk
 
 BEYOND, WITHIN = 1, 2  # the children of a gated root
 

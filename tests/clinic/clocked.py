@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from glycast import opening
 from glycast.cli import main
+from glycast.runtime import startup
 
 if __name__ == "__main__":
-    opening.wall_clock = lambda: int(Path("clock").read_text())
+    startup.wall_clock = lambda: int(Path("clock").read_text())
     main()

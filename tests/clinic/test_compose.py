@@ -7,7 +7,7 @@ import jsonschema
 import yaml
 from dotenv import dotenv_values
 
-from glycast.settings import PREFIX, Settings
+from glycast.runtime.settings import PREFIX, Settings
 from tests.processes import ROOT
 
 COMPOSE = ROOT / "docker-compose.yml"

@@ -13,11 +13,11 @@ from sqlalchemy import select
 
 from bot.report import WEEKLY_REPORT
 from core.clock import DAY
-from core.simulation import simulate
 from core.store import jobs
 from core.store.database import Database
-from stream.importing import store_file
-from stream.kafka import topics
+from glycast.demo.simulation import simulate
+from stream.engine.kafka import topics
+from stream.jobs.importing import store_file
 from tests.clinic.ward import Ward, dead_letters, share_the_partitions
 from tests.processes import ROOT, Glycast, eventually
 from tests.telegram import FaultyTelegram

@@ -12,16 +12,16 @@ import pytest
 from core.clock import DAY, END_OF_TIME, HOUR
 from core.events import Event, Kind, in_order
 from core.preferences import Preferences
-from core.simulation import MONDAY, simulate
 from core.store import events, states
 from core.store.database import Database
-from glycast.replay import replay
-from stream import journal
-from stream.embedded import EmbeddedIntake
-from stream.engine import Engine
-from stream.envelope import Entry, Envelope
-from stream.kafka.producer import Producer
-from stream.kafka.timers import TICK_SECONDS
+from glycast.demo.simulation import MONDAY, simulate
+from glycast.replay.runner import replay
+from stream.engine import decision_log
+from stream.engine.embedded import EmbeddedIntake
+from stream.engine.envelope import Entry, Envelope
+from stream.engine.kafka.producer import Producer
+from stream.engine.kafka.timers import TICK_SECONDS
+from stream.engine.transaction import Engine
 from tests.clinic.ward import share_the_partitions
 from tests.harness import Clock, add_person, shipped
 from tests.processes import Glycast, eventually
@@ -79,7 +79,7 @@ def comparable(alerts):
 
 def stored_alerts(db):
     with db.read() as connection:
-        return comparable({patient: journal.alerts(connection, patient, 0, END_OF_TIME) for patient in PATIENTS})
+        return comparable({patient: decision_log.alerts(connection, patient, 0, END_OF_TIME) for patient in PATIENTS})
 
 
 async def test_the_embedded_engine_gives_the_alerts_of_replay(db, envelopes, replayed):

@@ -14,10 +14,10 @@ from core.clock import MINUTE, UTC_ZONE, local
 from core.events import Kind
 from core.preferences import Preferences
 from core.store import events, outbox, people, personal_models
-from stream import journal
-from stream.engine import Engine
-from stream.envelope import Entry, Envelope
-from stream.kafka import topics
+from stream.engine import decision_log
+from stream.engine.envelope import Entry, Envelope
+from stream.engine.kafka import topics
+from stream.engine.transaction import Engine
 from tests.harness import shipped
 from tests.processes import eventually
 
@@ -117,7 +117,7 @@ class Ward:
 
     def alerts(self, patient):
         with self.db.read() as connection:
-            return [alert.topic for alert in journal.alerts(connection, patient, 0, 2**40)]
+            return [alert.topic for alert in decision_log.alerts(connection, patient, 0, 2**40)]
 
     def sender_died(self):
         """Only what it held at that moment may repeat. Its claims are cut short, to spare the test the wait."""

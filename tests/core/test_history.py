@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.analysis.on_board import carbs_on_board, insulin_on_board
 from core.clock import DAY, HOUR, MINUTE, at_minute, day_of, local, midnight, wall, zone_named
 from core.errors import InputError
 from core.events import Event, Kind, without_copies
 from core.history import History
-from core.on_board import carbs_on_board, insulin_on_board
 from core.series import Series
-from core.simulation import MONDAY, simulate
+from glycast.demo.simulation import MONDAY, simulate
 
 MADRID = ZoneInfo("Europe/Madrid")
 

@@ -10,20 +10,20 @@ from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bot import posts
+from bot.delivery import posts
 from core.clock import DAY, HOUR
 from core.events import Event, Kind
-from core.simulation import MONDAY, simulate
 from core.store import backups, grants, sources
 from core.store.database import Database
 from core.units import Unit
-from stream.background import Bench
-from stream.decisions import Topic
-from stream.engine import Engine
-from stream.envelope import Entry, Envelope
-from stream.importing import store_file
-from stream.sources.accounts import NightscoutSite, seal
-from stream.training import retrain
+from glycast.demo.simulation import MONDAY, simulate
+from stream.engine.envelope import Entry, Envelope
+from stream.engine.transaction import Engine
+from stream.intake.sources.accounts import NightscoutSite, seal
+from stream.jobs.importing import store_file
+from stream.jobs.pool import WorkerContext
+from stream.jobs.training import retrain
+from stream.processor.decisions import Topic
 from tests.harness import add_person, shipped
 
 FOLDER = Path(__file__).parent
@@ -45,7 +45,7 @@ def fill(db):
     patient = add_person(db, "Simulated", 1, language="es", unit=Unit.MMOL_L, quiet_minutes=(1320, 420)).id
     meter, follower = add_person(db, "Meter", 2).id, add_person(db, "Follower", 3).id
     store_file(db, patient, "simulated.csv", [event for event in record() if event.time < LIVE_FROM], LIVE_FROM)
-    retrain(Bench(db, shipped()), patient, LIVE_FROM)
+    retrain(WorkerContext(db, shipped()), patient, LIVE_FROM)
     with db.write() as connection:
         grants.add(connection, patient, follower, grants.Role.FOLLOWER, LIVE_FROM)
         sources.put(connection, patient, sources.Service.NIGHTSCOUT, "site", seal(SITE, KEY), LIVE_FROM)
@@ -59,8 +59,8 @@ def fill(db):
         stick = Entry(time, Kind.FINGERSTICK, 60 + step % 3 * 30)
         engine.apply([Envelope(patient=meter, received=time, source="chat", events=(stick,))], time)
     engine.apply([], END + HOUR, [patient])
-    retrain(Bench(db, shipped()), patient, END)
-    engine.amend(patient, END + HOUR, lambda memory: memory.snooze(Topic.HIGH, END + HOUR, HOUR))
+    retrain(WorkerContext(db, shipped()), patient, END)
+    engine.amend(patient, END + HOUR, lambda alert_state: alert_state.snooze(Topic.HIGH, END + HOUR, HOUR))
 
 
 if __name__ == "__main__":

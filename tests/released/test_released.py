@@ -12,11 +12,11 @@ from core.clock import END_OF_TIME, HOUR
 from core.events import Kind
 from core.store import backups, events, imports, outbox, people, sources
 from core.store.database import Database
-from stream import journal
-from stream.assessment import Assessment
-from stream.decisions import Detail, Topic
-from stream.envelope import Entry, Envelope
-from stream.sources.accounts import unseal
+from stream.engine import decision_log
+from stream.engine.envelope import Entry, Envelope
+from stream.intake.sources.accounts import unseal
+from stream.processor.assessment import Assessment
+from stream.processor.decisions import Detail, Topic
 from tests.harness import make_services
 from tests.released.make import END, FOLDER, KEY, SITE
 
@@ -48,8 +48,8 @@ def test_events_files_sources_and_decisions_are_all_there(services):
         (file,) = imports.of(connection, PATIENT)
         assert len(imports.events_of(connection, PATIENT, file.source)) == file.event_count
         assert unseal(sources.of(connection, PATIENT)[0].sealed_account, KEY) == SITE
-        alerts = [alert for each in (PATIENT, METER) for alert in journal.alerts(connection, each, 0, END_OF_TIME)]
-        assert any(outcome for _, outcome in journal.check_ins(connection, PATIENT, 0, END_OF_TIME))
+        alerts = [alert for each in (PATIENT, METER) for alert in decision_log.alerts(connection, each, 0, END_OF_TIME)]
+        assert any(outcome for _, outcome in decision_log.check_ins(connection, PATIENT, 0, END_OF_TIME))
     assert {type(alert.detail) for alert in alerts} == set(get_args(Detail))
 
 
@@ -70,6 +70,6 @@ def test_the_patients_models_and_memory_still_serve(services):
     assert services.engine.apply([low], now).alerts
     state, models = services.engine.snapshot(PATIENT, now)
     assert models.personal.has_own_trees
-    assert state.memory.snoozed_until[Topic.HIGH] == END + 2 * HOUR
-    assert state.memory.records
+    assert state.alert_state.snoozed_until[Topic.HIGH] == END + 2 * HOUR
+    assert state.alert_state.records
     assert Assessment(state.history, models, state.preferences, [now]).forecast.mg_dl[0, 0] < 100

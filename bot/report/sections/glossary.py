@@ -1,8 +1,8 @@
 """What the words mean, so that the report can be read by itself."""
 
 from bot.report.parts import Part, Section
+from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import feature_name
-from bot.wording.voice import Voice, translatable
 from core.features.names import PAPER_FEATURES
 from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL
 from models.patterns.paper import Options
@@ -111,29 +111,29 @@ _PATTERNS = (
 )
 
 
-def section(voice: Voice, options: Options | None) -> Section:
+def section(localizer: Localizer, options: Options | None) -> Section:
     """`options` are those of the trees, or None if the report has none."""
     limits = {
-        "low": voice.glucose(LOW_MG_DL),
-        "high": voice.glucose(HIGH_MG_DL),
-        "severe_high": voice.glucose(SEVERE_HIGH_MG_DL),
+        "low": localizer.glucose(LOW_MG_DL),
+        "high": localizer.glucose(HIGH_MG_DL),
+        "severe_high": localizer.glucose(SEVERE_HIGH_MG_DL),
     }
     used = _MEASURES + _PATTERNS if options else _MEASURES
-    terms = [(voice.say(term), voice.say(meaning, **limits)) for term, meaning in used]
-    method = _method(voice, options) if options else ""
-    return Section(voice.say("How to read this report"), [Part(terms=terms, note=method)])
+    terms = [(localizer.say(term), localizer.say(meaning, **limits)) for term, meaning in used]
+    method = _method(localizer, options) if options else ""
+    return Section(localizer.say("How to read this report"), [Part(terms=terms, note=method)])
 
 
-def _method(voice: Voice, options: Options) -> str:
-    method = voice.say(
+def _method(localizer: Localizer, options: Options) -> str:
+    method = localizer.say(
         "The patterns and trees follow Lozano et al., “Identification of Blood Glucose Patterns through Continuous "
         "Glucose Monitoring Sensors and Decision Trees”. Depth: {depth} at most. Samples in a leaf: {share} at least. "
         "Impurity of a pattern: {impurity} at most.",
         depth=options.depth,
-        share=voice.percent(options.leaf_share, 1),
-        impurity=voice.number(options.impurity_limit, 2),
+        share=localizer.percent(options.leaf_share, 1),
+        impurity=localizer.number(options.impurity_limit, 2),
     )
     if set(options.features) != set(PAPER_FEATURES):
-        chosen = "; ".join(feature_name(voice, feature) for feature in options.features)
-        method += " " + voice.say("Only these features were used: {features}.", features=chosen)
+        chosen = "; ".join(feature_name(localizer, feature) for feature in options.features)
+        method += " " + localizer.say("Only these features were used: {features}.", features=chosen)
     return method

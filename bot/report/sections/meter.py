@@ -4,80 +4,80 @@ from bot.charts.period import scatter_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, FirstPage, Part, Picture, RangeRow, Table
 from bot.report.sections.ranges import range_limits, range_name
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
+from core.analysis.blocks import Statistics
+from core.analysis.metrics import Range, ranges
+from core.analysis.risk import Risk
 from core.arrays import Floats
-from core.blocks import Statistics
 from core.clock import DAY, HOUR, wall
-from core.metrics import Range, ranges
-from core.risk import Risk
 
 HOURS_A_ROW = 4
 
 
-def first_page(voice: Voice, contents: Contents) -> FirstPage:
+def first_page(localizer: Localizer, contents: Contents) -> FirstPage:
     readings, zone = contents.by_hand, contents.history.zone
     overall, inside = Statistics.of(readings.value), ranges(readings.value)
     assert overall is not None
     hour = wall(readings.time, zone) % DAY // HOUR
-    title = voice.say("Readings by time of day")
-    headings = [voice.say("Time of day"), voice.say("Readings"), *statistics_headings(voice)]
+    title = localizer.say("Readings by time of day")
+    headings = [localizer.say("Time of day"), localizer.say("Readings"), *statistics_headings(localizer)]
     rows = [
-        _row(voice, start, readings.value[(hour >= start) & (hour < start + HOURS_A_ROW)])
+        _row(localizer, start, readings.value[(hour >= start) & (hour < start + HOURS_A_ROW)])
         for start in range(0, 24, HOURS_A_ROW)
     ]
     return FirstPage(
-        caveat=voice.say(
+        caveat=localizer.say(
             "These readings were taken by hand, at chosen moments. Time in range, GMI, episodes and meal patterns "
             "need a sensor, and are left out."
         ),
-        ranges_title=voice.say("Readings in ranges"),
-        ranges_headings=[voice.say("Share")],
+        ranges_title=localizer.say("Readings in ranges"),
+        ranges_headings=[localizer.say("Share")],
         ranges=[
             RangeRow(
                 band,
-                range_name(voice, band),
-                range_limits(voice, band),
+                range_name(localizer, band),
+                range_limits(localizer, band),
                 float(inside[band].mean()),
-                voice.percent(inside[band].mean(), 1),
-                voice.count("{n} reading", "{n} readings", int(inside[band].sum())),
+                localizer.percent(inside[band].mean(), 1),
+                localizer.count("{n} reading", "{n} readings", int(inside[band].sum())),
             )
             for band in reversed(Range)
         ],
         ranges_note="",
         figures=[
-            Figure(voice.say("Average"), voice.level(overall.mean), voice.unit),
-            Figure(voice.say("SD"), voice.level(overall.sd), voice.unit),
-            Figure(voice.say("Lowest"), voice.level(overall.lowest), voice.unit),
-            Figure(voice.say("Highest"), voice.level(overall.highest), voice.unit),
-            Figure(voice.say("Readings"), voice.number(overall.readings)),
-            Figure(voice.say("Readings a day"), voice.number(overall.readings / contents.days, 1)),
+            Figure(localizer.say("Average"), localizer.level(overall.mean), localizer.unit),
+            Figure(localizer.say("SD"), localizer.level(overall.sd), localizer.unit),
+            Figure(localizer.say("Lowest"), localizer.level(overall.lowest), localizer.unit),
+            Figure(localizer.say("Highest"), localizer.level(overall.highest), localizer.unit),
+            Figure(localizer.say("Readings"), localizer.number(overall.readings)),
+            Figure(localizer.say("Readings a day"), localizer.number(overall.readings / contents.days, 1)),
         ],
         parts=[
             Part(
                 title,
-                picture=Picture(scatter_svg(voice, readings, zone), title),
-                table=Table([*headings, voice.say("Lows"), voice.say("Highs")], rows),
-                note=voice.say("Glucose is in {unit}.", unit=voice.unit),
+                picture=Picture(scatter_svg(localizer, readings, zone), title),
+                table=Table([*headings, localizer.say("Lows"), localizer.say("Highs")], rows),
+                note=localizer.say("Glucose is in {unit}.", unit=localizer.unit),
             )
         ],
     )
 
 
-def statistics_headings(voice: Voice) -> list[str]:
-    return [voice.say("Average"), voice.say("SD"), voice.say("Lowest"), voice.say("Highest")]
+def statistics_headings(localizer: Localizer) -> list[str]:
+    return [localizer.say("Average"), localizer.say("SD"), localizer.say("Lowest"), localizer.say("Highest")]
 
 
-def statistics_cells(voice: Voice, of: Statistics | None) -> list[str]:
+def statistics_cells(localizer: Localizer, of: Statistics | None) -> list[str]:
     if of is None:
         return [NOTHING] * 4
-    spread = voice.level(of.sd) if of.readings > 1 else NOTHING
-    return [voice.level(of.mean), spread, voice.level(of.lowest), voice.level(of.highest)]
+    spread = localizer.level(of.sd) if of.readings > 1 else NOTHING
+    return [localizer.level(of.mean), spread, localizer.level(of.lowest), localizer.level(of.highest)]
 
 
-def _row(voice: Voice, start_hour: int, mg_dl: Floats) -> list[str]:
+def _row(localizer: Localizer, start_hour: int, mg_dl: Floats) -> list[str]:
     return [
-        f"{voice.time_of_day(start_hour * 60)}–{voice.time_of_day((start_hour + HOURS_A_ROW) * 60)}",
-        voice.number(len(mg_dl)),
-        *statistics_cells(voice, Statistics.of(mg_dl)),
-        *(voice.number(int(risk.beyond(mg_dl).sum())) for risk in (Risk.LOW, Risk.HIGH)),
+        f"{localizer.time_of_day(start_hour * 60)}–{localizer.time_of_day((start_hour + HOURS_A_ROW) * 60)}",
+        localizer.number(len(mg_dl)),
+        *statistics_cells(localizer, Statistics.of(mg_dl)),
+        *(localizer.number(int(risk.beyond(mg_dl).sum())) for risk in (Risk.LOW, Risk.HIGH)),
     ]

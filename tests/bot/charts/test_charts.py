@@ -7,16 +7,16 @@ from matplotlib.image import imread
 
 from bot.charts import canvas, colours, day_png, forecast_png, tree_png
 from bot.charts.day import grouped
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
+from core.analysis.metrics import Range
+from core.analysis.risk import Risk
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.features.names import Feature
 from core.history import History
-from core.metrics import Range
-from core.risk import Risk
 from core.series import Series
-from core.simulation import MONDAY
 from core.units import Unit
+from glycast.demo.simulation import MONDAY
 from models.forecast import Forecast
 from models.patterns import Node, Split, Tree
 
@@ -51,19 +51,19 @@ def words(monkeypatch):
 
 @pytest.mark.parametrize("kind", [Kind.GLUCOSE, Kind.FINGERSTICK])
 def test_a_day_shows_its_readings_in_the_colour_of_their_range(kind):
-    png = day_png(Voice(), steady(20, kind), MONDAY // DAY)
+    png = day_png(Localizer(), steady(20, kind), MONDAY // DAY)
     assert shows(png, colours.OF_RANGE[Range.VERY_LOW])
     assert not shows(png, colours.OF_RANGE[Range.VERY_HIGH])
 
 
 def test_a_day_is_labelled_in_the_readers_unit_with_what_was_logged(words):
     logged = [Event(MONDAY, Kind.CARBS, 120), Event(MONDAY + DAY - 1, Kind.BOLUS, 12.5), Event(NOON, Kind.CARBS, None)]
-    day_png(Voice(unit=Unit.MMOL_L), steady(108).extended(logged), MONDAY // DAY)
+    day_png(Localizer(unit=Unit.MMOL_L), steady(108).extended(logged), MONDAY // DAY)
     assert {"3.9", "10.0", "120 g", "? g", "12.5 U", "100% in range, average 6.0 mmol/L"} <= set(words)
 
 
 def test_a_day_without_readings_says_so(words):
-    day_png(Voice(), History.of([]), MONDAY // DAY)
+    day_png(Localizer(), History.of([]), MONDAY // DAY)
     assert "No readings" in words
 
 
@@ -74,14 +74,14 @@ def test_entries_too_close_for_a_label_each_are_added_up():
 
 def test_a_forecast_names_the_reading_and_the_values_ahead(words):
     middle = np.array([[370.0, 380, 390, 400]])
-    png = forecast_png(Voice(), steady(360), NOON, Forecast(middle, middle - 30, middle + 1))
+    png = forecast_png(Localizer(), steady(360), NOON, Forecast(middle, middle - 30, middle + 1))
     assert {"360 mg/dL at 12:00", "380", "390", "400"} <= set(words)
     assert shows(png, colours.BLUE)
 
 
 def test_without_a_reading_there_is_no_forecast(words):
     unknown = np.full((1, 4), np.nan)
-    forecast_png(Voice(), History.of([]), NOON, Forecast(unknown, unknown, unknown))
+    forecast_png(Localizer(), History.of([]), NOON, Forecast(unknown, unknown, unknown))
     assert "No forecast" in words
 
 
@@ -98,10 +98,10 @@ TREE = Tree(
 
 
 def test_a_tree_shows_the_path_and_folds_the_rest(words):
-    tree_png(Voice(), TREE, 1)
+    tree_png(Localizer(), TREE, 1)
     assert words[2:] == ["Glucose now: under 105\xa0mg/dL?", "Yes", "No", "5%–18%\n2 paths", "45%", "You are here"]
 
 
 def test_a_path_that_stopped_for_want_of_a_value_says_so(words):
-    tree_png(Voice(), TREE, 2)
+    tree_png(Localizer(), TREE, 2)
     assert words[3:] == ["No", "Yes", "45%", "10%", "The next answer is not known"]

@@ -2,15 +2,15 @@ import logging
 
 import pytest
 
-from bot.chat import line
+from bot.telegram import client
 from tests.chat import running_chat
 
 
 @pytest.fixture
 async def world(db, monkeypatch, caplog):
-    monkeypatch.setattr(line, "REQUESTS_A_SECOND", 10_000)
-    monkeypatch.setattr(line, "BURST_IN_A_CHAT", 10_000)
-    monkeypatch.setattr(line, "FIRST_WAIT_SECONDS", 0.01)
+    monkeypatch.setattr(client, "REQUESTS_A_SECOND", 10_000)
+    monkeypatch.setattr(client, "BURST_IN_A_CHAT", 10_000)
+    monkeypatch.setattr(client, "FIRST_WAIT_SECONDS", 0.01)
     async with running_chat(db) as running:
         running.expects_errors = False
         yield running

@@ -1,11 +1,11 @@
 import pytest
 
-from bot.chat.choices import SETTINGS
+from bot.chat.account.choices import SETTINGS
 from bot.chat.routes import COMMANDS
 from bot.report import rendering
 from core.clock import DAY
-from core.simulation import simulate
 from core.units import Unit
+from glycast.demo.simulation import simulate
 from tests.spanish import foreign_in
 
 

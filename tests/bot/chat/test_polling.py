@@ -3,8 +3,9 @@ import asyncio
 import pytest
 
 from bot import chat
-from bot.chat import line, polling, routes
+from bot.chat import routes
 from bot.services import TelegramAccess
+from bot.telegram import client, polling
 from core.errors import InputError
 from core.store import people
 
@@ -46,7 +47,7 @@ async def test_an_answer_is_retried_and_sent_once(world, sam):
 
 
 async def test_a_flooding_chat_is_answered_once_a_second(world, sam, monkeypatch):
-    monkeypatch.setattr(line, "BURST_IN_A_CHAT", 2)
+    monkeypatch.setattr(client, "BURST_IN_A_CHAT", 2)
     ana = world.patient("Ana")
     for _ in range(20):
         sam.user.say("/terms")
@@ -64,8 +65,8 @@ async def test_a_tap_that_is_too_old_to_answer_or_to_edit_still_acts(world, sam)
 
 
 async def test_slow_work_holds_up_nobody_takes_one_worker_and_is_redone_after_a_restart(world, sam):
-    ana, stuck, working = world.patient("Ana"), Stuck(), world.services.background
-    await world.restart(background=stuck)
+    ana, stuck, working = world.patient("Ana"), Stuck(), world.services.pool
+    await world.restart(pool=stuck)
     for text in ("/export", "/export", "45g"):
         sam.user.say(text)
     await sam.user.next("Logged 45 g")
@@ -73,16 +74,16 @@ async def test_slow_work_holds_up_nobody_takes_one_worker_and_is_redone_after_a_
     await ana.user.next("Logged 4 U")
     assert stuck.started == 1
 
-    await world.restart(background=working)
+    await world.restart(pool=working)
     assert (await sam.read()).files
     assert len(sam.logged()) == len(ana.logged()) == 1
 
 
 async def test_a_flood_behind_slow_work_does_not_hide_the_next_person(world, sam, monkeypatch):
     monkeypatch.setattr(polling, "MOST_UNCONFIRMED", 5)
-    monkeypatch.setattr("glycast.loopback_telegram.MOST_UPDATES", 10)
+    monkeypatch.setattr("glycast.demo.loopback_telegram.MOST_UPDATES", 10)
     ana = world.patient("Ana")
-    await world.restart(background=Stuck())
+    await world.restart(pool=Stuck())
     for _ in range(15):
         sam.user.say("/export")
     ana.user.say("4u")

@@ -4,15 +4,15 @@ import time
 import pytest
 from sqlalchemy import select
 
-from bot import delivery, posts
-from bot.delivery import sender
-from bot.posts import Button, Post
+from bot import delivery
+from bot.delivery import posts, sender
+from bot.delivery.posts import Button, Post
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.store import grants, outbox, people
 from core.store.outbox import Priority
 from core.units import Unit
-from stream.envelope import Entry, Envelope
+from stream.engine.envelope import Entry, Envelope
 from tests.harness import add_person, make_services
 from tests.telegram import FaultyTelegram
 

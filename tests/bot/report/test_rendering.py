@@ -9,12 +9,12 @@ from pypdf import PdfReader
 
 from bot.report import rendering
 from bot.report.contents import Contents, end_after, start_of
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from core.clock import DAY, WEEK
 from core.events import READINGS, Event, Kind
 from core.history import History
-from core.simulation import MONDAY, simulate
 from core.units import Unit
+from glycast.demo.simulation import MONDAY, simulate
 from tests.reports import readings, words_of
 
 needs_pango = pytest.mark.skipif(not rendering.can_make_pdf(), reason="needs Pango")
@@ -27,7 +27,7 @@ def contents(events, days=None, name="Sam", **choices):
 
 
 def words(events, **choices):
-    return words_of(rendering.html(Voice(), contents(events, **choices)))
+    return words_of(rendering.html(Localizer(), contents(events, **choices)))
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +37,7 @@ def fortnight():
 
 @pytest.fixture(scope="module")
 def page(fortnight):
-    return rendering.html(Voice(), fortnight)
+    return rendering.html(Localizer(), fortnight)
 
 
 def test_page_one_gives_the_figures_and_their_change():
@@ -77,7 +77,7 @@ def test_the_file_is_self_contained_and_a_name_stays_text(page):
 
 
 def test_a_report_in_mmol_has_no_mg_dl(fortnight):
-    text = words_of(rendering.html(Voice(unit=Unit.MMOL_L), fortnight))
+    text = words_of(rendering.html(Localizer(unit=Unit.MMOL_L), fortnight))
     assert "3.9–10.0 mmol/L" in text
     assert "10.1–13.9 mmol/L" in text
     assert "mg/dL" not in text
@@ -114,12 +114,12 @@ def test_a_daily_page_gives_each_blocks_statistics():
 @needs_pango
 @pytest.mark.parametrize(("language", "unit"), [("en", Unit.MG_DL), ("es", Unit.MMOL_L)])
 def test_page_one_is_one_page_and_all_are_numbered_and_named(fortnight, language, unit):
-    voice = Voice(language, unit)
+    localizer = Localizer(language, unit)
     pages = [
-        each.extract_text() for each in PdfReader(io.BytesIO(rendering.pdf(rendering.html(voice, fortnight)))).pages
+        each.extract_text() for each in PdfReader(io.BytesIO(rendering.pdf(rendering.html(localizer, fortnight)))).pages
     ]
-    assert voice.say("Main patterns") in pages[0]
-    assert voice.say("Patterns in this period") in pages[1]
+    assert localizer.say("Main patterns") in pages[0]
+    assert localizer.say("Patterns in this period") in pages[1]
     for number, text in enumerate(pages, start=1):
         assert f"{number} / {len(pages)}" in text
         assert MARKUP in text
@@ -145,5 +145,5 @@ async def test_making_a_pdf_fetches_nothing(tmp_path):
 
 @needs_pango
 def test_making_a_pdf_logs_no_warning(caplog):
-    rendering.pdf(rendering.html(Voice(), contents(readings(1))))
+    rendering.pdf(rendering.html(Localizer(), contents(readings(1))))
     assert caplog.messages == []

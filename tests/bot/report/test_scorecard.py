@@ -4,17 +4,17 @@ from bot.report import rendering
 from bot.report.contents import Contents
 from bot.report.evidence import Verdict, verdict
 from bot.report.scorecard import Journal, live_patterns, scorecard
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
+from core.analysis.mealtimes import MealName
+from core.analysis.risk import Risk
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.features.names import Feature
 from core.history import History
-from core.mealtimes import MealName
-from core.risk import Risk
 from core.series import EMPTY
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 from models.patterns import Condition, Finding
-from stream.decisions import Alert, CheckIn, Outcome, Record, Silence, Topic, Withheld
+from stream.processor.decisions import Alert, CheckIn, Outcome, Record, Silence, Topic, Withheld
 from tests.reports import readings, words_of
 
 END = MONDAY + 14 * DAY
@@ -84,7 +84,7 @@ def test_a_live_pattern_is_judged_against_the_usual_rate():
 
 def test_the_report_shows_the_scorecard_and_puts_a_pattern_that_held_on_page_one():
     journal = Journal([alert(1, Topic.NO_DATA), alert(2, Topic.NO_DATA, Withheld.QUIET_HOURS)], CHECK_INS)
-    text = words_of(rendering.html(Voice(), Contents("Sam", History.of(readings(2)), MONDAY, END, journal=journal)))
+    text = words_of(rendering.html(Localizer(), Contents("Sam", History.of(readings(2)), MONDAY, END, journal=journal)))
     assert (
         "Main patterns Low Held on later days Followed 8 of 10 times (usually 25%) when, before a meal: "
         "you are under 105 mg/dL now."

@@ -1,19 +1,19 @@
 import msgspec
 import pytest
 
-from bot.posts import Post
+from bot.delivery.posts import Post
 from bot.report import WEEKLY_REPORT, patient_report, rendering, send_report
 from core.clock import DAY, HOUR, WEEK
 from core.errors import InputError
-from core.simulation import MONDAY, simulate
 from core.store import people
 from core.store.grants import Role
 from core.units import Unit
-from stream import journal
-from stream.background import Bench
-from stream.decisions import Alert, Silence, Topic
-from stream.job import NEVER
-from stream.policy.situation import Decisions
+from glycast.demo.simulation import MONDAY, simulate
+from stream.engine import decision_log
+from stream.jobs.job import NEVER
+from stream.jobs.pool import WorkerContext
+from stream.processor.decisions import Alert, Silence, Topic
+from stream.processor.policy.context import Decisions
 from tests.harness import add_person
 from tests.reports import queued, readings, revoke, share, store, words_of
 
@@ -27,8 +27,8 @@ def cheap_pdf(monkeypatch):
 
 
 @pytest.fixture
-def bench(db):
-    return Bench(db, population=None)
+def context(db):
+    return WorkerContext(db, population=None)
 
 
 @pytest.fixture
@@ -43,18 +43,18 @@ def only_post(db):
     return msgspec.json.decode(row.body, type=Post), row
 
 
-def test_a_patient_gets_their_report_with_its_gist_as_the_caption(db, bench, patient):
-    assert send_report(bench, patient.id, patient.id, 14, NOW)
+def test_a_patient_gets_their_report_with_its_gist_as_the_caption(db, context, patient):
+    assert send_report(context, patient.id, patient.id, 14, NOW)
     post, row = only_post(db)
     assert post.text == "Your report, 4 Jan – 6 Jan 2026\n100% in range, average 108 mg/dL"
     assert post.filename == "glycast-report-2026-01-06.pdf"
     assert "Sensor worn 100 %" in words_of(row.attachment.decode())
 
 
-def test_a_clinician_gets_it_in_their_own_unit_and_the_patients_zone(db, bench, patient):
+def test_a_clinician_gets_it_in_their_own_unit_and_the_patients_zone(db, context, patient):
     doctor = add_person(db, "Doctor", unit=Unit.MMOL_L, timezone="Asia/Tokyo", language="es")
     share(db, patient, doctor)
-    send_report(bench, patient.id, doctor.id, 14, NOW)
+    send_report(context, patient.id, doctor.id, 14, NOW)
     post, row = only_post(db)
     assert (row.recipient_id, row.about_id) == (doctor.id, patient.id)
     assert post.filename == "glycast-zoe-ruiz-2026-01-06.pdf"
@@ -64,80 +64,80 @@ def test_a_clinician_gets_it_in_their_own_unit_and_the_patients_zone(db, bench, 
     assert "mg/dL" not in words
 
 
-def test_a_stranger_a_follower_and_ones_own_patient_get_nothing(db, bench, patient):
+def test_a_stranger_a_follower_and_ones_own_patient_get_nothing(db, context, patient):
     stranger, follower, other = (add_person(db, name) for name in "abc")
     share(db, patient, follower, Role.FOLLOWER)
     share(db, other, patient)
-    assert not any(send_report(bench, patient.id, each.id, 14, NOW) for each in (stranger, follower, other))
-    assert not send_report(bench, 999, stranger.id, 14, NOW)
+    assert not any(send_report(context, patient.id, each.id, 14, NOW) for each in (stranger, follower, other))
+    assert not send_report(context, 999, stranger.id, 14, NOW)
     assert queued(db) == []
 
 
-def test_access_that_ends_while_the_report_is_rendered_stops_it(db, bench, patient, monkeypatch):
+def test_access_that_ends_while_the_report_is_rendered_stops_it(db, context, patient, monkeypatch):
     doctor = add_person(db, "Doctor")
     share(db, patient, doctor)
     monkeypatch.setattr(rendering, "pdf", lambda page: revoke(db, patient, doctor) or b"pdf")
-    assert not send_report(bench, patient.id, doctor.id, 14, NOW)
+    assert not send_report(context, patient.id, doctor.id, 14, NOW)
     assert queued(db) == []
 
 
-def test_a_patient_who_erases_themselves_meanwhile_leaves_no_report(db, bench, patient, monkeypatch):
+def test_a_patient_who_erases_themselves_meanwhile_leaves_no_report(db, context, patient, monkeypatch):
     def erasing(_page):
         with db.write() as connection:
             people.erase(connection, patient.id)
         return b"pdf"
 
     monkeypatch.setattr(rendering, "pdf", erasing)
-    assert not send_report(bench, patient.id, patient.id, 14, NOW)
+    assert not send_report(context, patient.id, patient.id, 14, NOW)
     assert queued(db) == []
 
 
-def test_an_old_record_is_reported_up_to_its_newest_reading(db, bench, patient):
-    send_report(bench, patient.id, patient.id, 14, NOW + 300 * DAY)
+def test_an_old_record_is_reported_up_to_its_newest_reading(db, context, patient):
+    send_report(context, patient.id, patient.id, 14, NOW + 300 * DAY)
     post, _ = only_post(db)
     assert post.text.startswith("Your report, 4 Jan – 6 Jan 2026")
     assert post.text.endswith("It ends at the newest reading.")
 
 
-def test_without_readings_it_says_so(db, bench):
+def test_without_readings_it_says_so(db, context):
     newcomer = add_person(db)
-    send_report(bench, newcomer.id, newcomer.id, 14, NOW)
+    send_report(context, newcomer.id, newcomer.id, 14, NOW)
     post, row = only_post(db)
     assert (post.filename, row.attachment) == (None, None)
     assert post.text.startswith("There are no glucose readings")
-    assert b"There are no glucose readings" in patient_report(bench, newcomer.id, 14, NOW, pdf=False)[1]
+    assert b"There are no glucose readings" in patient_report(context, newcomer.id, 14, NOW, pdf=False)[1]
 
 
-def test_without_pango_it_sends_html_and_says_how_to_get_a_pdf(db, bench, patient, monkeypatch):
+def test_without_pango_it_sends_html_and_says_how_to_get_a_pdf(db, context, patient, monkeypatch):
     monkeypatch.setattr(rendering, "can_make_pdf", lambda: False)
-    send_report(bench, patient.id, patient.id, 14, NOW)
+    send_report(context, patient.id, patient.id, 14, NOW)
     post, _ = only_post(db)
     assert post.filename.endswith(".html")
     assert "Pango" in post.text
 
 
 @pytest.mark.parametrize("days", [0, 367])
-def test_an_impossible_length_is_refused(bench, patient, days):
+def test_an_impossible_length_is_refused(context, patient, days):
     with pytest.raises(InputError, match="1 to 366 days"):
-        patient_report(bench, patient.id, days, NOW, pdf=False)
+        patient_report(context, patient.id, days, NOW, pdf=False)
 
 
-def test_the_chosen_features_and_daily_pages_are_honoured(db, bench):
+def test_the_chosen_features_and_daily_pages_are_honoured(db, context):
     person = add_person(db, report_features=("hour", "since_removed"), report_daily_pages=True)
     store(db, person, simulate(4, sensor_minutes=15))
-    name, page = patient_report(bench, person.id, 14, MONDAY + 4 * DAY - 1, pdf=False)
+    name, page = patient_report(context, person.id, 14, MONDAY + 4 * DAY - 1, pdf=False)
     words = words_of(page.decode())
     assert name == "glycast-report-2026-01-08.html"
     assert "Only these features were used: Time of day." in words
     assert "Tuesday 6 Jan 2026" in words
 
 
-def test_the_scorecard_is_of_what_the_service_stored_for_that_patient(db, bench, patient):
+def test_the_scorecard_is_of_what_the_service_stored_for_that_patient(db, context, patient):
     other = add_person(db, "Other")
     silence = Alert(MONDAY + DAY, Topic.NO_DATA, Silence(MONDAY))
     with db.write() as connection:
-        journal.record(connection, {patient.id: Decisions([silence] * 2), other.id: Decisions([silence])})
-    assert "No readings 2 0" in words_of(patient_report(bench, patient.id, 14, NOW, pdf=False)[1].decode())
+        decision_log.record(connection, {patient.id: Decisions([silence] * 2), other.id: Decisions([silence])})
+    assert "No readings 2 0" in words_of(patient_report(context, patient.id, 14, NOW, pdf=False)[1].decode())
 
 
 def test_the_weekly_report_is_due_at_nine_on_the_patients_clock(db, patient):
@@ -145,15 +145,15 @@ def test_the_weekly_report_is_due_at_nine_on_the_patients_clock(db, patient):
     assert WEEKLY_REPORT.next_due(add_person(db, report_weekday=None), MONDAY) == NEVER
 
 
-def test_the_weekly_report_covers_fourteen_whole_days_and_never_doubles(db, bench):
+def test_the_weekly_report_covers_fourteen_whole_days_and_never_doubles(db, context):
     person, due = add_person(db, chat_id=1), MONDAY + 3 * WEEK + 9 * HOUR
     store(db, person, readings(21.3))
     for now in (due, due + HOUR):
-        WEEKLY_REPORT.work(bench, person.id, due, now)
+        WEEKLY_REPORT.work(context, person.id, due, now)
     assert only_post(db)[0].text.startswith("Your report, 12 Jan – 25 Jan 2026")
 
 
-def test_no_weekly_report_goes_to_someone_without_recent_readings(db, bench, patient):
+def test_no_weekly_report_goes_to_someone_without_recent_readings(db, context, patient):
     due = MONDAY + 2 * WEEK + 14 * HOUR
-    WEEKLY_REPORT.work(bench, patient.id, due, due)
+    WEEKLY_REPORT.work(context, patient.id, due, due)
     assert queued(db) == []

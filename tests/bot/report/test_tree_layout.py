@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bot.report.tree_layout import LEVEL_STEP, MOST_LEVELS, WIDTH, layouts
+from core.analysis.risk import Risk
 from core.features.names import Feature
-from core.risk import Risk
 from models.patterns import Node, Split, Tree
 
 

@@ -7,7 +7,7 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer, unused_port
 
 from bot.web import login_link, routes
-from stream.http.requests import named_errors
+from stream.intake.http.requests import named_errors
 from tests.harness import add_person, make_services
 from tests.sources import serving
 

@@ -2,10 +2,10 @@ import re
 from datetime import datetime
 
 from core.clock import DAY, UTC_ZONE, zone_named
-from core.event_file import event_lines
 from core.features.names import PAPER_FEATURES
-from core.simulation import simulate
+from core.formats.event_file import event_lines
 from core.store import people, sources, upload_secrets
+from glycast.demo.simulation import simulate
 from tests.sources import PASSWORD, stored
 
 

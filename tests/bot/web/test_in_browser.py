@@ -12,9 +12,9 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 from core.clock import DAY, UTC_ZONE
-from core.event_file import event_lines
-from core.simulation import simulate
+from core.formats.event_file import event_lines
 from core.store import people
+from glycast.demo.simulation import simulate
 from tests.harness import add_person
 from tests.sources import PASSWORD
 

@@ -7,9 +7,9 @@ import pytest
 from babel.messages.frontend import CommandLineInterface
 from babel.messages.pofile import read_po
 
-from bot.chat import typed
+from bot.chat.logbook import parser
 from bot.wording import commands, extraction
-from bot.wording.voice import LANGUAGES, Voice
+from bot.wording.localizer import LANGUAGES, Localizer
 from core.events import Kind
 from core.preferences import Preferences
 from tests.chat import NOON
@@ -40,7 +40,7 @@ def test_the_catalogue_holds_every_text_and_no_other(tmp_path):
 
 
 def test_a_text_is_found_however_its_call_is_nested():
-    source = b'turn.say("-".join(logged or [voice.say("one", x=voice.count("{n} a", "{n} b", n))]))'
+    source = b'turn.say("-".join(logged or [localizer.say("one", x=localizer.count("{n} a", "{n} b", n))]))'
     found = extraction.texts(io.BytesIO(source), {"say", "count"})
     assert [literals for _, _, literals, _ in found] == [("one",), ("{n} a", "{n} b")]
 
@@ -74,9 +74,9 @@ def test_english_and_the_other_unit_would_be_noticed():
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_the_examples_in_the_help_can_be_typed(language):
-    _, *examples = commands.how_to_log(Voice(language)).splitlines()
+    _, *examples = commands.how_to_log(Localizer(language)).splitlines()
     sent = NOON + 2 * 3600
-    entries = [typed.read(example, sent, Preferences()) for example in examples]
+    entries = [parser.read(example, sent, Preferences()) for example in examples]
     assert [(entry.amounts, (sent - entry.time) // 60) for entry in entries] == [
         ({Kind.CARBS: 45}, 0),
         ({Kind.BOLUS: 4.5}, 0),
@@ -89,7 +89,7 @@ def test_the_examples_in_the_help_can_be_typed(language):
 def test_every_quoted_example_means_the_same_in_spanish():
     def meanings(pattern, text):
         examples = [each if re.match(r"\d+ ?[usr]", each) else f"45g {each}" for each in re.findall(pattern, text)]
-        return [typed.read(example, NOON + 2 * 3600, Preferences()) for example in examples]
+        return [parser.read(example, NOON + 2 * 3600, Preferences()) for example in examples]
 
     quoting = [pair for pair in pairs() if re.search(r"“[^”]*\d", pair[0])]
     assert len(quoting) >= 3

@@ -3,7 +3,7 @@ from typing import get_args
 import pytest
 
 from bot.wording.imports import choice_label, import_summary, question, remarks
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from core.formats import Ambiguous, Format, Note, Parsed, parsed, read
 from core.units import Unit
 from tests.exports import at, lines
@@ -11,7 +11,7 @@ from tests.exports import at, lines
 
 def test_the_summary_says_what_was_found_assumed_and_skipped():
     rows = ["2024-03-14 08:00,100,4,x", "2024-03-15 08:00,110,,", *["oops,1,,"] * 7]
-    summary = import_summary(read(lines("time,glucose mg/dL,carbs (servings),insulin", *rows)), Voice())
+    summary = import_summary(read(lines("time,glucose mg/dL,carbs (servings),insulin", *rows)), Localizer())
     assert summary.splitlines() == [
         "Read a spreadsheet, from 14 Mar 2024 to 15 Mar 2024.",
         "Found: 2 sensor readings, 1 meal, and 1 rapid dose.",
@@ -38,7 +38,7 @@ def test_every_kind_of_note_has_words():
     }
     assert set(map(type, phrases)) == set(get_args(Note))
     for note, phrase in phrases.items():
-        assert phrase in remarks(Parsed(Format.DEXCOM, [], notes=(note,)), Voice())[0]
+        assert phrase in remarks(Parsed(Format.DEXCOM, [], notes=(note,)), Localizer())[0]
 
 
 @pytest.mark.parametrize(
@@ -48,5 +48,5 @@ def test_every_kind_of_note_has_words():
 def test_a_question_quotes_the_file_and_has_a_button_for_each_choice(row, example, labels):
     with pytest.raises(Ambiguous) as raised:
         read(lines("time,glucose", row))
-    assert example in question(raised.value, Voice())
-    assert [choice_label(choice, Voice()) for choice in raised.value.choices] == labels
+    assert example in question(raised.value, Localizer())
+    assert [choice_label(choice, Localizer()) for choice in raised.value.choices] == labels

@@ -1,7 +1,7 @@
 import pytest
 
 from bot.wording import night
-from bot.wording.voice import Voice
+from bot.wording.localizer import Localizer
 from core.units import Unit
 from models.night.outlook import Chance, Factor, Outlook, Reason
 
@@ -11,14 +11,14 @@ OFF_TARGET = Chance(0.5, 0.4, True, ())
 
 
 def test_a_low_alert_gives_the_chance_the_usual_and_the_reasons():
-    assert night.low_alert(Outlook(LOW, HIGH, OFF_TARGET, 90), Voice()) == (
+    assert night.low_alert(Outlook(LOW, HIGH, OFF_TARGET, 90), Localizer()) == (
         "Chance of a low in the next 7 hours: 34% (your usual: 10%).\n"
         "What raises it: you are at 90 mg/dL now and you went under 70 mg/dL on 5 of 20 recent nights."
     )
 
 
 def test_the_summary_speaks_the_readers_unit_and_promises_nothing():
-    text = night.summary(Outlook(LOW, HIGH, OFF_TARGET, 90), Voice(unit=Unit.MMOL_L))
+    text = night.summary(Outlook(LOW, HIGH, OFF_TARGET, 90), Localizer(unit=Unit.MMOL_L))
     assert "above 10.0 mmol/L: 1% (your usual: 30%).\nWhat keeps it down: you fell by 2.0 mmol/L" in text
     assert text.endswith("50% (your usual: 40%).")
     assert "mg/dL" not in text
@@ -26,15 +26,15 @@ def test_the_summary_speaks_the_readers_unit_and_promises_nothing():
 
 @pytest.mark.parametrize(("mg_dl", "opening"), [(None, "There is no recent reading"), (60, "You are low now (60")])
 def test_the_summary_opens_with_what_makes_its_chances_rough(mg_dl, opening):
-    assert night.summary(Outlook(LOW, HIGH, OFF_TARGET, mg_dl), Voice()).startswith(opening)
+    assert night.summary(Outlook(LOW, HIGH, OFF_TARGET, mg_dl), Localizer()).startswith(opening)
 
 
 def test_every_factor_has_words_of_its_own_that_give_its_value():
-    clauses = {night.clause(Reason(factor, 7, 21), Voice()) for factor in Factor}
+    clauses = {night.clause(Reason(factor, 7, 21), Localizer()) for factor in Factor}
     assert len(clauses) == len(Factor)
     assert all(" 7" in clause.replace(" 70 ", "") for clause in clauses)
 
 
 def test_a_night_off_target_is_never_less_likely_than_the_low_that_it_includes():
     calm = Chance(0.12, 0.14, False, (Reason(Factor.NIGHT_MEAN, 106, 18),))
-    assert night.summary(Outlook(LOW, HIGH, calm, 90), Voice()).endswith("out of range: 34% (your usual: 14%).")
+    assert night.summary(Outlook(LOW, HIGH, calm, 90), Localizer()).endswith("out of range: 34% (your usual: 14%).")

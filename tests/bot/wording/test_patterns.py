@@ -1,15 +1,15 @@
 import pytest
 
+from bot.wording.localizer import Localizer
 from bot.wording.patterns import condition, feature_name, node_label, quality_warning
-from bot.wording.voice import Voice
+from core.analysis.periods import Flaw, QualityWarning
 from core.features.names import Feature
-from core.periods import Flaw, QualityWarning
 from core.units import Unit
 from models.patterns import Condition, Split
 
 
 def said(feature, at_least, under, value=None, unit=Unit.MG_DL):
-    return condition(Voice(unit=unit), Condition(Feature(feature), at_least, under, raises=True, value=value))
+    return condition(Localizer(unit=unit), Condition(Feature(feature), at_least, under, raises=True, value=value))
 
 
 @pytest.mark.parametrize(
@@ -38,10 +38,10 @@ def test_a_condition_reads_as_plain_words(parts, words):
 
 @pytest.mark.parametrize("unit", Unit)
 def test_every_feature_has_words_of_its_own(unit):
-    voice = Voice(unit=unit)
+    localizer = Localizer(unit=unit)
     for words in (
-        [feature_name(voice, feature) for feature in Feature],
-        [node_label(voice, Split(feature, 1, 1, 2)) for feature in Feature],
+        [feature_name(localizer, feature) for feature in Feature],
+        [node_label(localizer, Split(feature, 1, 1, 2)) for feature in Feature],
         [said(feature, 1, 3, 2, unit) for feature in Feature],
     ):
         assert len(set(words)) == len(Feature)
@@ -49,9 +49,9 @@ def test_every_feature_has_words_of_its_own(unit):
 
 
 def test_a_node_asks_what_sends_a_value_below():
-    assert node_label(Voice(), Split(Feature.GLUCOSE, 105, 1, 2)) == "Glucose now: under 105 mg/dL?"
+    assert node_label(Localizer(), Split(Feature.GLUCOSE, 105, 1, 2)) == "Glucose now: under 105 mg/dL?"
 
 
 def test_every_warning_has_a_sentence_of_its_own():
-    assert len({quality_warning(Voice(), QualityWarning(flaw, 2)) for flaw in Flaw}) == len(Flaw)
-    assert "only 1.3 a day" in quality_warning(Voice(), QualityWarning(Flaw.FEW_MEALS, 1.26))
+    assert len({quality_warning(Localizer(), QualityWarning(flaw, 2)) for flaw in Flaw}) == len(Flaw)
+    assert "only 1.3 a day" in quality_warning(Localizer(), QualityWarning(Flaw.FEW_MEALS, 1.26))

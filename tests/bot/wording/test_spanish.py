@@ -12,21 +12,33 @@ from bot.report.contents import Contents
 from bot.wording.alerts import alert_text, follower_text, topic_name
 from bot.wording.imports import import_summary
 from bot.wording.patterns import condition, feature_name
+from core.analysis.mealtimes import MealName
+from core.analysis.risk import Risk
 from core.clock import DAY, HOUR
 from core.errors import InputError
 from core.events import Kind, checked
 from core.features.names import Feature
 from core.formats import read
 from core.history import History
-from core.mealtimes import MealName
-from core.risk import Risk
-from core.simulation import MONDAY, simulate
+from glycast.demo.simulation import MONDAY, simulate
 from models import day, low_soon, night
 from models.day import outlook as by_meter
 from models.night import outlook as at_night
 from models.patterns import Finding
 from models.patterns.tree import Condition
-from stream.decisions import Alert, Falling, Level, NextDay, PreMeal, Reading, Record, Recovery, Silence, Tonight, Topic
+from stream.processor.decisions import (
+    Alert,
+    Falling,
+    Level,
+    NextDay,
+    PreMeal,
+    Reading,
+    Record,
+    Recovery,
+    Silence,
+    Tonight,
+    Topic,
+)
 from tests.reports import readings, words_of
 from tests.spanish import VOICE, foreign_in
 

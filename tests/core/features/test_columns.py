@@ -11,7 +11,7 @@ from core.events import Event, Kind
 from core.features.columns import Columns
 from core.features.names import PAPER_FEATURES, Feature
 from core.history import History
-from core.simulation import MONDAY, simulate
+from glycast.demo.simulation import MONDAY, simulate
 
 START = MONDAY + 59 * DAY  # the clocks change 24 days later
 ALL = tuple(Feature)

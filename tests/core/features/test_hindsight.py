@@ -1,10 +1,10 @@
+from core.analysis.periods import valid_periods
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.features.hindsight import hindsight_rows
 from core.features.names import PAPER_FEATURES, Feature
 from core.history import History
-from core.periods import valid_periods
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 
 TUESDAY = MONDAY + DAY
 

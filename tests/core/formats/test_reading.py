@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 
 from core.clock import UTC_ZONE, local, zone_named
 from core.errors import Cause, InputError
-from core.event_file import event_lines
 from core.events import Kind, checked, without_copies
 from core.formats import Ambiguous, Format, Options, SkippedLine, read
+from core.formats.event_file import event_lines
 from core.formats.parsed import PartsIgnored
-from core.simulation import simulate
+from glycast.demo.simulation import simulate
 from tests import exports
 from tests.exports import TABLES, WRITERS, as_events, at, lines, readings, zipped
 

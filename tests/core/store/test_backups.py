@@ -5,14 +5,14 @@ from contextlib import closing
 import pytest
 from sqlalchemy import inspect, select
 
-from bot import posts
+from bot.delivery import posts
 from core.clock import DAY
 from core.errors import InputError
-from core.simulation import MONDAY, simulate
 from core.store import backups, grants, jobs, people, personal_models, sources
 from core.store.database import Database, migrate
 from core.store.schema import all_tables
-from stream.importing import store_file
+from glycast.demo.simulation import MONDAY, simulate
+from stream.jobs.importing import store_file
 from tests.harness import add_person
 
 

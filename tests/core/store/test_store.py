@@ -4,15 +4,15 @@ from alembic.migration import MigrationContext
 from sqlalchemy import func, select, text
 from sqlalchemy.exc import IntegrityError
 
-from bot import posts
+from bot.delivery import posts
 from core.clock import DAY, UTC_ZONE
 from core.errors import InputError
 from core.events import Event, Kind
 from core.history import History
-from core.simulation import MONDAY, simulate
 from core.store import events, grants, jobs, outbox, people, personal_models
 from core.store.schema import all_tables
-from stream.importing import store_file
+from glycast.demo.simulation import MONDAY, simulate
+from stream.jobs.importing import store_file
 from tests.harness import add_person
 
 

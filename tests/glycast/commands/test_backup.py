@@ -4,12 +4,12 @@ import pytest
 from click.testing import CliRunner
 
 from core.events import Kind
-from core.simulation import MONDAY
 from core.store import people
 from core.store.database import Database
 from glycast.cli import main
-from stream.engine import Engine
-from stream.envelope import Entry, Envelope
+from glycast.demo.simulation import MONDAY
+from stream.engine.envelope import Entry, Envelope
+from stream.engine.transaction import Engine
 from tests.harness import add_person, shipped
 
 
@@ -62,7 +62,7 @@ def test_a_backup_replaces_no_file_and_invents_no_database(db, tmp_path):
 
 
 def test_a_worker_without_a_broker_setting_says_what_is_missing(db, monkeypatch):
-    monkeypatch.setattr("glycast.logs.configure", lambda level: None)
-    monkeypatch.setattr("glycast.running.until_signalled", lambda work: work)
+    monkeypatch.setattr("glycast.runtime.logs.configure", lambda level: None)
+    monkeypatch.setattr("glycast.runtime.lifecycle.until_signalled", lambda work: work)
     refused = glycast(db.url, "worker")
     assert (refused.exit_code, "GLYCAST_KAFKA is not set" in refused.stderr) == (1, True)

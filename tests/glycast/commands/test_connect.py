@@ -7,8 +7,8 @@ from click.testing import CliRunner
 
 from core.store import upload_secrets, web_sessions
 from glycast.cli import main
-from glycast.opening import wall_clock
-from stream.sources import Access
+from glycast.runtime.startup import wall_clock
+from stream.intake.sources import Access
 from tests.harness import add_person, make_services
 from tests.sources import PASSWORD, TOKEN, no_names, serving
 

@@ -7,8 +7,8 @@ from core.clock import DAY
 from core.errors import InputError
 from core.store import invites
 from glycast.commands.invite import invite
-from glycast.loopback_telegram import LoopbackTelegram
-from glycast.opening import wall_clock
+from glycast.demo.loopback_telegram import LoopbackTelegram
+from glycast.runtime.startup import wall_clock
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pytest
 from click.testing import CliRunner
 
 from core.clock import UTC_ZONE
-from core.event_file import event_lines
 from core.events import Event, Kind
-from core.simulation import simulate
-from glycast import population
+from core.formats.event_file import event_lines
 from glycast.cli import main
+from glycast.demo.simulation import simulate
+from glycast.runtime import population
 
 
 def glycast(*arguments):

@@ -2,9 +2,9 @@ import pytest
 from click.testing import CliRunner
 
 from core.clock import HOUR
-from core.simulation import MONDAY
 from core.store import events, people
 from glycast.cli import main
+from glycast.demo.simulation import MONDAY
 
 
 @pytest.fixture

@@ -2,13 +2,13 @@ import pytest
 from click.testing import CliRunner
 
 from bot.report import rendering
-from bot.wording.voice import LANGUAGES
+from bot.wording.localizer import LANGUAGES
 from core.clock import UTC_ZONE
 from core.errors import InputError
-from core.event_file import event_lines
 from core.events import Event, Kind
-from core.simulation import MONDAY, simulate
+from core.formats.event_file import event_lines
 from glycast.commands.report import report
+from glycast.demo.simulation import MONDAY, simulate
 from models.patterns import paper
 from tests.reports import readings, words_of
 

@@ -8,11 +8,12 @@ from core.clock import DAY, HOUR
 from core.errors import InputError
 from core.events import Event, Kind
 from core.history import History
-from core.simulation import MONDAY
-from models import codec, day
+from glycast.demo.simulation import MONDAY
+from models import day
+from models.common import codec
 from models.day.features import COLUMNS, Log
 from models.day.outlook import Factor
-from models.day.study import study
+from models.studies.day.study import study
 from tests.meter_logs import meter_log
 
 MEDIANS = (85, 95, 110, 130, 170, 220)

@@ -9,7 +9,7 @@ from core.clock import DAY, HOUR, MINUTE
 from core.errors import InputError
 from core.events import Event, Kind
 from core.history import History
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 from models.forecast import fit_personal, fit_population, predict
 from models.forecast.examples import examples
 from models.forecast.features import COLUMNS_OF_CASE, case_of, features

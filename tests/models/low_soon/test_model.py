@@ -8,13 +8,13 @@ from core.clock import DAY, MINUTE
 from core.errors import InputError
 from core.events import Kind
 from core.history import History
-from core.simulation import MONDAY
+from glycast.demo.simulation import MONDAY
 from models import forecast
 from models.low_soon import Personal, Reason, fit_personal, fit_population, fitting, predict
 from models.low_soon.labels import last_chances
 from models.low_soon.rule import rule_of
 from models.low_soon.terms import TERMS, read_terms
-from models.low_soon.unseen import tally
+from models.studies.low_soon.unseen import tally
 from tests.forecasting import forecaster, patient, ragged_records, stored, views, warner
 from tests.sensor_logs import history_of, sensor, wandering
 

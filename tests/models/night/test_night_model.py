@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 from core.clock import DAY, HOUR, MINUTE, minute_of_day
 from core.errors import InputError
 from core.history import History
-from core.simulation import MONDAY, simulate
-from models import codec, night
+from glycast.demo.simulation import MONDAY, simulate
+from models import night
+from models.common import codec
+from models.common.outcomes import night_outcomes
 from models.night.features import Column, Evening
 from models.night.model import bedtimes
 from models.night.outlook import COLUMNS, Factor
-from models.outcomes import night_outcomes
-from models.scoring.measures import auc
+from models.studies.scoring.measures import auc
 from tests.meter_logs import meter_log
 from tests.sensor_logs import BEDTIME, history_of, sensor, wandering
 

@@ -4,8 +4,8 @@ import pytest
 from core.clock import DAY, HOUR, MINUTE
 from core.errors import InputError
 from core.series import Series
-from models.night.paper import glucose_features, observations
-from models.night.study import CLASSIFIERS, combined_score, study
+from models.studies.night.paper import glucose_features, observations
+from models.studies.night.study import CLASSIFIERS, combined_score, study
 from tests.meter_logs import meter_log
 from tests.sensor_logs import BEDTIME, history_of, sensor
 

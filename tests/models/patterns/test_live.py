@@ -9,8 +9,8 @@ from core.errors import InputError
 from core.events import Event, Kind
 from core.features.names import Feature
 from core.history import History
-from core.simulation import MONDAY, simulate
-from models import codec
+from glycast.demo.simulation import MONDAY, simulate
+from models.common import codec
 from models.patterns import (
     Finding,
     Node,

@@ -2,16 +2,16 @@ import msgspec
 import pytest
 
 from core import formats
+from core.analysis.periods import Flaw
 from core.clock import DAY
 from core.errors import InputError
 from core.events import Kind
 from core.features.names import Feature
 from core.history import History
-from core.periods import Flaw
-from core.simulation import MONDAY, simulate
+from glycast.demo.simulation import MONDAY, simulate
 from models.patterns import Condition, Risk
 from models.patterns.paper import Description, Options, describe, roundest
-from models.patterns.study import study
+from models.studies.patterns.study import study
 from tests.meal_logs import high_at_weekends, planted
 
 BY_WEEKDAY = Options(features=(Feature.WEEKDAY,), depth=1)

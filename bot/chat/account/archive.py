@@ -1,0 +1,68 @@
+"""All that is stored about one person, as a zip.
+
+It goes by the schema, so a table that is added later is exported too.
+"""
+
+import csv
+import io
+from zipfile import ZIP_DEFLATED, ZipFile
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Column, ColumnElement, Connection, Table, or_, select
+
+from core.clock import END_OF_TIME, local
+from core.events import in_order
+from core.formats.event_file import event_lines
+from core.store import events, outbox, people
+from core.store.people import Person
+from core.store.schema import all_tables
+
+# Credentials, and messages, which may be about someone who has since revoked access.
+LEFT_OUT = ("digest", "sealed_account", "outbox.body", "outbox.attachment")
+INSTANTS = ("time", "first", "last", "not_before", "_at", "_until", "_since", "_from")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def archive(connection: Connection, person: Person) -> bytes:
+    packed, zone = io.BytesIO(), person.preferences.zone
+    with ZipFile(packed, "w", ZIP_DEFLATED) as zipped:
+        zipped.writestr("events.csv", "".join(event_lines(in_order(events.between(connection, person.id)), zone)))
+        for table in all_tables().sorted_tables:
+            if (theirs := _belongs_to(table, person.id)) is not None:
+                _write_table(zipped, connection, table, theirs, zone)
+    return packed.getvalue()
+
+
+def _belongs_to(table: Table, person_id: int) -> ColumnElement[bool] | None:
+    if table is people.table:
+        return table.c.id == person_id
+    if table is outbox.table:
+        return table.c.about_id == person_id
+    naming = [key.parent == person_id for key in table.foreign_keys if key.column is people.table.c.id]
+    return or_(*naming) if naming else None
+
+
+def _write_table(
+    zipped: ZipFile, connection: Connection, table: Table, theirs: ColumnElement[bool], zone: ZoneInfo
+) -> None:
+    columns = [column for column in table.columns if not str(column).endswith(LEFT_OUT)]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(column.name for column in columns)
+    for number, row in enumerate(connection.execute(select(*columns).where(theirs).order_by(*table.primary_key)), 1):
+        cells = []
+        for column, value in zip(columns, row, strict=True):
+            if isinstance(value, bytes):  # a file of its own, which the cell names
+                data, value = value, f"files/{table.name}-{number}-{column.name}"
+                zipped.writestr(value, data)
+            cells.append(_cell(column, value, zone))
+        writer.writerow(cells)
+    zipped.writestr(f"tables/{table.name}.csv", text.getvalue())
+
+
+def _cell(column: Column[object], value: object, zone: ZoneInfo) -> object:
+    if isinstance(value, str) and value.lstrip(" \n").startswith(FORMULA_STARTS):
+        return "'" + value  # or a spreadsheet would run it
+    if isinstance(value, int) and column.name.endswith(INSTANTS):
+        return local(value, zone).isoformat() if 0 < value < END_OF_TIME else None
+    return value

@@ -1,0 +1,99 @@
+"""/snooze, and the buttons under an alert. Each answers in a new message, so that the alert stays readable."""
+
+import asyncio
+from collections.abc import Callable
+from typing import TypeVar
+
+from bot.chat.snapshot import PatientSnapshot
+from bot.chat.turn import Rows, Turn, cancel_button, in_rows
+from bot.delivery.posts import Button
+from bot.wording.alerts import topic_name
+from bot.wording.localizer import Localizer
+from core.clock import MINUTE
+from core.units import URGENT_LOW_MG_DL
+from stream.processor.alert_state import AlertState
+from stream.processor.decisions import Topic
+from stream.processor.policy.lows import ACKNOWLEDGED_FOR
+
+T = TypeVar("T")
+
+TOPICS = tuple(topic for topic in Topic if topic not in (Topic.URGENT_LOW, Topic.RECOVERED))
+MINUTES = (15, 30, 60, 120, 240, 480, 720)
+MOST_CHOICES = 6
+
+
+async def choose_topic(turn: Turn, _text: str) -> None:
+    localizer, alert_state = turn.localizer, (await PatientSnapshot.of(turn)).state.alert_state
+    snoozed = [
+        _snoozed(localizer, topic, until) for topic, until in alert_state.snoozed_until.items() if until > turn.now
+    ]
+    latest_first = sorted(TOPICS, key=lambda topic: -alert_state.last_told(topic))
+    rows = in_rows([Button(topic_name(localizer, topic), f"snoozing:{topic}") for topic in latest_first], 2)
+    ending = [Button(localizer.say("End all snoozes"), "wake")] if snoozed else []
+    lines = [*snoozed, localizer.say("Which alert shall I snooze?"), _never_urgent(localizer)]
+    await turn.say("\n".join(lines), [*rows, [*ending, cancel_button(localizer)]])
+
+
+async def choose_duration(turn: Turn, topic: str) -> None:
+    await turn.say(*_durations(turn.localizer, Topic(topic)))
+
+
+async def choose_duration_in_place(turn: Turn, topic: str) -> None:
+    await turn.show(*_durations(turn.localizer, Topic(topic)))
+
+
+async def snooze(turn: Turn, topic_value: str, minutes: str) -> None:
+    localizer, topic = turn.localizer, Topic(topic_value)
+    until = await _amend(turn, lambda alert_state: alert_state.snooze(topic, turn.now, int(minutes) * MINUTE))
+    if until > turn.now:
+        ending = Button(localizer.say("End snooze"), f"snooze:{topic}:0")
+        await turn.show(_snoozed(localizer, topic, until) + "\n" + _never_urgent(localizer), [[ending]])
+    else:
+        await turn.show(localizer.say("“{topic}” is on again.", topic=topic_name(localizer, topic)))
+
+
+async def end_snoozes(turn: Turn) -> None:
+    await _amend(turn, lambda alert_state: alert_state.snoozed_until.clear())
+    await turn.show(turn.localizer.say("All alerts are on again."))
+
+
+async def acknowledge(turn: Turn) -> None:
+    await _amend(turn, lambda alert_state: alert_state.acknowledge(turn.now))
+    await turn.say(
+        turn.localizer.say(
+            "Good. I will write again if a reading is still under {limit} in {minutes} minutes.",
+            limit=turn.localizer.glucose(URGENT_LOW_MG_DL),
+            minutes=ACKNOWLEDGED_FOR // MINUTE,
+        )
+    )
+
+
+async def _amend(turn: Turn, change: Callable[[AlertState], T]) -> T:
+    return await asyncio.to_thread(turn.services.engine.amend, turn.person.id, turn.now, change)
+
+
+def _durations(localizer: Localizer, topic: Topic) -> tuple[str, Rows]:
+    allowed = [minutes for minutes in MINUTES if AlertState().snooze(topic, 0, minutes * MINUTE) == minutes * MINUTE]
+    buttons = [
+        Button(_duration(localizer, minutes), f"snooze:{topic}:{minutes}") for minutes in allowed[-MOST_CHOICES:]
+    ]
+    question = localizer.say("Snooze “{topic}” for how long?", topic=topic_name(localizer, topic))
+    return question, [*in_rows(buttons, 3), [cancel_button(localizer)]]
+
+
+def _duration(localizer: Localizer, minutes: int) -> str:
+    return (
+        localizer.say("{minutes} min", minutes=minutes)
+        if minutes < 60
+        else localizer.say("{hours} h", hours=minutes // 60)
+    )
+
+
+def _snoozed(localizer: Localizer, topic: Topic, until: int) -> str:
+    return localizer.say(
+        "“{topic}” is snoozed until {time}.", topic=topic_name(localizer, topic), time=localizer.clock(until)
+    )
+
+
+def _never_urgent(localizer: Localizer) -> str:
+    return localizer.say("An urgent low always comes through.")

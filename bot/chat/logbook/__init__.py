@@ -1,0 +1,1 @@
+"""Handlers that add data: typed entries and files."""

@@ -1,0 +1,107 @@
+"""A file sent to the chat is imported.
+
+A question about it quotes the file, and its buttons carry the answers so far. So nothing is kept meanwhile, and the
+question outlives a restart.
+"""
+
+from dataclasses import replace
+
+from telegram import Document
+from telegram.constants import FileSizeLimit
+from telegram.error import BadRequest, NetworkError
+
+from bot.chat.turn import MisunderstoodError, Turn, keyboard
+from bot.delivery import posts
+from bot.delivery.posts import Button, Post
+from bot.wording.imports import choice_label, import_summary, question
+from bot.wording.localizer import Localizer
+from core.errors import InputError
+from core.formats import Ambiguous, DateOrder, Options
+from core.units import Unit
+from stream.jobs.importing import Imported, import_file
+from stream.jobs.pool import WorkerContext
+
+
+async def receive(turn: Turn) -> None:
+    await answer(turn, "", "")
+
+
+async def answer(turn: Turn, unit: str, date_order: str) -> None:
+    localizer, document, preferences = turn.localizer, turn.incoming.document, turn.person.preferences
+    if document is None:
+        raise MisunderstoodError(localizer.say("I no longer have that file. Please send it again."))
+    if (document.file_size or 0) > FileSizeLimit.FILESIZE_DOWNLOAD:
+        raise MisunderstoodError(
+            localizer.say("Telegram lets me fetch files of up to 20 MB. Zip this one, or upload it on /web.")
+        )
+    options = Options(
+        preferences.zone,
+        Unit[unit] if unit else None,
+        DateOrder[date_order] if date_order else None,
+        preferences.serving_grams,
+    )
+    turn.later(_fetch_and_import, turn, document, options)
+    await turn.show(localizer.say("Reading the file and learning from it. This can take a minute."))
+
+
+async def _fetch_and_import(turn: Turn, document: Document, options: Options) -> None:
+    localizer = turn.localizer
+    try:
+        data = await turn.client.download(document.file_id)
+    except (BadRequest, NetworkError):
+        return await turn.say(
+            localizer.say("Telegram did not hand that file over. Send it again, or upload it on /web.")
+        )
+    try:
+        await turn.services.pool.run(
+            _import, turn.person.id, localizer, document.file_name or "file", data, options, turn.now
+        )
+    except Ambiguous as doubt:
+        await _ask(turn, doubt, options)
+    except InputError as error:
+        await turn.say(
+            localizer.say("Nothing was imported: {cause}.", cause=localizer.explain(error.cause).rstrip("."))
+        )
+    return None
+
+
+async def _ask(turn: Turn, doubt: Ambiguous, options: Options) -> None:
+    buttons = []
+    for choice in doubt.choices:
+        chosen = replace(options, unit=choice) if isinstance(choice, Unit) else replace(options, date_order=choice)
+        data = ":".join(each.name if each else "" for each in (chosen.unit, chosen.date_order))
+        buttons.append(Button(choice_label(choice, turn.localizer), f"file:{data}"))
+    post = Post(question(doubt, turn.localizer), keyboard([buttons]))
+    if turn.incoming.tap_id:
+        await turn.show(post.text, post.buttons)  # the same message, which still quotes the file
+    else:
+        await turn.client.reply(turn.incoming.chat_id, turn.incoming.message_id, post)
+
+
+def _import(
+    context: WorkerContext, patient_id: int, localizer: Localizer, name: str, data: bytes, options: Options, now: int
+) -> None:
+    imported = import_file(context, patient_id, name, data, options, now)
+    with context.db.write() as connection:
+        posts.queue(connection, patient_id, Post(_outcome(localizer, imported)), now)
+
+
+def _outcome(localizer: Localizer, imported: Imported) -> str:
+    stored, lines = imported.stored, [import_summary(imported.parsed, localizer)]
+    if known := len(imported.parsed.events) - stored.added - stored.set_aside:
+        lines.append(localizer.count("I had {n} of these already.", "I had {n} of these already.", known))
+    if stored.set_aside:
+        lines.append(
+            localizer.count(
+                "{n} entry is dated in the future and was set aside. Check your time zone in /settings.",
+                "{n} entries are dated in the future and were set aside. Check your time zone in /settings.",
+                stored.set_aside,
+            )
+        )
+    if imported.personal:
+        lines.append("\n" + localizer.say("I have learned from your history. See /patterns or /report."))
+    else:
+        lines.append(
+            "\n" + localizer.say("For now your outlook rests on what I learned from other people. See /report.")
+        )
+    return "\n".join(lines)

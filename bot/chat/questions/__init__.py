@@ -1,0 +1,1 @@
+"""Handlers that answer questions: outlooks, reasons, patterns and reports."""

@@ -1,0 +1,135 @@
+"""/now, /today and /night, and the outlook that answers a log entry."""
+
+import asyncio
+import logging
+
+from bot.charts import day_png, forecast_png
+from bot.chat.pictures import send_chart
+from bot.chat.snapshot import PatientSnapshot, last_reading_time
+from bot.chat.turn import Turn
+from bot.wording import day, night
+from bot.wording import outlook as words
+from bot.wording.localizer import Localizer, translatable
+from bot.wording.logbook import LOGGED_KINDS, when
+from core.analysis.metrics import measure
+from core.analysis.risk import OUTLOOK
+from core.clock import DAY, HOUR, day_of, midnight
+from core.events import READINGS, Kind
+from core.failures import redacted_traceback
+from core.series import FRESH_FOR
+from core.store import events
+
+log = logging.getLogger(__name__)
+
+METER_OUTLOOK_LASTS = 12 * HOUR
+NIGHT_OUTLOOK_WITHIN = 3 * HOUR  # of bedtime; the model has seen no other hours
+METER_AGREES_WITHIN = 0.2  # the usual "20/20" rule: 20%, or 20 mg/dL under 100
+MOST_LOG_LINES = 30
+
+
+async def now(turn: Turn, _text: str) -> None:
+    localizer, snapshot = turn.localizer, await PatientSnapshot.of(turn)
+    reading = snapshot.newest(*READINGS)
+    if reading is None:
+        return await turn.say(await _nothing_recent(turn))
+    headline = words.reading_line(localizer, reading, turn.now, snapshot.mg_dl_per_minute(reading))
+    if snapshot.sensor and reading != snapshot.sensor:  # the forecast starts from the sensor's, so show that too
+        sensor = words.reading_line(localizer, snapshot.sensor, turn.now, snapshot.mg_dl_per_minute(snapshot.sensor))
+        headline += "\n" + localizer.say("Sensor: {reading}", reading=sensor)
+    if turn.now - reading.time > FRESH_FOR:
+        headline = localizer.say("Last reading: {reading}", reading=headline)
+    ahead = await asyncio.to_thread(_ahead, localizer, snapshot)
+    if snapshot.sensor:
+        recent = snapshot.history.between(turn.now - DAY, snapshot.moment + 1)
+        send_chart(turn, "forecast.png", forecast_png, recent, snapshot.moment, snapshot.assessment.forecast)
+    return await turn.say("\n\n".join(filter(None, [headline, ahead])), headline=True)
+
+
+async def after_logging(turn: Turn) -> str:
+    """Empty if there is nothing to look ahead from. The entry is stored by now, so a failure here must not deny it."""
+    try:
+        return await asyncio.to_thread(_ahead, turn.localizer, await PatientSnapshot.of(turn))
+    except Exception as error:
+        log.error("patient %d: no outlook after an entry: %s", turn.person.id, redacted_traceback(error))
+        return ""
+
+
+async def today(turn: Turn, _text: str) -> None:
+    localizer, this_day = turn.localizer, day_of(turn.now, turn.localizer.zone)
+    start, end = midnight(this_day, localizer.zone), midnight(this_day + 1, localizer.zone)
+    history = await turn.services.db.query(events.history, turn.person.id, localizer.zone, start, end)
+    logged = words.log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS])
+    lines = [localizer.say("Today so far")]
+    if metrics := measure(history.glucose, start, turn.now + 1):
+        lines += words.day_lines(localizer, metrics, history.glucose.value.min(), history.glucose.value.max())
+    elif not len(history[Kind.FINGERSTICK]):
+        lines.append(localizer.say("No sensor readings today."))
+    if len(logged) > MOST_LOG_LINES:
+        logged = ["…", *logged[-MOST_LOG_LINES:]]
+    if any(len(history[kind]) for kind in READINGS):
+        send_chart(turn, "day.png", day_png, history, this_day)
+    await turn.say("\n".join([*lines, "", *(logged or [localizer.say("Nothing logged today.")])]), headline=True)
+
+
+async def tonight(turn: Turn, _text: str) -> None:
+    localizer, snapshot = turn.localizer, await PatientSnapshot.of(turn)
+    if snapshot.sensor is None:
+        meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
+        lacking = localizer.say("The night's outlook needs a sensor reading from the last 20 minutes, and I have none.")
+        return await turn.say("\n\n".join(filter(None, [lacking, meter])))
+    outlook = await asyncio.to_thread(lambda: snapshot.assessment.night_at(snapshot.moment).outlook(0))
+    paragraphs = [localizer.say("If you went to sleep now"), night.summary(outlook, localizer)]
+    bedtime = turn.person.preferences.bedtime_minute
+    since_bedtime = (turn.now - midnight(day_of(turn.now, localizer.zone), localizer.zone) - bedtime * 60) % DAY
+    if min(since_bedtime, DAY - since_bedtime) > NIGHT_OUTLOOK_WITHIN:
+        early = localizer.say(
+            "These chances are made for bedtime, so ask again near {time}.", time=localizer.time_of_day(bedtime)
+        )
+        paragraphs.append(early)
+    return await turn.say("\n\n".join(paragraphs), headline=True)
+
+
+def _ahead(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    if snapshot.sensor is None:
+        if meter := meter_outlook(localizer, snapshot):
+            return meter
+        if snapshot.newest(Kind.GLUCOSE):
+            return localizer.say("There is no outlook without a sensor reading from the last 20 minutes.")
+        return ""
+    assessment, findings = snapshot.assessment, snapshot.assessment.findings_at(snapshot.moment)
+    forecast = words.forecast_lines(localizer, assessment.forecast)
+    newest = snapshot.newest(*READINGS) or snapshot.sensor
+    if newest.mg_dl < snapshot.state.preferences.low_mg_dl:  # the forecast will rise, and must not read as "wait"
+        treat = translatable(
+            "You are low: follow your care plan. Do not wait for the forecast, which was learned from people who "
+            "treated their lows."
+        )
+        forecast.insert(0, "⚠️ " + localizer.say(treat))
+    elif snapshot.sensor.mg_dl >= snapshot.state.preferences.low_mg_dl and assessment.low_warning(snapshot.moment):
+        forecast.insert(0, "⚠️ " + localizer.say("A low may come within 30 minutes."))
+    until, retired = snapshot.moment + OUTLOOK, snapshot.retired(findings)
+    if abs(newest.mg_dl - snapshot.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
+        differs = translatable("This outlook rests on the sensor's {sensor}, which is far from your {newest}.")
+        forecast.insert(
+            0,
+            localizer.say(
+                differs, sensor=localizer.glucose(snapshot.sensor.mg_dl), newest=localizer.glucose(newest.mg_dl)
+            ),
+        )
+    return "\n".join([*forecast, "", *words.chance_lines(localizer, findings, newest.mg_dl, until, retired)])
+
+
+def meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    reading = snapshot.newest(Kind.FINGERSTICK)
+    if reading is None or snapshot.now - reading.time > METER_OUTLOOK_LASTS:
+        return ""
+    return day.summary(snapshot.assessment.day_at(reading.time).outlook(0), localizer)
+
+
+async def _nothing_recent(turn: Turn) -> str:
+    localizer, last = turn.localizer, await last_reading_time(turn)
+    if last is None:
+        return words.no_readings(localizer)
+    return localizer.say(
+        "Your last reading was {when}. /start connects a live source.", when=when(localizer, last, turn.now)
+    )

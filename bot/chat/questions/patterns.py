@@ -1,0 +1,89 @@
+"""/patterns: the leaves of the trees in service that raise a risk, each with its track record."""
+
+import math
+
+from bot.chat.snapshot import PatientSnapshot
+from bot.chat.turn import Turn
+from bot.wording.chances import never_certain
+from bot.wording.localizer import Localizer
+from bot.wording.outlook import risk_with_limit
+from bot.wording.patterns import condition
+from core.analysis.risk import Risk
+from core.events import Kind
+from core.features.names import Feature
+from core.store import events
+from models import patterns
+from models.patterns import Tree
+from stream.processor import track_record
+from stream.processor.alert_state import AlertState
+
+STRONGEST_SHOWN = 3  # of each risk, besides the retired
+
+
+async def list_patterns(turn: Turn, _text: str) -> None:
+    localizer, snapshot = turn.localizer, await PatientSnapshot.of(turn)
+    if snapshot.newest(Kind.FINGERSTICK) and not await turn.services.db.query(
+        events.newest_time, turn.person.id, Kind.GLUCOSE
+    ):
+        return await turn.say(
+            localizer.say("Patterns need a sensor. With a meter, /now gives the chance of a low in the next 24 hours.")
+        )
+    trees = patterns.trees(snapshot.models.population.patterns, snapshot.models.personal.trees)
+    paragraphs = [
+        localizer.say("Your patterns"),
+        localizer.say("Each gives the chance for the four and a half hours from just before a meal."),
+    ]
+    if not any(tree.personal for tree in trees):
+        paragraphs.append(localizer.say("Your own patterns take over once they predict your days better than these."))
+    for tree in trees:
+        paragraphs += _of_tree(localizer, tree, snapshot.state.alert_state)
+    return await turn.say("\n\n".join(paragraphs), headline=True)
+
+
+def _of_tree(localizer: Localizer, tree: Tree, alert_state: AlertState) -> list[str]:
+    whose = localizer.say("learned from you") if tree.personal else localizer.say("not yet personal")
+    title = f"▸ {risk_with_limit(localizer, tree.risk)}, {whose}"
+    if (alerts := track_record.of_alerts(alert_state, tree.risk)).times:
+        title += "\n" + localizer.say(
+            "Alerts that came true: {came_true} of {times}.", came_true=alerts.came_true, times=alerts.times
+        )
+    chances = {leaf: tree.nodes[leaf].probability for leaf in tree.leaves()}
+    raising = sorted((leaf for leaf in chances if _foresees(tree, leaf)), key=lambda leaf: -chances[leaf])
+    paragraphs = []
+    for rank, leaf in enumerate(raising):
+        retired = track_record.is_retired(alert_state, tree.risk, tree.pattern(leaf), chances[leaf])
+        if rank < STRONGEST_SHOWN or retired:
+            paragraphs.append(_of_leaf(localizer, tree, leaf, alert_state, retired))
+    return [title, *(paragraphs or [localizer.say("No pattern raises this chance.")])]
+
+
+def _foresees(tree: Tree, leaf: int) -> bool:
+    """Whether the leaf raises the risk. One that holds only when glucose is past the limit already foresees nothing."""
+    limit = tree.risk.limit_mg_dl
+    for each in tree.conditions(leaf):
+        past = (each.under or math.inf) <= limit if tree.risk is Risk.LOW else (each.at_least or 0) >= limit
+        if each.feature is Feature.GLUCOSE and past:
+            return False
+    return tree.nodes[leaf].probability > tree.nodes[0].probability
+
+
+def _of_leaf(localizer: Localizer, tree: Tree, leaf: int, alert_state: AlertState, retired: bool) -> str:
+    chance = never_certain(tree.nodes[leaf].probability, localizer)
+    lines = [
+        localizer.say("{chance} chance when:", chance=chance),
+        *(f"• {condition(localizer, each)}" for each in tree.conditions(leaf)),
+    ]
+    if (record := track_record.of_pattern(alert_state, tree.risk, tree.pattern(leaf))).times:
+        lines.append(
+            localizer.count(
+                "Came true {came_true} of {n} time.",
+                "Came true {came_true} of the last {n} times.",
+                record.times,
+                came_true=record.came_true,
+            )
+        )
+    else:
+        lines.append(localizer.say("No track record yet."))
+    if retired:
+        lines.append(localizer.say("Retired: it sends no alerts until it holds again."))
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Handlers for giving and ending access to a patient's data."""

@@ -1,0 +1,1 @@
+"""The Telegram Bot API. No other package imports python-telegram-bot."""

@@ -1,0 +1,92 @@
+"""How one reader is spoken to: language, glucose unit and time zone."""
+
+import gettext
+import io
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+from babel.dates import format_date
+from babel.lists import format_list
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.numbers import format_decimal
+
+from core.clock import UTC_ZONE, local
+from core.errors import Cause
+from core.preferences import Preferences
+from core.units import Unit
+
+LANGUAGES = {"en": "English", "es": "Español"}
+
+
+def translatable(text: str) -> str:
+    """Marks a text in a table for extraction. `Localizer.say` translates it when it is used."""
+    return text
+
+
+@dataclass(frozen=True)
+class Localizer:
+    """Everything here returns plain text. Whoever writes it into HTML escapes it."""
+
+    language: str = "en"
+    unit: Unit = Unit.MG_DL
+    zone: ZoneInfo = UTC_ZONE
+
+    @classmethod
+    def of(cls, preferences: Preferences) -> "Localizer":
+        return cls(preferences.language, preferences.unit, preferences.zone)
+
+    def say(self, text: str, /, **fields: object) -> str:
+        return _catalogue(self.language).gettext(text).format(**fields)
+
+    def count(self, one: str, many: str, n: int, /, **fields: object) -> str:
+        """The singular or the plural, with `{n}` filled in."""
+        return _catalogue(self.language).ngettext(one, many, n).format(n=self.number(n), **fields)
+
+    def explain(self, cause: Cause) -> str:
+        """Why some input was refused, as a clause."""
+        fields = {name: self.explain(each) if isinstance(each, Cause) else each for name, each in cause.fields.items()}
+        return str(Cause(_catalogue(self.language).gettext(cause.template), **fields))
+
+    def number(self, value: float, decimals: int = 0) -> str:
+        """With at most that many decimals."""
+        return format_decimal(round(value, decimals) + 0, "#,##0." + "#" * decimals, locale=self.language)
+
+    def percent(self, share: float, decimals: int = 0) -> str:
+        return f"{self.number(100 * share, decimals)}%"
+
+    def level(self, mg_dl: float) -> str:
+        """A glucose value without its unit: 94, or 5.2."""
+        if self.unit is Unit.MG_DL:
+            return str(round(mg_dl))
+        return format_decimal(round(self.unit.from_mg_dl(mg_dl), 1) + 0, "0.0", locale=self.language)
+
+    def glucose(self, mg_dl: float) -> str:
+        return f"{self.level(mg_dl)} {self.unit}"
+
+    def clock(self, instant: int) -> str:
+        return f"{local(instant, self.zone):%H:%M}"
+
+    def time_of_day(self, minute: int) -> str:
+        return f"{minute // 60 % 24:02}:{minute % 60:02}"
+
+    def date(self, day: date, pattern: str = "d MMM y") -> str:
+        return format_date(day, pattern, locale=self.language)
+
+    def listing(self, parts: list[str]) -> str:
+        return format_list(parts, locale=self.language)
+
+
+@cache
+def _catalogue(language: str) -> gettext.NullTranslations:
+    """Compiled on first use, so that no build step can leave a stale catalogue behind."""
+    if language == "en":
+        return gettext.NullTranslations()
+    compiled = io.BytesIO()
+    with (files("bot.wording") / f"{language}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)

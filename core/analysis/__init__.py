@@ -1,0 +1,1 @@
+"""What can be computed from a history without a model: blocks, metrics, episodes, mealtimes, physiology."""

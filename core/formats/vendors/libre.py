@@ -1,0 +1,133 @@
+"""Abbott's exports: the FreeStyle Libre desktop software and LibreView.
+
+The filled column says what a row is. The record type does not: its meaning differs between layouts.
+"""
+
+import re
+import sys
+from contextlib import suppress
+
+from core.errors import InputError
+from core.events import Kind
+from core.formats.parsed import Format
+from core.formats.parsing.builder import ImportBuilder
+from core.formats.parsing.cells import is_blank, number
+from core.formats.parsing.headings import SERVINGS
+from core.formats.parsing.table import ABSENT, Head, Layout
+from core.formats.parsing.timestamps import stamp
+
+_FLAG = r"(?=.*num)"  # non-numeric, sin valor numérico, nicht numerisch, ...
+_AMOUNT = r"(?!.*num)"
+_RAPID = r".*(rapid|schnell|snel|snabb)"
+_LONG = r".*(long|lenta|lang|depot|prolung)"
+_CARBS = r"(carbohydrat|carbo.?idrat|kohlenhydrat|glucides|ko+lhydrat|hidratos)"
+_NAMES = {
+    "device": r"^(serial number|seriennummer|serienummer|numero d[ei] seri)",
+    "time": r"^(time|hora|uhrzeit)$|timestamp|zeitstempel|horodatage|tijdstempel|tidsstampel|sello de tiempo",
+    "type": r"record type|tipo de registro|art des eintrags|aufzeichnungstyp|enregistrement|gegevenstype|registertyp",
+    "historic": r"^(?!.*[kc]eto).*(histori|verlauf|storico)",
+    "scan": r"^(?!.*[kc]eto).*(s[ck]an|leida|numerisation)",
+    "rapid_flag": f"^{_FLAG}{_RAPID}",
+    "rapid": f"^{_AMOUNT}{_RAPID}",
+    "food_flag": rf"^{_FLAG}.*(food|aliment|lebensmittel|nahrung|voedsel|\bmat\b)",
+    "carbs": rf"^{_CARBS}.*\bgram",
+    "servings": rf"^{_CARBS}(?!.*\bgram).*({SERVINGS})",
+    "serving_grams": r"per serving",
+    "long_flag": f"^{_FLAG}{_LONG}",
+    "long": f"^{_AMOUNT}{_LONG}",
+    "strip": r"strip|\btira\b|streifen|bandelette|sticka",
+    "meal_insulin": r"meal insulin|insulina comida|mahlzeit|insuline repas|maaltijd|maltid",
+    "correction": r"[ck]orre[ck]|korriger",
+    "user_change": r"user change|usuario|anwender|utilisateur|gebruiker|anvandar",
+    "clock_before": r"previous time|hora anterior|vorherige",
+    "clock_after": r"updated time|hora actualizada|neue uhrzeit",
+}
+_COMMON = "time type historic scan rapid_flag rapid food_flag carbs"
+_CALCULATOR = "meal_insulin correction user_change"
+_PLACES = (
+    (Format.FREESTYLE, f"id {_COMMON} long_flag long notes strip ketone {_CALCULATOR} clock_before clock_after"),
+    (Format.LIBREVIEW, f"model device {_COMMON} servings long_flag long notes strip ketone {_CALCULATOR}"),
+    (Format.LIBREVIEW, f"{_COMMON} servings serving_grams long_flag long notes strip ketone {_CALCULATOR}"),  # 2018
+)
+_TYPES_WITH_A_READING = ("", "0", "1", "2")
+
+
+def layout(head: Head) -> Layout | None:
+    format, places = _shape(head)
+    at = head.locate(_NAMES, places)
+    if ABSENT in (at["time"], at["type"]) or at["historic"] == at["scan"]:
+        return None
+    if not places and not any(head.unit(at[role]) for role in ("historic", "scan")):
+        return None
+    if at["carbs"] != ABSENT and at["servings"] == ABSENT and re.search(SERVINGS, head.names[at["carbs"]]):
+        at["carbs"], at["servings"] = ABSENT, at["carbs"]
+    return Layout(format, _Rows(head, at).read, prepare=lambda builder: _add_date_generated(head, builder))
+
+
+def _shape(head: Head) -> tuple[Format, dict[str, int]]:
+    """In any language, the columns that name a unit stand the same distance apart."""
+    with_unit = {column for column in range(len(head.cells)) if head.unit(column)}
+    for format, roles in _PLACES if with_unit else ():
+        usual = {role: place for place, role in enumerate(roles.split())}
+        shift = min(with_unit) - usual["historic"]
+        if all(usual[role] + shift in with_unit for role in ("scan", "strip", "ketone")):
+            return format, {role: at + shift for role, at in usual.items() if 0 <= at + shift < len(head.cells)}
+    return Format.FREESTYLE if head.columns("^id$") else Format.LIBREVIEW, {}
+
+
+def _add_date_generated(head: Head, builder: ImportBuilder) -> None:
+    """LibreView's title has its date in the rows' order, unless a spreadsheet has since rewritten the rows."""
+    dashed = re.compile(r"\d\d-\d\d-\d{4} ")
+    if any(dashed.match(cell) for row in head.below for cell in row):
+        for cell in (cell for row in head.above for cell in row if dashed.match(cell)):
+            with suppress(InputError):
+                builder.dates_beside.append(stamp(cell).date)
+
+
+class _Rows:
+    def __init__(self, head: Head, at: dict[str, int]) -> None:
+        self._at = at
+        # Where grams and servings share one column, only its name tells them apart.
+        self._carbs_unclear = at["servings"] == ABSENT and at["carbs"] not in head.columns(r"gram|грам|\bg\b")
+        unit = head.unit(at["historic"]) or head.unit(at["scan"])
+        roles = (("historic", Kind.GLUCOSE), ("scan", Kind.SCAN), ("strip", Kind.FINGERSTICK))
+        self._readings = [(at[role], kind, unit) for role, kind in roles]
+
+    def read(self, cells: list[str], builder: ImportBuilder) -> None:
+        at = self._at
+        when = stamp(cells[at["time"]])
+        readings = [reading for reading in self._readings if not is_blank(cells[reading[0]])]
+        if len(readings) > 1:
+            raise InputError("the line has two glucose values, as if a decimal comma had split one")
+        if readings:
+            column, kind, unit = readings[0]
+            builder.add_reading(when, kind, cells[column], unit, sys.intern(cells[at["device"]]))
+        if readings and cells[at["type"]] == "0":  # nearly every row, and it holds nothing else
+            return
+        cell = {role: cells[column] for role, column in at.items()}
+        entries = (
+            (Kind.BOLUS, _rapid_units(cell), cell["rapid_flag"]),
+            (Kind.LONG_INSULIN, number(cell["long"]), cell["long_flag"]),
+            (Kind.CARBS, _grams(cell, builder), cell["food_flag"]),
+        )
+        logged = [(kind, amount) for kind, amount, flag in entries if amount or number(flag)]
+        if not readings and not logged and cell["type"] in _TYPES_WITH_A_READING:
+            raise InputError("the reading has no value")
+        if self._carbs_unclear and cell["carbs"]:
+            raise InputError("the header does not say whether carbs are in grams or in servings")
+        for kind, amount in logged:
+            builder.add(when, kind, amount or None)  # a flag reads 1, which is not an amount
+        if cell["clock_before"] and cell["clock_after"]:
+            builder.clock_changes.append((stamp(cell["clock_before"]), stamp(cell["clock_after"])))
+
+
+def _rapid_units(cell: dict[str, str]) -> float:
+    """The dose calculator's three parts add up to the dose, and count only where the dose itself is missing."""
+    return number(cell["rapid"]) or round(sum(number(cell[part]) or 0 for part in _CALCULATOR.split()), 3)
+
+
+def _grams(cell: dict[str, str], builder: ImportBuilder) -> float | None:
+    grams, servings, each = (number(cell[role]) for role in ("carbs", "servings", "serving_grams"))
+    if grams or not servings:
+        return grams
+    return round(servings * each, 3) if each else builder.grams_in(servings)

@@ -1,0 +1,1 @@
+"""The demo: the real service with a simulated patient and a loopback Bot API."""

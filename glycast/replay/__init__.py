@@ -1,0 +1,1 @@
+"""Running a patient's record through the processor, as the service would have."""

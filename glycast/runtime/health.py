@@ -1,0 +1,64 @@
+"""/healthz, /readyz and /metrics, which every long-running process serves."""
+
+import asyncio
+import math
+from collections.abc import Awaitable, Callable, Mapping
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from sqlalchemy import func, select
+from sqlalchemy.exc import SQLAlchemyError
+
+from core.clock import Clock
+from core.store import outbox, states
+from core.store.database import Database
+from stream.engine import metrics
+from stream.engine.transaction import Engine
+
+Check = Callable[[], Awaitable[bool]]
+
+ANSWER_SECONDS = 3
+
+
+def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[web.RouteDef]:
+    """`checks` are what the process needs besides the database."""
+
+    async def has_database() -> bool:
+        return await _waiting_since(engine.db) is not None
+
+    async def alive(_request: web.Request) -> web.Response:
+        return web.json_response({"alive": True})
+
+    async def ready(_request: web.Request) -> web.Response:
+        needed = {"database": has_database, **checks}
+        answers = await asyncio.gather(*map(_passes, needed.values()))
+        return web.json_response(dict(zip(needed, answers, strict=True)), status=200 if all(answers) else 503)
+
+    async def serve_metrics(_request: web.Request) -> web.Response:
+        since, now = await _waiting_since(engine.db), clock()
+        for number, gauge in enumerate((metrics.OUTBOX_AGE, metrics.TIMER_DELAY)):
+            gauge.set(math.nan if since is None else max(now - (since[number] or now), 0))
+        metrics.MODEL_CACHE.set(engine.models.bytes_held)
+        return web.Response(body=generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST})
+
+    return [web.get("/healthz", alive), web.get("/readyz", ready), web.get("/metrics", serve_metrics)]
+
+
+async def _passes(check: Check) -> bool:
+    try:
+        return await asyncio.wait_for(check(), ANSWER_SECONDS)
+    except TimeoutError:
+        return False
+
+
+async def _waiting_since(db: Database) -> tuple[int | None, int | None] | None:
+    """The times of the oldest unsent message and of the first timer, or None if the database does not answer."""
+
+    def query() -> tuple[int | None, int | None]:
+        with db.read() as connection:
+            return outbox.oldest_waiting(connection), connection.scalar(select(func.min(states.table.c.wake_at)))
+
+    try:
+        return await asyncio.wait_for(asyncio.to_thread(query), ANSWER_SECONDS)
+    except (SQLAlchemyError, TimeoutError):
+        return None

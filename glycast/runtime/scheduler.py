@@ -1,0 +1,110 @@
+"""Runs each person's jobs when they are due.
+
+APScheduler keeps the beat, and the due times live in the store. So a job that was missed while the service was
+down runs once afterwards, and any number of schedulers can share the work.
+"""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Sequence
+from datetime import UTC, datetime
+
+from apscheduler.schedulers.asyncio import AsyncIOScheduler
+from sqlalchemy import Connection, select
+
+from bot.services import Services
+from core.clock import DAY, HOUR, MINUTE
+from core.failures import redacted_traceback
+from core.store import jobs, outbox, people, web_sessions
+from core.store.people import Person
+from models.bundle import next_retraining
+from stream.jobs import training
+from stream.jobs.job import Job
+from stream.jobs.pool import WorkerContext
+
+log = logging.getLogger(__name__)
+
+SWEEP_SECONDS = 20
+PLANNED_AT_ONCE = 100
+CLAIMED_FOR = 15 * MINUTE  # a job that failed, or whose scheduler died, is tried again after this
+GIVE_UP_AFTER_FAILURES = 3
+CLOSED_MESSAGES_KEPT_FOR = 30 * DAY
+
+
+def _retraining_due(person: Person, after: int) -> int:
+    return next_retraining(person.created_at, after, person.preferences)
+
+
+def _retrain(context: WorkerContext, patient_id: int, _due_at: int, now: int) -> None:
+    training.retrain(context, patient_id, now)
+
+
+RETRAINING = Job("retrain", _retraining_due, _retrain)
+
+
+class Scheduler:
+    def __init__(self, services: Services, all_jobs: Sequence[Job]) -> None:
+        self._services, self._jobs = services, {job.name: job for job in all_jobs}
+        self._failures: dict[jobs.Due, int] = {}
+        self._sweeping = asyncio.Lock()
+
+    async def run(self) -> None:
+        beat = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None, "max_instances": 2})
+        for work, seconds in ((self.sweep, SWEEP_SECONDS), (self._tidy, HOUR)):
+            beat.add_job(_logging_failure, "interval", [work], seconds=seconds, next_run_time=datetime.now(UTC))
+        beat.start()
+        try:
+            await asyncio.Future()
+        finally:
+            beat.shutdown(wait=False)
+
+    async def sweep(self) -> None:
+        """Plan the jobs of new people, then run all that are due, one at a time."""
+        if self._sweeping.locked():
+            return
+        services = self._services
+        async with self._sweeping:
+            for job in self._jobs.values():
+                while await services.db.change(_plan_some, job, services.clock()):
+                    await asyncio.sleep(0.05)  # lets readings at the write lock
+            while due := await services.db.change(jobs.claim_next, services.clock(), services.clock() + CLAIMED_FOR):
+                if await self._is_over(due):
+                    await services.db.change(self._finish, due, services.clock())
+
+    async def _is_over(self, due: jobs.Due) -> bool:
+        try:
+            work = self._jobs[due.name].work
+            await self._services.pool.run(work, due.person_id, due.due_at, self._services.clock())
+        except Exception as error:
+            log.error("job %s of person %d failed: %s", due.name, due.person_id, redacted_traceback(error))
+            self._failures[due] = self._failures.get(due, 0) + 1
+            if self._failures[due] < GIVE_UP_AFTER_FAILURES:
+                return False
+        self._failures.pop(due, None)
+        return True
+
+    def _finish(self, connection: Connection, due: jobs.Due, now: int) -> None:
+        if person := people.by_id(connection, due.person_id):
+            jobs.finish(connection, due, self._jobs[due.name].next_due(person, now))
+
+    async def _tidy(self) -> None:
+        await self._services.db.change(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
+        await self._services.db.change(web_sessions.forget_expired, self._services.clock())
+
+
+def _plan_some(connection: Connection, job: Job, now: int) -> bool:
+    """Plan the job for some of those who lack it, and say whether there may be more."""
+    planned = select(jobs.table).filter_by(name=job.name, person_id=people.table.c.id).exists()
+    lacking = connection.scalars(select(people.table.c.id).where(~planned).limit(PLANNED_AT_ONCE)).all()
+    for person in people.matching(connection, people.table.c.id.in_(lacking)):
+        jobs.plan(connection, jobs.Due(person.id, job.name, job.next_due(person, now)))
+    return len(lacking) == PLANNED_AT_ONCE
+
+
+async def _logging_failure(work: Callable[[], Awaitable[None]]) -> None:
+    try:
+        await work()
+    except asyncio.CancelledError:
+        return  # the service is stopping
+    except Exception as error:
+        log.error("the scheduler will try again: %s", redacted_traceback(error))

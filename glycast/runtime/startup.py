@@ -1,0 +1,52 @@
+"""The store and the clock, for the service and for the commands that work beside it."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sqlalchemy import make_url
+from sqlalchemy.exc import DBAPIError
+
+from core.errors import InputError
+from core.store.database import Database
+from glycast.runtime.settings import Settings
+
+
+def wall_clock() -> int:
+    return int(time.time())
+
+
+def open_database(settings: Settings) -> Database:
+    with _named_failures("open"):
+        db = Database(settings.database_url)
+        db.upgrade()
+    return db
+
+
+@contextmanager
+def database_as_it_is(settings: Settings, *, must_exist: bool = False) -> Iterator[Database]:
+    """Without bringing its tables up to date."""
+    address = make_url(settings.database_url)
+    if must_exist and address.get_backend_name() == "sqlite" and not Path(str(address.database)).exists():
+        raise InputError(f"GLYCAST_DATABASE_URL: there is no database at {address.database}")
+    with _named_failures("use"), closing(Database(settings.database_url)) as db:
+        yield db
+
+
+@contextmanager
+def clinic_extra(needed_by: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError:
+        raise InputError(f'{needed_by} needs the "clinic" extra: pip install ".[clinic]"') from None
+
+
+@contextmanager
+def _named_failures(verb: str) -> Iterator[None]:
+    try:
+        with clinic_extra("GLYCAST_DATABASE_URL: PostgreSQL"):
+            yield
+    except DBAPIError as error:
+        cause = str(error.orig).splitlines()[0]
+        raise InputError(f"GLYCAST_DATABASE_URL: cannot {verb} the database: {cause}") from None

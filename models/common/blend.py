@@ -1,0 +1,92 @@
+"""A logistic regression and an ensemble of trees, averaged in log-odds. Bedtime and the next 24 hours both use it.
+
+A few dozen patients are too few for trees alone, which learn to tell the patients apart. The regression steadies them.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+import numpy as np
+from msgspec import Struct
+
+from core.arrays import Floats
+from models.common.ensemble import Ensemble
+
+Key = TypeVar("Key")
+
+SUREST = 0.003  # a forest can say 0 or 1, which has no log-odds
+OUTLYING_PERCENT = 0.5
+WORTH_NAMING_LOG_ODDS = 0.05
+
+
+class Bounds(Struct, frozen=True, eq=False):
+    """What training saw of each column. A missing cell is taken as typical, and an outlying one as the nearest seen."""
+
+    least: Floats
+    typical: Floats
+    most: Floats
+
+    @classmethod
+    def of(cls, rows: Floats) -> "Bounds":
+        filled = np.where(np.isnan(rows).all(axis=0), 0, rows)
+        return cls(*np.nanpercentile(filled, (OUTLYING_PERCENT, 50, 100 - OUTLYING_PERCENT), axis=0))
+
+    def tamed(self, rows: Floats) -> Floats:
+        return np.where(np.isnan(rows), self.typical, np.clip(rows, self.least, self.most))
+
+
+class Blend(Struct, frozen=True, eq=False):
+    bounds: Bounds
+    weights: Floats  # a row per outcome
+    intercepts: Floats
+    trees: Ensemble
+    boosted: bool  # boosted trees give log-odds, and a forest gives chances
+
+    def log_odds(self, rows: Floats) -> Floats:
+        """A column per outcome."""
+        linear, trees = self.halves(rows)
+        return (linear + trees) / 2
+
+    def halves(self, rows: Floats) -> tuple[Floats, Floats]:
+        """The log-odds by the regression, and by the trees."""
+        rows = self.bounds.tamed(rows)
+        linear = self.intercepts + (rows[:, None, :] * self.weights).sum(axis=2)
+        leaves = self.trees.predict(rows)
+        return linear, leaves if self.boosted else log_odds_of(leaves)
+
+    def drivers(self, row: Floats, outcome: int, groups: Mapping[Key, Sequence[int]], *, upward: bool) -> list[Key]:
+        """The groups of columns that push the row's chance up, or down, strongest first.
+
+        A group counts by how far the answer goes back when that group alone is made typical.
+        """
+        trials = np.tile(row, (len(groups) + 1, 1))
+        for trial, columns in zip(trials[1:], groups.values(), strict=True):
+            trial[list(columns)] = np.nan
+        actual, *without = self.log_odds(trials)[:, outcome].tolist()
+        push = {key: actual - rest if upward else rest - actual for key, rest in zip(groups, without, strict=True)}
+        return sorted((key for key in push if push[key] >= WORTH_NAMING_LOG_ODDS), key=lambda key: -push[key])
+
+
+def is_elevated(probability: float, usual: float) -> bool:
+    """Whether a reader will want to know why the chance is this high, and not why it is this low."""
+    return probability >= min(usual, 0.5)
+
+
+def fit_linear(rows: Floats, happened: Floats, looseness: float) -> tuple[Floats, Floats]:
+    """Weights and intercepts for each column of outcomes. `looseness` is scikit-learn's C, on standardised columns."""
+    from sklearn.linear_model import LogisticRegression  # slow to load, and serving does not need it
+    from sklearn.preprocessing import StandardScaler
+
+    scaler = StandardScaler().fit(rows)
+    fits = [LogisticRegression(C=looseness).fit(scaler.transform(rows), column) for column in happened.T]
+    weights = np.concatenate([fit.coef_ for fit in fits]) / scaler.scale_
+    return weights, np.concatenate([fit.intercept_ for fit in fits]) - weights @ scaler.mean_
+
+
+def log_odds_of(chances: Floats) -> Floats:
+    chances = np.clip(chances, SUREST, 1 - SUREST)
+    return np.asarray(np.log(chances / (1 - chances)))
+
+
+def chances_of(log_odds: Floats) -> Floats:
+    return np.asarray(1 / (1 + np.exp(-log_odds)))

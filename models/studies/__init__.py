@@ -1,0 +1,1 @@
+"""The papers' protocols, and the scoring of a replay. Only `glycast evaluate` imports this."""

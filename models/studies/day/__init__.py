@@ -1,0 +1,1 @@
+"""The protocol of Microsoft's 24-hour case study."""

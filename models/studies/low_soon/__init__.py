@@ -1,0 +1,1 @@
+"""The protocol of De La Cruz et al."""

@@ -1,0 +1,74 @@
+"""The moments at which a stated chance is judged, and what followed each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.analysis.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK, Risk
+from core.arrays import Floats, Ints
+from core.clock import DAY, HOUR, at_minute, day_of
+from core.events import Kind
+from core.series import FRESH_FOR, Series
+from models.common.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
+from models.patterns import block_outcomes
+from models.studies.scoring.replayed import Replayed
+
+LEARNING_DAYS = 7
+LEARNING_FINGERSTICKS = 3
+MAIN_MEAL_AFTER = 2 * HOUR  # carbs that come sooner after the last are a second course or a snack
+BEDTIME_MINUTE = 23 * 60
+
+
+@dataclass(frozen=True)
+class Cases:
+    """One patient's, in time order. `stated` is NaN where the replay gave no answer."""
+
+    time: Ints
+    happened: Floats
+    stated: Floats
+    mg_dl: Floats
+    span: int  # how long after its moment a case is settled
+
+    @classmethod
+    def of(cls, moments: Ints, happened: Floats, said: Series, readings: Series, span: int) -> "Cases":
+        time = moments[known := ~np.isnan(happened)]
+        return cls(time, happened[known], said.held(time, FRESH_FOR), readings.held(time, FRESH_FOR), span)
+
+    def earlier_rate(self) -> Floats:
+        """For each case, the rate among all cases before it, even those not yet settled."""
+        return self._rate_of_first(np.arange(len(self.time)))
+
+    def settled_rate(self) -> Floats:
+        """For each case, the rate that could have been known at its moment."""
+        return self._rate_of_first(self.time.searchsorted(self.time - self.span, side="right"))
+
+    def _rate_of_first(self, counts: Ints) -> Floats:
+        return np.asarray((np.append(0, self.happened.cumsum())[counts] + 0.5) / (counts + 1))
+
+
+def block_cases(patient: Replayed, risk: Risk) -> Cases:
+    glucose, carbs = patient.history.glucose, patient.history[Kind.CARBS].time
+    main = (np.diff(carbs, prepend=0) > MAIN_MEAL_AFTER) & (carbs > glucose.time[0] + LEARNING_DAYS * DAY)
+    moments = carbs[main] - CHECK_IN_BEFORE_MEAL
+    return Cases.of(moments, came_true(glucose, moments, risk), patient.said("risk", "block", risk), glucose, OUTLOOK)
+
+
+def came_true(glucose: Series, moments: Ints, risk: Risk) -> Floats:
+    """NaN unless the block was seen, and glucose was known and still short of the limit at the moment."""
+    now = glucose.held(moments, FRESH_FOR)
+    happened = block_outcomes(glucose, moments)[:, list(Risk).index(risk)]
+    return np.where(np.isnan(now) | risk.beyond(now), np.nan, happened)
+
+
+def night_cases(patient: Replayed, outcome: str) -> Cases:
+    glucose, zone = patient.history.glucose, patient.history.zone
+    days = range(day_of(int(glucose.time[0]), zone) + LEARNING_DAYS, day_of(int(glucose.time[-1]), zone))
+    moments = np.array([at_minute(day, BEDTIME_MINUTE, zone) for day in days], dtype=np.int64)
+    happened = night_outcomes(glucose, moments)[:, NIGHT_OUTCOMES.index(outcome)]
+    return Cases.of(moments, happened, patient.said("risk", "night", outcome), glucose, NIGHT)
+
+
+def day_cases(patient: Replayed) -> Cases:
+    fingersticks = patient.history[Kind.FINGERSTICK]
+    moments = fingersticks.time[LEARNING_FINGERSTICKS:]
+    return Cases.of(moments, day_outcomes(fingersticks, moments), patient.said("risk", "day", "low"), fingersticks, DAY)

@@ -1,0 +1,1 @@
+"""The processor joined to the store: the transaction, its caches and the outbox."""

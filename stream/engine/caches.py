@@ -1,0 +1,68 @@
+"""What an engine keeps in memory between batches. Both caches are bounded, and both are rebuilt from the store."""
+
+import logging
+
+from cachetools import LRUCache
+from sqlalchemy import Connection
+
+from core.clock import DAY
+from core.history import History
+from core.preferences import Preferences
+from core.store import events, personal_models
+from core.store.states import Stored
+from models.bundle import Models, Population
+from models.common import codec
+from stream.processor.processing import LATE_MOMENTS_WITHIN
+
+log = logging.getLogger(__name__)
+
+MEGABYTE = 1_000_000
+OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
+
+
+class Histories:
+    def __init__(self, most_patients: int) -> None:
+        self._cached: LRUCache[int, tuple[int, History]] = LRUCache(most_patients)
+
+    def get(self, connection: Connection, stored: Stored, preferences: Preferences, known: int, now: int) -> History:
+        revision, history = self._cached.get(stored.patient_id, (None, None))
+        if history is not None and revision == stored.revision and history.zone.key == preferences.timezone:
+            return history
+        since = max(known, now - DAY) - LATE_MOMENTS_WITHIN
+        return events.rolling(connection, stored.patient_id, preferences.zone, since)
+
+    def put(self, stored: Stored, history: History) -> None:
+        """Only once that revision is committed."""
+        self._cached[stored.patient_id] = stored.revision, history
+
+
+class PatientModels:
+    def __init__(self, population: Population, most_megabytes: int) -> None:
+        self._shared = Models(population)
+        self._cached: LRUCache[int, tuple[str, Models, int]] = LRUCache(most_megabytes * MEGABYTE, lambda kept: kept[2])
+
+    @property
+    def bytes_held(self) -> int:
+        return int(self._cached.currsize)
+
+    def get(self, connection: Connection, stored: Stored) -> Models:
+        if stored.model_version is None:
+            return self._shared
+        version, models, _ = self._cached.get(stored.patient_id, (None, self._shared, 0))
+        if version == stored.model_version:
+            return models
+        models, size = load_models(connection, stored.patient_id, self._shared.population)
+        if size <= self._cached.maxsize:
+            self._cached[stored.patient_id] = stored.model_version, models, size
+        return models
+
+
+def load_models(connection: Connection, patient_id: int, population: Population) -> tuple[Models, int]:
+    """The patient's models and their size in memory. If theirs are unreadable, the population's serve."""
+    data = personal_models.get(connection, patient_id)
+    try:
+        if data is not None:
+            return Models.decode(population, data), codec.unpacked_size(data) + OBJECT_OVERHEAD
+    except codec.UnreadableModelError:
+        log.error("patient %d: the stored models are unreadable; the population's serve until retraining", patient_id)
+    return Models(population), 1

@@ -1,0 +1,116 @@
+"""Decisions into the store and the outbox, and back out of the store."""
+
+import logging
+from collections.abc import Mapping
+
+import msgspec
+from sqlalchemy import Connection
+
+from core.clock import DAY, HOUR, MINUTE
+from core.store import decisions as stored
+from core.store import grants, outbox, states
+from core.store.outbox import Message, Priority
+from core.store.states import Stored
+from stream.processor.alert_state import AlertState
+from stream.processor.decisions import Alert, CheckIn, Outcome, Recovery, Silence, Topic, messages
+from stream.processor.policy.context import Decisions
+
+log = logging.getLogger(__name__)
+
+ALERTS_KIND = "alerts"  # an outbox message whose body is a list of Alert
+FOR_FOLLOWERS = frozenset({Topic.URGENT_LOW, Topic.NO_DATA})
+URGENT = frozenset({Topic.URGENT_LOW, Topic.LOW, Topic.LOW_SOON})
+
+# How long a message still helps. A low is worth hearing of late; a warning of one to come is not.
+USEFUL_FOR = {
+    Topic.URGENT_LOW: 2 * HOUR,
+    Topic.RECOVERED: 2 * HOUR,  # or a late urgent low would come without its end
+    Topic.LOW: HOUR,
+    Topic.LOW_SOON: 20 * MINUTE,
+    Topic.NO_DATA: 6 * HOUR,
+    Topic.SENSOR_STUCK: 2 * HOUR,
+    Topic.DAY_LOW: DAY // 2,
+}
+USEFUL_BY_DEFAULT = HOUR
+
+
+def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
+    """Store the decisions of some patients, and queue the alerts for them and their followers."""
+    opened = [(who, each.time, _json(each)) for who, own in decided.items() for each in own.check_ins]
+    settled = [(who, each.check_in_time, _json(each)) for who, own in decided.items() for each in own.outcomes]
+    stored.add_check_ins(connection, opened)
+    stored.settle_check_ins(connection, settled)
+    alerts = {patient_id: decisions.alerts for patient_id, decisions in decided.items() if decisions.alerts}
+    if not alerts:
+        return
+    stored.add_alerts(
+        connection,
+        [
+            {"patient_id": patient_id, "time": a.time, "topic": a.topic, "withheld": a.withheld, "body": _json(a)}
+            for patient_id, own in alerts.items()
+            for a in own
+        ],
+    )
+    followed = [grant for grant in grants.given_by(connection, alerts) if grant.role is grants.Role.FOLLOWER]
+    queued = []
+    for patient_id, own in alerts.items():
+        followers = [grant.viewer_id for grant in followed if grant.patient_id == patient_id]
+        for together in messages(own):
+            recipients = [patient_id, *followers] if together[0].topic in FOR_FOLLOWERS else [patient_id]
+            queued += [_message(recipient, patient_id, together) for recipient in recipients]
+    outbox.add(connection, queued)
+
+
+def alerts_in(message: Message) -> list[Alert]:
+    return msgspec.json.decode(message.body, type=list[Alert])
+
+
+def is_overtaken(connection: Connection, message: Message) -> bool:
+    """Whether a waiting message tells of a silence that has ended, or of a recovery that did not last."""
+    row = states.get(connection, message.about_id) if message.kind == ALERTS_KIND else None
+    if row is None:
+        return False
+    alert_state = alert_state_of(row)
+    match alerts_in(message)[0].detail:
+        case Silence(since=since):
+            return alert_state.sensor is not None and alert_state.sensor.time != since
+        case Recovery(after=after):
+            return alert_state.low is not None if after is Topic.LOW else alert_state.silence_told
+        case _:
+            return False
+
+
+def alert_state_of(row: Stored) -> AlertState:
+    try:
+        return msgspec.json.decode(row.memory, type=AlertState)
+    except msgspec.DecodeError:
+        log.error("patient %d: the alert memory is unreadable and starts afresh", row.patient_id)
+        return AlertState()  # at worst an alert repeats
+
+
+def alerts(connection: Connection, patient_id: int, start: int, end: int) -> list[Alert]:
+    return [msgspec.json.decode(body, type=Alert) for body in stored.alerts_between(connection, patient_id, start, end)]
+
+
+def check_ins(connection: Connection, patient_id: int, start: int, end: int) -> list[tuple[CheckIn, Outcome | None]]:
+    return [
+        (msgspec.json.decode(body, type=CheckIn), msgspec.json.decode(outcome or "null", type=Outcome | None))
+        for body, outcome in stored.check_ins_between(connection, patient_id, start, end)
+    ]
+
+
+def _message(recipient_id: int, patient_id: int, together: list[Alert]) -> Message:
+    first = together[0]
+    return Message(
+        recipient_id=recipient_id,
+        about_id=patient_id,
+        kind=ALERTS_KIND,
+        body=_json(together),
+        priority=Priority.URGENT if first.topic in URGENT else Priority.ALERT,
+        created_at=first.time,
+        expires_at=first.time + USEFUL_FOR.get(first.topic, USEFUL_BY_DEFAULT),
+    )
+
+
+def _json(value: object) -> str:
+    return msgspec.json.encode(value).decode()

@@ -1,0 +1,65 @@
+"""The embedded engine: a queue in front of the processor, for a service that is one process."""
+
+import asyncio
+import logging
+
+from core.clock import Clock
+from core.failures import redacted_traceback
+from stream.engine.envelope import Envelope
+from stream.engine.submission import UnavailableError
+from stream.engine.transaction import Applied, Engine
+
+log = logging.getLogger(__name__)
+
+BATCH = 200  # envelopes, or timers, in one transaction
+QUEUE = 10_000
+TICK_SECONDS = 0.25
+
+
+class EmbeddedIntake:
+    """A sender is answered only after the commit, so the queue holds nothing that was acknowledged."""
+
+    def __init__(self, engine: Engine, clock: Clock) -> None:
+        self._engine, self._clock = engine, clock
+        self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE)
+
+    async def submit(self, envelope: Envelope) -> None:
+        failure: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
+        try:
+            self._queue.put_nowait((envelope, failure))
+        except asyncio.QueueFull:
+            raise UnavailableError("the service is overloaded") from None
+        if reason := await failure:
+            raise UnavailableError(reason)
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._drain())
+            tasks.create_task(self._tick())
+
+    async def _drain(self) -> None:
+        while True:
+            batch = [await self._queue.get()]
+            while len(batch) < BATCH and not self._queue.empty():
+                batch.append(self._queue.get_nowait())
+            envelopes = [envelope for envelope, _ in batch]
+            try:
+                applied = await asyncio.to_thread(self._engine.apply, envelopes, self._clock())
+            except Exception as error:
+                log.error("a batch was not stored: %s", redacted_traceback(error))
+                applied = Applied(failed={envelope.patient: "the database is not available" for envelope in envelopes})
+            for envelope, failure in batch:
+                if not failure.done():
+                    failure.set_result(applied.failed.get(envelope.patient))
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(TICK_SECONDS)
+            try:
+                now = self._clock()
+                due = await asyncio.to_thread(self._engine.due, now)
+                for start in range(0, len(due), BATCH):
+                    await asyncio.to_thread(self._engine.apply, [], now, due[start : start + BATCH])
+            except Exception as error:
+                log.error("timers did not run: %s", redacted_traceback(error))
+                await asyncio.sleep(1)

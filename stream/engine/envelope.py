@@ -1,0 +1,43 @@
+"""Events on their way to the processor. As JSON this is the Kafka message, version 1 (docs/kafka.md)."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from core.clock import CLOCK_SKEW, DAY
+from core.events import READINGS, Event, Kind
+
+MOST_EVENTS = 5000  # keeps an envelope within one Kafka message and one short transaction
+
+
+class Entry(Struct, frozen=True, omit_defaults=True, gc=False):
+    """An event, with the name by which its source may later retract it."""
+
+    time: int
+    kind: Kind
+    value: float | None = None
+    ref: str | None = None
+
+    @classmethod
+    def of(cls, event: Event, ref: str | None = None) -> "Entry":
+        return cls(event.time, event.kind, event.value, ref)
+
+    @property
+    def event(self) -> Event:
+        return Event(self.time, self.kind, self.value)
+
+
+class Envelope(Struct, frozen=True, kw_only=True):
+    """What one request brought for one patient. `retract` applies first, so an edit is a retraction and an entry."""
+
+    version: Literal[1] = 1
+    patient: int
+    received: int
+    source: str
+    events: tuple[Entry, ...] = ()
+    retract: tuple[str, ...] = ()
+
+
+def is_premature(event: Event, received: int) -> bool:
+    """A reading from the future would pass for the newest and hide real ones. A meal may be announced ahead."""
+    return event.time > received + (CLOCK_SKEW if event.kind in READINGS else DAY)

@@ -1,0 +1,70 @@
+"""A batch of Kafka messages into the engine. What cannot be applied comes back as dead letters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from sqlalchemy.exc import DataError
+
+from core.errors import InputError
+from stream.engine.envelope import Envelope
+from stream.engine.kafka import messages
+from stream.engine.transaction import UNKNOWN_PATIENT, Engine
+
+LONGEST_KEY_KEPT = 100
+
+
+class Message(Protocol):
+    partition: int
+    offset: int
+    key: bytes | None
+    value: bytes | None
+
+
+@dataclass(frozen=True)
+class DeadLetter:
+    """The message as it came, so that it can be produced again once its cause is mended."""
+
+    partition: int
+    offset: int
+    reason: str
+    key: bytes | None = None
+    value: bytes = b""
+
+    @classmethod
+    def of(cls, message: Message, reason: str) -> "DeadLetter":
+        key, value = message.key or b"", message.value or b""
+        # The patient may have just been erased, and then their data must not be copied anywhere.
+        if reason == UNKNOWN_PATIENT or len(value) > messages.LARGEST_BYTES:
+            return cls(message.partition, message.offset, reason)
+        return cls(message.partition, message.offset, reason, key[:LONGEST_KEY_KEPT] or None, value)
+
+    @property
+    def headers(self) -> list[tuple[str, bytes]]:
+        fields = {"reason": self.reason, "partition": self.partition, "offset": self.offset}
+        return [(name, str(field).encode(errors="replace")) for name, field in fields.items()]
+
+
+def apply(engine: Engine, batch: Sequence[Message], now: int) -> list[DeadLetter]:
+    """Raises only if the database fails, and may then be called again with the same batch."""
+    letters: list[DeadLetter] = []
+    readable: list[tuple[Message, Envelope]] = []
+    for message in batch:
+        try:
+            readable.append((message, messages.decode(message.key, message.value, now)))
+        except InputError as error:
+            letters.append(DeadLetter.of(message, str(error)))
+    return letters + _apply_readable(engine, readable, now)
+
+
+def _apply_readable(engine: Engine, readable: list[tuple[Message, Envelope]], now: int) -> list[DeadLetter]:
+    if not readable:
+        return []
+    try:
+        failed = engine.apply([envelope for _, envelope in readable], now).failed
+    except DataError:  # trying again would fail again, and hold up everyone else for ever
+        if len(readable) == 1:
+            return [DeadLetter.of(readable[0][0], "the database cannot store one of its values")]
+        half = len(readable) // 2
+        return _apply_readable(engine, readable[:half], now) + _apply_readable(engine, readable[half:], now)
+    return [DeadLetter.of(message, failed[each.patient]) for message, each in readable if each.patient in failed]

@@ -1,0 +1,65 @@
+"""Producing to Kafka: the intake of a service whose engine runs in workers."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+
+from aiokafka import AIOKafkaProducer
+
+from stream.engine.envelope import Envelope
+from stream.engine.kafka import messages, topics
+from stream.engine.kafka.topics import BROKER_FAILURES, REQUEST_SECONDS
+from stream.engine.submission import UnavailableError
+
+NO_BROKER = "the broker is not available"
+STOP_SECONDS = 2
+
+
+class Producer:
+    """Not an idempotent one, since the engine tells copies anyway."""
+
+    def __init__(self, brokers: list[str]) -> None:
+        self._brokers = brokers
+        self._kafka: AIOKafkaProducer | None = None
+
+    async def run(self) -> None:
+        """Connect as soon as there is a broker. From then on aiokafka reconnects by itself."""
+        while True:
+            await topics.await_topics(self._brokers)
+            kafka = AIOKafkaProducer(
+                bootstrap_servers=self._brokers, acks="all", request_timeout_ms=1000 * REQUEST_SECONDS
+            )
+            try:
+                await kafka.start()
+                self._kafka = kafka
+                await asyncio.Future()
+            except BROKER_FAILURES:
+                await asyncio.sleep(topics.RETRY_SECONDS)
+            finally:
+                self._kafka = None
+                with suppress(*BROKER_FAILURES):
+                    await asyncio.wait_for(kafka.stop(), STOP_SECONDS)
+
+    async def submit(self, envelope: Envelope) -> None:
+        value = messages.encode(envelope)
+        if len(value) > messages.LARGEST_BYTES:
+            raise UnavailableError("too much at once for one message; send it in smaller parts")
+        await self.send(topics.EVENTS, topics.key_of(envelope.patient), value)
+
+    async def send(
+        self, topic: str, key: bytes | None, value: bytes, headers: Sequence[tuple[str, bytes]] = ()
+    ) -> None:
+        """Return once every replica in sync has it, or raise UnavailableError."""
+        if self._kafka is None:
+            raise UnavailableError(NO_BROKER)
+        try:
+            async with asyncio.timeout(REQUEST_SECONDS):
+                await self._kafka.send_and_wait(topic, value, key, headers=list(headers))
+        except BROKER_FAILURES:
+            raise UnavailableError(NO_BROKER) from None
+
+    async def is_ready(self) -> bool:
+        try:
+            return self._kafka is not None and topics.EVENTS in (await self._kafka.client.fetch_all_metadata()).topics()
+        except BROKER_FAILURES:
+            return False

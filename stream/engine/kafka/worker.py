@@ -1,0 +1,165 @@
+"""The Faust agent around the engine.
+
+A message's offset is committed only after its events are in the database or it is in the dead-letter topic.
+So whatever a crash or a rebalance cuts off comes again, and the engine drops the copies.
+"""
+
+import asyncio
+import logging
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import faust
+from faust.types import TP, StreamT
+
+from core.clock import Clock
+from core.failures import redacted_traceback
+from stream.engine import metrics
+from stream.engine.kafka import batches, faust_app, topics
+from stream.engine.kafka.batches import DeadLetter, Message
+from stream.engine.kafka.producer import Producer
+from stream.engine.kafka.timers import Timers
+from stream.engine.submission import UnavailableError
+from stream.engine.transaction import Engine
+
+log = logging.getLogger(__name__)
+
+BATCH = 2000  # messages in one transaction; in a backlog, the models take several of a patient's readings at once
+UNSETTLED_BATCHES = 100
+HAND_OVER_SECONDS = 3
+
+
+class ConsumerStoppedError(Exception):
+    """Faust gave up. The process ends, to be started again."""
+
+
+@dataclass(eq=False)
+class _Turn:
+    """From one rebalance to the next. What was read in an earlier turn is read again by its partition's owner."""
+
+    partitions: frozenset[int] | None = None  # until they are assigned
+    may_commit: bool = True
+
+
+@dataclass(frozen=True)
+class _Applied:
+    turn: _Turn
+    next_offsets: dict[int, int]
+    letters: list[DeadLetter]
+
+
+class Worker:
+    def __init__(self, engine: Engine, brokers: list[str], clock: Clock) -> None:
+        self._engine, self._brokers, self._clock = engine, brokers, clock
+        self._producer = Producer(brokers)
+        self._timers = Timers(engine, brokers, clock, lambda: self._turn.partitions)
+        self._turn = _Turn()
+        self._read: asyncio.Queue[tuple[_Turn, Message]] = asyncio.Queue(2 * BATCH)
+        self._applied: asyncio.Queue[_Applied] = asyncio.Queue(UNSETTLED_BATCHES)
+
+    async def run(self) -> None:
+        """Until cancelled. The timers start at once, whether or not there is a broker."""
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._timers.run())
+            tasks.create_task(self._producer.run())
+            tasks.create_task(self._consume())
+
+    async def is_ready(self) -> bool:
+        return self._timers.hears_broker and self._turn.partitions is not None
+
+    async def _consume(self) -> None:
+        await topics.await_topics(self._brokers)
+        async with faust_app.new_app(self._brokers) as app:
+            app.agent(faust_app.events_topic(app), name="engine")(self._agent)
+            app.on_partitions_assigned.connect(self._assigned)  # type: ignore[arg-type]
+            app.on_partitions_revoked.connect(self._revoked)
+            running = [asyncio.create_task(work) for work in (_run(app), self._apply(), self._settle(app))]
+            try:
+                done, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
+                done.pop().result()
+            finally:
+                app.flow_control.suspend()  # Faust then hands over nothing more, as in a rebalance
+                await self._end_turn()
+                for task in running:
+                    task.cancel()
+
+    async def _agent(self, stream: StreamT[bytes]) -> None:
+        async for event in stream.events():
+            await self._read.put((self._turn, event.message))
+
+    async def _assigned(self, _app: object, assigned: Collection[TP], /, **_: Any) -> None:
+        self._turn.partitions = frozenset(each.partition for each in assigned)
+        metrics.KAFKA_PARTITIONS.set(len(assigned))
+        log.info("partitions: %s", sorted(self._turn.partitions))
+
+    async def _revoked(self, *_: Any, **__: Any) -> None:
+        await self._end_turn()
+
+    async def _end_turn(self) -> None:
+        """Let the batch in hand finish, so that the next owner need not repeat it, and start no other."""
+        ended, self._turn = self._turn, _Turn()
+        metrics.KAFKA_PARTITIONS.set(0)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(HAND_OVER_SECONDS):
+                await self._read.join()
+                await self._applied.join()
+        ended.may_commit = False
+
+    async def _apply(self) -> None:
+        """A batch is whatever came while the one before was applied, so a lone reading waits for nothing."""
+        while True:
+            taken = [await self._read.get()]
+            while len(taken) < BATCH and not self._read.empty():
+                taken.append(self._read.get_nowait())
+            turn = self._turn
+            if batch := [message for read_in, message in taken if read_in is turn]:
+                await self._apply_batch(turn, batch)
+            for _ in taken:
+                self._read.task_done()
+
+    async def _apply_batch(self, turn: _Turn, batch: list[Message]) -> None:
+        while turn is self._turn:
+            try:
+                letters = await asyncio.to_thread(batches.apply, self._engine, batch, self._clock())
+            except Exception as error:
+                log.error("a batch was not stored, and will be tried again: %s", redacted_traceback(error))
+                await asyncio.sleep(topics.RETRY_SECONDS)
+            else:
+                await self._applied.put(_Applied(turn, {each.partition: each.offset + 1 for each in batch}, letters))
+                return
+
+    async def _settle(self, app: faust.App) -> None:
+        """Apart from `_apply`, so that no alert waits for the broker's answers."""
+        while True:
+            settling = [await self._applied.get()]
+            settling += [self._applied.get_nowait() for _ in range(self._applied.qsize())]
+            await asyncio.gather(
+                *(self._send_to_dead_letters(letter) for applied in settling for letter in applied.letters)
+            )
+            standing = [applied.next_offsets for applied in settling if applied.turn.may_commit]
+            if next_offsets := {partition: offset for each in standing for partition, offset in each.items()}:
+                await faust_app.commit(app, next_offsets)
+            for _ in settling:
+                self._applied.task_done()
+
+    async def _send_to_dead_letters(self, letter: DeadLetter) -> None:
+        while True:
+            try:
+                await self._producer.send(topics.DEAD_LETTERS, letter.key, letter.value, letter.headers)
+            except UnavailableError:
+                log.warning("a dead letter was not taken, and will be sent again")
+                await asyncio.sleep(topics.RETRY_SECONDS)
+            else:
+                log.warning(
+                    "offset %d of partition %d went to %s", letter.offset, letter.partition, topics.DEAD_LETTERS
+                )
+                metrics.DEAD_LETTERS.inc()
+                return
+
+
+async def _run(app: faust.App) -> None:
+    await app.start()
+    await app.wait_until_stopped()  # or crashed
+    raise ConsumerStoppedError

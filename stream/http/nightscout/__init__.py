@@ -1,5 +1,0 @@
-"""Enough of Nightscout's API v1 for xDrip+, Loop and Juggluco to upload to."""
-
-from stream.http.nightscout.api import routes
-
-__all__ = ["routes"]

@@ -1,0 +1,67 @@
+"""POST /api/events."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import msgspec
+from aiohttp import web
+
+from core.clock import Clock, instant_of
+from core.errors import InputError
+from core.events import Kind, checked
+from core.store import people
+from core.store.database import Database
+from stream.engine.envelope import MOST_EVENTS, Entry, Envelope, is_premature
+from stream.engine.submission import Intake
+from stream.intake.http.requests import RateLimit, RefusedError, json_body
+
+SOURCE = "api"
+
+
+class _Posted(msgspec.Struct, forbid_unknown_fields=True):
+    time: str
+    kind: str
+    value: float | None = None
+
+
+def routes(db: Database, intake: Intake, clock: Clock) -> list[web.RouteDef]:
+    rate = RateLimit()
+
+    async def post(request: web.Request) -> web.Response:
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        patient = await db.query(people.by_token, token.strip()) if scheme.lower() == "bearer" else None
+        rate.spend(patient.id if patient else request.remote)
+        if patient is None:
+            raise RefusedError(401, "send the patient's token in the header 'Authorization: Bearer TOKEN'")
+        entries = _entries(await json_body(request), patient.preferences.zone)
+        received = clock()
+        await intake.submit(Envelope(patient=patient.id, received=received, source=SOURCE, events=entries))
+        set_aside = sum(is_premature(entry.event, received) for entry in entries)
+        return web.json_response({"accepted": len(entries) - set_aside, "set_aside": set_aside})
+
+    return [web.post("/api/events", post)]
+
+
+def _entries(body: object, zone: ZoneInfo) -> tuple[Entry, ...]:
+    posted = body if isinstance(body, list) else [body]
+    if len(posted) > MOST_EVENTS:
+        raise RefusedError(413, f"{len(posted)} events in one request; the limit is {MOST_EVENTS}")
+    entries = []
+    for number, each in enumerate(posted, 1):
+        try:
+            entries.append(_entry(msgspec.convert(each, _Posted), zone))
+        except (InputError, msgspec.ValidationError) as error:
+            raise InputError(f"event {number}: {error}; nothing was stored") from None
+    return tuple(entries)
+
+
+def _entry(posted: _Posted, zone: ZoneInfo) -> Entry:
+    try:
+        time = instant_of(datetime.fromisoformat(posted.time), zone)
+    except (ValueError, OverflowError):
+        raise InputError(f"the time {posted.time[:40]!r} is not ISO 8601, such as 2026-01-05T13:30:00+01:00") from None
+    try:
+        kind = Kind(posted.kind)
+    except ValueError:
+        raise InputError(f"the kind {posted.kind[:40]!r} is not one of {', '.join(Kind)}") from None
+    return Entry.of(checked(time, kind, posted.value))

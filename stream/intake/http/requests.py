@@ -1,0 +1,93 @@
+"""What every intake route needs: a bounded body, a rate limit, and refusals that name their cause."""
+
+import logging
+import math
+import time
+from collections.abc import Hashable
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+from cachetools import LRUCache
+from sqlalchemy.exc import SQLAlchemyError
+
+from core.errors import InputError
+from core.failures import redacted_traceback
+from core.formats.parsing import limits
+from stream.engine.submission import UnavailableError
+
+log = logging.getLogger(__name__)
+
+LARGEST_REQUEST_BYTES = 5_000_000  # a week of one-minute readings, as wordy as uploaders send them, is about 3 MB
+BURST_REQUESTS = 600
+REQUESTS_PER_SECOND = 10
+RETRY_AFTER_SECONDS = 5
+
+
+class RefusedError(Exception):
+    def __init__(self, status: int, message: str, retry_after_seconds: int | None = None) -> None:
+        super().__init__(message)
+        self.status, self.retry_after_seconds = status, retry_after_seconds
+
+
+class RateLimit:
+    """A token bucket per caller."""
+
+    def __init__(self, burst: int = BURST_REQUESTS, per_second: float = REQUESTS_PER_SECOND) -> None:
+        self._burst, self._per_second = burst, per_second
+        self._buckets: LRUCache[Hashable, tuple[float, float]] = LRUCache(100_000)
+
+    def spend(self, caller: Hashable) -> None:
+        now = time.monotonic()
+        left, then = self._buckets.get(caller, (self._burst, now))
+        left = min(self._burst, left + (now - then) * self._per_second)
+        if left < 1:
+            wait = math.ceil((1 - left) / self._per_second)
+            raise RefusedError(429, f"too many requests: the limit is {self._per_second:g} a second", wait)
+        self._buckets[caller] = left - 1, now
+
+
+async def json_body(request: web.Request) -> object:
+    too_large = RefusedError(413, f"the request is larger than {LARGEST_REQUEST_BYTES // 1_000_000} MB")
+    if (request.content_length or 0) > LARGEST_REQUEST_BYTES:
+        raise too_large
+    body = bytearray()
+    try:
+        async for chunk in request.content.iter_any():  # aiohttp unpacks gzip bit by bit, as this reads
+            body += chunk
+            if len(body) > LARGEST_REQUEST_BYTES:
+                raise too_large
+    except web.RequestPayloadError:
+        raise InputError("the request's body is cut short, or is not packed as its Content-Encoding says") from None
+    return limits.parse_json(bytes(body))
+
+
+@web.middleware
+async def named_errors(request: web.Request, handler: Handler) -> web.StreamResponse:
+    response = await _answer(request, handler)
+    if request.content.exception():  # aiohttp is about to drop the connection, so the client must not reuse it
+        response.force_close()
+    return response
+
+
+async def _answer(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except web.HTTPException:
+        raise
+    except RefusedError as error:
+        return _refusal(error.status, str(error), error.retry_after_seconds)
+    except InputError as error:
+        return _refusal(400, str(error))
+    except UnavailableError as error:
+        return _refusal(503, f"not stored, please send again: {error}", RETRY_AFTER_SECONDS)
+    except SQLAlchemyError as error:
+        log.error("the database failed a request: %s", redacted_traceback(error))
+        return _refusal(503, "not stored, please send again: the database is not available", RETRY_AFTER_SECONDS)
+    except Exception as error:
+        log.error("a request failed: %s", redacted_traceback(error))
+        return _refusal(500, "the request failed inside the service")
+
+
+def _refusal(status: int, message: str, retry_after_seconds: int | None = None) -> web.Response:
+    headers = {"Retry-After": str(retry_after_seconds)} if retry_after_seconds else None
+    return web.json_response({"status": status, "message": message}, status=status, headers=headers)

@@ -1,0 +1,21 @@
+"""Following a patient's Nightscout site, LibreLinkUp or Dexcom Share."""
+
+from stream.intake.sources.access import Access
+from stream.intake.sources.accounts import Account, DexcomAccount, LibreAccount, NightscoutSite
+from stream.intake.sources.connecting import connect
+from stream.intake.sources.health import Notify
+from stream.intake.sources.polling import run
+from stream.intake.sources.problems import Problem, SourceError
+
+__all__ = [
+    "Access",
+    "Account",
+    "DexcomAccount",
+    "LibreAccount",
+    "NightscoutSite",
+    "Notify",
+    "Problem",
+    "SourceError",
+    "connect",
+    "run",
+]

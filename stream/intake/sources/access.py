@@ -1,0 +1,27 @@
+"""What the operator gives the followers to work with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pydexcom.const import DEXCOM_BASE_URLS
+from pylibrelinkup import APIUrl
+
+from stream.intake.sources.network import Network
+
+
+@dataclass(frozen=True)
+class Access:
+    key: str | None = field(repr=False)  # encrypts passwords; without one, no source can be connected
+    network: Network
+    libre_urls: Mapping[str, str]  # by region, in lower case
+    dexcom_urls: Mapping[str, str]
+
+    @classmethod
+    def of(cls, key: str | None, allow_private: bool) -> "Access":
+        """With the vendors' own addresses."""
+        return cls(
+            key,
+            Network(allows=lambda _address: True) if allow_private else Network(),
+            {region.name.lower(): region.value for region in APIUrl},
+            {region.value: url for region, url in DEXCOM_BASE_URLS.items()},
+        )

@@ -1,0 +1,34 @@
+"""What the three kinds of source have in common."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from core.clock import MINUTE
+from core.events import Event
+from stream.intake.sources.accounts import Account
+
+POLL_EVERY = MINUTE
+
+
+@dataclass
+class Fetched:
+    readings: list[Event] = field(default_factory=list)
+    fillers: list[Event] = field(default_factory=list)  # a second, coarser series, wanted only where there is a gap
+    records: dict[str, list[Event]] = field(default_factory=dict)  # those that the source may later edit, by name
+    damaged: set[str] = field(default_factory=set)  # records that are there, but cannot be read
+    whole_since: int | None = None  # a record from after this that is in neither was deleted
+    wait_seconds: int = POLL_EVERY
+
+
+class SourceClient(Protocol):
+    """Stays signed in between polls. Both coroutines raise SourceError."""
+
+    @property
+    def label(self) -> str:
+        """The site or the user name."""
+
+    async def verify(self) -> Account:
+        """Try the account, and return it as it is to be stored."""
+
+    async def fetch(self, since: int, now: int) -> Fetched:
+        """What the source has from about `since` on, as far back as it goes."""

@@ -1,0 +1,46 @@
+"""Starting to follow a source."""
+
+from typing import assert_never
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection
+
+from core.clock import UTC_ZONE
+from core.errors import InputError
+from core.store import sources, states
+from core.store.database import Database
+from stream.engine.transaction import UNKNOWN_PATIENT
+from stream.intake.sources.access import Access
+from stream.intake.sources.accounts import Account, DexcomAccount, LibreAccount, NightscoutSite, seal, service_of
+from stream.intake.sources.client import SourceClient
+from stream.intake.sources.dexcom import DexcomShareClient
+from stream.intake.sources.librelinkup import LibreLinkUpClient
+from stream.intake.sources.nightscout import NightscoutClient
+from stream.intake.sources.problems import Problem, SourceError
+
+
+async def connect(db: Database, access: Access, patient_id: int, account: Account, now: int) -> None:
+    """Store the account if it works, in place of any other of its kind. Otherwise raise SourceError."""
+    if access.key is None:
+        raise SourceError(Problem.NO_KEY)
+    client = client_of(account, access, UTC_ZONE)
+    sealed = seal(await client.verify(), access.key)
+
+    def store(connection: Connection) -> None:
+        if not states.lock(connection, [patient_id]):
+            raise InputError(UNKNOWN_PATIENT)
+        sources.put(connection, patient_id, service_of(account), client.label, sealed, now)
+
+    await db.change(store)
+
+
+def client_of(account: Account, access: Access, zone: ZoneInfo) -> SourceClient:
+    """`zone` is for times that a site holds without an offset."""
+    match account:
+        case NightscoutSite():
+            return NightscoutClient(account, access.network, zone)
+        case LibreAccount():
+            return LibreLinkUpClient(account, access)
+        case DexcomAccount():
+            return DexcomShareClient(account, access)
+    assert_never(account)

@@ -1,0 +1,145 @@
+"""Following a Nightscout site through its API v1."""
+
+import asyncio
+import logging
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from http import HTTPStatus
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from yarl import URL
+
+from core.clock import HOUR, UTC_ZONE, local
+from core.errors import InputError
+from core.formats.parsing.limits import parse_json
+from core.formats.vendors.nightscout import entry_events, treatment_events
+from core.store.upload_secrets import as_sent
+from stream.intake.http.nightscout.documents import Reader
+from stream.intake.http.nightscout.ids import id_of
+from stream.intake.sources.accounts import NightscoutSite
+from stream.intake.sources.client import Fetched
+from stream.intake.sources.network import Network
+from stream.intake.sources.problems import Problem, SourceError
+
+log = logging.getLogger(__name__)
+
+PAGE = 1000
+MOST_PAGES = 100  # of one collection and span
+EDGE = 2 * HOUR  # a meal may lie this far after the time by which its treatment is found
+_ACCESS_TOKEN = re.compile(r"\w*-[0-9a-f]{16}")
+_API_PATH = re.compile(r"(/api/v\d(/.*)?)?/*$")
+
+
+@dataclass(frozen=True)
+class _Collection:
+    name: str
+    time_field: str
+    spelled: Callable[[int], int | str]  # an instant, as that field holds it
+    reader: Reader
+
+
+_ENTRIES = _Collection("entries", "date", lambda instant: instant * 1000, entry_events)
+_TREATMENTS = _Collection(
+    "treatments", "created_at", lambda instant: f"{local(instant, UTC_ZONE):%Y-%m-%dT%H:%M:%S}.000Z", treatment_events
+)
+
+
+def tidied(site: NightscoutSite) -> NightscoutSite:
+    """Takes the address as people have it: bare, with `?token=`, or in the form that xDrip+ uses."""
+    typed = site.url.strip()
+    try:
+        url = URL(typed if "://" in typed else f"https://{typed}")
+        if url.scheme not in ("http", "https") or not url.host or " " in url.host:
+            raise SourceError(Problem.BAD_ADDRESS)
+        address = f"{url.origin()}{_API_PATH.sub('', url.raw_path, count=1)}"
+    except ValueError:
+        raise SourceError(Problem.BAD_ADDRESS) from None
+    return NightscoutSite(address, site.secret.strip() or url.query.get("token") or url.password or url.user or "")
+
+
+class NightscoutClient:
+    def __init__(self, site: NightscoutSite, network: Network, zone: ZoneInfo) -> None:
+        self._site, self._network, self._zone = tidied(site), network, zone
+
+    @property
+    def label(self) -> str:
+        return self._site.url.partition("://")[2]
+
+    async def verify(self) -> NightscoutSite:
+        await self._page(_ENTRIES, {"count": 1})
+        return self._site
+
+    async def fetch(self, since: int, now: int) -> Fetched:
+        fetched = Fetched()
+        await self._gather(_ENTRIES, since - EDGE, None, fetched)
+        # A site with no readings at all has more likely been emptied, or is failing, than corrected.
+        is_trusted = bool(fetched.records)
+        try:
+            await self._gather(_TREATMENTS, since - EDGE, None, fetched)
+        except SourceError as error:  # the readings must still get through
+            log.warning("a Nightscout site gave readings but no treatments: %s", error.problem)
+            fetched.wait_seconds = max(fetched.wait_seconds, error.retry_after_seconds or 0)
+            return fetched
+        fetched.whole_since = since if is_trusted else None
+        return fetched
+
+    async def history(self, since: int, until: int) -> Fetched:
+        fetched = Fetched()
+        await self._gather(_ENTRIES, since, until, fetched)
+        try:
+            await self._gather(_TREATMENTS, since, until, fetched)
+        except SourceError as error:
+            if error.problem is not Problem.REFUSED:  # a token may be allowed the readings only
+                raise
+        return fetched
+
+    async def _gather(self, collection: _Collection, since: int, until: int | None, into: Fetched) -> None:
+        """Pages backwards, since a site gives the newest first and cuts off the old end."""
+        field = f"find[{collection.time_field}]"
+        upper: dict[str, int | str] = {} if until is None else {f"{field}[$lte]": collection.spelled(until)}
+        for _ in range(MOST_PAGES):
+            page = await self._page(collection, {"count": PAGE, f"{field}[$gte]": collection.spelled(since), **upper})
+            await asyncio.to_thread(self._read, collection, page, into)
+            if len(page) < PAGE:
+                return
+            newest, oldest = (page[end].get(collection.time_field) for end in (0, -1))
+            if not isinstance(oldest, int | float | str):
+                break
+            # The next page repeats the oldest moment, which may go on past this one, unless that is all there was.
+            upper = {f"{field}[{'$lt' if newest == oldest else '$lte'}]": _as_bound(oldest)}
+        raise SourceError(Problem.UNREADABLE)
+
+    def _read(self, collection: _Collection, page: list[dict[str, Any]], into: Fetched) -> None:
+        for document in page:
+            try:
+                events = collection.reader(document, self._zone)
+            except InputError:
+                into.damaged.add(id_of(document, []))
+            else:
+                into.records[id_of(document, events)] = events
+
+    async def _page(self, collection: _Collection, query: dict[str, int | str]) -> list[dict[str, Any]]:
+        secret, headers = self._site.secret, {"Accept": "application/json"}
+        if _ACCESS_TOKEN.fullmatch(secret):
+            query = {**query, "token": secret}
+        elif secret:
+            headers["api-secret"] = as_sent(secret)
+        url = f"{self._site.url}/api/v1/{collection.name}.json"
+        reply = await self._network.request("GET", url, params=query, headers=headers)
+        if reply.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+            raise SourceError(Problem.REFUSED)
+        if reply.status != HTTPStatus.OK:
+            raise SourceError(Problem.UNREACHABLE if reply.status >= 500 else Problem.UNREADABLE)
+        try:
+            page: list[dict[str, Any]] = await asyncio.to_thread(parse_json, reply.body, list[dict[str, Any]])
+        except InputError:
+            raise SourceError(Problem.UNREADABLE) from None
+        return page
+
+
+def _as_bound(time: float | str) -> int | str:
+    """Loop writes `date` with a fraction of a millisecond, and a site reads a bound as a whole number."""
+    return time if isinstance(time, str) else math.ceil(time)

@@ -1,0 +1,179 @@
+"""Polls every source when it is due, and fills in the history of sites. Any number of processes can share the work."""
+
+import asyncio
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Coroutine, Sequence
+from typing import Any
+
+from cachetools import LRUCache
+from sqlalchemy import Column, Connection
+
+from core.clock import DAY, HOUR, MINUTE, UTC_ZONE, Clock
+from core.failures import redacted_traceback
+from core.store import events, people, sources
+from core.store.database import Database
+from core.store.sources import Service, Source
+from stream.engine.envelope import Entry
+from stream.engine.submission import Intake
+from stream.intake import revisions
+from stream.intake.sources import health
+from stream.intake.sources.access import Access
+from stream.intake.sources.accounts import unseal
+from stream.intake.sources.changes import changes_in, stored_as
+from stream.intake.sources.client import SourceClient
+from stream.intake.sources.connecting import client_of
+from stream.intake.sources.health import Notify
+from stream.intake.sources.nightscout import NightscoutClient
+from stream.intake.sources.problems import Problem, SourceError
+from stream.jobs import importing, training
+from stream.jobs.pool import JobPool
+
+log = logging.getLogger(__name__)
+
+SWEEP_SECONDS = 1
+POLLS_AT_ONCE = 100  # for each kind of source, so that a vendor that is down holds up only its own
+BACKFILLS_AT_ONCE = 2
+FETCH_SECONDS = 100
+CLAIMED_FOR = 2 * MINUTE  # a poll that failed here, or whose process died, is made again after this
+BACKFILL_CLAIMED_FOR = 15 * MINUTE
+
+OVERLAP = 3 * HOUR  # read again on every poll
+HOURLY_OVERLAP = 3 * DAY  # read again once an hour, for late uploads and corrections
+LIVE_FOR = HOUR  # an event older than this is history, and raises no alert
+HISTORY = 365 * DAY
+HISTORY_STEP = 15 * DAY
+
+
+async def run(db: Database, intake: Intake, pool: JobPool, clock: Clock, access: Access, notify: Notify) -> None:
+    """Until cancelled."""
+    poller = Poller(db, intake, pool, clock, access, notify)
+    try:
+        while True:
+            try:
+                await poller.sweep()
+            except Exception as error:
+                log.error("no source was polled: %s", redacted_traceback(error))
+            await asyncio.sleep(SWEEP_SECONDS)
+    finally:
+        for task in poller.running:
+            task.cancel()
+
+
+class Poller:
+    def __init__(
+        self, db: Database, intake: Intake, pool: JobPool, clock: Clock, access: Access, notify: Notify
+    ) -> None:
+        self._db, self._intake, self._background, self._clock = db, intake, pool, clock
+        self._access, self._notify = access, notify
+        self._clients: LRUCache[tuple[int, str], SourceClient] = LRUCache(20_000)
+        self._lanes: defaultdict[tuple[str, Service], set[asyncio.Task[None]]] = defaultdict(set)
+
+    @property
+    def running(self) -> list[asyncio.Task[None]]:
+        return [task for lane in self._lanes.values() for task in lane]
+
+    async def sweep(self) -> None:
+        """Start what is due, without waiting for it."""
+        due = sources.table.c
+        for service in Service:
+            await self._start(self._poll, due.poll_at, service, POLLS_AT_ONCE, CLAIMED_FOR)
+        await self._start(self._backfill, due.backfill_at, Service.NIGHTSCOUT, BACKFILLS_AT_ONCE, BACKFILL_CLAIMED_FOR)
+
+    async def _start(
+        self,
+        work: Callable[[Source], Coroutine[Any, Any, None]],
+        due: Column[int],
+        service: Service,
+        at_once: int,
+        claimed_for: int,
+    ) -> None:
+        async def contained(source: Source) -> None:
+            try:
+                await work(source)
+            except Exception as error:
+                log.error("source %d will be tried again: %s", source.id, redacted_traceback(error))
+
+        lane, now = self._lanes[due.name, service], self._clock()
+        if len(lane) < at_once and await self._db.query(sources.is_any_due, due, service, now):
+            for source in await self._db.change(
+                sources.claim, due, service, now, now + claimed_for, at_once - len(lane)
+            ):
+                lane.add(task := asyncio.create_task(contained(source)))
+                task.add_done_callback(lane.discard)
+
+    async def _poll(self, source: Source) -> None:
+        try:
+            async with asyncio.timeout(FETCH_SECONDS):
+                fetched = await (await self._client(source)).fetch(_since(source, self._clock()), self._clock())
+        except (SourceError, TimeoutError) as raised:
+            error = raised if isinstance(raised, SourceError) else SourceError(Problem.UNREACHABLE)
+            log.info("source %d failed: %s", source.id, error.problem)
+            await self._db.change(health.failed, source.id, error, self._notify, self._clock())
+            return
+        if source.id not in [each.id for each in await self._db.query(sources.of, source.patient_id)]:
+            return  # disconnected meanwhile
+        changes, now = await self._db.query(changes_in, source, fetched), self._clock()
+        past = {each for each in changes.entries if each.time < now - LIVE_FOR and each.ref not in changes.retract}
+        await self._store_past(source, list(past))
+        live = [entry for entry in changes.entries if entry not in past]
+        for envelope in revisions.envelopes(source.patient_id, stored_as(source), now, live, changes.retract):
+            await self._intake.submit(envelope)
+        await self._db.change(self._finish_poll, source, now, fetched.wait_seconds)
+
+    def _finish_poll(self, connection: Connection, source: Source, now: int, wait_seconds: int) -> None:
+        health.succeeded(connection, source.id, self._notify, now, wait_seconds)
+        reached = now - HOURLY_OVERLAP
+        if source.service is Service.NIGHTSCOUT and (source.answered_at or 0) < reached:  # new, or long away
+            unfinished = source.missing_from if source.backfill_at else now
+            missing_from = max(min((source.answered_at or 0) - OVERLAP, unfinished), now - HISTORY)
+            sources.update(connection, source.id, backfill_at=now, missing_from=missing_from, missing_until=reached)
+
+    async def _backfill(self, source: Source) -> None:
+        """Newest first and a step at a time, so that it takes up where it stopped."""
+        site = await self._client(source)
+        assert isinstance(site, NightscoutClient)
+        until = source.missing_until
+        while until > source.missing_from:
+            since = max(until - HISTORY_STEP, source.missing_from)
+            try:
+                fetched = await site.history(since, until)
+            except SourceError as error:
+                log.info("the back-fill of source %d will go on later: %s", source.id, error.problem)
+                again_at = self._clock() + max(health.wait_after(error, 0), BACKFILL_CLAIMED_FOR)
+                await self._db.change(_mark, source, until, until, again_at)
+                return
+            await self._store_past(source, revisions.entries_of(fetched.records))
+            if not await self._db.change(_mark, source, until, since, self._clock() + BACKFILL_CLAIMED_FOR):
+                return
+            until = since
+        await self._background.run(training.retrain, source.patient_id, self._clock())
+        await self._db.change(_mark, source, until, until, None)
+
+    async def _store_past(self, source: Source, entries: Sequence[Entry]) -> None:
+        name, in_order = stored_as(source), sorted(entries, key=lambda entry: entry.time)
+        rows = [events.Row(source.patient_id, entry.event, name, entry.ref) for entry in in_order]
+        await asyncio.to_thread(importing.backfill, self._db, rows, self._clock())
+
+    async def _client(self, source: Source) -> SourceClient:
+        patient = await self._db.query(people.by_id, source.patient_id)
+        zone = patient.preferences.zone if patient else UTC_ZONE
+        if (key := (source.id, zone.key)) not in self._clients:
+            self._clients[key] = client_of(unseal(source.sealed_account, self._access.key), self._access, zone)
+        return self._clients[key]
+
+
+def _since(source: Source, now: int) -> int:
+    offset = source.id * MINUTE  # so that the sources do not all read their three days at the top of the hour
+    if source.answered_at is None or (source.answered_at + offset) // HOUR != (now + offset) // HOUR:
+        return now - HOURLY_OVERLAP
+    return now - OVERLAP
+
+
+def _mark(connection: Connection, source: Source, was_until: int, until: int, backfill_at: int | None) -> bool:
+    """Record a back-fill's progress. False if the source is gone, or has been given a new span to fill."""
+    current = sources.locked(connection, source.id)
+    if current is None or current.missing_until != was_until:
+        return False
+    sources.update(connection, source.id, missing_until=until, backfill_at=backfill_at)
+    return True

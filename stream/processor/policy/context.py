@@ -1,0 +1,68 @@
+"""What a watcher sees, and how it speaks."""
+
+from dataclasses import dataclass, field
+
+from core.clock import MINUTE
+from core.events import Kind
+from core.history import History
+from core.preferences import Preferences
+from core.series import FRESH_FOR
+from stream.processor.alert_state import AlertState
+from stream.processor.assessment import Assessment
+from stream.processor.decisions import Alert, CheckIn, Detail, Outcome, Reading, Topic, Withheld
+from stream.processor.policy.gates import reason_to_withhold
+
+ALERT_TREND_SECONDS = 270  # seconds: just under the five minutes of most sensors
+
+
+@dataclass
+class Decisions:
+    alerts: list[Alert] = field(default_factory=list)
+    check_ins: list[CheckIn] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)
+    assessments: list[Assessment] = field(default_factory=list)
+    wake_at: int | None = None
+
+
+@dataclass(slots=True)
+class PolicyContext:
+    """`history` may run ahead of this step, so watchers read it only up to `alert_state.known`."""
+
+    now: int
+    preferences: Preferences
+    alert_state: AlertState
+    history: History
+    assessment: Assessment | None  # None when no model is to be had: the threshold alerts go on
+    decisions: Decisions
+    arrived: frozenset[Kind] = frozenset()  # the kinds of fresh reading that this step brought
+
+    @property
+    def fresh_sensor(self) -> Reading | None:
+        sensor = self.alert_state.sensor
+        return sensor if sensor and self.now - sensor.time <= FRESH_FOR else None
+
+    def mg_dl_per_minute(self) -> float | None:
+        recent = self.alert_state.recent
+        for earlier in reversed(recent):
+            if recent[-1].time - earlier.time >= ALERT_TREND_SECONDS:
+                return (recent[-1].mg_dl - earlier.mg_dl) * MINUTE / (recent[-1].time - earlier.time)
+        return None
+
+    def propose(
+        self, topic: Topic, detail: Detail, probability: float | None = None, withheld: Withheld | None = None
+    ) -> bool:
+        """Send an alert, or record why not. Returns whether it was sent."""
+        withheld = withheld or reason_to_withhold(topic, self.now, self.preferences, self.alert_state)
+        model = self.assessment.models.version if self.assessment and probability is not None else None
+        self.decisions.alerts.append(Alert(self.now, topic, detail, probability, model, withheld))
+        if withheld is None:
+            self.alert_state.told[topic] = self.now
+        return withheld is None
+
+    def insist(self, topic: Topic, detail: Detail, since: int) -> None:
+        """Propose an alert about a state that lasts. While it is withheld, the reason is recorded only once."""
+        recorded = self.alert_state.withheld_at.get(topic, 0) >= max(since, self.alert_state.last_told(topic))
+        if recorded and reason_to_withhold(topic, self.now, self.preferences, self.alert_state):
+            return
+        if not self.propose(topic, detail):
+            self.alert_state.withheld_at[topic] = self.now

@@ -1,0 +1,22 @@
+"""Following a stay beyond a limit, so that a value that hovers around it makes one episode and not many."""
+
+from core.clock import HOUR, MINUTE
+from stream.processor.alert_state import OpenEpisode
+from stream.processor.decisions import Reading
+
+OVER_AFTER = 30 * MINUTE  # back within the limit for this long ends a spell, even inside the margin
+FORGOTTEN_AFTER = 2 * HOUR  # after such a gap in the readings, nobody knows whether it went on
+
+
+def follow(
+    episode: OpenEpisode | None, reading: Reading, now: int, *, beyond: bool, past_margin: bool
+) -> OpenEpisode | None:
+    """The spell after this reading, or None if there is none or it has just ended."""
+    if episode is None or (
+        beyond and reading.time - episode.seen_at > (FORGOTTEN_AFTER if episode.beyond else OVER_AFTER)
+    ):
+        return OpenEpisode(reading.time, now, reading.time, reading.time) if beyond else None
+    crossed_at = episode.crossed_at if beyond == episode.beyond else reading.time
+    if not beyond and (past_margin or reading.time - crossed_at >= OVER_AFTER):
+        return None
+    return OpenEpisode(episode.start, episode.opened_at, crossed_at, reading.time, beyond)

@@ -1,0 +1,66 @@
+"""low_soon, the bedtime outlook and the next 24 hours: alerts that a model raises."""
+
+from collections.abc import Iterator
+
+from core.clock import DAY, HOUR, MINUTE, at_minute, day_of
+from core.events import Kind
+from core.preferences import Preferences
+from core.series import FRESH_FOR
+from core.units import LOW_MG_DL
+from models import low_soon
+from stream.processor.decisions import Falling, NextDay, Tonight, Topic, Withheld
+from stream.processor.policy.context import PolicyContext
+
+BEDTIME_LASTS = 30 * MINUTE  # if there is no fresh reading at bedtime, the first within this will do
+
+
+def watch_low_soon(context: PolicyContext) -> None:
+    alert_state, sensor, assessment = context.alert_state, context.alert_state.sensor, context.assessment
+    if assessment is None or sensor is None or Kind.GLUCOSE not in context.arrived:
+        return
+    if sensor.mg_dl < max(LOW_MG_DL, context.preferences.low_mg_dl):
+        return
+    if context.now - alert_state.last_told(Topic.LOW_SOON) < low_soon.REPEAT_MINUTES * MINUTE:
+        return
+    if warning := assessment.low_warning(sensor.time):
+        reason, probability = warning
+        context.propose(Topic.LOW_SOON, Falling(sensor, reason), probability)
+
+
+def watch_bedtime(context: PolicyContext) -> None:
+    alert_state, sensor = context.alert_state, context.fresh_sensor
+    bedtime = next_bedtime(context.preferences, context.now - BEDTIME_LASTS)
+    if context.assessment is None or sensor is None or not alert_state.checked_bedtime_at < bedtime <= context.now:
+        return
+    alert_state.checked_bedtime_at = bedtime
+    night = context.assessment.night_at(alert_state.known)
+    for column, topic in enumerate((Topic.NIGHT_LOW, Topic.NIGHT_HIGH)):
+        if night.raised[0, column]:
+            already = Withheld.ALREADY_THERE if topic is Topic.NIGHT_LOW and sensor.mg_dl < LOW_MG_DL else None
+            context.propose(topic, Tonight(night.outlook(0)), float(night.probability[0, column]), already)
+
+
+def watch_next_day(context: PolicyContext) -> None:
+    alert_state, reading, assessment = context.alert_state, context.alert_state.reading, context.assessment
+    if assessment is None or reading is None or Kind.FINGERSTICK not in context.arrived:
+        return
+    wears_sensor = alert_state.sensor and context.now - alert_state.sensor.time < 6 * HOUR
+    if wears_sensor or context.now - alert_state.last_told(Topic.DAY_LOW) < DAY:
+        return
+    ahead = assessment.day_at(reading.time)
+    if ahead.raised[0]:
+        context.propose(Topic.DAY_LOW, NextDay(ahead.outlook(0)), float(ahead.probability[0]))
+
+
+def timers(context: PolicyContext) -> Iterator[int]:
+    if sensor := context.fresh_sensor:
+        bedtime = next_bedtime(context.preferences, context.now)
+        if bedtime <= sensor.time + FRESH_FOR:
+            yield bedtime
+
+
+def next_bedtime(preferences: Preferences, after: int) -> int:
+    zone = preferences.zone
+    day = day_of(after, zone)
+    bedtime = at_minute(day, preferences.bedtime_minute, zone)
+    return bedtime if bedtime > after else at_minute(day + 1, preferences.bedtime_minute, zone)

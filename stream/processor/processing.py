@@ -1,0 +1,164 @@
+"""The one processor: a patient's state, new events and the time go in, decisions come out.
+
+It has no clock and no I/O. Timers fire at the very second they are due, in order with the arrivals, so the
+decisions do not depend on how arrivals are batched or on how often the caller looks in.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from core.clock import CLOCK_SKEW, HOUR
+from core.events import READINGS, Event, Kind
+from core.history import History
+from core.preferences import Preferences
+from core.series import FRESH_FOR
+from core.units import URGENT_LOW_MG_DL
+from models.bundle import Models
+from stream.processor import policy
+from stream.processor.alert_state import AlertState, OpenEpisode
+from stream.processor.assessment import Assessment
+from stream.processor.decisions import Reading, Topic
+from stream.processor.policy.context import Decisions, PolicyContext
+
+LATE_MOMENTS_WITHIN = HOUR  # history is trimmed this far behind, since a delayed reading is assessed at its own time
+
+
+class Arrival(Struct, frozen=True):
+    """Events that came together: in order, none a copy of an earlier one, none premature."""
+
+    received: int
+    events: Sequence[Event]
+
+
+@dataclass
+class State:
+    preferences: Preferences
+    history: History
+    alert_state: AlertState
+
+
+def process(state: State, models: Models | None, arrivals: Sequence[Arrival], now: int) -> Decisions:
+    """Advance the state through the arrivals, and through every timer that is due before `now`."""
+    alert_state, decisions, hour = state.alert_state, Decisions(), state.alert_state.known // HOUR
+    context = PolicyContext(alert_state.clock, state.preferences, alert_state, state.history, None, decisions)
+    context.assessment = _assess(state, models, [])
+    for run in _runs(arrivals, alert_state.known):
+        _run_timers(context, run[0].received)  # before a late event can change what they would have seen
+        state.history = context.history = state.history.extended(e for arrival in run for e in arrival.events)
+        context.assessment = _assess(state, models, run)
+        if context.assessment:
+            decisions.assessments.append(context.assessment)
+        for arrival in run:
+            if arrival is not run[0]:
+                _run_timers(context, arrival.received)
+            context.now = alert_state.clock = max(alert_state.clock, arrival.received)
+            alert_state.known = _known_after(arrival, alert_state.known)
+            context.arrived = _note_readings(alert_state, arrival)
+            _note_late_relief(alert_state, arrival)
+            policy.step(context)
+    decisions.wake_at = _run_timers(context, now)
+    if alert_state.known // HOUR != hour:
+        state.history = state.history.rolling(alert_state.known - LATE_MOMENTS_WITHIN)
+    return decisions
+
+
+def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
+    """After events were deleted: a reading that was taken back neither keeps an episode going nor ends a low."""
+    alert_state = state.alert_state
+
+    def stands(reading: Reading) -> bool:
+        near = (state.history[kind].between(reading.time, reading.time + CLOCK_SKEW + 1) for kind in READINGS)
+        return any(reading.mg_dl in series.value for series in near)
+
+    if alert_state.reading is None or stands(alert_state.reading):
+        return
+    alert_state.recent = list(filter(stands, alert_state.recent))
+    if any(_newest_fresh(arrival, kind) for arrival in arrivals for kind in READINGS):
+        return  # a correction: the reading that takes its place decides
+    reading = alert_state.reading
+    if reading is None or reading.mg_dl <= state.preferences.high_mg_dl:
+        alert_state.high = None
+    if reading is None or reading.mg_dl >= state.preferences.low_mg_dl:
+        alert_state.low = None
+    elif alert_state.low is None:
+        told = alert_state.last_told(Topic.LOW, Topic.URGENT_LOW)
+        alert_state.low = OpenEpisode(reading.time, min(reading.time, told), reading.time, reading.time)
+
+
+def _runs(arrivals: Sequence[Arrival], known: int) -> Iterator[list[Arrival]]:
+    """Stretches that the models can take at once. A late event starts a new one, or earlier moments would see it."""
+    run: list[Arrival] = []
+    for arrival in arrivals:
+        if run and arrival.events and arrival.events[0].time <= known:
+            yield run
+            run = []
+        run.append(arrival)
+        known = _known_after(arrival, known)
+    if run:
+        yield run
+
+
+def _known_after(arrival: Arrival, known: int) -> int:
+    return max([known, *(event.time for event in arrival.events if event.time <= arrival.received + CLOCK_SKEW)])
+
+
+def _assess(state: State, models: Models | None, run: Sequence[Arrival]) -> Assessment | None:
+    if models is None:
+        return None
+    newest = (_newest_fresh(arrival, Kind.GLUCOSE) for arrival in run)
+    return Assessment(state.history, models, state.preferences, sorted({event.time for event in newest if event}))
+
+
+def _newest_fresh(arrival: Arrival, kind: Kind) -> Event | None:
+    newest = next((event for event in reversed(arrival.events) if event.kind is kind), None)
+    return newest if newest and arrival.received - newest.time <= FRESH_FOR else None
+
+
+def _run_timers(context: PolicyContext, until: int) -> int | None:
+    """Take a step at each timer before `until`, and return the one after that."""
+    context.arrived = frozenset()
+    while (due := policy.next_timer(context)) is not None and due < until:
+        context.now = context.alert_state.clock = due
+        policy.step(context)
+    return due
+
+
+def _note_readings(alert_state: AlertState, arrival: Arrival) -> frozenset[Kind]:
+    """Remember the readings that are the newest by their own time, and return the kinds of those that are fresh."""
+    fresh: set[Kind] = set()
+    for event in arrival.events:
+        if event.kind not in READINGS or event.value is None:
+            continue
+        if arrival.received - event.time > FRESH_FOR:
+            if event.kind is Kind.GLUCOSE and alert_state.sensor is None:  # if no timely one follows, no_data says so
+                alert_state.sensor, alert_state.sensor_heard_at = Reading(event.time, event.value), alert_state.clock
+            continue
+        # A clock that runs a little fast must not let its reading outrank one that really came later.
+        taken_at, sensor = min(event.time, arrival.received), alert_state.sensor
+        if event.kind is Kind.GLUCOSE and (
+            sensor is None or event.time >= sensor.time or taken_at >= alert_state.sensor_heard_at
+        ):
+            if sensor is None or sensor.mg_dl != event.value or event.time - sensor.time > HOUR:
+                alert_state.flat_since = event.time
+            alert_state.sensor_interval = max(event.time - sensor.time, 0) if sensor else 0
+            alert_state.sensor, alert_state.sensor_heard_at = Reading(event.time, event.value), alert_state.clock
+            fresh.add(event.kind)
+        if alert_state.reading is None or taken_at >= alert_state.reading.time:
+            earlier = (each for each in alert_state.recent if taken_at - each.time <= FRESH_FOR)
+            alert_state.recent = [*earlier, Reading(taken_at, event.value)]
+            if event.kind is not Kind.GLUCOSE:
+                fresh.add(event.kind)
+    return frozenset(fresh)
+
+
+def _note_late_relief(alert_state: AlertState, arrival: Arrival) -> None:
+    """A reading that comes too late to raise an alert can still show that an urgent low has passed."""
+    if (current := alert_state.reading) is None or current.mg_dl >= URGENT_LOW_MG_DL:
+        return
+    newest = next((event for event in reversed(arrival.events) if event.kind in READINGS), None)
+    if newest is None or not current.time < newest.time < arrival.received - FRESH_FOR:
+        return
+    if newest.value is not None and newest.value >= URGENT_LOW_MG_DL:
+        alert_state.recent = [Reading(newest.time, newest.value)]

@@ -1,0 +1,106 @@
+from bot.chat import dispatch
+from bot.chat.account import sign_up
+from bot.wording import terms as wording
+from core.clock import DAY, MINUTE
+from core.store import invites, people, terms, upload_secrets
+from core.units import Unit
+
+
+def operators_invite(world, uses=1):
+    return world.change(invites.add, invites.Invite(), world.clock.now, DAY, uses)
+
+
+async def test_five_taps_lead_to_a_connected_source(world):
+    ana = world.stranger("Ana")
+    await ana.say("/start")
+    shown = await ana.tap("English")
+    for promise in ("not a medical device", "sensor's own alarms", "Telegram carries"):
+        assert promise in shown
+    assert ana.person is None, "nothing is stored before the terms are accepted"
+    for label in ("I accept", "mmol/L", "Berlin"):
+        await ana.tap(label)
+    secret = (await ana.tap("xDrip+")).text.split("API Secret:\n")[1].split()[0]
+
+    assert world.query(upload_secrets.owner, secret) == ana.person.id
+    assert (ana.person.preferences.unit, ana.person.preferences.timezone) == (Unit.MMOL_L, "Europe/Berlin")
+    assert world.query(terms.newest_accepted, ana.person.id) == wording.TERMS_VERSION
+
+
+async def test_nothing_is_logged_until_unit_and_zone_are_known_even_across_a_restart(world):
+    ana = world.stranger("Ana")
+    await ana.say("/start")
+    await ana.tap("Español")
+    await ana.press(f"accept:{wording.TERMS_VERSION}:es:")
+    assert "unit:MG_DL" in (await ana.say("/bg 100")).buttons.values()
+    await ana.press("unit:MG_DL")
+    await world.restart()
+    await ana.say("45g")
+    assert set((await ana.say("España")).buttons.values()) == {"zone:Europe/Madrid", "zone:Atlantic/Canary"}
+    assert "source:meter" in (await ana.press("zone:Atlantic/Canary")).buttons.values()
+    assert (ana.person.preferences.language, ana.logged()) == ("es", [])
+
+
+async def test_sign_up_needs_an_invite_that_is_open(world):
+    await world.restart(open_signup=False)
+    ana, ben, token = world.stranger("Ana"), world.stranger("Ben"), operators_invite(world)
+    assert "by invitation" in await ana.say("/start")
+    assert "expired" in await ana.press(f"accept:{wording.TERMS_VERSION}:en:{'0' * 32}")
+    assert "by invitation" in await ana.press(f"accept:{wording.TERMS_VERSION}:en:")
+    assert ana.person is None
+
+    await ben.say(f"/start {token}")
+    await ben.tap("English")
+    assert "Where will your readings come from" in await ana.sign_up(token)
+    assert "has been used" in await ben.tap("I accept")
+    late = operators_invite(world)
+    world.clock.now += DAY
+    assert "expired" in await ben.say(f"/start {late}")
+    assert ben.person is None
+
+
+async def test_a_patients_invite_admits_a_guest_who_is_no_patient_until_the_operator_says_so(world, sam):
+    await world.restart(open_signup=False)
+    mum = world.stranger("Mum")
+    welcome = await mum.sign_up(await sam.invite("follower"))
+    assert "You now follow Sam" in welcome
+    assert "readings come from" not in welcome
+    for text in ("45g", "/connect", "/web", "/token"):
+        assert "That is for patients" in await mum.say(text)
+    assert "That is for patients" in await mum.press("invite:follower")
+    assert "readings come from" not in await mum.say("/start")
+
+    assert "readings come from" in await mum.say(f"/start {operators_invite(world)}")
+    assert "Logged" in await mum.say("45g")
+    assert mum.person.preferences.report_weekday == 0
+
+
+async def test_a_patient_does_not_use_up_an_operators_invite(world, sam):
+    token = operators_invite(world)
+    await sam.say(f"/start {token}")
+    assert world.query(invites.find, token, world.clock.now)
+
+
+async def test_new_terms_are_asked_for_while_alerts_and_logging_go_on(world, sam, monkeypatch):
+    for module in (wording, sign_up, dispatch):
+        monkeypatch.setattr(module, "TERMS_VERSION", 2)
+    await world.restart()
+    asked = await sam.say("/today")
+    assert [("version 2" in message.text) for message in asked.messages] == [True, True], "once unasked, once as reply"
+
+    assert "URGENT LOW" in await sam.wears_sensor(50)
+    assert "I will write again" in await sam.tap("I am treating it")
+    assert "Logged 15 g" in await sam.say("15g")
+    world.clock.now += MINUTE
+    assert "version 2" in await sam.press("accept:1:en:")
+    await sam.tap("I accept")
+    assert "Your patterns" in await sam.say("/patterns")
+    assert world.query(terms.newest_accepted, sam.person.id) == 2
+
+
+async def test_a_group_gets_nothing_of_a_patients(world, sam):
+    group = world.stranger("Group")
+    group.user.chat["type"], group.user.profile = "group", sam.user.profile
+    assert (await group.say("/now")).text == "I talk only in private chats. Write to me directly."
+    assert not (await group.say("45g")).messages
+    assert not (await group.press(f"accept:{wording.TERMS_VERSION}:en:")).messages
+    assert (sam.logged(), len(world.query(people.matching))) == ([], 1)

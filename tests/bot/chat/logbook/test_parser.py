@@ -1,0 +1,166 @@
+from contextlib import suppress
+from datetime import datetime
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bot.chat.logbook.parser import MOST_AHEAD, MOST_BEHIND, Problem, UnclearError, read
+from core.clock import instant_of, local
+from core.events import Kind
+from core.preferences import Preferences
+from core.units import Unit
+
+MADRID = Preferences(timezone="Europe/Madrid")
+SENT = instant_of(datetime.fromisoformat("2024-05-15T14:00"), MADRID.zone)
+CARBS, RAPID, LONG, METER = Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.FINGERSTICK
+
+
+@pytest.mark.parametrize(
+    ("text", "amounts"),
+    [
+        ("45g", {CARBS: 45}),
+        ("45 Grams", {CARBS: 45}),
+        ("45 carbs", {CARBS: 45}),
+        ("carbs: 45", {CARBS: 45}),
+        ("45 gr de hidratos", {CARBS: 45}),
+        ("4,5 raciones", {CARBS: 45}),
+        ("pizza 60g", {CARBS: 60}),
+        ("lunch", {CARBS: None}),
+        ("4,5u", {RAPID: 4.5}),
+        ("4'5 unidades", {RAPID: 4.5}),
+        (".5u", {RAPID: 0.5}),
+        ("4u.", {RAPID: 4}),
+        ("bolus 3", {RAPID: 3}),
+        ("60g 6u", {CARBS: 60, RAPID: 6}),
+        ("60g6u", {CARBS: 60, RAPID: 6}),
+        ("60g,6u", {CARBS: 60, RAPID: 6}),
+        ("60g, 6 IU", {CARBS: 60, RAPID: 6}),
+        ("carbs 60 bolus 6", {CARBS: 60, RAPID: 6}),
+        ("60 carbs 6 rapid", {CARBS: 60, RAPID: 6}),
+        ("18u long-acting", {LONG: 18}),
+        ("Tresiba 18", {LONG: 18}),
+        ("18 u de insulina lenta", {LONG: 18}),
+        ("4u rápida y 18u lenta", {RAPID: 4, LONG: 18}),
+        ("lantus 18u fiasp 4u", {RAPID: 4, LONG: 18}),
+        ("4u, 18u lantus", {RAPID: 4, LONG: 18}),
+        ("bg 104", {METER: 104}),
+        ("5,8 mmol/l", {METER: 104.5}),
+        ("glucosa 180 45g 5u", {METER: 180, CARBS: 45, RAPID: 5}),
+    ],
+)
+def test_amounts_are_read_as_people_type_them(text, amounts):
+    typed = read(text, SENT, MADRID)
+    assert (typed.amounts, typed.time, typed.loose, typed.doubtful) == (amounts, SENT, [], False)
+
+
+@pytest.mark.parametrize(
+    ("text", "wall"),
+    [
+        ("50g 20 min ago", "15 13:40"),
+        ("hace 20 minutos 50g", "15 13:40"),
+        ("50g 1h30 ago", "15 12:30"),
+        ("50g hace 1,5 horas", "15 12:30"),
+        ("50g half an hour ago", "15 13:30"),
+        ("50g hace una hora", "15 13:00"),
+        ("50g in 15 min", "15 14:15"),
+        ("lunch 50g at 13:10", "15 13:10"),
+        ("comida 50g a las 13.10", "15 13:10"),
+        ("50g 13:10h", "15 13:10"),
+        ("50g at 1:10", "15 13:10"),
+        ("50g at 01:10", "15 01:10"),
+        ("50g at 1:10 am", "15 01:10"),
+        ("50g 1pm", "15 13:00"),
+        ("breakfast 50g at 8", "15 08:00"),
+        ("dinner 50g at 8", "14 20:00"),
+        ("50g at 14:10", "15 14:10"),
+        ("50g at 23:50", "14 23:50"),
+        ("50g ayer a las 13:10", "14 13:10"),
+        ("dinner 50g yesterday at 8", "14 20:00"),
+    ],
+)
+def test_times_are_read_on_the_patients_clock(text, wall):
+    typed = read(text, SENT, MADRID)
+    assert (f"{local(typed.time, MADRID.zone):%d %H:%M}", typed.amounts, typed.loose) == (wall, {CARBS: 50}, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        ("hello", Problem.NOTHING),
+        ("good night", Problem.NOTHING),
+        ("45g " * 100, Problem.NOTHING),
+        ("-5g", Problem.NUMBER),
+        ("4-5u", Problem.NUMBER),
+        ("1,000g", Problem.NUMBER),
+        ("1/2 u", Problem.NUMBER),
+        ("4½u", Problem.NUMBER),
+        ("2x20g", Problem.NUMBER),
+        ("45g at 25:00", Problem.TIME),
+        ("45g yesterday", Problem.TIME),
+        ("4u this morning", Problem.TIME),
+        ("4u anoche", Problem.TIME),
+        ("45g 20 min", Problem.TIME),
+        ("45g at 13:00 4u at 12:45", Problem.TIME),
+        ("45g 90 hours ago", Problem.TIME_TOO_FAR),
+        ("bg 100 in 10 min", Problem.TIME_TOO_FAR),
+        ("20g 30g", Problem.TWICE),
+        ("4u lantus 20u", Problem.WHICH_INSULIN),
+    ],
+)
+def test_what_could_be_misread_is_refused(text, problem):
+    with pytest.raises(UnclearError) as refusal:
+        read(text, SENT, MADRID)
+    assert refusal.value.problem is problem
+
+
+@pytest.mark.parametrize("text", ["should I take 4u", "4u?", "didn't take 4u", "no me puse 4u", "what is for lunch"])
+def test_a_question_or_a_denial_is_doubtful(text):
+    assert read(text, SENT, MADRID).doubtful
+
+
+def test_a_bare_number_takes_the_kind_of_the_command_and_the_patients_unit():
+    assert read("18", SENT, MADRID, LONG).amounts == read("18u", SENT, MADRID, LONG).amounts == {LONG: 18}
+    assert read("45 4u", SENT, MADRID, CARBS).amounts == {CARBS: 45, RAPID: 4}
+    assert read("long", SENT, MADRID, RAPID).amounts == {LONG: None}
+    assert read("5.8", SENT, Preferences(unit=Unit.MMOL_L), METER).amounts == {METER: 104.5}
+    assert read("LO", SENT, MADRID, METER).amounts == {METER: 20}
+    assert read("45", SENT, MADRID).loose == [45]
+
+
+def test_a_serving_is_the_patients_own():
+    assert read("3 servings", SENT, Preferences(serving_grams=15)).amounts == {CARBS: 45}
+
+
+WORDS = [
+    "45",
+    "4,5",
+    "0",
+    "12",
+    "9" * 40,
+    "٤",
+    ".",
+    ":",
+    " ",
+    " ",
+    "g",
+    "u",
+    "h",
+    " min",
+    " ago",
+    "hace ",
+    " at ",
+    "pm",
+]
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.sampled_from([*WORDS, "lantus", "bg", " ayer ", "lunch"]) | st.text(max_size=2)),
+    st.none() | st.sampled_from([CARBS, LONG, METER]),
+)
+def test_any_text_gives_an_entry_or_a_named_problem(parts, default):
+    with suppress(UnclearError):
+        typed = read("".join(parts), SENT, MADRID, default)
+        assert typed.amounts or typed.loose
+        assert -MOST_BEHIND <= typed.time - SENT <= MOST_AHEAD

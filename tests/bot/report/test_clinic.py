@@ -1,0 +1,114 @@
+import pytest
+
+from bot.report import clinic
+from bot.report.clinic import SUMMARY_KIND, WEEKLY_SUMMARY, summary_posts
+from core.clock import DAY, HOUR, WEEK
+from core.store.grants import Role
+from core.units import Unit
+from glycast.demo.simulation import MONDAY
+from stream.jobs.pool import WorkerContext
+from tests.harness import add_person
+from tests.reports import queued, readings, revoke, share, store
+
+NOW = MONDAY + 2 * WEEK - 1
+
+
+@pytest.fixture
+def context(db):
+    return WorkerContext(db, population=None)
+
+
+@pytest.fixture
+def doctor(db):
+    return add_person(db, "Doctor", chat_id=1, summary_weekday=2)
+
+
+def admit(db, doctor, name, events=(), role=Role.CLINICIAN):
+    patient = add_person(db, name)
+    store(db, patient, events)
+    share(db, patient, doctor, role)
+    return patient
+
+
+def this_week(days=7, **percent_at):
+    levels = [int(level[1:]) for level, percent in percent_at.items() for _ in range(percent // 2)]
+    return readings(days, [*levels, *[120] * (50 - len(levels))], start=MONDAY + WEEK)
+
+
+def buttons(post):
+    return [button.data for row in post.buttons for button in row]
+
+
+def test_patients_come_in_tides_order_and_the_gravest_first_within_a_group(db, context, doctor):
+    weeks = [
+        this_week(_50=6),
+        this_week(_50=2, _300=50),
+        this_week(_60=6, _300=50),
+        this_week(_300=6),
+        this_week(_200=30),
+        readings(7) + this_week(_200=20),
+        [],
+        this_week(days=3),
+        this_week(_200=20),
+        this_week(),
+    ]
+    ids = [admit(db, doctor, "Sam", events).id for events in reversed(weeks)]
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert buttons(post) == [f"report:{each}" for each in reversed(ids)]
+    assert "Time in range down by over 15 points (1)\n6. Sam\nin range 79% (−21) · worn 100%" in post.text
+    assert "Sensor worn under 70% of the time (2)\n7. Sam\nNo sensor readings" in post.text
+    assert "Meeting targets (2)" in post.text
+
+
+def test_limits_are_in_the_clinicians_unit(db, context):
+    doctor = add_person(db, "Doctor", unit=Unit.MMOL_L)
+    admit(db, doctor, "Sam", this_week(_50=2))
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert "under 3.0 mmol/L (1)\n1. Sam\n2.1% <3.0 · " in post.text
+
+
+def test_two_hundred_patients_come_in_pages_that_telegram_takes(db, context, doctor):
+    for number in range(200):
+        admit(db, doctor, f"{number} " + "😀" * 100)
+    first, second, last = (summary_posts(context, doctor.id, NOW, page)[0] for page in (-1, 1, 99))
+    assert first.text.startswith("Your 200 patients")
+    assert [buttons(post)[10:] for post in (first, second, last)] == [
+        ["patients:1"],
+        ["patients:0", "patients:2"],
+        ["patients:18"],
+    ]
+    assert "\n11. 10 " in second.text
+    assert "\n200. 199 " in last.text
+    assert len(first.text.encode("utf-16")) / 2 < 4096
+
+
+def test_a_name_cannot_write_a_line_of_its_own(db, context, doctor):
+    admit(db, doctor, "Sam\nin range 100%\u202e")
+    assert "\n1. Sam in range 100%\n" in summary_posts(context, doctor.id, NOW)[0].text
+
+
+def test_only_patients_who_share_with_this_clinician_are_listed(db, context, doctor):
+    admit(db, doctor, "Followed", role=Role.FOLLOWER)
+    admit(db, add_person(db, "Another doctor"), "Theirs")
+    revoke(db, admit(db, doctor, "Gone"), doctor)
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert post.text.startswith("No patient has you as their clinician")
+    assert not post.buttons
+
+
+def test_a_patient_who_revokes_while_the_summary_is_made_is_left_out(db, context, doctor, monkeypatch):
+    gone, kept = admit(db, doctor, "Gone"), admit(db, doctor, "Kept")
+    triage = clinic.triage
+    monkeypatch.setattr(clinic, "triage", lambda *week: revoke(db, gone, doctor) or triage(*week))
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert buttons(post) == [f"report:{kept.id}"]
+    assert "Gone" not in post.text
+
+
+def test_the_weekly_summary_is_queued_once_and_holds_no_data(db, context, doctor):
+    patient = admit(db, doctor, "Sam", this_week())
+    due = WEEKLY_SUMMARY.next_due(doctor, MONDAY)
+    assert due == MONDAY + 2 * DAY + 8 * HOUR
+    for person in (doctor, doctor, patient):
+        WEEKLY_SUMMARY.work(context, person.id, due, due + 5)
+    assert [(row.recipient_id, row.kind, row.body) for row in queued(db)] == [(doctor.id, SUMMARY_KIND, "")]

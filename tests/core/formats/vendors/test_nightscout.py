@@ -1,0 +1,84 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from core.errors import InputError
+from core.events import checked
+from core.formats.vendors.nightscout import entry_events, treatment_events
+from tests.exports import START, at
+
+DATE = {"date": START.timestamp() * 1000}
+CREATED = {"created_at": "2024-03-14T09:00:00.000+0100"}
+
+
+@pytest.mark.parametrize(
+    ("entry", "events"),
+    [
+        (DATE | {"type": "sgv", "sgv": "120", "dateString": "nonsense"}, [at(0, "glucose", 120)]),
+        (DATE | {"sgv": 39.0}, [at(0, "glucose", 39)]),
+        ({"sgv": 401, "dateString": "2024-03-14T08:00:00Z"}, [at(0, "glucose", 401)]),
+        ({"sgv": 99, "date": {"$numberLong": "1710403200000"}}, [at(0, "glucose", 99)]),
+        (DATE | {"type": "mbg", "mbg": 30}, [at(0, "fingerstick", 30)]),
+        (DATE | {"type": "sgv", "sgv": 5}, []),
+        (DATE | {"type": "cal", "slope": 900}, []),
+        (DATE | {"sgv": 99, "isValid": False}, []),
+    ],
+)
+def test_entries_give_readings_and_status_codes_give_nothing(entry, events):
+    assert entry_events(entry) == events
+
+
+@pytest.mark.parametrize(
+    ("fields", "amounts"),
+    [
+        ({"eventType": "<none>", "insulin": 2, "carbs": "30"}, [(0, "bolus", 2), (0, "carbs", 30)]),
+        ({"eventType": "SMB", "insulin": 0.1, "carbs": None}, [(0, "bolus", 0.1)]),
+        ({"insulin": 2, "carbs": 30, "preBolus": 15}, [(0, "bolus", 2), (15, "carbs", 30)]),
+        ({"insulin": 20, "notes": "Long-Acting"}, [(0, "long_insulin", 20)]),
+        ({"insulin": 2, "notes": "forgot my Lantus"}, [(0, "bolus", 2)]),
+        (
+            {"insulin": 22, "insulinInjections": '[{"insulin": "Lantus", "units": 20}]'},
+            [(0, "bolus", 2), (0, "long_insulin", 20)],
+        ),
+        ({"eventType": "Temp Basal", "absolute": 0, "duration": 30}, [(0, "basal_rate", 0)]),
+        ({"eventType": "Temp Basal", "percent": -50, "duration": 30}, []),
+        ({"eventType": "Temp Basal", "absolute": 0, "duration": 0}, []),
+        ({"eventType": "BG Check", "glucose": 5.5, "units": "mmol"}, [(0, "fingerstick", 99.1)]),
+        ({"eventType": "Meal Bolus", "glucose": 99, "glucoseType": "Sensor", "carbs": 0}, []),
+        ({"eventType": "Note", "notes": "a walk"}, []),
+    ],
+)
+def test_the_numbers_of_a_treatment_say_what_it_is(fields, amounts):
+    assert treatment_events(CREATED | fields) == [at(*amount) for amount in amounts]
+
+
+@pytest.mark.parametrize(
+    ("events_of", "document", "cause"),
+    [
+        (entry_events, [], "not a JSON object"),
+        (entry_events, {"sgv": 100}, "no date"),
+        (entry_events, DATE | {"sgv": 5.6}, "mmol/L"),
+        (entry_events, DATE | {"sgv": True}, "not a number"),
+        (entry_events, {"sgv": 100, "dateString": "03/04/2024 08:00"}, "neither ISO 8601"),
+        (treatment_events, CREATED | {"insulin": -1}, "not between"),
+    ],
+)
+def test_a_damaged_document_is_refused_with_the_cause(events_of, document, cause):
+    with pytest.raises(InputError, match=cause):
+        events_of(document)
+
+
+FIELDS = "type sgv mbg date created_at insulin carbs preBolus absolute duration glucose insulinInjections units"
+SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8)
+
+
+@settings(max_examples=150)
+@given(st.dictionaries(st.sampled_from(FIELDS.split()), SCALARS | st.lists(SCALARS, max_size=2), max_size=3))
+def test_any_fields_give_events_or_a_named_error(fields):
+    for events_of in (entry_events, treatment_events):
+        try:
+            events = events_of(DATE | CREATED | {"sgv": 100, "insulin": 1, "eventType": "BG Check"} | fields)
+        except InputError as error:
+            assert str(error)
+        else:
+            assert events == [checked(event.time, event.kind, event.value) for event in events]

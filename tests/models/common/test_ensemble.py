@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from sklearn.ensemble import (
+    ExtraTreesClassifier,
+    HistGradientBoostingClassifier,
+    HistGradientBoostingRegressor,
+    RandomForestRegressor,
+)
+
+from models.common.codec import UnreadableModelError, dumps, loads
+from models.common.ensemble import Ensemble, from_boosted, from_forest, side_by_side
+
+
+@pytest.fixture(scope="module")
+def data():
+    random = np.random.default_rng(0)
+    rows = random.normal(size=(700, 5)).astype(np.float32).astype(float)
+    target = rows[:, 0] * rows[:, 1] + rows[:, 2]
+    rows[random.random(rows.shape) < 0.1] = np.nan
+    return rows, target
+
+
+@pytest.fixture(scope="module")
+def forest(data):
+    return RandomForestRegressor(5, random_state=0).fit(*data)
+
+
+def test_regressors_side_by_side_predict_as_scikit_learn_does(data, forest):
+    rows, target = data
+    boosted = HistGradientBoostingRegressor(max_iter=10).fit(rows, target)
+    both = side_by_side([from_forest(forest), from_boosted(boosted)]).predict(rows)
+    np.testing.assert_allclose(both, np.column_stack((forest.predict(rows), boosted.predict(rows))), atol=1e-5)
+
+
+def test_classifiers_give_chances_and_log_odds(data):
+    rows, target = data
+    extra = ExtraTreesClassifier(5, min_samples_leaf=5, random_state=0).fit(rows, target > 0)
+    boosted = HistGradientBoostingClassifier(max_iter=10).fit(rows, target > 0)
+    np.testing.assert_allclose(from_forest(extra).predict(rows)[:, 0], extra.predict_proba(rows)[:, 1], atol=1e-5)
+    np.testing.assert_allclose(from_boosted(boosted).predict(rows)[:, 0], boosted.decision_function(rows), atol=1e-5)
+
+
+def test_a_row_gets_the_same_bits_alone_as_in_a_batch(data, forest):
+    rows, ensemble = data[0], from_forest(forest)
+    assert np.array_equal(ensemble.predict(rows), np.concatenate([ensemble.predict(row[None]) for row in rows]))
+
+
+def test_a_stored_ensemble_predicts_the_same(data, forest):
+    ensemble = from_forest(forest)
+    assert np.array_equal(loads(dumps(ensemble), Ensemble).predict(data[0]), ensemble.predict(data[0]))
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda stored: stored[:-30], "damaged"),
+        (lambda stored: stored[:200] + b"x" + stored[201:], "damaged"),
+        (lambda stored: b"pickle", "not a Glycast model"),
+        (lambda stored: stored.replace(b"MODEL-1", b"MODEL-2"), "newer"),
+    ],
+)
+def test_an_unreadable_model_is_named_as_such(forest, damage, cause):
+    with pytest.raises(UnreadableModelError, match=cause):
+        loads(damage(dumps(from_forest(forest))), Ensemble)

@@ -1,0 +1,132 @@
+import logging
+
+import pytest
+from sqlalchemy import func, select
+from sqlalchemy.exc import OperationalError
+
+from core.clock import DAY, END_OF_TIME
+from core.events import Kind
+from core.store import decisions, events, grants, outbox, people, personal_models, states
+from glycast.demo.simulation import MONDAY, simulate
+from models import forecast
+from stream.engine import decision_log
+from stream.engine.envelope import Entry, Envelope
+from stream.engine.transaction import Engine
+from stream.jobs.importing import store_file
+from tests.harness import add_person, shipped
+
+NOW = MONDAY + DAY
+
+
+def reading(patient, mg_dl, at=NOW, ref=None):
+    return Envelope(patient=patient, received=at, source="test", events=(Entry(at, Kind.GLUCOSE, mg_dl, ref),))
+
+
+def count(db, table):
+    with db.read() as connection:
+        return connection.scalar(select(func.count()).select_from(table))
+
+
+def queued(db):
+    with db.read() as connection:
+        rows = connection.execute(select(outbox.table).order_by(outbox.table.c.id)).all()
+    return [(row.recipient_id, decision_log.alerts_in(row)[0].topic) for row in rows]
+
+
+@pytest.fixture
+def engine(db):
+    return Engine(db, shipped())
+
+
+@pytest.fixture
+def patient(db):
+    return add_person(db).id
+
+
+def test_an_envelope_applied_twice_counts_once(db, engine, patient):
+    assert engine.apply([reading(patient, 50)] * 2, NOW).stored == {patient: 1}
+    assert Engine(db, shipped()).apply([reading(patient, 50)], NOW + 5).stored == {patient: 0}
+    assert queued(db) == [(patient, "urgent_low")]
+
+
+@pytest.mark.parametrize(
+    ("module", "step"), [(states, "save"), (events, "add"), (decisions, "add_alerts"), (outbox, "add")]
+)
+def test_a_failure_at_any_step_of_the_commit_leaves_nothing_and_a_retry_loses_nothing(
+    db, engine, patient, monkeypatch, module, step
+):
+    def fail(*_):
+        raise OperationalError("", None, Exception("disk full"))
+
+    with monkeypatch.context() as patched, pytest.raises(OperationalError):
+        patched.setattr(module, step, fail)
+        engine.apply([reading(patient, 50)], NOW)
+    assert (count(db, events.table), count(db, decisions.alerts), queued(db)) == (0, 0, [])
+    engine.apply([reading(patient, 50)], NOW)
+    assert (count(db, events.table), queued(db)) == (1, [(patient, "urgent_low")])
+
+
+def test_one_patients_failure_does_not_stop_anothers_alert(db, engine, patient):
+    broken = add_person(db).id
+    with db.write() as connection:
+        connection.execute(people.table.update().filter_by(id=broken).values(preferences="{"))
+    applied = engine.apply([reading(broken, 50), reading(999, 50), reading(patient, 50)], NOW)
+    assert applied.failed.keys() == {broken, 999}
+    assert queued(db) == [(patient, "urgent_low")]
+
+
+def test_threshold_alerts_go_on_when_a_model_fails_and_the_log_holds_no_value(db, engine, patient, monkeypatch, caplog):
+    def fail(history, *_):
+        raise ValueError(f"cannot take {history.glucose.value}")
+
+    monkeypatch.setattr(forecast, "predict", fail)
+    with caplog.at_level(logging.ERROR):
+        engine.apply([reading(patient, 47.25)], NOW)
+    assert queued(db) == [(patient, "urgent_low")]
+    assert "a model failed" in caplog.text
+    assert "47.25" not in caplog.text
+
+
+def test_the_population_stands_in_for_a_corrupt_stored_model(db, engine, patient):
+    with db.write() as connection:
+        personal_models.put(connection, patient, "broken", b"GLYCAST-MODEL-1\nnoise", NOW)
+    engine.apply([reading(patient, 50)], NOW)
+    assert queued(db) == [(patient, "urgent_low")]
+    assert engine.snapshot(patient, NOW)[1].version == shipped().version
+
+
+def test_a_corrupt_memory_starts_afresh(db, engine, patient):
+    with db.write() as connection:
+        connection.execute(states.table.update().values(memory="[1"))
+    engine.apply([reading(patient, 50)], NOW)
+    assert queued(db) == [(patient, "urgent_low")]
+
+
+def test_two_engines_see_each_others_events(db, engine, patient):
+    other = Engine(db, shipped())
+    for step, each in enumerate((engine, other, engine, other)):
+        each.apply([reading(patient, 100 + step, NOW + 300 * step)], NOW + 300 * step)
+    assert engine.snapshot(patient, NOW + 900)[0].history.glucose.value.tolist() == [100, 101, 102, 103]
+
+
+def test_an_import_reaches_the_cached_history(db, engine, patient):
+    engine.apply([reading(patient, 100)], NOW)
+    store_file(db, patient, "past.csv", simulate(0.5), NOW)
+    assert len(engine.snapshot(patient, NOW)[0].history.glucose) == 145
+
+
+def test_an_entry_retracted_in_its_own_batch_is_never_stored(db, engine, patient):
+    undo = Envelope(patient=patient, received=NOW, source="test", retract=("a",))
+    engine.apply([reading(patient, 100, ref="a"), undo, reading(patient, 140, ref="a")], NOW)
+    with db.read() as connection:
+        assert [event.value for event in events.between(connection, patient, 0, END_OF_TIME)] == [140]
+
+
+def test_a_follower_gets_urgent_lows_and_silence_and_a_clinician_gets_neither(db, engine, patient):
+    follower, clinician = add_person(db).id, add_person(db).id
+    with db.write() as connection:
+        grants.add(connection, patient, follower, grants.Role.FOLLOWER, NOW)
+        grants.add(connection, patient, clinician, grants.Role.CLINICIAN, NOW)
+    engine.apply([reading(patient, 65), reading(patient, 50, NOW + 300), reading(patient, 90, NOW + 600)], NOW + 600)
+    engine.apply([], NOW + 3600, engine.due(NOW + 3600))
+    assert [each for each in queued(db) if each[0] != patient] == [(follower, "urgent_low"), (follower, "no_data")]

@@ -1,0 +1,153 @@
+import pytest
+from sqlalchemy import select
+
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Kind
+from core.store import outbox, personal_models, sources
+from stream.intake.sources import NightscoutSite, Problem, SourceError, nightscout
+from stream.intake.sources.nightscout import tidied
+from tests.sources import PASSWORD, TOKEN, iso, stored
+
+
+def queued(db):
+    with db.read() as connection:
+        return connection.scalars(select(outbox.table.c.body)).all()
+
+
+@pytest.fixture
+async def site(world, sam):
+    world.site.reading(world.clock(), 120)
+    await world.connect(sam, NightscoutSite(world.site.url))
+    return world.site
+
+
+@pytest.mark.parametrize(
+    ("typed", "url", "secret"),
+    [
+        (" Sam.Example.com/ ", "https://sam.example.com", ""),
+        (f"https://sam.example.com/?token={TOKEN}", "https://sam.example.com", TOKEN),
+        ("https://my%20secret@sam.example.com:8443/ns/api/v1/", "https://sam.example.com:8443/ns", "my secret"),
+    ],
+)
+def test_an_address_is_taken_as_people_have_it(typed, url, secret):
+    site = tidied(NightscoutSite(typed))
+    assert (site.url, site.secret) == (url, secret)
+
+
+@pytest.mark.parametrize("typed", ["", "ftp://sam.example.com", "https://", "my site", "https://a:port", "http://[::1"])
+def test_what_is_not_a_web_address_is_refused(typed):
+    with pytest.raises(SourceError) as refusal:
+        tidied(NightscoutSite(typed))
+    assert refusal.value.problem is Problem.BAD_ADDRESS
+
+
+@pytest.mark.parametrize("secret", [TOKEN, PASSWORD])
+async def test_a_closed_site_opens_to_its_token_or_its_secret_and_to_nothing_else(world, sam, secret):
+    world.site.is_open = False
+    with pytest.raises(SourceError) as refusal:
+        await world.connect(sam, NightscoutSite(world.site.url, "wrong"))
+    assert refusal.value.problem is Problem.REFUSED
+    await world.connect(sam, NightscoutSite(world.site.url, secret))
+    world.site.reading(world.clock(), 101)
+    await world.poll()
+    assert stored(world.db, sam) == [(world.clock(), 101)]
+
+
+async def test_history_is_paged_in_whole_and_trained_on_and_raises_no_alert(world, sam, site, monkeypatch):
+    monkeypatch.setattr(nightscout, "PAGE", 100)
+    now = world.clock()
+    for time in range(now - 20 * DAY, now - HOUR, 20 * MINUTE):
+        site.reading(time, 45 if time % DAY < HOUR else 130)
+    site.reading(now - 300 * DAY, 99)
+    for meal in range(120):  # in threes of one moment, so that a page ends inside one
+        site.treatment(now - 10 * DAY + meal // 3 * HOUR, carbs=10 + meal)
+    await world.poll()
+    await world.poll()
+
+    assert stored(world.db, sam) == sorted((entry["date"] // 1000, entry["sgv"]) for entry in site.entries)
+    assert len(stored(world.db, sam, Kind.CARBS)) == 120
+    assert queued(world.db) == []
+    with world.db.read() as connection:
+        assert personal_models.get(connection, sam.id) is not None
+        assert sources.of(connection, sam.id)[0].backfill_at is None
+
+
+async def test_a_low_that_is_going_on_is_alerted_on_the_first_poll(world, sam, site):
+    site.entries[0]["sgv"] = 48
+    await world.poll()
+    assert any("urgent_low" in body for body in queued(world.db))
+
+
+async def test_a_back_fill_that_fails_goes_on_later(world, sam, site):
+    site.reading(world.clock() - 100 * DAY, 99)
+    await world.poll()
+    site.fail(500)
+    await world.poll()
+    site.fault = None
+    assert len(stored(world.db, sam)) == 1
+    await world.poll(after=15 * MINUTE)
+    assert len(stored(world.db, sam)) == 2
+
+
+async def test_what_came_during_a_long_break_is_filled_in(world, sam, site):
+    await world.poll()
+    await world.poll()
+    site.reading(world.clock() + DAY, 140)
+    await world.poll(after=10 * DAY)
+    await world.poll()
+    assert [mg_dl for _, mg_dl in stored(world.db, sam)] == [120, 140]
+
+
+async def test_late_uploads_edits_and_deletions_are_followed(world, sam, site):
+    now = world.clock()
+    meal, dose = site.treatment(now - 2 * HOUR, carbs=40), site.treatment(now - 5 * MINUTE, insulin=4)
+    old = site.treatment(now - 2 * DAY, carbs=70)
+    await world.poll()
+    meal.update(carbs=55, created_at=iso(now - HOUR))
+    site.treatments.remove(dose)
+    site.treatments.remove(old)
+    site.reading(now - 90 * MINUTE, 111)
+    await world.poll(after=MINUTE)
+    assert stored(world.db, sam, Kind.CARBS) == [(now - 2 * DAY, 70), (now - HOUR, 55)]
+    assert stored(world.db, sam, Kind.BOLUS) == []
+    assert stored(world.db, sam) == [(now - 90 * MINUTE, 111), (now, 120)]
+    await world.poll(after=HOUR)
+    assert stored(world.db, sam, Kind.CARBS) == [(now - HOUR, 55)]
+
+
+async def test_a_poll_with_no_news_submits_nothing(world, sam, site, monkeypatch):
+    site.reading(world.clock() + 5, 120)  # a second uploader's copy
+    site.treatment(world.clock(), carbs=30, insulin=3)
+    await world.poll()
+    submitted = []
+
+    async def submit(envelope):
+        submitted.append(envelope)
+
+    monkeypatch.setattr(world.services.intake, "submit", submit)
+    await world.poll(after=MINUTE)
+    assert submitted == []
+    site.reading(world.clock(), 125)
+    await world.poll(after=MINUTE)
+    assert [[entry.value for entry in envelope.events] for envelope in submitted] == [[125]]
+
+
+@pytest.mark.parametrize("mishap", ["emptied", "damaged", "treatments refused"])
+async def test_a_site_in_trouble_deletes_nothing(world, sam, site, mishap):
+    meal = site.treatment(world.clock(), carbs=30)
+    await world.poll()
+    if mishap == "emptied":
+        site.entries, site.treatments = [], []
+    elif mishap == "damaged":
+        meal["carbs"] = "thirty"
+    else:
+        site.refuses_treatments = True
+    await world.poll(after=MINUTE)
+    assert (len(stored(world.db, sam)), len(stored(world.db, sam, Kind.CARBS))) == (1, 1)
+
+
+async def test_a_reading_from_a_fast_clock_does_not_become_current_later(world, sam, site):
+    site.reading(world.clock() + HOUR, 250)
+    await world.poll()
+    await world.poll(after=HOUR)
+    assert [mg_dl for _, mg_dl in stored(world.db, sam)] == [120]
