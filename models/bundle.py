@@ -1,27 +1,42 @@
-"""The five model families together: what is shipped for everyone, and what is fitted for one patient."""
+"""The registry of predictors, and their models together: those shipped for everyone, and those of one patient."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Any
 
-from msgspec import Struct
+import msgspec
 
 from core.clock import DAY, at_minute, day_of
-from core.events import Kind
 from core.history import History
 from core.preferences import Preferences
 from models import day, forecast, low_soon, night, patterns
 from models.common import codec
+from models.common.predictor import PredictionT, Predictor, Query, Retraining
+from models.forecast import Personal as PersonalForecast
+from models.low_soon import Personal as PersonalLowSoon
+from models.night import Personal as PersonalNight
+from models.patterns import Personal as PersonalPatterns
 
 TRAINING_SPAN = 90 * DAY
 FIRST_TRAINING_DAY = 3
 RETRAINING_MINUTE = 4 * 60
-FAMILIES = ("patterns", "forecast", "low_soon", "night", "day")
+
+# Each has a field of its name in Population, and one in Personal if it has a personal fit.
+PREDICTORS: tuple[Predictor[Any, Any, Any], ...] = (
+    patterns.PREDICTOR,
+    forecast.PREDICTOR,
+    low_soon.PREDICTOR,
+    night.PREDICTOR,
+    day.PREDICTOR,
+)
 
 
 @dataclass(frozen=True)
 class Population:
+    """The models that all patients share."""
+
     version: str
     patterns: patterns.Population
     forecast: forecast.Population
@@ -31,32 +46,26 @@ class Population:
 
     @classmethod
     def decode(cls, stored: Mapping[str, bytes]) -> "Population":
-        return cls(
-            version_of(b"".join(stored[family] for family in FAMILIES)),
-            codec.loads(stored["patterns"], patterns.Population),
-            codec.loads(stored["forecast"], forecast.Population),
-            codec.loads(stored["low_soon"], low_soon.Population),
-            codec.loads(stored["night"], night.Population),
-            codec.loads(stored["day"], day.Population),
-        )
+        version = version_of(b"".join(stored[each.name] for each in PREDICTORS))
+        return cls(version, **{each.name: codec.loads(stored[each.name], each.population_type) for each in PREDICTORS})
 
 
-class Personal(Struct, frozen=True):
-    """None for a family in which the population's model still serves."""
+class Personal(msgspec.Struct, frozen=True):
+    """One patient's own models, each None while the population's serves. `name` is the key in stored models."""
 
-    trees: patterns.Personal | None = None
-    forests: forecast.Personal | None = None
-    low_rule: low_soon.Personal | None = None
-    nights: night.Personal | None = None
+    patterns: PersonalPatterns | None = msgspec.field(default=None, name="trees")
+    forecast: PersonalForecast | None = msgspec.field(default=None, name="forests")
+    low_soon: PersonalLowSoon | None = msgspec.field(default=None, name="low_rule")
+    night: PersonalNight | None = msgspec.field(default=None, name="nights")
 
     @property
     def has_own_trees(self) -> bool:
-        return self.trees is not None and any(self.trees.trees)
+        return self.patterns is not None and any(self.patterns.trees)
 
 
 @dataclass(frozen=True)
 class Models:
-    """What speaks for one patient."""
+    """The population and personal models in service for one patient."""
 
     population: Population
     personal: Personal = field(default_factory=Personal)
@@ -70,52 +79,36 @@ class Models:
     def version(self) -> str:
         return self.population.version + (f"+{self.personal_version}" if self.personal_version else "")
 
+    def of(self, predictor: Predictor[Any, Any, Any]) -> tuple[Any, Any]:
+        """That predictor's population model, and its personal model or None."""
+        personal = getattr(self.personal, predictor.name) if predictor.fit_personal else None
+        return getattr(self.population, predictor.name), personal
+
+    def predict(self, predictor: Predictor[Any, Any, PredictionT], query: Query) -> PredictionT:
+        """Run a predictor, after those that it needs. None of them runs twice for one query."""
+        if predictor.name not in query.predictions:
+            for needed in predictor.needs:
+                self.predict(needed, query)
+            query.predictions[predictor.name] = predictor.predict(query, *self.of(predictor))
+        return query.prediction_of(predictor)
+
 
 def version_of(stored: bytes) -> str:
     return hashlib.sha256(stored).hexdigest()[:8]
 
 
-def fit_population(
-    histories: Sequence[History],
-    diabetes_types: Sequence[int] | None = None,
-    fitted: Callable[[str], object] = lambda family: None,
-) -> dict[str, bytes]:
-    """Each family that these patients can train, encoded. `day` learns from those without a sensor."""
-    stored: dict[str, bytes] = {}
-
-    def keep(family: str, model: object) -> None:
-        stored[family] = codec.dumps(model)
-        fitted(family)
-
-    if sensors := [history for history in histories if len(history.glucose)]:
-        keep("patterns", patterns.fit_population(sensors))
-        keep("forecast", forecaster := forecast.fit_population(sensors))
-        keep("low_soon", low_soon.fit_population(sensors, forecaster))
-        keep("night", night.fit_population(sensors))
-    if meters := [
-        i for i, history in enumerate(histories) if len(history[Kind.FINGERSTICK]) and not len(history.glucose)
-    ]:
-        types = [diabetes_types[i] for i in meters] if diabetes_types else None
-        keep("day", day.fit_population([histories[i] for i in meters], types))
-    return stored
-
-
 def retrain(history: History, models: Models, *, evolve: bool = False) -> bytes:
-    """Train on the 90 days up to the newest reading. Each family keeps its old model if the new one is worse."""
+    """Train on the 90 days up to the newest reading. Each predictor keeps its old model if the new one is worse."""
     newest = int(history.glucose.time[-1])
-    recent, shared, own = history.between(newest - TRAINING_SPAN, newest + 1), models.population, models.personal
-    return codec.dumps(
-        Personal(
-            patterns.fit_personal(recent, shared.patterns, own.trees),
-            forecast.fit_personal(recent, shared.forecast, own.forests),
-            low_soon.fit_personal(recent, shared.low_soon, own.low_rule, evolve=evolve),
-            night.fit_personal(recent, shared.night, own.nights),
-        )
-    )
+    patient = Retraining(history.between(newest - TRAINING_SPAN, newest + 1), evolve)
+    fitted: dict[str, Any] = {
+        each.name: each.fit_personal(patient, *models.of(each)) for each in PREDICTORS if each.fit_personal
+    }
+    return codec.dumps(Personal(**fitted))
 
 
 def next_retraining(joined: int, after: int, preferences: Preferences) -> int:
-    """In the small hours: on the third day, and then every seventh since joining."""
+    """The next retraining time: 04:00 on the third day after joining, and then on every seventh day after joining."""
     first_day, zone = day_of(joined, preferences.zone), preferences.zone
     if after < (first := at_minute(first_day + FIRST_TRAINING_DAY, RETRAINING_MINUTE, zone)):
         return first

@@ -1,4 +1,4 @@
-"""How the alerts fared, from what was decided at the time and what followed."""
+"""The accuracy of a patient's alerts, from the decisions logged at the time and the readings that followed."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,14 +12,14 @@ from bot.report.evidence import Verdict, verdict
 from core.analysis import episodes
 from core.analysis.metrics import ENOUGH_WEAR, measure
 from core.analysis.risk import Risk
-from core.clock import HOUR, MINUTE
+from core.arrays import Ints
+from core.clock import MINUTE
 from core.series import Series
-from core.units import LOW_MG_DL
+from models.common.low_warnings import WARNING_COVERS, lead_minutes, low_within
 from models.patterns import Condition, Finding
 from stream.processor.decisions import Alert, CheckIn, Outcome, Record, Topic, Withheld
 
-WARNING_COVERS = HOUR
-LEAST_NOTICE = 5 * MINUTE
+LEAST_REPORTED_LEAD = 5 * MINUTE  # the report says five minutes, so it makes no allowance for jitter
 LEAST_LISTED = 3  # outcomes of a pattern; fewer are not yet a record
 
 CheckIns = Sequence[tuple[CheckIn, Outcome | None]]
@@ -32,7 +32,7 @@ class Journal(Struct, frozen=True):
 
 
 class RiskScore(Struct, frozen=True):
-    """Of the check-ins whose outcome is known."""
+    """Counts and mean chances for one risk, over the check-ins whose outcome is known."""
 
     risk: Risk
     check_ins: int
@@ -48,7 +48,7 @@ class Scorecard(Struct, frozen=True):
     sent: Counter[Topic]
     withheld: dict[Topic, Counter[Withheld]]
     low_soon: Record  # warnings, and those that a low reading followed
-    lows_warned_of: Record  # low episodes, and those that a warning came before
+    lows_warned_of: Record  # consensus low episodes, and those that a warning came before
 
 
 class LivePattern(Struct, frozen=True):
@@ -75,15 +75,16 @@ def scorecard(journal: Journal, glucose: Series, start: int, end: int) -> Scorec
         if alert.withheld:
             withheld[alert.topic][alert.withheld] += 1
     sent = [alert for alert in alerts if alert.withheld is None]
-    warnings = [alert.time for alert in sent if alert.topic is Topic.LOW_SOON]
+    warnings = np.array(sorted(alert.time for alert in sent if alert.topic is Topic.LOW_SOON), dtype=np.int64)
     watched_from = min([each.time for each in journal.alerts] + [each.time for each, _ in journal.check_ins])
-    lows = [low.start for low in episodes.lows(glucose) if low.start >= max(start, watched_from)]
+    lows = [low.start for low in episodes.consensus_lows(glucose) if low.start >= max(start, watched_from)]
+    leads = lead_minutes(warnings, np.array(lows, dtype=np.int64), LEAST_REPORTED_LEAD)
     return Scorecard(
         risks=[score for risk in Risk if (score := _risk_score(check_ins, risk))],
         sent=Counter(alert.topic for alert in sent),
         withheld=dict(withheld),
-        low_soon=_record([low for time in warnings if (low := _low_followed(glucose, time)) is not None]),
-        lows_warned_of=_record([any(LEAST_NOTICE <= low - at <= WARNING_COVERS for at in warnings) for low in lows]),
+        low_soon=_record(_warning_outcomes(glucose, warnings)),
+        lows_warned_of=_record((~np.isnan(leads)).tolist()),
     )
 
 
@@ -138,12 +139,15 @@ def _alerted(check_in: CheckIn, *risks: Risk) -> bool:
     return any(sent for risk, sent in zip(Risk, check_in.alerted, strict=True) if risk in risks)
 
 
-def _low_followed(glucose: Series, time: int) -> bool | None:
-    start, end = time + 1, time + WARNING_COVERS + 1
-    if np.any(glucose.between(start, end).value < LOW_MG_DL):
-        return True
-    seen = measure(glucose, start, end)
-    return False if seen and seen.wear >= ENOUGH_WEAR else None
+def _warning_outcomes(glucose: Series, warnings: Ints) -> list[bool]:
+    """Whether a low reading followed each warning. One is left out if too little was seen to call it false."""
+
+    def was_seen(time: int) -> bool:
+        metrics = measure(glucose, time + 1, time + WARNING_COVERS + 1)
+        return metrics is not None and metrics.wear >= ENOUGH_WEAR
+
+    followed = low_within(glucose, warnings).tolist()
+    return [low for time, low in zip(warnings.tolist(), followed, strict=True) if low or was_seen(time)]
 
 
 def _record(outcomes: list[bool]) -> Record:

@@ -1,4 +1,11 @@
-"""Episodes by the consensus: one starts after 15 minutes beyond a limit, and ends after 15 minutes back."""
+"""Episodes of low and high glucose in a finished record. There are two definitions, for two purposes.
+
+A consensus episode is what reports count: it starts after 15 minutes beyond a limit, and ends after 15 minutes back.
+A new low is what models are trained and scored on: it also needs the half hour before it to have been seen and clear,
+because nobody could have warned of a low that began in a gap, or that carries on an earlier one.
+
+Live alerts cannot wait 15 minutes to see whether a low lasts, so the policy opens its own episode at the first reading.
+"""
 
 from itertools import pairwise
 
@@ -6,12 +13,14 @@ import numpy as np
 from msgspec import Struct
 
 from core.analysis.metrics import seconds_covered
-from core.arrays import Bools
+from core.arrays import Bools, Ints
 from core.clock import MINUTE
-from core.series import LONGEST_BRIDGED_GAP, Series
+from core.series import FRESH_FOR, LONGEST_BRIDGED_GAP, Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
-LASTS_SECONDS = 15 * MINUTE - 30  # sensors' clocks jitter, so three readings can fall just short of 15 minutes
+CONSENSUS_LASTS = 15 * MINUTE - 30  # clocks jitter, so three readings can fall just short of 15 minutes
+NEW_LOW_LASTS = 10 * MINUTE  # from its first reading to its last: 15 minutes of a 5-minute sensor
+CLEAR_BEFORE_NEW_LOW = 32 * MINUTE  # two readings of a 15-minute sensor, even late ones
 
 
 class Episode(Struct, frozen=True):
@@ -26,21 +35,37 @@ class Episode(Struct, frozen=True):
         return (self.end - self.start) / MINUTE
 
 
-def lows(glucose: Series, under_mg_dl: float = LOW_MG_DL) -> list[Episode]:
+def consensus_lows(glucose: Series, under_mg_dl: float = LOW_MG_DL) -> list[Episode]:
     return [
         Episode(start, end, float(glucose.between(start, end).value.min()))
-        for start, end in _spans(glucose, glucose.value < under_mg_dl)
+        for start, end in _consensus_spans(glucose, glucose.value < under_mg_dl)
     ]
 
 
-def highs(glucose: Series, over_mg_dl: float = HIGH_MG_DL) -> list[Episode]:
+def consensus_highs(glucose: Series, over_mg_dl: float = HIGH_MG_DL) -> list[Episode]:
     return [
         Episode(start, end, float(glucose.between(start, end).value.max()))
-        for start, end in _spans(glucose, glucose.value > over_mg_dl)
+        for start, end in _consensus_spans(glucose, glucose.value > over_mg_dl)
     ]
 
 
-def _spans(glucose: Series, beyond: Bools) -> list[tuple[int, int]]:
+lows, highs = consensus_lows, consensus_highs  # their former names
+
+
+def new_low_onsets(glucose: Series, under_mg_dl: float = LOW_MG_DL) -> Ints:
+    """The time of the first reading of each new low."""
+    position = np.flatnonzero(glucose.value < under_mg_dl)
+    time = glucose.time[position]
+    if not len(time):
+        return time
+    breaks = (np.diff(position) > 1) | (np.diff(time) > FRESH_FOR)
+    starts, ends = time[np.append(True, breaks)], time[np.append(breaks, True)]
+    before = glucose.window(starts - 1, CLEAR_BEFORE_NEW_LOW - 1)
+    was_clear = (before.count() >= 2) & (before.lowest() >= under_mg_dl)
+    return np.compress((ends - starts >= NEW_LOW_LASTS) & was_clear, starts)
+
+
+def _consensus_spans(glucose: Series, beyond: Bools) -> list[tuple[int, int]]:
     """A long gap ends an episode, since nobody knows what happened in it. A missed reading does not."""
     if not beyond.any():
         return []
@@ -51,7 +76,7 @@ def _spans(glucose: Series, beyond: Bools) -> list[tuple[int, int]]:
     ongoing = False
     for first, stop in pairwise([*run_starts, len(time)]):
         ongoing = ongoing and not after_gap[first]
-        lasts = seconds[first:stop].sum() >= LASTS_SECONDS
+        lasts = seconds[first:stop].sum() >= CONSENSUS_LASTS
         if not beyond[first]:
             ongoing = ongoing and not lasts
         elif ongoing or lasts:

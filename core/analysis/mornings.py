@@ -67,7 +67,7 @@ def dawns(history: History) -> list[Dawn]:
 def night_lows(history: History) -> list[NightLow]:
     """One for each night on which a low episode was under way between midnight and six."""
     last_of_night: dict[int, Episode] = {}
-    for low in episodes.lows(history.glucose):
+    for low in episodes.consensus_lows(history.glucose):
         for day in (wall(np.array([low.start, low.end - 1]), history.zone) // DAY).tolist():
             if low.end > midnight(day, history.zone) and low.start < at_minute(day, NIGHT_ENDS_MINUTE, history.zone):
                 last_of_night[day] = low

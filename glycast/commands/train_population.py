@@ -23,23 +23,30 @@ if TYPE_CHECKING:
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="CSV of patient,type (1 or 2), to fit a 24-hour model for each type.",
 )
+@click.option("--jobs", type=click.IntRange(1), help="Models to fit at once.  [default: one for each core]")
 @file_options
-def train_population(files: tuple[Path, ...], out: Path, types_file: Path | None, options: "Options") -> None:
+def train_population(
+    files: tuple[Path, ...], out: Path, types_file: Path | None, jobs: int | None, options: "Options"
+) -> None:
     """Fit the population models.
 
     Each FILE is one patient. Those with a sensor train the pre-meal, forecast, low-soon and night models; those
     with only a meter train the 24-hour model.
     """
-    from threadpoolctl import threadpool_limits
+    from joblib import cpu_count
 
     from glycast.runtime import population
-    from models.bundle import fit_population
+    from models.population_training import fit_population
 
     patients = dict(sorted(histories(files, options).items()))
-    types = _types(types_file, list(patients)) if types_file else None
+    types = _read_diabetes_types(types_file, list(patients)) if types_file else None
     out.mkdir(parents=True, exist_ok=True)
-    with threadpool_limits(1):  # the same sums, and so the same models, on any number of cores
-        stored = fit_population(list(patients.values()), types, lambda family: click.echo(f"fitted {family}", err=True))
+    stored = fit_population(
+        list(patients.values()),
+        types,
+        jobs=jobs or cpu_count(),
+        on_fitted=lambda name: click.echo(f"fitted {name}", err=True),
+    )
     if not stored:
         raise InputError("these files hold no sensor readings and no fingersticks")
     population.save(out, stored)
@@ -48,7 +55,7 @@ def train_population(files: tuple[Path, ...], out: Path, types_file: Path | None
     )
 
 
-def _types(file: Path, patients: list[str]) -> list[int]:
+def _read_diabetes_types(file: Path, patients: list[str]) -> list[int]:
     with file.open(encoding="utf-8-sig", errors="replace", newline="") as lines:
         listed = {row[0].strip(): row[1].strip() for row in csv.reader(lines) if len(row) > 1}
     for patient in patients:

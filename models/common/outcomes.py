@@ -2,14 +2,12 @@
 
 import numpy as np
 
+from core.analysis.episodes import new_low_onsets
 from core.analysis.risk import LEAST_OBSERVED_SHARE, QUARTER
 from core.arrays import Bools, Floats, Ints
-from core.clock import DAY, HOUR, MINUTE
+from core.clock import DAY, HOUR
 from core.series import FRESH_FOR, Series, Window
 from core.units import HIGH_MG_DL, LOW_MG_DL
-
-LOW_LASTS = 10 * MINUTE  # from its first reading to its last: 15 minutes of a 5-minute sensor
-CLEAR_BEFORE_LOW = 32 * MINUTE  # two readings of a 15-minute sensor, even late ones
 
 NIGHT = 7 * HOUR
 NIGHT_OUTCOMES = ("low", "high", "off_target")
@@ -35,21 +33,9 @@ def is_observed(window: Window, span: int) -> Bools:
     return np.asarray(held.sum(axis=1) >= LEAST_OBSERVED_SHARE * held.shape[1])
 
 
-def low_onsets(glucose: Series) -> Ints:
-    """When each new low began: one that lasts, after half an hour seen to be clear of lows."""
-    low = Series(glucose.time[glucose.value < LOW_MG_DL], glucose.value[glucose.value < LOW_MG_DL])
-    if not len(low):
-        return low.time
-    position = np.flatnonzero(glucose.value < LOW_MG_DL)
-    breaks = (np.diff(position) > 1) | (np.diff(low.time) > FRESH_FOR)
-    starts, ends = low.time[np.append(True, breaks)], low.time[np.append(breaks, True)]
-    before = glucose.window(starts - 1, CLEAR_BEFORE_LOW - 1)
-    return np.compress((ends - starts >= LOW_LASTS) & (before.count() >= 2) & (before.lowest() >= LOW_MG_DL), starts)
-
-
 def night_outcomes(glucose: Series, moments: Ints) -> Floats:
     """1 or 0 in a column for each of NIGHT_OUTCOMES. NaN if the night was not seen, or began in a low or a gap."""
-    night, onsets = following(glucose, moments, NIGHT), low_onsets(glucose)
+    night, onsets = following(glucose, moments, NIGHT), new_low_onsets(glucose)
     low = onsets.searchsorted(moments + NIGHT, side="right") > onsets.searchsorted(moments, side="right")
     high = share(night, night.value > HIGH_MG_DL) > HIGH_NIGHT_SHARE
     on_target = share(night, (night.value >= LOW_MG_DL) & (night.value <= HIGH_MG_DL)) > ON_TARGET_SHARE

@@ -1,6 +1,17 @@
-"""For people with a meter and no sensor: the chance of a low within 24 hours (after Microsoft's case study)."""
+"""For people with only a meter, the chance of a low within 24 hours. See docs/methods/day.md."""
 
-from models.day.model import Population, Prediction, fit_population, predict
-from models.day.outlook import Outlook
+from models.common.predictor import Predictor, has_only_meter
+from models.day.explanation import Factor, Outlook, Reason
+from models.day.fitting import fit_population
+from models.day.model import Population, Prediction, predict
 
-__all__ = ["Outlook", "Population", "Prediction", "fit_population", "predict"]
+__all__ = ["PREDICTOR", "Factor", "Outlook", "Population", "Prediction", "Reason", "fit_population", "predict"]
+
+PREDICTOR: Predictor[Population, None, Prediction] = Predictor(
+    name="day",
+    population_type=Population,
+    learns_from=has_only_meter,
+    fit_population=lambda cohort: fit_population(cohort.histories, cohort.diabetes_types),
+    fit_personal=None,
+    predict=lambda query, population, _: predict(query.history, query.moments, population, query.diabetes_type),
+)

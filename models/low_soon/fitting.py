@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.arrays import Bools, Floats, Ints
-from core.clock import HOUR
 from core.errors import InputError
 from core.events import Kind
 from core.history import History
 from core.units import LOW_MG_DL
 from models import forecast
 from models.common.ensemble import Ensemble, from_boosted, side_by_side
+from models.common.low_warnings import WARNING_COVERS, low_within
 from models.low_soon.evolution import GENERATIONS, balanced, balanced_sample, evolve_rule, fitness
 from models.low_soon.features import SINCE_LOW, features, near
-from models.low_soon.labels import last_chances, low_within
+from models.low_soon.labels import last_chances
 from models.low_soon.model import QUIET_AFTER_LOW_MINUTES, Personal, Population, lets_through
 from models.low_soon.rule import Rule, rule_of
 from models.low_soon.terms import GLUCOSE_NOW, HORIZON, classes, terms_in, terms_of
@@ -87,7 +87,7 @@ def _lessons(history: History, expected: forecast.Forecast, limit: float) -> tup
         features(glucose, glucose.time, expected, close, limit),
         last_chances(glucose, limit)[close],
         low_within(glucose, glucose.time[close], HORIZON, limit),
-        low_within(glucose, glucose.time[close], HOUR, limit),
+        low_within(glucose, glucose.time[close], WARNING_COVERS, limit),
     )
 
 

@@ -1,24 +1,17 @@
-"""What the warning's trees are taught: when a warning was needed, and when it would have been false."""
+"""The label that the warning's trees learn: the last reading at which a warning would still be in time."""
 
 import numpy as np
 
-from core.arrays import Bools, Ints
-from core.clock import HOUR
+from core.analysis.episodes import new_low_onsets
+from core.arrays import Bools
 from core.series import Series
 from core.units import LOW_MG_DL
-from models.common.outcomes import low_onsets
-
-LEAST_LEAD = 270  # seconds: one reading of a 5-minute sensor, with its jitter
-
-
-def low_within(glucose: Series, moments: Ints, span: int, limit: float = LOW_MG_DL) -> Bools:
-    lows = glucose.time[glucose.value < limit]
-    return lows.searchsorted(moments + span, side="right") > lows.searchsorted(moments, side="right")
+from models.common.low_warnings import LEAST_LEAD, WARNING_COVERS, low_within
 
 
 def last_chances(glucose: Series, limit: float = LOW_MG_DL) -> Bools:
-    """For each reading, whether it is the last at which a warning would still come in time for a lasting low."""
-    last = glucose.latest(low_onsets(Series(glucose.time, glucose.value + (LOW_MG_DL - limit))) - LEAST_LEAD)
+    """For each reading, whether it is the last at which a warning would still catch a new low."""
+    last = glucose.latest(new_low_onsets(glucose, limit) - LEAST_LEAD)
     chances = np.zeros(len(glucose), dtype=bool)
     chances[last[last >= 0]] = True
-    return chances & low_within(glucose, glucose.time, HOUR, limit)
+    return chances & low_within(glucose, glucose.time, WARNING_COVERS, limit)

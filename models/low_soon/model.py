@@ -1,7 +1,6 @@
 """The warning as it is served: an evolved rule screens each reading, and trees on the forecast pick the moment."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from msgspec import Struct
@@ -9,21 +8,21 @@ from msgspec import Struct
 from core.arrays import Bools, Floats, Ints
 from core.clock import MINUTE
 from core.history import History
+from core.series import Series
 from core.units import LOW_MG_DL
 from models.common.blend import chances_of
 from models.common.ensemble import Ensemble
-from models.forecast import HORIZON_MINUTES, Forecast
+from models.forecast import Forecast
+from models.low_soon.explanation import TREND_MINUTES as TREND_MINUTES
+from models.low_soon.explanation import Reason, explain
 from models.low_soon.features import features, near
 from models.low_soon.rule import Rule
-from models.low_soon.terms import GLUCOSE_NOW, read_terms
+from models.low_soon.terms import read_terms
 
 # The odds, of "the last chance to warn of a low" against "a false warning", at which to speak.
 WARNING_ODDS = 1 / 24
 REPEAT_MINUTES = 55  # a warning speaks for the hour after it
 QUIET_AFTER_LOW_MINUTES = 15  # the episode is not over until then, and its own alert stands
-TREND_MINUTES = 15
-AHEAD = HORIZON_MINUTES.index(30)
-HIGHEST_MG_DL = 400
 
 
 class Population(Struct, frozen=True, eq=False):
@@ -36,18 +35,8 @@ class Personal(Struct, frozen=True):
     trained_until: int
 
 
-class Reason(Struct, frozen=True):
-    mg_dl: float
-    change_mg_dl: float | None  # over the last TREND_MINUTES
-    expected_mg_dl: float  # in 30 minutes
-    lower_mg_dl: float  # the band's edge then
-    probability: float
-    rule: Literal["general", "personal"] | None = None  # the one that held; None if the warning did not rest on one
-    rule_under_mg_dl: float | None = None  # with all else as it was, the rule holds from `mg_dl` up to here
-
-
 @dataclass(frozen=True, slots=True)
-class LowSoon:
+class Prediction:
     firing: Bools
     probability: Floats  # of a reading under 70 within 30 minutes; 0 where the forecast is far from that
     _history: History
@@ -56,33 +45,22 @@ class LowSoon:
     _screen: Population | Personal
 
     def reason(self, row: int) -> Reason:
-        moment, rule = self._moments[[row]], self._screen.rule
-        now, before = self._history.glucose.trace(moment, np.array([0, TREND_MINUTES * MINUTE]))[0].tolist()
-        terms = read_terms(self._history, moment, rule.terms())
-        held = bool(rule.holds(terms)[0])
-        return Reason(
-            mg_dl=now,
-            change_mg_dl=None if np.isnan(before) else now - before,
-            expected_mg_dl=float(self._forecast.mg_dl[row, AHEAD]),
-            lower_mg_dl=float(self._forecast.lower[row, AHEAD]),
-            probability=float(self.probability[row]),
-            rule=("personal" if isinstance(self._screen, Personal) else "general") if held else None,
-            rule_under_mg_dl=_holds_under(rule, terms, now) if held else None,
-        )
+        personal = isinstance(self._screen, Personal)
+        moment, probability = int(self._moments[row]), float(self.probability[row])
+        return explain(self._history, moment, self._forecast, row, probability, self._screen.rule, personal=personal)
 
 
 def predict(
     history: History, moments: Ints, forecast: Forecast, population: Population, personal: Personal | None
-) -> LowSoon:
+) -> Prediction:
     screen = personal or population
     firing, probability = by_trees(history, moments, forecast, population.trees)
     if firing.any():
         firing[firing] = lets_through(screen.rule, history, moments[firing])
     firing |= forecast.mg_dl[:, 0] < LOW_MG_DL  # neither may talk down a forecast that is itself a low
     if firing.any():
-        lately = history.glucose.window(moments[firing], QUIET_AFTER_LOW_MINUTES * MINUTE + 1)
-        firing[firing] = ~(lately.lowest() < LOW_MG_DL)
-    return LowSoon(firing, probability, history, moments, forecast, screen)
+        firing[firing] = ~was_low_lately(history.glucose, moments[firing])
+    return Prediction(firing, probability, history, moments, forecast, screen)
 
 
 def by_trees(history: History, moments: Ints, forecast: Forecast, trees: Ensemble) -> tuple[Bools, Floats]:
@@ -103,8 +81,6 @@ def lets_through(rule: Rule, history: History, moments: Ints) -> Bools:
     return passed
 
 
-def _holds_under(rule: Rule, terms: dict[str, Floats], now: float) -> float | None:
-    """Evolved arithmetic means nothing to a reader, so say where it draws the line for glucose at this moment."""
-    levels = np.arange(np.floor(now) + 1, HIGHEST_MG_DL)
-    holds = rule.holds(terms | {GLUCOSE_NOW: levels})
-    return None if holds.all() else float(levels[holds.argmin()])
+def was_low_lately(glucose: Series, moments: Ints) -> Bools:
+    """Whether each moment is at, or within QUIET_AFTER_LOW_MINUTES after, a low reading."""
+    return glucose.window(moments, QUIET_AFTER_LOW_MINUTES * MINUTE + 1).lowest() < LOW_MG_DL

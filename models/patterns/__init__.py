@@ -1,18 +1,24 @@
-"""The risk of a low, a high and a severe high in the next meal's block, from trees that a patient can read."""
+"""The chance of a low, a high and a severe high around the next meal, from trees that a patient can read.
+
+See docs/methods/patterns.md.
+"""
 
 from core.analysis.risk import Risk
+from models.common.predictor import Predictor, has_sensor
 from models.patterns.examples import block_outcomes
-from models.patterns.fit import fit_personal, fit_population
-from models.patterns.outlook import Finding, Outlook, Personal, Population, predict, trees
+from models.patterns.explanation import Finding
+from models.patterns.fitting import fit_personal, fit_population
+from models.patterns.model import Personal, Population, Prediction, predict, trees
 from models.patterns.tree import Condition, Node, Split, Tree
 
 __all__ = [
+    "PREDICTOR",
     "Condition",
     "Finding",
     "Node",
-    "Outlook",
     "Personal",
     "Population",
+    "Prediction",
     "Risk",
     "Split",
     "Tree",
@@ -22,3 +28,12 @@ __all__ = [
     "predict",
     "trees",
 ]
+
+PREDICTOR: Predictor[Population, Personal, Prediction] = Predictor(
+    name="patterns",
+    population_type=Population,
+    learns_from=has_sensor,
+    fit_population=lambda cohort: fit_population(cohort.histories),
+    fit_personal=lambda patient, population, current: fit_personal(patient.history, population, current),
+    predict=lambda query, population, personal: predict(query.history, query.moments, population, personal),
+)

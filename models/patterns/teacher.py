@@ -14,8 +14,8 @@ from core.analysis.risk import Risk
 from core.arrays import Floats
 from core.features.days import USUAL_RATE
 from core.features.names import SATURDAY, Feature, Measure
+from models.patterns.constraints import DIRECTIONS
 from models.patterns.examples import Examples
-from models.patterns.physiology import DIRECTIONS
 
 _FOR_HIGHS = (Feature.GLUCOSE, Feature.HEADING, Feature.MEAN_24H, Feature.USUAL_RISE, Feature.USUAL_PEAK)
 MAIN_FEATURES = {

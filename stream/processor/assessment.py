@@ -1,4 +1,6 @@
-"""The models' view of a run of readings. They run over all of it at once, as arrays."""
+"""The predictions for a run of sensor readings, computed for all of them at once."""
+
+from typing import Any
 
 import numpy as np
 
@@ -6,18 +8,25 @@ from core.history import History
 from core.preferences import Preferences
 from models import day, forecast, low_soon, night, patterns
 from models.bundle import Models
+from models.common.predictor import PredictionT, Predictor, Query
 
 
 class Assessment:
+    """`block`, `forecast` and `low` have a row for each of `moments`, and exist only if there are any."""
+
     def __init__(self, history: History, models: Models, preferences: Preferences, moments: list[int]) -> None:
         self.history, self.models, self.preferences = history, models, preferences
         self.moments = np.array(moments, dtype=np.int64)
         self._row = {moment: row for row, moment in enumerate(moments)}
         if moments:
-            shared, own = models.population, models.personal
-            self.block = patterns.predict(history, self.moments, shared.patterns, own.trees)
-            self.forecast = forecast.predict(history, self.moments, shared.forecast, own.forests)
-            self.low = low_soon.predict(history, self.moments, self.forecast, shared.low_soon, own.low_rule)
+            query = Query(history, self.moments, preferences.diabetes_type)
+            self.block = models.predict(patterns.PREDICTOR, query)
+            self.forecast = models.predict(forecast.PREDICTOR, query)
+            self.low = models.predict(low_soon.PREDICTOR, query)
+
+    def predict(self, predictor: Predictor[Any, Any, PredictionT], *moments: int) -> PredictionT:
+        """Run any predictor for this patient, at any moments."""
+        return self.models.predict(predictor, Query(self.history, np.array(moments), self.preferences.diabetes_type))
 
     def low_warning(self, moment: int) -> tuple[low_soon.Reason, float] | None:
         row = self._row[moment]
@@ -26,11 +35,10 @@ class Assessment:
     def findings_at(self, moment: int) -> tuple[patterns.Finding, ...]:
         if moment in self._row:
             return self.block.findings(self._row[moment])
-        shared, own = self.models.population, self.models.personal
-        return patterns.predict(self.history, np.array([moment]), shared.patterns, own.trees).findings(0)
+        return self.predict(patterns.PREDICTOR, moment).findings(0)
 
     def night_at(self, *moments: int) -> night.Prediction:
-        return night.predict(self.history, np.array(moments), self.models.population.night, self.models.personal.nights)
+        return self.predict(night.PREDICTOR, *moments)
 
     def day_at(self, *moments: int) -> day.Prediction:
-        return day.predict(self.history, np.array(moments), self.models.population.day, self.preferences.diabetes_type)
+        return self.predict(day.PREDICTOR, *moments)

@@ -28,7 +28,7 @@ async def list_patterns(turn: Turn, _text: str) -> None:
         return await turn.say(
             localizer.say("Patterns need a sensor. With a meter, /now gives the chance of a low in the next 24 hours.")
         )
-    trees = patterns.trees(snapshot.models.population.patterns, snapshot.models.personal.trees)
+    trees = patterns.trees(snapshot.models.population.patterns, snapshot.models.personal.patterns)
     paragraphs = [
         localizer.say("Your patterns"),
         localizer.say("Each gives the chance for the four and a half hours from just before a meal."),

@@ -89,7 +89,7 @@ async def _tell(turn: Turn, models: Models, paragraphs: list[str], drawn: list[F
 def _tree_behind(finding: Finding, models: Models) -> Tree | None:
     """None if no tree in service gives this finding: a picture of another would show a path that was not taken."""
     shared = models.population.patterns
-    for tree in (*patterns.trees(shared, models.personal.trees), *shared.seasoned_trees, *shared.trees):
+    for tree in (*patterns.trees(shared, models.personal.patterns), *shared.seasoned_trees, *shared.trees):
         if finding.leaf < len(tree.nodes) and tree.personal == finding.personal:
             found = tree.pattern(finding.leaf), tree.nodes[finding.leaf].probability
             if found == (finding.pattern, finding.probability):

@@ -13,7 +13,8 @@ from core.events import Kind
 from core.history import History
 from models.common.outcomes import day_outcomes
 from models.day.features import STUDY_COLUMNS, Log
-from models.day.model import boosted_trees, fit_population, predict
+from models.day.fitting import boosted_trees, fit_population
+from models.day.model import predict
 from models.studies.scoring.measures import auc, mean, patient_folds, recall_at_few_false
 from models.studies.table import Table
 

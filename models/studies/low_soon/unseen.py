@@ -14,9 +14,8 @@ from core.history import History
 from core.series import Series
 from core.units import LOW_MG_DL
 from models import forecast
-from models.common.outcomes import low_onsets
+from models.common.low_warnings import LEAST_LEAD, low_within
 from models.low_soon.fitting import fit_population
-from models.low_soon.labels import LEAST_LEAD, low_within
 from models.low_soon.model import REPEAT_MINUTES, by_trees, predict
 from models.low_soon.terms import read_terms
 from models.studies.scoring.measures import patient_folds
@@ -66,7 +65,7 @@ def tally(glucose: Series, firing: Bools) -> Tally:
     for time in glucose.time[firing & (glucose.value >= LOW_MG_DL)].tolist():
         if not times or time - times[-1] >= REPEAT_MINUTES * MINUTE:
             times.append(time)
-    sent, onsets = np.array(times, dtype=np.int64), low_onsets(glucose)
+    sent, onsets = np.array(times, dtype=np.int64)(glucose)
     leads = onsets - np.append(sent, np.inf)[sent.searchsorted(onsets - HOUR)]
     return Tally(
         len(onsets), (leads[leads >= LEAST_LEAD] / MINUTE).tolist(), int((~low_within(glucose, sent, HOUR)).sum())

@@ -13,7 +13,7 @@ from core.series import Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.common.outcomes import HIGH_NIGHT_SHARE, ON_TARGET_SHARE
 from models.night.features import COMMON_BEDTIME
-from models.night.model import bedtimes
+from models.night.fitting import bedtimes
 
 STEP = 5 * MINUTE
 NIGHT_ENDS_AFTER, NIGHT_LASTS = 6 * HOUR, 4 * HOUR

@@ -11,7 +11,8 @@ from models.bundle import TRAINING_SPAN
 from models.common.blend import chances_of
 from models.common.outcomes import NIGHT_OUTCOMES, night_outcomes
 from models.night.features import COMMON_BEDTIME, Evening
-from models.night.model import Population, bedtimes, fit_personal, fit_population, predict
+from models.night.fitting import bedtimes, fit_personal, fit_population
+from models.night.model import Population, predict
 from models.studies.scoring.measures import auc, mean, patient_folds
 from models.studies.table import Table
 

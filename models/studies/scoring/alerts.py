@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from core.analysis.episodes import new_low_onsets
 from core.analysis.risk import Risk
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, HOUR, MINUTE, wall
 from core.events import Kind
 from core.series import Series
 from core.units import LOW_MG_DL
-from models.common.outcomes import following, low_onsets
+from models.common.outcomes import following
 from models.studies.scoring.cases import block_cases, came_true
 from models.studies.scoring.measures import mean
 from models.studies.scoring.nightscout import ar2_warns
@@ -52,7 +53,7 @@ def block_alerts(sensors: Sequence[Replayed]) -> Table:
 
 def low_warnings(sensors: Sequence[Replayed]) -> Table:
     days = sum(patient.days_worn for patient in sensors)
-    onsets = [low_onsets(patient.history.glucose) for patient in sensors]
+    onsets = [new_low_onsets(patient.history.glucose) for patient in sensors]
     rows: list[list[str | int | float | None]] = []
     for name, warner in WARNERS.items():
         sent = [warner(patient, patient.history.glucose) for patient in sensors]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from core.analysis.episodes import Episode, highs, lows
+from core.analysis.episodes import Episode, consensus_highs, consensus_lows
 from core.clock import HOUR, MINUTE
 from core.series import EMPTY, Series
 
@@ -16,29 +16,29 @@ def trace(*stretches, every=5):
 @pytest.mark.parametrize("every", [1, 5, 15])
 def test_every_sensor_finds_the_same_episodes(every):
     glucose = trace((15, 65), (15, 50), (15, 100), (15, 60), (45, 260), every=every)
-    assert lows(glucose) == [Episode(HOUR, 90 * MINUTE, 50), Episode(105 * MINUTE, 2 * HOUR, 60)]
-    assert [episode.minutes for episode in lows(glucose, 54)] == [15]
-    assert highs(glucose) == [Episode(2 * HOUR, 165 * MINUTE, 260)]
+    assert consensus_lows(glucose) == [Episode(HOUR, 90 * MINUTE, 50), Episode(105 * MINUTE, 2 * HOUR, 60)]
+    assert [episode.minutes for episode in consensus_lows(glucose, 54)] == [15]
+    assert consensus_highs(glucose) == [Episode(2 * HOUR, 165 * MINUTE, 260)]
 
 
 @pytest.mark.parametrize(("every", "minutes"), [(1, 14), (5, 10)])
 def test_a_shorter_dip_is_no_episode(every, minutes):
-    assert lows(trace((minutes, 50), every=every)) == []
+    assert consensus_lows(trace((minutes, 50), every=every)) == []
 
 
 def test_a_brief_return_does_not_end_an_episode():
-    assert lows(trace((15, 60), (10, 75), (5, 55))) == [Episode(HOUR, 90 * MINUTE, 55)]
+    assert consensus_lows(trace((15, 60), (10, 75), (5, 55))) == [Episode(HOUR, 90 * MINUTE, 55)]
 
 
 def test_a_missed_reading_does_not_split_an_episode_but_a_long_gap_does():
-    assert [episode.minutes for episode in lows(trace((10, 60), (5, None), (10, 60)))] == [25]
-    assert [episode.minutes for episode in lows(trace((20, 60), (120, None), (30, 60)))] == [20, 30]
+    assert [episode.minutes for episode in consensus_lows(trace((10, 60), (5, None), (10, 60)))] == [25]
+    assert [episode.minutes for episode in consensus_lows(trace((20, 60), (120, None), (30, 60)))] == [20, 30]
 
 
 def test_one_reading_before_a_gap_is_no_episode():
-    assert lows(trace((5, 60), (30, None))) == []
+    assert consensus_lows(trace((5, 60), (30, None))) == []
 
 
 def test_the_limits_themselves_are_in_range():
     glucose = trace((30, 70), (30, 180))
-    assert lows(glucose) == highs(glucose) == lows(EMPTY) == []
+    assert consensus_lows(glucose) == consensus_highs(glucose) == consensus_lows(EMPTY) == []

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from core.analysis.episodes import new_low_onsets
 from core.clock import DAY, HOUR, MINUTE
 from core.series import EMPTY, Series
-from models.common.outcomes import day_outcomes, low_onsets, night_outcomes
+from models.common.outcomes import day_outcomes, night_outcomes
 from tests.sensor_logs import sensor
 
 NAN = np.nan
@@ -23,7 +24,7 @@ CLEAR = [100] * 8
     ids=["lasting", "brief", "relapse", "after a gap", "across a gap", "no readings"],
 )
 def test_a_low_is_new_when_it_lasts_and_follows_a_clear_half_hour(values, onsets):
-    assert low_onsets(sensor(values, start=0)).tolist() == [5 * MINUTE * index for index in onsets]
+    assert new_low_onsets(sensor(values, start=0)).tolist() == [5 * MINUTE * index for index in onsets]
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from core.history import History
 from glycast.demo.simulation import MONDAY
 from models import day
 from models.common import codec
+from models.day.explanation import Factor
 from models.day.features import COLUMNS, Log
-from models.day.outlook import Factor
 from models.studies.day.study import study
 from tests.meter_logs import meter_log
 

@@ -14,9 +14,9 @@ from glycast.demo.simulation import MONDAY, simulate
 from models import night
 from models.common import codec
 from models.common.outcomes import night_outcomes
+from models.night.explanation import COLUMNS, Factor
 from models.night.features import Column, Evening
-from models.night.model import bedtimes
-from models.night.outlook import COLUMNS, Factor
+from models.night.fitting import bedtimes
 from models.studies.scoring.measures import auc
 from tests.meter_logs import meter_log
 from tests.sensor_logs import BEDTIME, history_of, sensor, wandering

@@ -25,7 +25,7 @@ from models.patterns import (
     predict,
     trees,
 )
-from models.patterns.physiology import DIRECTIONS, thresholds
+from models.patterns.constraints import DIRECTIONS, thresholds
 from tests.meal_logs import planted
 from tests.sensor_logs import history_of, sensor, wandering
 

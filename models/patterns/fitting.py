@@ -15,8 +15,8 @@ from core.features.days import habits
 from core.features.names import Feature, Measure
 from core.history import History
 from models.patterns.examples import FEATURES, Examples
-from models.patterns.grow import Grower
-from models.patterns.outlook import Personal, Population, trees
+from models.patterns.grower import Grower
+from models.patterns.model import Personal, Population, trees
 from models.patterns.teacher import Teacher
 from models.patterns.tree import Tree
 

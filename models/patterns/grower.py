@@ -13,8 +13,8 @@ from msgspec.structs import replace
 from core.analysis.risk import Risk
 from core.arrays import Floats, Ints
 from core.features.names import Feature
+from models.patterns.constraints import DIRECTIONS, thresholds
 from models.patterns.examples import Examples
-from models.patterns.physiology import DIRECTIONS, thresholds
 from models.patterns.tree import BEYOND, WITHIN, Node, Split, Tree
 
 MOST_CONDITIONS = 4
