@@ -6,6 +6,7 @@ The baseline is WeasyPrint alone on plain text. Imports are not timed. Exits wit
 CPU time than its target.
 """
 
+import argparse
 import io
 import statistics
 import sys
@@ -46,7 +47,7 @@ def timed(label: str, work: Callable[[], object], runs: int = RUNS) -> float:
     return statistics.median(cpu)
 
 
-def admit(db: Database, record: list[Event], clinician_id: int | None = None, daily_pages: bool = False) -> int:
+def add_patient(db: Database, record: list[Event], clinician_id: int | None = None, daily_pages: bool = False) -> int:
     with db.write() as connection:
         patient = people.add(connection, "Simulated", None, Preferences(report_daily_pages=daily_pages), MONDAY)
         events.add(connection, [events.Row(patient.id, event, "simulation") for event in record])
@@ -59,7 +60,7 @@ def main(folder: str) -> bool:
     db = Database(f"sqlite:///{folder}/glycast.db")
     db.upgrade()
     context, record = WorkerContext(db, population.load()), simulate(RECORD_DAYS)
-    brief, daily = admit(db, record), admit(db, record, daily_pages=True)
+    brief, daily = add_patient(db, record), add_patient(db, record, daily_pages=True)
 
     def report(patient_id: int, days: int) -> bytes:
         return patient_report(context, patient_id, days, NOW, pdf=True)[1]
@@ -73,15 +74,16 @@ def main(folder: str) -> bool:
     timed(f"{RECORD_DAYS} days", partial(report, brief, RECORD_DAYS))
     timed("baseline: plain text", partial(rendering.pdf, ("<p>" + "Some plain words. " * 20) * 50))
 
-    clinician, recent = admit(db, []), [e for e in record if e.kind is Kind.GLUCOSE and e.time > NOW - 14 * DAY]
+    clinician, recent = add_patient(db, []), [e for e in record if e.kind is Kind.GLUCOSE and e.time > NOW - 14 * DAY]
     for _ in range(CLINIC_PATIENTS):
-        admit(db, recent, clinician)
+        add_patient(db, recent, clinician)
     timed(f"summary of {CLINIC_PATIENTS} patients", partial(summary_posts, context, clinician, NOW), runs=1)
     db.close()
     return max(fortnights) <= TARGET_SECONDS
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter).parse_args()
     if not rendering.can_make_pdf():
         sys.exit("This benchmark needs Pango.")
     with tempfile.TemporaryDirectory() as scratch:

@@ -14,6 +14,7 @@ MINUTE = 60
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 WEEK = 7 * DAY
+MINUTES_A_DAY = DAY // MINUTE
 END_OF_TIME = int(datetime(2100, 1, 1, tzinfo=UTC).timestamp())
 
 CLOCK_SKEW = 5 * MINUTE  # how far ahead of ours a device's clock may run

@@ -1,4 +1,4 @@
-"""What happens to a patient: readings, meals, doses and activity."""
+"""Events: readings, meals, doses and activity, with their checks and the removal of copies."""
 
 from collections import defaultdict
 from collections.abc import Iterable

@@ -20,7 +20,7 @@ HABIT_DAYS = 21
 # ALL_READINGS_FOR, as `every(5 * MINUTE)` for FINE_READINGS_FOR, and as `every(15 * MINUTE)` beyond that.
 ALL_READINGS_FOR = 5 * HOUR
 FINE_READINGS_FOR = 3 * DAY
-KEPT_FOR = {
+ROLLING_SPANS = {
     Kind.GLUCOSE: (HABIT_DAYS + 2) * DAY,
     Kind.SCAN: DAY,
     Kind.FINGERSTICK: (HABIT_DAYS + 2) * DAY,
@@ -42,7 +42,7 @@ class History:
 
     @classmethod
     def of(cls, events: Iterable[Event], zone: ZoneInfo = UTC_ZONE) -> "History":
-        return cls(zone, _columns(events))
+        return cls(zone, _series_by_kind(events))
 
     def __getitem__(self, kind: Kind) -> Series:
         return self.series.get(kind, EMPTY)
@@ -69,17 +69,17 @@ class History:
         return cast(T, self._by_day[summarise, day])
 
     def extended(self, events: Iterable[Event]) -> "History":
-        added = _columns(events)
+        added = _series_by_kind(events)
         if not added:
             return self
         earliest_day = day_of(min(int(series.time[0]) for series in added.values()), self.zone)
-        still_true = {key: summary for key, summary in self._by_day.items() if key[1] <= earliest_day}
+        still_valid = {key: summary for key, summary in self._by_day.items() if key[1] <= earliest_day}
         joined = {kind: self[kind].joined(series) for kind, series in added.items()}
-        return History(self.zone, {**self.series, **joined}, still_true)
+        return History(self.zone, {**self.series, **joined}, still_valid)
 
     def rolling(self, now: int) -> "History":
-        """The bounded part that live features read from `now` on. See KEPT_FOR."""
-        kept = {kind: series.between(now - KEPT_FOR[kind], END_OF_TIME) for kind, series in self.series.items()}
+        """The bounded part that live features read from `now` on. See ROLLING_SPANS."""
+        kept = {kind: series.between(now - ROLLING_SPANS[kind], END_OF_TIME) for kind, series in self.series.items()}
         glucose, fine, whole = kept.get(Kind.GLUCOSE, EMPTY), now - FINE_READINGS_FOR, now - ALL_READINGS_FOR
         kept[Kind.GLUCOSE] = (
             glucose.between(0, fine)
@@ -95,7 +95,7 @@ class History:
         )
 
 
-def _columns(events: Iterable[Event]) -> dict[Kind, Series]:
+def _series_by_kind(events: Iterable[Event]) -> dict[Kind, Series]:
     by_kind: defaultdict[Kind, list[Event]] = defaultdict(list)
     for event in events:
         by_kind[event.kind].append(event)

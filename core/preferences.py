@@ -1,4 +1,4 @@
-"""What a person has chosen."""
+"""A person's settings."""
 
 from zoneinfo import ZoneInfo
 

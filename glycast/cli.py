@@ -9,7 +9,7 @@ import click
 from core.errors import InputError
 
 # Each is defined, under its own name, in the module of that name in glycast.commands.
-COMMANDS = (
+COMMAND_NAMES = (
     "demo",
     "serve",
     "worker",
@@ -27,12 +27,12 @@ COMMANDS = (
 )
 
 
-class _Commands(click.Group):
+class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(COMMANDS)
+        return list(COMMAND_NAMES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
+        if cmd_name not in COMMAND_NAMES:
             return None
         name = cmd_name.replace("-", "_")
         command: click.Command = getattr(importlib.import_module(f"glycast.commands.{name}"), name)
@@ -52,7 +52,7 @@ class _Commands(click.Group):
             raise click.ClickException(f"{error.filename}: {error.strerror}") from None
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="glycast")
 def main() -> None:
     """Explained glucose alerts for people with type 1 diabetes."""

@@ -28,7 +28,7 @@ def measure(quick: bool) -> Iterator[Figure]:
         start = int(time.time()) - steps * patients.STEP
         with db.write() as connection:
             patients.enrol(connection, count)
-            patients.give_pasts(connection, count, start, PAST_DAYS)
+            patients.add_histories(connection, count, start, PAST_DAYS)
         events = asyncio.run(_produce(broker.address, count, steps, start))
         idle = _idle_rate(broker.address, count * steps, count * WARM_STEPS)
         rate = asyncio.run(_worker_rate(db, broker.address, count * steps, count * WARM_STEPS, events))

@@ -36,7 +36,7 @@ TARGET_SECONDS = 1
 ROUNDS = ("just after a start", "steady", "while retraining and reports run")
 
 
-class _Timed(LoopbackTelegram):
+class _TimedTelegram(LoopbackTelegram):
     def __init__(self) -> None:
         super().__init__()
         self.alerted_at: dict[int, float] = {}
@@ -62,7 +62,10 @@ async def _measure(db: Database, quick: bool, engine: str, **settings: object) -
     with db.write() as connection:
         tokens = _prepare(connection, enrolled, posting)
     async with AsyncExitStack() as stack:
-        telegram, folder = await stack.enter_async_context(_Timed()), Path(stack.enter_context(TemporaryDirectory()))
+        telegram, folder = (
+            await stack.enter_async_context(_TimedTelegram()),
+            Path(stack.enter_context(TemporaryDirectory())),
+        )
         for chat_id in tokens:
             telegram.user(chat_id=chat_id)
         settings |= {
@@ -101,14 +104,14 @@ async def _measure(db: Database, quick: bool, engine: str, **settings: object) -
 def _prepare(connection: Connection, enrolled: int, posting: int) -> dict[int, str]:
     now = int(time.time())
     patients.enrol(connection, enrolled)
-    patients.give_pasts(connection, posting, now)
+    patients.add_histories(connection, posting, now)
     planned = [{"person_id": each, "name": job.name} for each in range(1, enrolled + 1) for job in JOBS]
     connection.execute(jobs.table.insert().values(due_at=now + DAY), planned)
     return {each: people.renew_token(connection, each) for each in range(1, posting + 1)}
 
 
 async def _round(
-    number: int, tokens: dict[int, str], phones: aiohttp.ClientSession, url: str, telegram: _Timed
+    number: int, tokens: dict[int, str], phones: aiohttp.ClientSession, url: str, telegram: _TimedTelegram
 ) -> list[float]:
     """Each phone posts at its own time, however slowly the others are answered, and the clock runs from then."""
     started = time.monotonic()
@@ -127,7 +130,7 @@ async def _round(
     return [telegram.alerted_at[patient] - due_at[patient] for patient in lows]
 
 
-async def _bare_calls(phones: aiohttp.ClientSession, telegram: _Timed) -> list[float]:
+async def _bare_calls(phones: aiohttp.ClientSession, telegram: _TimedTelegram) -> list[float]:
     url, seconds = f"{telegram.access.url}/bot{telegram.access.token}/sendMessage", []
     for _ in range(100):
         started = time.monotonic()

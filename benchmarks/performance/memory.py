@@ -29,7 +29,7 @@ CACHE_MB = 10
 def measure(quick: bool) -> Iterator[Figure]:
     spans = (25, 30) if quick else (30, 300)
     record = simulate(spans[-1])
-    models = Models.decode(shipped(), patients.originals()[0].models)
+    models = Models.decode(shipped(), patients.templates()[0].models)
     lived = [[event for event in record if event.time < MONDAY + days * DAY] for days in spans]
     early, late = (_kilobytes(_live_through(events, models)) for events in lived)
     whole = (pd.DataFrame([(e.time, e.kind, e.value) for e in events]).astype({1: "category"}) for events in lived)
@@ -79,10 +79,10 @@ def _live_through(events: list[Event], models: Models) -> Callable[[], State]:
 
 
 def _model_cache(megabytes: int) -> Figure:
-    count = 3 * megabytes * MEGABYTE // codec.unpacked_size(patients.originals()[0].models)
+    count = 3 * megabytes * MEGABYTE // codec.unpacked_size(patients.templates()[0].models)
     with patients.new_database() as db, db.write() as connection:
         patients.enrol(connection, count)
-        patients.give_pasts(connection, count, MONDAY, days=1)
+        patients.add_histories(connection, count, MONDAY, days=1)
 
         def filled(bound: int) -> PatientModels:
             cache = PatientModels(shipped(), bound)

@@ -22,13 +22,13 @@ from models.bundle import Models
 from stream.engine.envelope import Entry, Envelope
 from tests.harness import shipped
 
-ORIGINALS = 4
+TEMPLATES = 4
 PAST_DAYS = 25  # more than the rolling state keeps
 STEP = 5 * MINUTE
 
 
 @dataclass(frozen=True)
-class Original:
+class PatientTemplate:
     """Times count from the end of the past, which is a midday of the simulation."""
 
     past: list[Event]
@@ -40,29 +40,29 @@ class Original:
 
 
 @cache
-def originals() -> list[Original]:
+def templates() -> list[PatientTemplate]:
     """The first who earn both their own trees and their own forests, which are the costly ones to serve."""
-    found = list(islice(filter(_has_own_models, map(_original, range(10 * ORIGINALS))), ORIGINALS))
-    assert len(found) == ORIGINALS, "too few simulated patients earn personal models"
+    found = list(islice(filter(_has_own_models, map(_simulate_template, range(10 * TEMPLATES))), TEMPLATES))
+    assert len(found) == TEMPLATES, "too few simulated patients earn personal models"
     return found
 
 
-def original_of(patient_id: int) -> Original:
-    return originals()[(patient_id - 1) % ORIGINALS]
+def template_of(patient_id: int) -> PatientTemplate:
+    return templates()[(patient_id - 1) % TEMPLATES]
 
 
-def _original(seed: int) -> Original:
+def _simulate_template(seed: int) -> PatientTemplate:
     record = simulate(PAST_DAYS + 1.5, seed=seed)
     end = record[0].time + PAST_DAYS * DAY + DAY // 2
     past = [event for event in record if event.time < end]
     steps: list[list[Event]] = [[] for _ in range(DAY // STEP + 1)]
     for event in shifted(record[len(past) :], -end):
         steps[-(-event.time // STEP)].append(event)
-    return Original(shifted(past, -end), steps[:-1], bundle.retrain(History.of(past), Models(shipped())))
+    return PatientTemplate(shifted(past, -end), steps[:-1], bundle.retrain(History.of(past), Models(shipped())))
 
 
-def _has_own_models(original: Original) -> bool:
-    own = Models.decode(shipped(), original.models).personal
+def _has_own_models(template: PatientTemplate) -> bool:
+    own = Models.decode(shipped(), template.models).personal
     return own.has_own_trees and own.forests is not None
 
 
@@ -71,7 +71,7 @@ def shifted(record: list[Event], seconds: int) -> list[Event]:
 
 
 def envelope(patient_id: int, step: int, start: int) -> Envelope:
-    entries = tuple(map(Entry.of, shifted(original_of(patient_id).steps[step], start)))
+    entries = tuple(map(Entry.of, shifted(template_of(patient_id).steps[step], start)))
     return Envelope(patient=patient_id, received=start + step * STEP, source="benchmark", events=entries)
 
 
@@ -88,19 +88,19 @@ def enrol(connection: Connection, count: int) -> None:
         people.add(connection, "Simulated", number, Preferences(), int(time.time()))
 
 
-def give_pasts(connection: Connection, count: int, start: int, days: int = PAST_DAYS) -> None:
+def add_histories(connection: Connection, count: int, start: int, days: int = PAST_DAYS) -> None:
     """To the first `count` patients, with their models. A past longer than the simulated one repeats it."""
     table, columns = events.table, events.table.c
     for patient_id in range(1, count + 1):
-        original = original_of(patient_id)
-        personal_models.put(connection, patient_id, bundle.version_of(original.models), original.models, start)
-        if patient_id <= ORIGINALS:
-            span = [event for event in original.past if event.time >= -min(days, PAST_DAYS) * DAY]
+        template = template_of(patient_id)
+        personal_models.put(connection, patient_id, bundle.version_of(template.models), template.models, start)
+        if patient_id <= TEMPLATES:
+            span = [event for event in template.past if event.time >= -min(days, PAST_DAYS) * DAY]
             record = [e for back in range(0, days, PAST_DAYS) for e in shifted(span, start - back * DAY)]
             events.add(connection, [events.Row(patient_id, event, "benchmark") for event in record])
         else:
             copied = select(literal(patient_id), columns.kind, columns.time, columns.value, columns.source)
-            copied = copied.where(columns.patient_id == (patient_id - 1) % ORIGINALS + 1)
+            copied = copied.where(columns.patient_id == (patient_id - 1) % TEMPLATES + 1)
             connection.execute(table.insert().from_select(["patient_id", "kind", "time", "value", "source"], copied))
     if connection.dialect.name == "postgresql":
         connection.execute(text("ANALYZE"))  # as autovacuum would have by now

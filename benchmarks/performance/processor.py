@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestRegressor
 from sklearn.tree import DecisionTreeClassifier
 
 from benchmarks.performance.figure import Figure
-from benchmarks.performance.patients import STEP, original_of, originals, shifted
+from benchmarks.performance.patients import STEP, shifted, template_of, templates
 from core.clock import DAY
 from core.preferences import Preferences
 from glycast.demo.simulation import MONDAY
@@ -30,7 +30,7 @@ def measure(quick: bool) -> Iterator[Figure]:
     patients, steps = (8, 12) if quick else (200, 48)
     rate = readings_a_second(patients, steps)
     for trees, note in ((DEFAULT_TREES, "scikit-learn's default"), (TREES, "as many as Glycast's")):
-        plain = Plain(trees).readings_a_second(10 if quick else 150)
+        plain = PandasBaseline(trees).readings_a_second(10 if quick else 150)
         yield Figure(
             f"Processor, {patients} patients interleaved",
             f"{rate:,.0f} readings/s: {rate / plain:.1f} times",
@@ -42,25 +42,25 @@ def measure(quick: bool) -> Iterator[Figure]:
 
 def readings_a_second(patients: int, steps: int) -> float:
     """After a first reading each, which works out what is kept for the rest of the day."""
-    pasts = {id(original): original.history(START) for original in originals()}
-    ward = []
-    for original in map(original_of, range(1, patients + 1)):
-        state = State(Preferences(), pasts[id(original)].rolling(START), AlertState())
-        arrivals = [Arrival(START + step * STEP, shifted(original.steps[step], START)) for step in range(steps + 1)]
-        ward.append((state, Models.decode(shipped(), original.models), arrivals))
+    pasts = {id(template): template.history(START) for template in templates()}
+    prepared = []
+    for template in map(template_of, range(1, patients + 1)):
+        state = State(Preferences(), pasts[id(template)].rolling(START), AlertState())
+        arrivals = [Arrival(START + step * STEP, shifted(template.steps[step], START)) for step in range(steps + 1)]
+        prepared.append((state, Models.decode(shipped(), template.models), arrivals))
     for step in range(steps + 1):
         if step == 1:
             started = time.process_time()
-        for state, models, arrivals in ward:
+        for state, models, arrivals in prepared:
             process(state, models, [arrivals[step]], arrivals[step].received)
     return patients * steps / (time.process_time() - started)
 
 
-class Plain:
+class PandasBaseline:
     """The obvious way: a pandas window, a tree for each of four risks and a forest for each horizon."""
 
     def __init__(self, trees: int) -> None:
-        glucose = originals()[0].history(START).glucose
+        glucose = templates()[0].history(START).glucose
         self.trace = pd.Series(glucose.value, pd.to_datetime(glucose.time, unit="s"))
         ends = np.arange(DAY_OF_READINGS, len(self.trace) - DAY_OF_READINGS, 12)
         rows = pd.concat([self.features(self.trace.iloc[end - DAY_OF_READINGS : end + 1]) for end in ends])

@@ -23,7 +23,7 @@ def measure(quick: bool) -> Iterator[Figure]:
         for (count, past_days), engine in engines.items():
             with engine.db.write() as connection:
                 patients.enrol(connection, count)
-                patients.give_pasts(connection, count, START, past_days)
+                patients.add_histories(connection, count, START, past_days)
             _step(engine, count, 0)  # loads the caches
         for step in range(1, steps + 1):  # in turn, so that a slow spell of the machine falls on all three
             for size, engine in engines.items():

@@ -22,7 +22,7 @@ MAIN_MEAL_AFTER = 2 * HOUR
 
 
 class Statistics(Struct, frozen=True):
-    """Of some readings, in mg/dL. `sd` is the sample's."""
+    """Summary statistics of some readings, in mg/dL. `sd` is the sample standard deviation."""
 
     readings: int
     mean: float
@@ -71,7 +71,7 @@ def main_meal_times(history: History) -> Ints:
     return meals[np.diff(meals, prepend=0) > MAIN_MEAL_AFTER]
 
 
-def covering(meals: Ints, instants: Ints) -> tuple[Ints, Ints]:
+def blocks_containing(meals: Ints, instants: Ints) -> tuple[Ints, Ints]:
     """The index of the first meal whose block holds each instant, and how many blocks hold it."""
     first = meals.searchsorted(instants - BLOCK_AFTER_MEAL, side="right")
     return first, meals.searchsorted(instants + BLOCK_BEFORE_MEAL, side="right") - first
@@ -81,32 +81,32 @@ def days_in_blocks(history: History) -> list[Day]:
     """Every day that has a reading."""
     meals = meal_times(history)
     days = np.unique(wall(history.glucose.time, history.zone) // DAY)
-    return [_day(history, day, meals) for day in days.tolist()]
+    return [_summarise_day(history, day, meals) for day in days.tolist()]
 
 
-def _day(history: History, day: int, meals: Ints) -> Day:
+def _summarise_day(history: History, day: int, meals: Ints) -> Day:
     start, end = midnight(day, history.zone), midnight(day + 1, history.zone)
     begun: list[tuple[int, Block]] = []
     for number, meal in enumerate(meals[(meals >= start) & (meals < end)].tolist(), start=1):
         within = history.between(meal - BLOCK_BEFORE_MEAL, meal + BLOCK_AFTER_MEAL)
         overlapped = int((abs(meals - meal) < BLOCK_LENGTH).sum()) > 1
-        begun.append((meal - BLOCK_BEFORE_MEAL, _block(within, number, meal, overlapped)))
+        begun.append((meal - BLOCK_BEFORE_MEAL, _summarise_block(within, number, meal, overlapped)))
     today = history.between(start, end)
-    rest = History(today.zone, {kind: _outside(series, meals) for kind, series in today.series.items()})
+    rest = History(today.zone, {kind: _outside_meal_blocks(series, meals) for kind, series in today.series.items()})
     if len(rest.glucose):
-        begun.append((int(rest.glucose.time[0]), _block(rest, 0, None, False)))
+        begun.append((int(rest.glucose.time[0]), _summarise_block(rest, 0, None, False)))
     glucose, swing = Statistics.of(today.glucose.value), mage(today.glucose.value)
     assert glucose is not None
     blocks = tuple(block for _, block in sorted(begun, key=lambda pair: pair[0]))
     return Day(day, glucose, None if math.isnan(swing) else swing, blocks)
 
 
-def _outside(series: Series, meals: Ints) -> Series:
-    free: Bools = covering(meals, series.time)[1] == 0
+def _outside_meal_blocks(series: Series, meals: Ints) -> Series:
+    free: Bools = blocks_containing(meals, series.time)[1] == 0
     return Series(series.time[free], series.value[free])
 
 
-def _block(within: History, number: int, meal: int | None, overlapped: bool) -> Block:
+def _summarise_block(within: History, number: int, meal: int | None, overlapped: bool) -> Block:
     carbs, boluses = within[Kind.CARBS].value, within[Kind.BOLUS].value
     return Block(
         number,

@@ -9,11 +9,10 @@ from msgspec import Struct
 from core.analysis.blocks import meal_times
 from core.analysis.risk import CHECK_IN_BEFORE_MEAL
 from core.arrays import Floats, Ints
-from core.clock import DAY, HOUR, MINUTE, at_minute, day_of, midnight, wall
+from core.clock import DAY, HOUR, MINUTE, MINUTES_A_DAY, at_minute, day_of, midnight, wall
 from core.events import Kind
 from core.history import HABIT_DAYS, History
 
-MINUTES_A_DAY = DAY // MINUTE
 COMMON_MINUTES = (8 * 60, 13 * 60, 19 * 60 + 30)
 CANDIDATE_MINUTES = np.arange(0, MINUTES_A_DAY, 15)
 
@@ -52,19 +51,25 @@ class Mealtime(Struct, frozen=True):
 
 
 def usual_meals(history: History, day: int) -> tuple[Mealtime, ...]:
-    """For `History.daily`. Never empty, and in the order of the day."""
+    """The usual mealtimes before `day`, in the order of the day and never empty. Call it through `History.daily`."""
     recent = history.between(midnight(day - HABIT_DAYS, history.zone), midnight(day, history.zone))
     for source, instants in ((Source.MEALS, meal_times(recent)), (Source.BOLUSES, recent[Kind.BOLUS].time)):
-        if kept := _learned(wall(instants, history.zone)):
+        if kept := _learn_mealtimes(wall(instants, history.zone)):
             regular = min(REGULAR_SHARE, max(kept.values()))  # so that no patient is left without any check-in
-            return tuple(Mealtime(minute, _name(minute), source, kept[minute] >= regular) for minute in sorted(kept))
-    return _fixed(COMMON_MINUTES, Source.COMMON)
+            return tuple(
+                Mealtime(minute, _meal_name(minute), source, kept[minute] >= regular) for minute in sorted(kept)
+            )
+    return _fixed_mealtimes(COMMON_MINUTES, Source.COMMON)
 
 
 def meal_due(history: History, known: int, after: int, own_minutes: Sequence[int] = ()) -> tuple[int, Mealtime]:
     """The first usual meal later than `after`, and its instant, going by the days before the one of `known`."""
     zone = history.zone
-    meals = _fixed(own_minutes, Source.SETTING) if own_minutes else history.daily(usual_meals, day_of(known, zone))
+    meals = (
+        _fixed_mealtimes(own_minutes, Source.SETTING)
+        if own_minutes
+        else history.daily(usual_meals, day_of(known, zone))
+    )
     today = day_of(after, zone)
     for day in range(today, today + 3):
         for meal in meals:
@@ -79,7 +84,7 @@ def already_eaten(history: History, known: int, meal_instant: int) -> bool:
     return bool(np.isnan(grams).any() or grams.sum() > SNACK_GRAMS)
 
 
-def _learned(wall_seconds: Ints) -> dict[int, float]:
+def _learn_mealtimes(wall_seconds: Ints) -> dict[int, float]:
     """The minutes of the day at which a check-in would have been best timed, with the share of days it was."""
     days, day = np.unique(wall_seconds // DAY, return_inverse=True)
     if len(days) < LEAST_LOGGED_DAYS:
@@ -89,23 +94,23 @@ def _learned(wall_seconds: Ints) -> dict[int, float]:
     np.logical_or.at(well_timed, day, (late > -EARLY_MINUTES) & (late <= LATE_MINUTES))
     share = well_timed.mean(axis=0)
     # Among times that would do equally well, the one nearest to the meals themselves.
-    merit: Floats = share + 0.2 * np.exp(-0.5 * (late / 30) ** 2).sum(axis=0) / len(days)
-    merit[share < LEAST_SHARE] = 0
+    score: Floats = share + 0.2 * np.exp(-0.5 * (late / 30) ** 2).sum(axis=0) / len(days)
+    score[share < LEAST_SHARE] = 0
     kept = {}
-    while merit[best := merit.argmax()] > 0:
+    while score[best := score.argmax()] > 0:
         kept[int(CANDIDATE_MINUTES[best])] = float(share[best])
-        merit[abs(_minutes_after(CANDIDATE_MINUTES, CANDIDATE_MINUTES[best])) < APART_MINUTES] = 0
+        score[abs(_minutes_after(CANDIDATE_MINUTES, CANDIDATE_MINUTES[best])) < APART_MINUTES] = 0
     return kept
 
 
 def _minutes_after(minutes: Ints, others: Ints) -> Ints:
-    """The shorter way round the clock."""
+    """The signed difference in minutes, taken the shorter way round the clock."""
     return np.asarray((minutes - others + MINUTES_A_DAY // 2) % MINUTES_A_DAY - MINUTES_A_DAY // 2)
 
 
-def _fixed(minutes: Sequence[int], source: Source) -> tuple[Mealtime, ...]:
-    return tuple(Mealtime(minute, _name(minute), source) for minute in sorted(set(minutes)))
+def _fixed_mealtimes(minutes: Sequence[int], source: Source) -> tuple[Mealtime, ...]:
+    return tuple(Mealtime(minute, _meal_name(minute), source) for minute in sorted(set(minutes)))
 
 
-def _name(minute: int) -> MealName:
+def _meal_name(minute: int) -> MealName:
     return next((name for name, (first, last) in NAMED_HOURS.items() if first <= minute / 60 < last), MealName.MEAL)

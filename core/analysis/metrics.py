@@ -88,7 +88,7 @@ class Metrics(Struct, frozen=True):
 
 
 def measure(glucose: Series, start: int, end: int) -> Metrics | None:
-    """From `start` up to, but not including, `end`. None if there is no reading."""
+    """The metrics from `start` up to, but not including, `end`. None if there is no reading."""
     period = glucose.between(start, end)
     if not len(period):
         return None

@@ -1,4 +1,4 @@
-"""The stretches of a record that patterns can be learned from, and what is wrong with the rest."""
+"""The periods of a record that patterns can be learned from, and warnings about the rest."""
 
 from enum import StrEnum
 
@@ -9,13 +9,13 @@ from core.analysis.blocks import meal_times
 from core.clock import DAY, HOUR
 from core.history import History
 
-LONGEST_GAP = 8 * HOUR  # of readings, not of meals: it is what a FreeStyle sensor remembers between scans
+LONGEST_GAP_IN_PERIOD = 8 * HOUR  # of readings, not of meals: it is what a FreeStyle sensor remembers between scans
 SHORTEST_PERIOD = DAY
 EXPECTED_MEALS_A_DAY = 3
 
 
 class Period(Struct, frozen=True):
-    """From its first reading to its last."""
+    """A stretch of the record without a long gap, from its first reading to its last."""
 
     start: int
     end: int
@@ -50,7 +50,7 @@ def valid_periods(history: History) -> tuple[list[Period], list[QualityWarning]]
         return [], [QualityWarning(Flaw.NO_MEALS)]
     unbroken = [
         Period(int(part[0]), int(part[-1]), int(((meals >= part[0]) & (meals <= part[-1])).sum()))
-        for part in np.split(time, np.flatnonzero(np.diff(time) > LONGEST_GAP) + 1)
+        for part in np.split(time, np.flatnonzero(np.diff(time) > LONGEST_GAP_IN_PERIOD) + 1)
     ]
     long_enough = [period for period in unbroken if period.end - period.start >= SHORTEST_PERIOD]
     valid = [period for period in long_enough if period.meals]

@@ -1,4 +1,4 @@
-"""What doses and meals put into the blood: plasma insulin, and the appearance of glucose from the gut.
+"""Plasma insulin from doses, and the appearance of glucose from meals.
 
 Every model is solved in closed form, with population parameters. A `_course` has a row per moment and a column per
 number of seconds `ahead` of it, from what was logged up to the moment. An entry without an amount counts as nothing.
@@ -10,11 +10,11 @@ from core.analysis.on_board import ABSORBED_WITHIN, GUT_PEAK_SECONDS, INSULIN_PE
 from core.arrays import Floats, Ints
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
-from core.history import KEPT_FOR, History
+from core.history import ROLLING_SPANS, History
 from core.series import Series, Window
 
 FURTHEST_AHEAD = 12 * HOUR
-NOW = np.zeros(1, dtype=np.int64)
+NOTHING_AHEAD = np.zeros(1, dtype=np.int64)
 
 # Hovorka et al. (2004). Weight is not logged, so everyone weighs 70 kg.
 INSULIN_CLEARED_PER_MINUTE = 0.138
@@ -33,7 +33,7 @@ DIGESTED_WITHIN = DAY  # enough for a meal of 350 g
 
 def plasma_insulin(history: History, moments: Ints) -> Floats:
     """mU/L, from boluses, basal rates and long-acting doses."""
-    return plasma_insulin_course(history, moments, NOW)[:, 0]
+    return plasma_insulin_course(history, moments, NOTHING_AHEAD)[:, 0]
 
 
 def plasma_insulin_course(history: History, moments: Ints, ahead: Ints) -> Floats:
@@ -69,7 +69,7 @@ def lehmann_course(history: History, moments: Ints, ahead: Ints) -> tuple[Floats
     """Grams of glucose appearing a minute, and grams that have appeared from the last day's meals.
 
     The stomach empties as a trapezoid, or as a triangle of the same height under 10.8 g. Either is a sum of four
-    ramps, and the gut's answer to a ramp is known.
+    ramps, and the gut's response to a ramp is known.
     """
     meals = history[Kind.CARBS].window(moments, DIGESTED_WITHIN)
     full_rate_minutes = np.fmax(meals.value, 0)[:, None] / EMPTYING_GRAMS_PER_MINUTE
@@ -83,12 +83,12 @@ def lehmann_course(history: History, moments: Ints, ahead: Ints) -> tuple[Floats
 
 
 def _from_basal(rates: Series, moments: Ints, ahead: Ints) -> Floats:
-    """The level that an earlier rate has settled at, plus the answer to each change since."""
-    settled = np.fmax(rates.held(moments - ABSORBED_WITHIN, KEPT_FOR[Kind.BASAL_RATE] - ABSORBED_WITHIN), 0)
+    """The steady state of the earlier rate, plus the response to each change of rate since."""
+    earlier_rate = np.fmax(rates.held(moments - ABSORBED_WITHIN, ROLLING_SPANS[Kind.BASAL_RATE] - ABSORBED_WITHIN), 0)
     changes = rates.window(moments, ABSORBED_WITHIN)
-    before = settled[changes.row]
+    before = earlier_rate[changes.row]
     np.copyto(before[1:], changes.value[:-1], where=changes.row[1:] == changes.row[:-1])
-    steady = settled[:, None] * float(_AFTER_BASAL[-1])
+    steady = earlier_rate[:, None] * float(_AFTER_BASAL[-1])
     return steady + _superposed(changes, changes.value - before, _AFTER_BASAL, ahead)
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from core.analysis.metrics import seconds_covered
 from core.arrays import Floats
-from core.clock import DAY, MINUTE, wall
+from core.clock import DAY, MINUTE, MINUTES_A_DAY, wall
 from core.series import Series
 
 PERCENTILES = (5, 25, 50, 75, 95)
-PROFILE_MINUTES = range(0, 24 * 60 + 1, 15)  # midnight is at both ends
-NEARBY = 30 * MINUTE
+PROFILE_MINUTES = range(0, MINUTES_A_DAY + 1, 15)  # midnight is at both ends
+HALF_WINDOW = 30 * MINUTE
 LEAST_DAYS = 3
 
 
@@ -20,8 +20,8 @@ def profile(glucose: Series, zone: ZoneInfo) -> Floats:
     found = np.full((len(PERCENTILES), len(PROFILE_MINUTES)), np.nan)
     clock, seconds = wall(glucose.time, zone), seconds_covered(glucose)
     for column, minute in enumerate(PROFILE_MINUTES):
-        day, into_window = np.divmod(clock - minute * MINUTE + NEARBY, DAY)
-        near = into_window <= 2 * NEARBY
+        day, into_window = np.divmod(clock - minute * MINUTE + HALF_WINDOW, DAY)
+        near = into_window <= 2 * HALF_WINDOW
         if len(np.unique(day[near])) >= LEAST_DAYS:
             values = glucose.value[near]
             found[:, column] = np.percentile(values, PERCENTILES, weights=seconds[near], method="inverted_cdf")

@@ -1,4 +1,4 @@
-"""What may go wrong in a block."""
+"""The risks that are predicted for a block, their glucose limits, and the time spans of a block."""
 
 from enum import StrEnum
 from typing import overload

@@ -1,4 +1,4 @@
-"""The curve that a physician's eye draws through sensor readings: a cubic smoothing spline. For pictures only."""
+"""A cubic smoothing spline through sensor readings. It is used only for charts."""
 
 import numpy as np
 from scipy.interpolate import make_smoothing_spline
@@ -6,7 +6,7 @@ from scipy.interpolate import make_smoothing_spline
 from core.clock import MINUTE
 from core.series import LONGEST_BRIDGED_GAP, Series
 
-STEP = 5 * MINUTE
+CURVE_STEP = 5 * MINUTE
 BANDWIDTH = 8 * MINUTE  # removes a sensor's jitter, and keeps the depth of a half-hour low
 LEAST_READINGS = 5  # what the spline needs
 
@@ -26,5 +26,5 @@ def _curve(stretch: Series) -> Series:
     x = (stretch.time - first) / BANDWIDTH
     readings_per_bandwidth = len(x) / x[-1]  # as the penalty, it smooths every sensor alike
     spline = make_smoothing_spline(x, stretch.value, lam=readings_per_bandwidth)
-    time = np.append(np.arange(first, last, STEP), last)
+    time = np.append(np.arange(first, last, CURVE_STEP), last)
     return Series(time, np.clip(spline((time - first) / BANDWIDTH), stretch.value.min(), stretch.value.max()))

@@ -1,1 +1,1 @@
-"""What a pattern can be made of: facts about a moment that a patient can check."""
+"""The features that patterns are made of. Each is a fact about a moment that a patient can check."""

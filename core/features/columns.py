@@ -17,15 +17,15 @@ from core.features.names import NEAR_LOW_MG_DL, Feature
 from core.history import History
 from core.series import FRESH_FOR, Series, Window
 
-TREND_OVER = 30 * MINUTE
-RECENT = 3 * HOUR
+TREND_FEATURE_SPAN = 30 * MINUTE
+RECENT_SPAN = 3 * HOUR
 MEAL_REMEMBERED_FOR = DAY  # a longer fast is a gap in the log
 SENSOR_RANGE_MG_DL = (40, 400)
 THURSDAY = 3  # the weekday of day 0
 
 
 @dataclass(frozen=True)
-class Place:
+class BlockPosition:
     """Where each moment lies among the blocks."""
 
     number: Ints
@@ -36,17 +36,17 @@ class Place:
 class Columns:
     """Features at rising moments, each worked out when it is first asked for. An unknown value is NaN.
 
-    Without a `place`, blocks are those of the meals logged by each moment.
+    Without a `position`, blocks are those of the meals logged by each moment.
     """
 
-    def __init__(self, history: History, moments: Ints, place: Place | None = None) -> None:
-        self.history, self.moments, self._given_place = history, moments, place
-        self._known: dict[Feature, Floats] = {}
+    def __init__(self, history: History, moments: Ints, position: BlockPosition | None = None) -> None:
+        self.history, self.moments, self._given_position = history, moments, position
+        self._computed: dict[Feature, Floats] = {}
 
     def __getitem__(self, feature: Feature) -> Floats:
-        if feature not in self._known:
-            self._known[feature] = _DEFINITIONS[feature](self) if len(self.moments) else np.empty(0)
-        return self._known[feature]
+        if feature not in self._computed:
+            self._computed[feature] = _DEFINITIONS[feature](self) if len(self.moments) else np.empty(0)
+        return self._computed[feature]
 
     def matrix(self, features: Sequence[Feature]) -> Floats:
         return np.column_stack([self[feature] for feature in features]).astype(np.float64)
@@ -76,7 +76,7 @@ class Columns:
 
     @cached_property
     def _meals(self) -> Ints:
-        """Led by two at instant 0, so that every moment has a last meal and one before that."""
+        """Meal times, padded with two at instant 0 so that every moment has a last meal and one before that."""
         return np.concatenate(((0, 0), meal_times(self.history)))
 
     @cached_property
@@ -84,22 +84,22 @@ class Columns:
         return self._meals.searchsorted(self.moments, side="right") - 1
 
     @cached_property
-    def _place(self) -> Place:
-        if self._given_place:
-            return self._given_place
+    def _position(self) -> BlockPosition:
+        if self._given_position:
+            return self._given_position
         last = self._last_meal
         inside = self.moments - self._meals[last] < BLOCK_AFTER_MEAL
         overlapped = self.moments - self._meals[last - 1] < BLOCK_AFTER_MEAL
-        number = numbers_in_day(self._meals, self.history)[last]
-        return Place(number * inside, overlapped, self._meals[last - inside])
+        number = meal_numbers_in_day(self._meals, self.history)[last]
+        return BlockPosition(number * inside, overlapped, self._meals[last - inside])
 
     @cached_property
     def _block_glucose(self) -> Window:
         return self._previous_block(self._quarterly)
 
     def _previous_block(self, series: Series) -> Window:
-        """As far as it has got by each moment; empty if its meal is not remembered."""
-        meal = self._place.previous_meal
+        """The previous block's events up to each moment. Empty if its meal is older than MEAL_REMEMBERED_FOR."""
+        meal = self._position.previous_meal
         end = np.minimum(meal + BLOCK_AFTER_MEAL - 1, self.moments)
         remembered = self.moments - meal <= MEAL_REMEMBERED_FOR
         return series.window(end, (end - meal + BLOCK_BEFORE_MEAL + 1) * remembered)
@@ -122,7 +122,7 @@ class Columns:
         return np.where(np.isnan(self[Feature.MINUTES_SINCE_MEAL]), np.nan, hour)
 
     def _trend(self) -> Floats:
-        return self[Feature.GLUCOSE] - self.history.glucose.trace(self.moments, np.array([TREND_OVER]))[:, 0]
+        return self[Feature.GLUCOSE] - self.history.glucose.trace(self.moments, np.array([TREND_FEATURE_SPAN]))[:, 0]
 
     def _heading(self) -> Floats:
         """Without a trend, glucose is taken to be level."""
@@ -133,7 +133,7 @@ class Columns:
         return self._last_24h.total(np.where(self._last_24h.value < NEAR_LOW_MG_DL, QUARTER / MINUTE, 0))
 
     def _recent_steps(self) -> Floats:
-        steps = self.history[Kind.STEPS].window(self.moments, RECENT)
+        steps = self.history[Kind.STEPS].window(self.moments, RECENT_SPAN)
         return steps.total(steps.value)
 
     def _yesterday(self, feature: Feature) -> Floats:
@@ -146,13 +146,15 @@ class Columns:
         return by_day[which, self._quarter_of_day]
 
 
-def numbers_in_day(meals: Ints, history: History) -> Ints:
+def meal_numbers_in_day(meals: Ints, history: History) -> Ints:
     """Which meal of its day each one is, from 1."""
     day = wall(meals, history.zone) // DAY
     return np.arange(len(meals)) - day.searchsorted(day) + 1
 
 
-def _by_name(prefix: str, read: Callable[[Columns, Feature], Floats]) -> dict[Feature, Callable[[Columns], Floats]]:
+def _definitions_with_prefix(
+    prefix: str, read: Callable[[Columns, Feature], Floats]
+) -> dict[Feature, Callable[[Columns], Floats]]:
     def reader(feature: Feature) -> Callable[[Columns], Floats]:
         return lambda at: read(at, feature)
 
@@ -163,9 +165,9 @@ _DEFINITIONS: dict[Feature, Callable[[Columns], Floats]] = {
     Feature.GLUCOSE: lambda at: at.history.glucose.held(at.moments, FRESH_FOR),
     Feature.GLUCOSE_YESTERDAY: lambda at: at._quarterly.held(at.moments - DAY + QUARTER // 2, 2 * QUARTER),
     Feature.CHANGE_SINCE_YESTERDAY: lambda at: at[Feature.GLUCOSE] - at[Feature.GLUCOSE_YESTERDAY],
-    Feature.BLOCK_NUMBER: lambda at: at._place.number.astype(np.float64),
+    Feature.BLOCK_NUMBER: lambda at: at._position.number.astype(np.float64),
     Feature.HOUR: lambda at: (at._wall % DAY // HOUR).astype(np.float64),
-    Feature.OVERLAPPED: lambda at: at._place.overlapped.astype(np.float64),
+    Feature.OVERLAPPED: lambda at: at._position.overlapped.astype(np.float64),
     Feature.WEEKDAY: lambda at: ((at._wall // DAY + THURSDAY) % 7).astype(np.float64),
     Feature.MINUTES_SINCE_MEAL: Columns._minutes_since_meal,
     Feature.LAST_MEAL_HOUR: Columns._last_meal_hour,
@@ -175,10 +177,10 @@ _DEFINITIONS: dict[Feature, Callable[[Columns], Floats]] = {
     Feature.BLOCK_LOWEST: lambda at: at._block_glucose.lowest(),
     Feature.BLOCK_CARBS: lambda at: at._block_total(Kind.CARBS),
     Feature.BLOCK_INSULIN: lambda at: at._block_total(Kind.BOLUS),
-    **_by_name("day_", Columns._yesterday),
+    **_definitions_with_prefix("day_", Columns._yesterday),
     Feature.TREND: Columns._trend,
     Feature.HEADING: Columns._heading,
-    Feature.RECENT_DROP: lambda at: at.history.glucose.window(at.moments, RECENT).highest() - at[Feature.GLUCOSE],
+    Feature.RECENT_DROP: lambda at: at.history.glucose.window(at.moments, RECENT_SPAN).highest() - at[Feature.GLUCOSE],
     Feature.LOWEST_24H: lambda at: at._last_24h.lowest(),
     Feature.HIGHEST_24H: lambda at: at._last_24h.highest(),
     Feature.MEAN_24H: lambda at: at._last_24h.mean(),
@@ -186,5 +188,5 @@ _DEFINITIONS: dict[Feature, Callable[[Columns], Floats]] = {
     Feature.INSULIN_ON_BOARD: lambda at: insulin_on_board(at.history, at.moments),
     Feature.CARBS_ON_BOARD: lambda at: carbs_on_board(at.history, at.moments),
     Feature.RECENT_STEPS: Columns._recent_steps,
-    **_by_name("usual_", Columns._habit),
+    **_definitions_with_prefix("usual_", Columns._habit),
 }

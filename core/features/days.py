@@ -1,4 +1,4 @@
-"""What earlier days say about today. Both summaries are meant for `History.daily`."""
+"""Features that summarise earlier days. Call `previous_day` and `habits` through `History.daily`."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -32,22 +32,23 @@ ANY_TIME_WEIGHT_MEALS = 2
 
 
 def previous_day(history: History, day: int) -> dict[Feature, float]:
-    """Nothing is said of a day's glucose if under a quarter of it was seen."""
+    """The previous day's statistics. Those of glucose are NaN if readings cover under a quarter of the day."""
     yesterday = history.between(midnight(day - 1, history.zone), midnight(day, history.zone))
     mg_dl = yesterday.glucose.every(QUARTER).value
-    seen = Statistics.of(mg_dl) if len(mg_dl) >= LEAST_READINGS_A_DAY else None
+    observed = Statistics.of(mg_dl) if len(mg_dl) >= LEAST_READINGS_A_DAY else None
     return {
-        Feature.DAY_MEAN: seen.mean if seen else np.nan,
-        Feature.DAY_SD: seen.sd if seen else np.nan,
-        Feature.DAY_HIGHEST: seen.highest if seen else np.nan,
-        Feature.DAY_LOWEST: seen.lowest if seen else np.nan,
-        Feature.DAY_MAGE: mage(mg_dl) if seen else np.nan,
+        Feature.DAY_MEAN: observed.mean if observed else np.nan,
+        Feature.DAY_SD: observed.sd if observed else np.nan,
+        Feature.DAY_HIGHEST: observed.highest if observed else np.nan,
+        Feature.DAY_LOWEST: observed.lowest if observed else np.nan,
+        Feature.DAY_MAGE: mage(mg_dl) if observed else np.nan,
         Feature.DAY_CARBS: float(amounts(yesterday[Kind.CARBS].value, Kind.CARBS).sum()),
         Feature.DAY_INSULIN: float(amounts(yesterday[Kind.BOLUS].value, Kind.BOLUS).sum()),
     }
 
 
 def amounts(logged: Floats, kind: Kind) -> Floats:
+    """The logged amounts, with WITHOUT_AMOUNT in place of the missing ones."""
     return np.where(np.isnan(logged), WITHOUT_AMOUNT[kind], logged)
 
 
@@ -59,37 +60,41 @@ def habits(history: History, day: int) -> dict[Feature, Floats]:
     grid[wall(glucose.time, history.zone) // QUARTER - first_day * QUARTERS_A_DAY] = glucose.value
     now, ahead = grid[:-steps], sliding_window_view(grid[1:], len(grid) - steps)
     lowest, highest = np.fmin.reduce(ahead), np.fmax.reduce(ahead)
-    seen = ~np.isnan(now) & ((~np.isnan(ahead)).sum(axis=0) >= LEAST_OBSERVED_SHARE * steps)
-    if seen.sum() < LEAST_HABIT_DAYS * QUARTERS_A_DAY * LEAST_OBSERVED_SHARE:
-        seen[:] = False
+    observed = ~np.isnan(now) & ((~np.isnan(ahead)).sum(axis=0) >= LEAST_OBSERVED_SHARE * steps)
+    if observed.sum() < LEAST_HABIT_DAYS * QUARTERS_A_DAY * LEAST_OBSERVED_SHARE:
+        observed[:] = False
     meals = main_meal_times(history)
     check_ins = wall(meals - CHECK_IN_BEFORE_MEAL, history.zone) // QUARTER - first_day * QUARTERS_A_DAY
     check_ins = check_ins[check_ins >= 0]
     rates = {
-        feature: _usual(
-            np.where(risk.beyond(lowest if risk is Risk.LOW else highest), 100.0, 0), seen & ~risk.beyond(now)
+        feature: _mean_by_time_of_day(
+            np.where(risk.beyond(lowest if risk is Risk.LOW else highest), 100.0, 0), observed & ~risk.beyond(now)
         )
         for risk, feature in USUAL_RATE.items()
     }
     return rates | {
-        Feature.USUAL_PEAK: _after_meals(highest, check_ins[seen[check_ins]], _usual(highest, seen)),
-        Feature.USUAL_RISE: _usual(np.fmax(highest - now, 0), seen),
-        Feature.USUAL_FALL: _usual(np.fmax(now - lowest, 0), seen),
+        Feature.USUAL_PEAK: _mean_after_meals(
+            highest, check_ins[observed[check_ins]], _mean_by_time_of_day(highest, observed)
+        ),
+        Feature.USUAL_RISE: _mean_by_time_of_day(np.fmax(highest - now, 0), observed),
+        Feature.USUAL_FALL: _mean_by_time_of_day(np.fmax(now - lowest, 0), observed),
     }
 
 
-def _usual(values: Floats, counted: Bools) -> Floats:
+def _mean_by_time_of_day(values: Floats, counted: Bools) -> Floats:
     if not counted.any():
         return np.full(QUARTERS_A_DAY, np.nan, dtype=np.float32)
     by_day = 0.5 ** (np.arange(HABIT_DAYS)[::-1] / HALF_LIFE_DAYS)
     weight = counted * (by_day / by_day.mean()).repeat(QUARTERS_A_DAY)
     weighted = weight * np.where(counted, values, 0)
     all_day = weighted.sum() / weight.sum()
-    usual = (_nearby(weighted) + ALL_DAY_WEIGHT_DAYS * all_day) / (_nearby(weight) + ALL_DAY_WEIGHT_DAYS)
+    usual = (_pool_nearby_quarters(weighted) + ALL_DAY_WEIGHT_DAYS * all_day) / (
+        _pool_nearby_quarters(weight) + ALL_DAY_WEIGHT_DAYS
+    )
     return np.asarray(usual.round(), dtype=np.float32)
 
 
-def _after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> Floats:
+def _mean_after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> Floats:
     """A mean over the meals, drawn towards the figure for that time of day, which stands alone if none is logged."""
     half_day = QUARTERS_A_DAY // 2
     apart = (np.arange(QUARTERS_A_DAY)[:, None] - check_ins + half_day) % QUARTERS_A_DAY - half_day
@@ -98,7 +103,7 @@ def _after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> Floats
     return np.asarray((total / (weight.sum(axis=1) + ANY_TIME_WEIGHT_MEALS)).round(), dtype=np.float32)
 
 
-def _nearby(values: Floats) -> Floats:
+def _pool_nearby_quarters(values: Floats) -> Floats:
     """Summed over the days, and averaged over the quarters around each one."""
     by_quarter = values.reshape(HABIT_DAYS, QUARTERS_A_DAY).sum(axis=0)
     around = np.arange(QUARTERS_A_DAY)[:, None] + np.arange(-NEARBY_QUARTERS, NEARBY_QUARTERS + 1)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.analysis.blocks import BLOCK_LENGTH, covering, meal_times
+from core.analysis.blocks import BLOCK_LENGTH, blocks_containing, meal_times
 from core.analysis.periods import Period
 from core.analysis.risk import BLOCK_AFTER_MEAL, QUARTER, Risk
 from core.arrays import Bools, Floats, Ints
-from core.features.columns import MEAL_REMEMBERED_FOR, Columns, Place, numbers_in_day
+from core.features.columns import MEAL_REMEMBERED_FOR, BlockPosition, Columns, meal_numbers_in_day
 from core.features.names import PAPER_FEATURES, Feature
 from core.history import History
 
@@ -17,7 +17,7 @@ REQUIRED = (Feature.MINUTES_SINCE_MEAL, Feature.BLOCK_MEAN, Feature.DAY_MEAN)
 
 @dataclass(frozen=True)
 class Rows:
-    """In time order."""
+    """The rows of the table, in time order."""
 
     time: Ints
     next_meal: Ints  # the instant of the meal whose block gives the labels
@@ -32,7 +32,7 @@ class Rows:
 
     @property
     def blocks(self) -> int:
-        """The real amount of evidence: all rows before one block share its labels."""
+        """The number of blocks, which is the effective sample size: all rows before one block share its labels."""
         return len(np.unique(self.next_meal))
 
 
@@ -49,15 +49,15 @@ def hindsight_rows(history: History, periods: list[Period]) -> Rows:
 
 def _rows(period: History) -> Rows:
     meals, readings = meal_times(period), period.glucose.every(QUARTER).time
-    first, blocks = covering(meals, readings)
+    first, blocks = blocks_containing(meals, readings)
     copies = np.maximum(blocks, 1)  # a reading in several blocks is unfolded into a row for each
     time, blocks = readings.repeat(copies), blocks.repeat(copies)
     meal = np.arange(len(time)) + (first + copies - copies.cumsum()).repeat(copies)  # in block 0, the coming meal
     inside = blocks > 0
 
     padded = np.append(meals, (0, 0))  # so that there is an instant 0 before the first meal and after the last
-    number = np.append(numbers_in_day(meals, period), 0)[meal] * inside
-    columns = Columns(period, time, Place(number, blocks > 1, padded[meal - 1]))
+    number = np.append(meal_numbers_in_day(meals, period), 0)[meal] * inside
+    columns = Columns(period, time, BlockPosition(number, blocks > 1, padded[meal - 1]))
     next_meal = padded[meal + inside]
     ahead = period.glucose.window(next_meal + BLOCK_AFTER_MEAL - 1, BLOCK_LENGTH)
     labels = np.column_stack([ahead.total(risk.beyond(ahead.value).astype(float)) > 0 for risk in Risk])

@@ -1,4 +1,7 @@
-"""Bytes to events: every export that Glycast reads, with the format detected."""
+"""Reading export files into events. `read` detects the format.
+
+Imports point down: `reading`, then `delimited` and `json_file`, then `registry`, `vendors` and `parsing`.
+"""
 
 from core.formats.options import Ambiguous, DateOrder, Options
 from core.formats.parsed import Format, Note, Parsed, SkippedLine

@@ -1,40 +1,28 @@
 """Reads a table: finds its separator, its header and its format, then goes through its rows."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from core.errors import Cause, InputError
-from core.formats import spreadsheet
 from core.formats.options import Options
 from core.formats.parsed import Parsed
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import quoted
 from core.formats.parsing.limits import MAX_COLUMNS, TooLarge
-from core.formats.parsing.table import Head, Layout
+from core.formats.parsing.table import Header, Layout, TableReader
 from core.formats.parsing.text import SEPARATORS, Row, rows
-from core.formats.vendors import carelink, dexcom, libre
+from core.formats.registry import TABLE_READERS
 
-Recogniser = Callable[[Head], Layout | None]
-
-# The loosest last, since a vendor's header would pass for a person's own.
-_RECOGNISERS: tuple[Recogniser, ...] = (
-    carelink.layout,
-    dexcom.layout,
-    libre.layout,
-    spreadsheet.xdrip_layout,
-    spreadsheet.long_layout,
-    spreadsheet.wide_layout,
-)
 _ROWS_ABOVE_HEADER = 60
 _ROWS_SAMPLED = 20
 _LONGEST_HEADING = 200
 _MOST_HEADERS = 1000
-_DATA = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{5}")
+_DATE_OR_TIME = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{5}")
 
 
 def read_table(data: bytes, options: Options) -> Parsed:
-    separator, line, head, recognise, layout = _find_header(data)
+    separator, line, header, recognise, layout = _find_header(data)
     format, builder, headers = layout.format, ImportBuilder(options), 1
     if layout.prepare:
         layout.prepare(builder)
@@ -43,23 +31,23 @@ def read_table(data: bytes, options: Options) -> Parsed:
             continue
         builder.line = row.line
         try:
-            layout.read(_padded(row, len(head.cells), layout), builder)
+            layout.read(_padded_cells(row, len(header.cells), layout), builder)
         except TooLarge:
             raise
         except InputError as error:
             # Another section, or a second export pasted below, may have other columns or another unit.
-            below = Head(row.cells, [], head.below)
+            below = Header(row.cells, [], header.below)
             if headers < _MOST_HEADERS and _may_be_header(row):
                 headers += 1
                 if found := recognise(below):
-                    head, layout = below, found
+                    header, layout = below, found
                     continue
-            if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a mere rule
+            if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a row of dashes
                 builder.skip(error.cause)
-    return builder.parsed(format)
+    return builder.build(format)
 
 
-def _padded(row: Row, width: int, layout: Layout) -> list[str]:
+def _padded_cells(row: Row, width: int, layout: Layout) -> list[str]:
     if row.damage:
         raise InputError(row.damage)
     # A note may hold the separator. A decimal comma that split a value pushes a number or a blank into its place.
@@ -68,36 +56,38 @@ def _padded(row: Row, width: int, layout: Layout) -> list[str]:
     return row.cells[:width] + [""] * max(1, width + 1 - len(row.cells))
 
 
-def _find_header(data: bytes) -> tuple[str, int, Head, Recogniser, Layout]:
+def _find_header(data: bytes) -> tuple[str, int, Header, TableReader, Layout]:
     tops = {each: list(islice(rows(data, each), _ROWS_ABOVE_HEADER + _ROWS_SAMPLED)) for each in SEPARATORS}
-    heads = [(separator, line, head) for separator, top in tops.items() for line, head in _heads(top)]
+    candidates = [
+        (separator, line, header) for separator, top in tops.items() for line, header in _candidate_headers(top)
+    ]
     # A title may hold a word or two of a header, but data follows only the header.
-    heads.sort(key=lambda found: (not _has_data_below(found[2]), found[1], -len(found[2].cells)))
-    for recognise in _RECOGNISERS:
-        for separator, line, head in heads:
-            if layout := recognise(head):
-                return separator, line, head, recognise, layout
-    raise InputError(_why_unknown(tops[","]))
+    candidates.sort(key=lambda found: (not _has_data_below(found[2]), found[1], -len(found[2].cells)))
+    for recognise in TABLE_READERS:
+        for separator, line, header in candidates:
+            if layout := recognise(header):
+                return separator, line, header, recognise, layout
+    raise InputError(_cause_of_unknown_format(tops[","]))
 
 
-def _heads(top: list[Row]) -> Iterator[tuple[int, Head]]:
+def _candidate_headers(top: list[Row]) -> Iterator[tuple[int, Header]]:
     cells = [row.cells for row in top]
     for index, row in enumerate(top[:_ROWS_ABOVE_HEADER]):
         if _may_be_header(row):
-            yield row.line, Head(row.cells, cells[:index], cells[index + 1 : index + 1 + _ROWS_SAMPLED])
+            yield row.line, Header(row.cells, cells[:index], cells[index + 1 : index + 1 + _ROWS_SAMPLED])
 
 
 def _may_be_header(row: Row) -> bool:
     if not 1 < len(row.cells) <= MAX_COLUMNS:
         return False
-    return not any(len(cell) > _LONGEST_HEADING or _DATA.search(cell) for cell in row.cells)
+    return not any(len(cell) > _LONGEST_HEADING or _DATE_OR_TIME.search(cell) for cell in row.cells)
 
 
-def _has_data_below(head: Head) -> bool:
-    return any(len(cells) > 1 and _DATA.search(" ".join(cells)) for cells in head.below[:1])
+def _has_data_below(header: Header) -> bool:
+    return any(len(cells) > 1 and _DATE_OR_TIME.search(" ".join(cells)) for cells in header.below[:1])
 
 
-def _why_unknown(top: list[Row]) -> Cause:
+def _cause_of_unknown_format(top: list[Row]) -> Cause:
     if not top:
         return Cause("the file is empty")
     first = ",".join(top[0].cells)

@@ -15,8 +15,7 @@ from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.documents import Document
 from core.formats.parsing.limits import MAX_LINES, TooLarge, check_json_depth
 from core.formats.parsing.text import decoded, encoding_of
-from core.formats.vendors import tidepool
-from core.formats.vendors.nightscout import entry_events, treatment_events
+from core.formats.registry import DOCUMENT_READERS
 
 _OPENING = re.compile(r'^ *(\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*(\[\s*[\[\]{]|\{\s*\})', re.MULTILINE)
 _DOCUMENT = re.compile(r"(?:\A|(?<=\})|[^:\s])\s*+\{")  # after a colon it would be a field's value
@@ -37,36 +36,34 @@ def read_json(data: bytes, options: Options) -> Parsed:
         if builder.line > MAX_LINES:
             raise TooLarge("the file has more than {most:,} documents; send a shorter period", most=MAX_LINES)
         try:
-            found, events = _events(document, options.zone)
+            found, events = _read_document(document, options.zone)
         except InputError as error:
             builder.skip(error.cause)
         else:
             format = format or found
-            builder.keep(events)
-    return builder.parsed(format or Format.NIGHTSCOUT)
+            builder.add_events(events)
+    return builder.build(format or Format.NIGHTSCOUT)
 
 
-def _events(document: object, zone: ZoneInfo) -> tuple[Format, list[Event]]:
+def _read_document(document: object, zone: ZoneInfo) -> tuple[Format, list[Event]]:
     if isinstance(document, InputError):
         raise document
     fields = Document(document)
-    if fields.has("eventType", "created_at") and not fields.has("sgv", "mbg"):
-        return Format.NIGHTSCOUT, treatment_events(fields, zone)
-    if fields.has("sgv", "mbg") or fields.text("type") in ("sgv", "mbg", "cal"):
-        return Format.NIGHTSCOUT, entry_events(fields, zone)
-    if fields.has("type") and fields.has("time", "deviceTime"):
-        return Format.TIDEPOOL, tidepool.tidepool_events(fields, zone)
-    if fields.has("carbs", "insulin"):
-        return Format.NIGHTSCOUT, treatment_events(fields, zone)
+    for reader in DOCUMENT_READERS:
+        if reader.recognises(fields):
+            return reader.format, reader.read(fields, zone)
     raise InputError("the document is neither a Nightscout entry or treatment nor Tidepool's")
 
 
 def _documents(data: bytes) -> Iterator[object]:
-    """One at a time, since as objects they take ten times the room. An InputError stands for a damaged one."""
+    """Yields the documents, and an InputError in place of each damaged one.
+
+    They are decoded one at a time, because as Python objects they take ten times the memory.
+    """
     try:
         whole = msgspec.json.decode(data, type=list[msgspec.Raw] | dict[str, msgspec.Raw])
     except (msgspec.DecodeError, RecursionError):
-        yield from _salvaged(data.decode())
+        yield from _recover_documents(data.decode())
         return
     if isinstance(whole, dict):
         arrays = [value for value in whole.values() if re.match(rb"\[\s*\{", memoryview(value))]
@@ -80,7 +77,7 @@ def _documents(data: bytes) -> Iterator[object]:
             yield InputError("the JSON cannot be read: {detail}", detail=str(error))
 
 
-def _salvaged(text: str) -> Iterator[object]:
+def _recover_documents(text: str) -> Iterator[object]:
     """The objects in what is not one JSON value: cut short, damaged, under a title, or several values in a row."""
     decoder, position = json.JSONDecoder(strict=False), 0
     while opening := _DOCUMENT.search(text, position):

@@ -1,4 +1,4 @@
-"""What a file may leave unsaid, and the error that asks for it."""
+"""Options for what a file does not state, and the error that asks for one."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -16,7 +16,7 @@ class DateOrder(StrEnum):
 
 @dataclass(frozen=True)
 class Options:
-    """Each applies only where the file is silent, so one set of options can serve many files."""
+    """Each option applies only where the file does not state it, so one set of options can serve many files."""
 
     zone: ZoneInfo = UTC_ZONE
     unit: Unit | None = None

@@ -1,4 +1,4 @@
-"""What reading a file gives."""
+"""The result of reading a file: its format, events, skipped lines and notes."""
 
 from enum import StrEnum
 
@@ -10,6 +10,8 @@ from core.units import Unit
 
 
 class Format(StrEnum):
+    """The supported formats. Each value is the name that people are shown."""
+
     EVENT_FILE = "Glycast"
     FREESTYLE = "FreeStyle Libre"
     LIBREVIEW = "LibreView"
@@ -20,6 +22,11 @@ class Format(StrEnum):
     XDRIP = "xDrip+"
     SPREADSHEET = "spreadsheet"
 
+    @property
+    def is_json(self) -> bool:
+        """Whether a `SkippedLine` of this format counts documents instead of lines."""
+        return self in (Format.NIGHTSCOUT, Format.TIDEPOOL)
+
 
 class SkippedLine(Struct, frozen=True):
     line: int  # from 1; in a JSON array, the place of the document
@@ -28,6 +35,8 @@ class SkippedLine(Struct, frozen=True):
 
 
 class ServingsCounted(Struct, frozen=True):
+    """Carbs were given in servings, and each serving was counted as this many grams."""
+
     grams: float
 
 
@@ -61,6 +70,8 @@ class TimesRepeated(Struct, frozen=True):
 
 
 class ColumnsIgnored(Struct, frozen=True):
+    """Columns of a spreadsheet that were not used."""
+
     names: tuple[str, ...]
 
 

@@ -1,4 +1,4 @@
-"""Tells what kind of file some bytes are, and reads it."""
+"""Detects the container and the syntax of a file, and reads it."""
 
 from msgspec.structs import replace
 

@@ -1,4 +1,4 @@
-"""The SQL store, which is the truth. One module per subject, each with its tables and plain functions.
+"""The SQL store, the only durable state. One module per subject, each with its tables and plain functions.
 
 Every function takes a connection, so that the caller decides what commits together.
 """

@@ -1,7 +1,7 @@
 """The whole store as one file that SQLite and PostgreSQL can both take back.
 
-The file is gzipped JSON, one value a line: a `_Start`, then `_Rows` of each table, then an `_End`. Tables are read
-from the database, not from the code, so a backup is of the release that wrote the data, and is upgraded on restore.
+The file is gzipped JSON, one value a line: a `_Header`, then `_Rows` of each table, then a `_Footer`. Tables are read
+from the database, not from the code, so a backup has the schema of the data, and is upgraded on restore.
 """
 
 import gzip
@@ -24,7 +24,7 @@ ROWS_A_LINE = 2000
 FILES_A_LINE = 10  # of a table whose rows hold models or files
 
 
-class _Start(Struct, tag="glycast-backup"):
+class _Header(Struct, tag="glycast-backup"):
     version: Literal[1]
     schema: str
     last_ids: dict[str, int]  # by table: the number of an erased person must not be given out again
@@ -36,7 +36,7 @@ class _Rows(Struct, tag="rows"):
     rows: list[list[Any]]
 
 
-class _End(Struct, tag="end"):
+class _Footer(Struct, tag="end"):
     rows: dict[str, int]
 
 
@@ -51,23 +51,23 @@ def write(db: Database, file: IO[bytes]) -> Counter[str]:
             raise InputError("this database holds nothing of Glycast's")
         schema = connection.execute(select(tables.pop(VERSION_TABLE))).scalar_one()
         with gzip.GzipFile("", "wb", compresslevel=3, fileobj=file) as packed:
-            packed.write(_line(_Start(1, schema, _last_ids(connection, tables))))
+            packed.write(_encode_line(_Header(1, schema, _last_ids(connection, tables))))
             for name, table in tables.items():
                 chunk = FILES_A_LINE if _binary_columns(table) else ROWS_A_LINE
                 for rows in connection.execute(select(table).execution_options(yield_per=chunk)).partitions():
-                    packed.write(_line(_Rows(name, list(map(str, table.c.keys())), list(map(list, rows)))))
+                    packed.write(_encode_line(_Rows(name, list(map(str, table.c.keys())), list(map(list, rows)))))
                     written[name] += len(rows)
-            packed.write(_line(_End(written)))
+            packed.write(_encode_line(_Footer(written)))
     return written
 
 
 def restore(db: Database, file: IO[bytes]) -> Counter[str]:
     """Into a database without any rows, all or nothing. Returns the rows of each table."""
-    lines, restored = _lines(file), Counter[str]()
-    if not isinstance(start := next(lines, None), _Start):
+    lines, restored = _decode_lines(file), Counter[str]()
+    if not isinstance(start := next(lines, None), _Header):
         raise InputError("this is not a Glycast backup")
     with db.write() as connection:
-        _clear(connection)
+        _drop_empty_tables(connection)
         migrate(connection, start.schema, "this backup")
         tables, end = _tables(connection), None
         for line in lines:
@@ -75,7 +75,7 @@ def restore(db: Database, file: IO[bytes]) -> Counter[str]:
                 _insert(connection, tables, line)
                 restored[line.table] += len(line.rows)
             end = line
-        if end != _End(restored):
+        if end != _Footer(restored):
             raise InputError("the backup is not whole; nothing was restored")
         _resume_ids(connection, tables, start.last_ids)
         migrate(connection)
@@ -83,14 +83,14 @@ def restore(db: Database, file: IO[bytes]) -> Counter[str]:
 
 
 def _tables(connection: Connection) -> dict[str, Table]:
-    """A table comes after those that it refers to."""
+    """The tables in the database, each after those that it refers to."""
     found = MetaData()
     found.reflect(connection)
     return {str(table.name): table for table in found.sorted_tables}
 
 
-def _clear(connection: Connection) -> None:
-    """The service may have run here already, and made its tables."""
+def _drop_empty_tables(connection: Connection) -> None:
+    """Drops the tables that an earlier start of the service made. Refuses a database that holds any row."""
     tables = _tables(connection)
     foreign = tables and VERSION_TABLE not in tables
     filled = (table for name, table in tables.items() if name != VERSION_TABLE)
@@ -116,12 +116,14 @@ def _insert(connection: Connection, tables: dict[str, Table], line: _Rows) -> No
 def _last_ids(connection: Connection, tables: dict[str, Table]) -> dict[str, int]:
     if connection.dialect.name == "sqlite":
         return {row.name: row.seq for row in connection.execute(text("SELECT name, seq FROM sqlite_sequence"))}
-    last = (func.pg_sequence_last_value(func.pg_get_serial_sequence(name, "id")) for name in _numbered(tables))
-    return {name: connection.scalar(select(each)) or 0 for name, each in zip(_numbered(tables), last, strict=True)}
+    last = (func.pg_sequence_last_value(func.pg_get_serial_sequence(name, "id")) for name in _tables_with_id(tables))
+    return {
+        name: connection.scalar(select(each)) or 0 for name, each in zip(_tables_with_id(tables), last, strict=True)
+    }
 
 
 def _resume_ids(connection: Connection, tables: dict[str, Table], last_ids: dict[str, int]) -> None:
-    for name in _numbered(tables):
+    for name in _tables_with_id(tables):
         last = max(last_ids.get(name, 0), connection.scalar(select(func.max(tables[name].c.id))) or 0)
         if connection.dialect.name == "sqlite":
             connection.execute(text("DELETE FROM sqlite_sequence WHERE name = :name"), {"name": name})
@@ -130,7 +132,7 @@ def _resume_ids(connection: Connection, tables: dict[str, Table], last_ids: dict
             connection.execute(select(func.setval(func.pg_get_serial_sequence(name, "id"), last)))
 
 
-def _numbered(tables: dict[str, Table]) -> list[str]:
+def _tables_with_id(tables: dict[str, Table]) -> list[str]:
     return [name for name, table in tables.items() if "id" in table.c]
 
 
@@ -138,12 +140,12 @@ def _binary_columns(table: Table) -> set[str]:
     return {column.name for column in table.c if isinstance(column.type, LargeBinary)}
 
 
-def _line(value: _Start | _Rows | _End) -> bytes:
+def _encode_line(value: _Header | _Rows | _Footer) -> bytes:
     return msgspec.json.encode(value) + b"\n"
 
 
-def _lines(file: IO[bytes]) -> Iterator[_Start | _Rows | _End]:
-    decoder, begun = msgspec.json.Decoder(_Start | _Rows | _End), False
+def _decode_lines(file: IO[bytes]) -> Iterator[_Header | _Rows | _Footer]:
+    decoder, begun = msgspec.json.Decoder(_Header | _Rows | _Footer), False
     try:
         with gzip.GzipFile(fileobj=file, mode="rb") as packed:
             for line in packed:

@@ -61,14 +61,18 @@ class Database:
 
     async def query(self, work: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """`work(connection, ...)`, off the event loop."""
-        return await asyncio.to_thread(_within, self.read, lambda connection: work(connection, *args, **kwargs))
+        return await asyncio.to_thread(
+            _run_in_transaction, self.read, lambda connection: work(connection, *args, **kwargs)
+        )
 
     async def change(self, work: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """`work(connection, ...)` as one transaction, off the event loop."""
-        return await asyncio.to_thread(_within, self.write, lambda connection: work(connection, *args, **kwargs))
+        return await asyncio.to_thread(
+            _run_in_transaction, self.write, lambda connection: work(connection, *args, **kwargs)
+        )
 
     def give_way(self) -> None:
-        """Between the transactions of a long job. SQLite keeps no queue, so the job would win the lock every time."""
+        """Pauses between the transactions of a long job. SQLite does not queue writers, so others would starve."""
         if self.is_sqlite:
             time.sleep(GIVE_WAY_SECONDS)
 
@@ -93,7 +97,9 @@ def migrate(connection: Connection, revision: str = "head", data_from: str = "th
         raise InputError(f"{data_from} was written by a newer Glycast: {error}") from error
 
 
-def _within(transaction: Callable[[], AbstractContextManager[Connection]], work: Callable[[Connection], T]) -> T:
+def _run_in_transaction(
+    transaction: Callable[[], AbstractContextManager[Connection]], work: Callable[[Connection], T]
+) -> T:
     with transaction() as connection:
         return work(connection)
 

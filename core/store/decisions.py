@@ -39,7 +39,7 @@ def add_alerts(connection: Connection, rows: Sequence[Mapping[str, object]]) -> 
 
 
 def add_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) -> None:
-    """Each is a patient, a time and a body."""
+    """Adds check-ins. Each row is a patient, a time and a body."""
     if rows:
         connection.execute(
             check_ins.insert(), [{"patient_id": who, "time": time, "body": body} for who, time, body in rows]
@@ -47,7 +47,7 @@ def add_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) 
 
 
 def settle_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) -> None:
-    """Each is a patient, the time of a check-in, and its outcome."""
+    """Records outcomes. Each row is a patient, the time of a check-in, and its outcome."""
     if rows:
         chosen = check_ins.update().filter_by(patient_id=bindparam("who"), time=bindparam("at"))
         connection.execute(chosen, [{"who": who, "at": time, "outcome": outcome} for who, time, outcome in rows])

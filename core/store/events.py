@@ -1,4 +1,4 @@
-"""Stored events. No two are copies of each other: writers check with `core.events.Seen` under the patient's lock."""
+"""Stored events. No two are copies of each other, because writers remove copies under the patient's lock."""
 
 from collections.abc import Collection, Sequence
 from zoneinfo import ZoneInfo
@@ -8,7 +8,7 @@ from sqlalchemy import Column, ColumnElement, Connection, Double, Index, Table, 
 
 from core.clock import END_OF_TIME
 from core.events import Event, Kind
-from core.history import KEPT_FOR, History
+from core.history import ROLLING_SPANS, History
 from core.series import Series
 from core.store.columns import instant_column, metadata, person_column, row_id
 
@@ -26,7 +26,7 @@ table = Table(
     Index(None, "patient_id", "ref", sqlite_where=text("ref IS NOT NULL"), postgresql_where=text("ref IS NOT NULL")),
 )
 
-# Stamped too far ahead to be believed. Kept for the patient's export, and read by nothing else.
+# Events dated too far in the future. Kept for the patient's export, and read by nothing else.
 set_aside = Table(
     "set_aside",
     metadata,
@@ -48,7 +48,7 @@ _KINDS = {kind.value: kind for kind in Kind}
 
 
 class Row(Struct, frozen=True, gc=False):
-    """`ref` is the source's own name for the record, by which it may later edit or delete it."""
+    """An event to store. `ref` is the source's own id for the record, by which it may later edit or delete it."""
 
     patient_id: int
     event: Event
@@ -62,6 +62,7 @@ def add(connection: Connection, rows: Sequence[Row]) -> None:
 
 
 def put_aside(connection: Connection, rows: Sequence[Row]) -> None:
+    """Stores events that are dated in the future, each only once."""
     for row in rows:
         if connection.scalar(select(set_aside.c.id).filter_by(**_values(row)).limit(1)) is None:
             connection.execute(set_aside.insert(), _values(row))
@@ -83,7 +84,7 @@ def history(connection: Connection, patient_id: int, zone: ZoneInfo, start: int 
 
 def rolling(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -> History:
     """`history(...).rolling(now)`, reading no more than that needs."""
-    starts = {kind: now - span for kind, span in KEPT_FOR.items()}
+    starts = {kind: now - span for kind, span in ROLLING_SPANS.items()}
     return _history(connection, patient_id, zone, starts, END_OF_TIME).rolling(now)
 
 
@@ -93,7 +94,7 @@ def newest_time(connection: Connection, patient_id: int, kind: Kind = Kind.GLUCO
 
 
 def by_ref(connection: Connection, patient_id: int, source: str, start: int, end: int) -> dict[str, list[Event]]:
-    """What a source has named in a span, for one that must work out its own edits and deletions."""
+    """A source's events in a span, by `ref`. A poll compares them with the site to find edits and deletions."""
     found: dict[str, list[Event]] = {}
     chosen = select(table).where(
         _span(patient_id, start, end, _ALL), table.c.source == source, table.c.ref.is_not(None)
@@ -115,7 +116,7 @@ def remove_source(connection: Connection, patient_id: int, source: str) -> None:
 
 
 def _history(connection: Connection, patient_id: int, zone: ZoneInfo, starts: dict[Kind, int], end: int) -> History:
-    """Straight into columns: after a restart, every patient's first reading waits for this."""
+    """Reads straight into arrays, because after a restart every patient's first reading waits for this."""
     series = {}
     for kind, start in starts.items():
         span = {"patient_id": patient_id, "kind": kind.value, "start": start, "end": end}

@@ -19,14 +19,14 @@ table = Table(
 
 
 class Invite(Struct, frozen=True):
-    """The operator's has neither a patient nor a role."""
+    """An invite. The operator's has neither a patient nor a role."""
 
     patient_id: int | None = None
     role: Role | None = None
 
 
 def add(connection: Connection, invite: Invite, now: int, lasts: int, uses: int = 1) -> str:
-    connection.execute(table.delete().where(~_open(now)))
+    connection.execute(table.delete().where(~_is_open(now)))
     token = new_token()
     values = {"patient_id": invite.patient_id, "role": invite.role, "uses_left": uses, "expires_at": now + lasts}
     connection.execute(table.insert().values(digest=digest(token), **values))
@@ -34,26 +34,26 @@ def add(connection: Connection, invite: Invite, now: int, lasts: int, uses: int 
 
 
 def find(connection: Connection, token: str, now: int) -> Invite | None:
-    """Looks without using the invite up."""
-    row = connection.execute(select(table).filter_by(digest=digest(token)).where(_open(now))).first()
+    """The open invite with this token. It is not used up."""
+    row = connection.execute(select(table).filter_by(digest=digest(token)).where(_is_open(now))).first()
     return None if row is None else Invite(row.patient_id, row.role and Role(row.role))
 
 
 def use(connection: Connection, token: str, now: int) -> Invite | None:
     """Of two who race for the last use, one gets None."""
     invite = find(connection, token, now)
-    spend = table.update().filter_by(digest=digest(token)).where(_open(now)).values(uses_left=table.c.uses_left - 1)
+    spend = table.update().filter_by(digest=digest(token)).where(_is_open(now)).values(uses_left=table.c.uses_left - 1)
     return invite if connection.execute(spend).rowcount else None
 
 
 def count_open(connection: Connection, patient_id: int, now: int) -> int:
-    return connection.scalar(select(func.count()).where(table.c.patient_id == patient_id, _open(now))) or 0
+    return connection.scalar(select(func.count()).where(table.c.patient_id == patient_id, _is_open(now))) or 0
 
 
 def cancel(connection: Connection, patient_id: int | None, now: int) -> int:
     """Withdraw a patient's open invites, or with None the operator's, and say how many that was."""
-    return connection.execute(table.delete().filter_by(patient_id=patient_id).where(_open(now))).rowcount
+    return connection.execute(table.delete().filter_by(patient_id=patient_id).where(_is_open(now))).rowcount
 
 
-def _open(now: int) -> ColumnElement[bool]:
+def _is_open(now: int) -> ColumnElement[bool]:
     return (table.c.uses_left > 0) & (table.c.expires_at > now)

@@ -1,4 +1,4 @@
-"""One row per patient: the alert policy's memory, its next timer, and the lock on that patient.
+"""One row per patient: the alert state, the next timer, and the lock on that patient.
 
 Whoever changes a patient's events locks this row and raises its revision. A process that has the patient's
 history cached sees from the revision that it is stale, so any process may act on any patient.
@@ -23,6 +23,8 @@ table = Table(
 
 
 class Stored(Struct):
+    """A patient's row. `memory` is the alert state as JSON."""
+
     patient_id: int
     revision: int
     memory: str

@@ -1,4 +1,4 @@
-"""Ways into the web page: links that work once, and the sessions that they open. Only digests are stored."""
+"""Sign-in links for the web page, which work once, and the sessions that they open. Only digests are stored."""
 
 from msgspec import Struct
 from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, Table, Text, select
@@ -43,14 +43,14 @@ def new_link(connection: Connection, person_id: int, now: int) -> str:
 
 
 def link_owner(connection: Connection, link: str, now: int) -> int | None:
-    """Looks without using the link up."""
-    person_id: int | None = connection.scalar(select(links.c.person_id).where(_live(links, link, now)))
+    """The person whom a valid link belongs to. The link is not used up."""
+    person_id: int | None = connection.scalar(select(links.c.person_id).where(_is_valid(links, link, now)))
     return person_id
 
 
 def start(connection: Connection, link: str, now: int) -> str | None:
     """Trade a link for a session's token. Of two who race for one link, one gets None."""
-    person_id = connection.scalar(links.delete().where(_live(links, link, now)).returning(links.c.person_id))
+    person_id = connection.scalar(links.delete().where(_is_valid(links, link, now)).returning(links.c.person_id))
     if person_id is None:
         return None
     token = new_token()
@@ -60,7 +60,7 @@ def start(connection: Connection, link: str, now: int) -> str | None:
 
 
 def owner(connection: Connection, token: str, now: int) -> int | None:
-    person_id: int | None = connection.scalar(select(sessions.c.person_id).where(_live(sessions, token, now)))
+    person_id: int | None = connection.scalar(select(sessions.c.person_id).where(_is_valid(sessions, token, now)))
     return person_id
 
 
@@ -97,7 +97,7 @@ def take_file(connection: Connection, token: str) -> HeldFile | None:
     return HeldFile(*row)
 
 
-def _live(table: Table, token: str, now: int) -> ColumnElement[bool]:
+def _is_valid(table: Table, token: str, now: int) -> ColumnElement[bool]:
     return (table.c.digest == digest(token)) & (table.c.expires_at > now)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-SECRET_KEY = "the secret key (GLYCAST_SECRET_KEY, or the .key file beside an SQLite database)"
+SECRET_KEY_DESCRIPTION = "the secret key (GLYCAST_SECRET_KEY, or the .key file beside an SQLite database)"
 
 
 @click.command()
@@ -21,14 +21,14 @@ def backup(file: Path) -> None:
     from core.errors import InputError
     from core.store.backups import write
     from glycast.runtime import settings
-    from glycast.runtime.startup import database_as_it_is
+    from glycast.runtime.startup import database_without_upgrade
 
     chosen = settings.load()
     if str(file) != "-" and file.exists():
         raise InputError(f"{file} exists already, and a backup replaces nothing")
     if not file.parent.is_dir():
         raise InputError(f"the folder {file.parent} does not exist")
-    with database_as_it_is(chosen, must_exist=True) as db:
+    with database_without_upgrade(chosen, must_exist=True) as db:
         if str(file) == "-":
             rows = write(db, sys.stdout.buffer)
         else:
@@ -43,4 +43,6 @@ def backup(file: Path) -> None:
                     Path(draft.name).unlink(missing_ok=True)
     click.echo(f"Backed up: people {rows['people']:,}, events {rows['events']:,}.", err=True)
     if rows["sources"]:
-        click.echo(f"Keep {SECRET_KEY} too: followed sources need it, and it is not in the backup.", err=True)
+        click.echo(
+            f"Keep {SECRET_KEY_DESCRIPTION} too: followed sources need it, and it is not in the backup.", err=True
+        )

@@ -85,9 +85,11 @@ def read_file(path: str | Path, options: "Options", *, summary: bool = False) ->
             parsed = read(file.read(MAX_FILE_BYTES + 1), options)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from None
-    except Ambiguous as doubt:
-        flag = "--" + doubt.option.replace("_", "-")
-        raise InputError(f"{name}: {doubt}; add {' or '.join(f'{flag} {each}' for each in doubt.choices)}") from None
+    except Ambiguous as ambiguity:
+        flag = "--" + ambiguity.option.replace("_", "-")
+        raise InputError(
+            f"{name}: {ambiguity}; add {' or '.join(f'{flag} {each}' for each in ambiguity.choices)}"
+        ) from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     localizer = Localizer(zone=options.zone)

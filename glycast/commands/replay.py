@@ -47,14 +47,14 @@ def replay(
         click.echo(f"{folder} has no model for {', '.join(missing)}; the shipped one is used for that", err=True)
     patients = by_patient(files)
     preferences = Preferences(timezone=options.zone.key, bedtime_minute=bedtime.hour * 60 + bedtime.minute)
-    work = (delayed(_output)(*patient, options, preferences, folder, as_json) for patient in patients.items())
+    work = (delayed(_replay_patient)(*patient, options, preferences, folder, as_json) for patient in patients.items())
     outputs = Parallel(min(jobs or cpu_count(), len(patients)), return_as="generator")(work)
     for output in tqdm(outputs, total=len(patients), unit="patient", file=sys.stderr, disable=len(patients) == 1):
         with tqdm.external_write_mode():
             click.echo(output, nl=False)
 
 
-def _output(
+def _replay_patient(
     patient: str, file: Path, options: "Options", preferences: "Preferences", folder: Path | None, as_json: bool
 ) -> bytes:
     import msgspec
@@ -64,11 +64,15 @@ def _output(
     from glycast.runtime import population
 
     with threadpool_limits(1):  # the same sums, and so the same output, on any number of cores
-        said = list(lines(patient, read_file(file, options).events, preferences, population.load(folder)))
-    return msgspec.json.Encoder().encode_lines(said) if as_json else "".join(_readable(patient, said)).encode()
+        output_lines = list(lines(patient, read_file(file, options).events, preferences, population.load(folder)))
+    return (
+        msgspec.json.Encoder().encode_lines(output_lines)
+        if as_json
+        else "".join(_alerts_as_text(patient, output_lines)).encode()
+    )
 
 
-def _readable(patient: str, lines: Iterable[dict[str, Any]]) -> Iterator[str]:
+def _alerts_as_text(patient: str, lines: Iterable[dict[str, Any]]) -> Iterator[str]:
     topics: dict[tuple[str, str], list[str]] = {}
     for line in lines:
         if line["type"] == "alert":

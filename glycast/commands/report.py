@@ -63,7 +63,7 @@ def report(
     as_pdf = _wants_pdf(out)
     if as_pdf and not rendering.can_make_pdf():
         raise InputError("a PDF needs Pango (Debian: libpango-1.0-0 and libpangoft2-1.0-0; macOS: pango); or use .html")
-    method = paper.Options(_features(features), depth, leaf_share, impurity_limit)
+    method = paper.Options(_parse_features(features), depth, leaf_share, impurity_limit)
     events: list[Event] = []
     for file in files:
         events += without_copies(read_file(file, options).events, known=events)
@@ -74,7 +74,7 @@ def report(
     unit = Unit(display_unit or options.unit or Unit.MG_DL)
     preferences = Preferences(language=language, unit=unit, timezone=str(options.zone))
     record, end = History.of(events, options.zone), end_after(newest)
-    journal = _replayed(in_order(events), preferences) if scorecard else None
+    journal = _replay_journal(in_order(events), preferences) if scorecard else None
     name = click.format_filename(name or Path(files[0]).stem)
     contents = Contents(name, record, start_of(record, end, days), end, method, daily_pages, journal)
     page = rendering.html(Localizer.of(preferences), contents)
@@ -89,7 +89,7 @@ def _wants_pdf(out: Path) -> bool:
     return out.suffix.lower() == ".pdf"
 
 
-def _features(names: str | None) -> tuple[Feature, ...]:
+def _parse_features(names: str | None) -> tuple[Feature, ...]:
     if names is None:
         return PAPER_FEATURES
     asked = {name.strip() for name in names.split(",")}
@@ -98,7 +98,7 @@ def _features(names: str | None) -> tuple[Feature, ...]:
     return tuple(feature for feature in PAPER_FEATURES if feature in asked)
 
 
-def _replayed(events: "list[Event]", preferences: "Preferences") -> "Journal":
+def _replay_journal(events: "list[Event]", preferences: "Preferences") -> "Journal":
     from bot.report.scorecard import Journal
     from glycast.replay.runner import replay
     from glycast.runtime import population
@@ -108,5 +108,5 @@ def _replayed(events: "list[Event]", preferences: "Preferences") -> "Journal":
         alerts += decisions.alerts
         check_ins += decisions.check_ins
         outcomes += decisions.outcomes
-    settled = {outcome.check_in_time: outcome for outcome in outcomes}
-    return Journal(alerts, [(check_in, settled.get(check_in.time)) for check_in in check_ins], replayed=True)
+    outcome_at = {outcome.check_in_time: outcome for outcome in outcomes}
+    return Journal(alerts, [(check_in, outcome_at.get(check_in.time)) for check_in in check_ins], replayed=True)

@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import click
 
-from glycast.commands.backup import SECRET_KEY
+from glycast.commands.backup import SECRET_KEY_DESCRIPTION
 
 
 @click.command()
@@ -16,10 +16,10 @@ def restore(file: BinaryIO) -> None:
     """
     from core.store.backups import restore
     from glycast.runtime import settings
-    from glycast.runtime.startup import database_as_it_is
+    from glycast.runtime.startup import database_without_upgrade
 
-    with database_as_it_is(settings.load()) as db:
+    with database_without_upgrade(settings.load()) as db:
         rows = restore(db, file)
     click.echo(f"Restored: people {rows['people']:,}, events {rows['events']:,}.", err=True)
     if rows["sources"]:
-        click.echo(f"Followed sources work only with {SECRET_KEY} that they had before.", err=True)
+        click.echo(f"Followed sources work only with {SECRET_KEY_DESCRIPTION} that they had before.", err=True)

@@ -27,7 +27,7 @@ def simulate(
     days: float, *, seed: int = 0, start: int = MONDAY, zone: ZoneInfo = UTC_ZONE, sensor_minutes: int = 5
 ) -> list[Event]:
     """Readings, meals, doses and activity from `start` on. A longer run begins with the shorter one."""
-    body = _Body(np.random.default_rng([seed, 0]))
+    model = _GlucoseModel(np.random.default_rng([seed, 0]))
     plans = np.random.default_rng([seed, 1])
     planned: defaultdict[int, list[Event]] = defaultdict(list)
     events: list[Event] = []
@@ -35,47 +35,47 @@ def simulate(
     for elapsed, time in enumerate(range(start, start + int(days * DAY), MINUTE)):
         if today != (day := day_of(time, zone)):
             today, weekday = day, date_of(day).weekday()
-            body.sleep()
-            for event in _plan(day, zone, plans):
+            model.start_day()
+            for event in _plan_day(day, zone, plans):
                 planned[event.time // MINUTE].append(event)
         taken = [Event(time, event.kind, event.value) for event in planned.pop(time // MINUTE, ())]
-        if body.sensed < 62 and time - corrected_at > 30 * MINUTE:
+        if model.sensed < 62 and time - corrected_at > 30 * MINUTE:
             taken, corrected_at = [*taken, Event(time, Kind.CARBS, 15.0)], time
-        elif body.sensed > 250 and time - corrected_at > 3 * HOUR:
+        elif model.sensed > 250 and time - corrected_at > 3 * HOUR:
             taken, corrected_at = [*taken, Event(time, Kind.BOLUS, 2.0)], time
         running = weekday in RUN_WEEKDAYS and minute_of_day(time, zone) in RUN_MINUTES
-        body.live_a_minute(taken, running)
+        model.advance_minute(taken, running)
         events += taken
         if elapsed % sensor_minutes == 0:
-            events.append(Event(time, Kind.GLUCOSE, float(min(max(round(body.sensed), 40), 400))))
+            events.append(Event(time, Kind.GLUCOSE, float(min(max(round(model.sensed), 40), 400))))
         if elapsed % 15 == 0:
             events.append(Event(time, Kind.STEPS, 2200.0 if running else 90.0))
             events.append(Event(time, Kind.CALORIES, 150.0 if running else 20.0))
     return in_order(events)
 
 
-def _plan(day: int, zone: ZoneInfo, random: np.random.Generator) -> list[Event]:
+def _plan_day(day: int, zone: ZoneInfo, random: np.random.Generator) -> list[Event]:
     events = [Event(at_minute(day, 22 * 60, zone), Kind.LONG_INSULIN, 18.0)]
     for minute, usual_grams in MEALS:
-        feast = date_of(day).weekday() in WEEKEND and minute == MEALS[-1][0]
-        time = at_minute(day, minute + round(random.normal(20 if feast else 0, 10)), zone)
-        grams = round(usual_grams * random.uniform(0.8, 1.2) * (1.5 if feast else 1))
-        units = grams / GRAMS_PER_UNIT * random.normal(0.8 if feast else 1, 0.08)
+        large_meal = date_of(day).weekday() in WEEKEND and minute == MEALS[-1][0]
+        time = at_minute(day, minute + round(random.normal(20 if large_meal else 0, 10)), zone)
+        grams = round(usual_grams * random.uniform(0.8, 1.2) * (1.5 if large_meal else 1))
+        units = grams / GRAMS_PER_UNIT * random.normal(0.8 if large_meal else 1, 0.08)
         events += [Event(time, Kind.CARBS, float(grams)), Event(time, Kind.BOLUS, round(2 * units) / 2)]
     return events
 
 
-class _Body:
+class _GlucoseModel:
     def __init__(self, random: np.random.Generator) -> None:
         self.random = random
         self.mg_dl = self.sensed = 120.0
         self.gut, self.depot = [0.0, 0.0], [0.0, 0.0]
         self.sensitivity = self.exertion = self.drift = 0.0
 
-    def sleep(self) -> None:
+    def start_day(self) -> None:
         self.sensitivity = 0.7 * self.sensitivity + self.random.normal(0, 0.06)
 
-    def live_a_minute(self, taken: list[Event], running: bool) -> None:
+    def advance_minute(self, taken: list[Event], running: bool) -> None:
         self.gut[0] += sum(event.value or 0 for event in taken if event.kind is Kind.CARBS)
         self.depot[0] += sum(event.value or 0 for event in taken if event.kind is Kind.BOLUS)
         self.exertion += 0.013 * running - self.exertion / 150

@@ -27,26 +27,26 @@ from glycast.runtime.settings import Settings
 
 ZONE = ZoneInfo("Europe/London")
 SEED = 38  # someone whose run before lunch ends in a low on the first day
-JOINS = MONDAY + 29 * DAY + 9 * HOUR  # a Tuesday morning, with four weeks of history to import
-LONGEST_STAY = 2 * DAY
-STAYS_AFTER_ALERT = 2 * HOUR
+SIGN_UP_AT = MONDAY + 29 * DAY + 9 * HOUR  # a Tuesday morning, with four weeks of history to import
+LONGEST_RUN = 2 * DAY
+RUNS_ON_AFTER_ALERT = 2 * HOUR
 TYPED_AS = {Kind.CARBS: "g", Kind.BOLUS: "u"}
-WIDTH = 100
+TEXT_COLUMNS = 100
 GET_PANGO = "`apt-get install libpango-1.0-0 libpangoft2-1.0-0`, or `brew install pango`"
 
-Show = Callable[[str], None]
+Printer = Callable[[str], None]
 
 
-class _Clock:
+class _ManualClock:
     def __init__(self) -> None:
-        self.now = JOINS
+        self.now = SIGN_UP_AT
 
     def __call__(self) -> int:
         return self.now
 
 
-async def run(out: Path, show: Show) -> None:
-    clock = _Clock()
+async def run(out: Path, show: Printer) -> None:
+    clock = _ManualClock()
     out.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory() as folder:
         async with LoopbackTelegram(clock) as telegram:
@@ -62,28 +62,30 @@ async def run(out: Path, show: Show) -> None:
             with closing(Database(settings.database_url)) as db:
                 async with asyncio.TaskGroup() as tasks:
                     serving = tasks.create_task(service.run(settings, clock=clock))
-                    await _Story(telegram, db, settings.address, clock, out, show).play()
+                    await _Scenario(telegram, db, settings.address, clock, out, show).play()
                     serving.cancel()
 
 
-class _Story:
+class _Scenario:
+    """Plays the patient: signs up, imports a history, posts readings, and prints the chat."""
+
     def __init__(
-        self, telegram: LoopbackTelegram, db: Database, url: str, clock: _Clock, out: Path, show: Show
+        self, telegram: LoopbackTelegram, db: Database, url: str, clock: _ManualClock, out: Path, show: Printer
     ) -> None:
         self.sam, self.db, self.url = telegram.user("Sam (simulated)"), db, url
         self.clock, self.out, self.show = clock, out, show
-        self.life = simulate((JOINS + LONGEST_STAY - MONDAY) / DAY, seed=SEED, zone=ZONE)
+        self.events = simulate((SIGN_UP_AT + LONGEST_RUN - MONDAY) / DAY, seed=SEED, zone=ZONE)
 
     async def play(self) -> None:
         self.show("Sam is a SIMULATED patient. The service is the real one; Telegram is a stand-in on this machine.")
         token = await self._sign_up()
-        self._note("Sam sends four weeks of history.")
-        past = "".join(event_lines((event for event in self.life if event.time < JOINS), ZONE))
+        self._narrate("Sam sends four weeks of history.")
+        past = "".join(event_lines((event for event in self.events if event.time < SIGN_UP_AT), ZONE))
         self.sam.send_file("simulated.csv", past.encode())
-        await self._hear("/report")
-        self._note("Sam's phone now posts a reading every five minutes.")
+        await self._print_until("/report")
+        self._narrate("Sam's phone now posts a reading every five minutes.")
         async with aiohttp.ClientSession(self.url, headers={"Authorization": f"Bearer {token}"}) as phone:
-            await self._live(phone)
+            await self._post_live_events(phone)
         await self._ask("/now", ".png")
         report = await self._ask("/report", "glycast-")
         self.show(f"\nThe report and the pictures are in {self.out}/")
@@ -91,7 +93,7 @@ class _Story:
             self.show(f"For a PDF, install Pango: {GET_PANGO}")
 
     async def _sign_up(self) -> str:
-        self._note("Sam signs up: English, the terms, mg/dL, London. Then Sam asks for a token for the phone.")
+        self._narrate("Sam signs up: English, the terms, mg/dL, London. Then Sam asks for a token for the phone.")
         self.sam.say("/start")
         for question, answer in (
             ("Language", "English"),
@@ -105,23 +107,23 @@ class _Story:
         self.sam.say("/token")
         return str(re.findall(r"Bearer (\w+)", (await self.sam.next("Bearer")).text)[0])
 
-    async def _live(self, phone: aiohttp.ClientSession) -> None:
-        """Until a little after the first alert before a meal."""
-        leaves = None
-        for time, together in groupby((event for event in self.life if event.time >= JOINS), attrgetter("time")):
-            if leaves and time > leaves:
+    async def _post_live_events(self, phone: aiohttp.ClientSession) -> None:
+        """Posts events until a little after the first alert before a meal."""
+        ends_at = None
+        for time, together in groupby((event for event in self.events if event.time >= SIGN_UP_AT), attrgetter("time")):
+            if ends_at and time > ends_at:
                 return
             self.clock.now, events = time, list(together)
-            if leaves and (typed := [event for event in events if event.kind in TYPED_AS]):
+            if ends_at and (typed := [event for event in events if event.kind in TYPED_AS]):
                 events = [event for event in events if event not in typed]
                 await self._ask(" ".join(f"{event.value:g}{TYPED_AS[event.kind]}" for event in typed), "Chance")
             (await phone.post("/api/events", json=list(map(_as_json, events)))).raise_for_status()
-            if any("meal" in shown.buttons.values() for shown in await self._delivered()) and not leaves:
-                leaves = time + STAYS_AFTER_ALERT
+            if any("meal" in shown.buttons.values() for shown in await self._print_delivered()) and not ends_at:
+                ends_at = time + RUNS_ON_AFTER_ALERT
                 await self._ask("/why", ".png")
 
-    async def _delivered(self) -> list[Shown]:
-        """The clock stands still until the outbox is empty."""
+    async def _print_delivered(self) -> list[Shown]:
+        """Waits until the outbox is empty, and prints the messages that arrived. The clock stands still meanwhile."""
         while True:
             with self.db.read() as connection:
                 if outbox.oldest_waiting(connection) is None:
@@ -129,30 +131,30 @@ class _Story:
             await asyncio.sleep(0.05)
 
     async def _ask(self, text: str, until: str) -> Shown:
-        self.show(f"\n{self._stamp()}  Sam: {text}")
+        self.show(f"\n{self._time_label()}  Sam: {text}")
         self.sam.say(text)
-        return await self._hear(until)
+        return await self._print_until(until)
 
-    async def _hear(self, until: str) -> Shown:
+    async def _print_until(self, until: str) -> Shown:
         while True:
             shown = self._print(await self.sam.next(seconds=2 * MINUTE))
             if until in shown.text or until in (shown.filename or ""):
                 return shown
 
     def _print(self, shown: Shown) -> Shown:
-        lines = [part for line in shown.text.splitlines() for part in textwrap.wrap(line, WIDTH) or [""]]
+        lines = [part for line in shown.text.splitlines() for part in textwrap.wrap(line, TEXT_COLUMNS) or [""]]
         if shown.filename and shown.attachment:
             (self.out / shown.filename).write_bytes(shown.attachment)
             lines.append(f"<{self.out / shown.filename}>")
         if shown.buttons:
             lines.append(" ".join(f"[{label}]" for label in shown.buttons))
-        self.show(f"\n{self._stamp()}  Glycast:\n" + textwrap.indent("\n".join(lines), "    "))
+        self.show(f"\n{self._time_label()}  Glycast:\n" + textwrap.indent("\n".join(lines), "    "))
         return shown
 
-    def _note(self, text: str) -> None:
+    def _narrate(self, text: str) -> None:
         self.show(f"\n-- {text}")
 
-    def _stamp(self) -> str:
+    def _time_label(self) -> str:
         return f"{local(self.clock.now, ZONE):%a %H:%M}"
 
 

@@ -17,7 +17,7 @@ from stream.engine.transaction import Engine
 
 Check = Callable[[], Awaitable[bool]]
 
-ANSWER_SECONDS = 3
+HEALTH_CHECK_SECONDS = 3
 
 
 def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[web.RouteDef]:
@@ -46,7 +46,7 @@ def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[we
 
 async def _passes(check: Check) -> bool:
     try:
-        return await asyncio.wait_for(check(), ANSWER_SECONDS)
+        return await asyncio.wait_for(check(), HEALTH_CHECK_SECONDS)
     except TimeoutError:
         return False
 
@@ -59,6 +59,6 @@ async def _waiting_since(db: Database) -> tuple[int | None, int | None] | None:
             return outbox.oldest_waiting(connection), connection.scalar(select(func.min(states.table.c.wake_at)))
 
     try:
-        return await asyncio.wait_for(asyncio.to_thread(query), ANSWER_SECONDS)
+        return await asyncio.wait_for(asyncio.to_thread(query), HEALTH_CHECK_SECONDS)
     except (SQLAlchemyError, TimeoutError):
         return None

@@ -1,4 +1,4 @@
-"""Logging that holds no health data and no secret, whoever wrote the call."""
+"""Logging that keeps out health data and secrets, also those in messages from libraries."""
 
 import logging
 
@@ -8,8 +8,8 @@ OWN_PACKAGES = ("glycast", "bot", "stream", "models", "core")
 LIBRARY_REPEATS_AFTER_SECONDS = 60
 
 
-class _Discreet(logging.Formatter):
-    """Our own calls pass only ids and counts. A library's may quote anything, so only their origin is kept."""
+class _RedactingFormatter(logging.Formatter):
+    """Replaces a library's message, which may quote anything, with its origin. Our own hold only ids and counts."""
 
     def format(self, record: logging.LogRecord) -> str:
         text = record.getMessage() if _is_own(record) else f"reported at {record.filename}:{record.lineno}"
@@ -18,8 +18,8 @@ class _Discreet(logging.Formatter):
         return f"{self.formatTime(record)} {record.levelname} {record.name} {text}"
 
 
-class _Throttle(logging.Filter):
-    """A library that has lost its server says so many times a second."""
+class _LibraryRateLimit(logging.Filter):
+    """Limits repeats of one library message. A library that has lost its server logs many times a second."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -28,10 +28,10 @@ class _Throttle(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         if _is_own(record):
             return True
-        place = record.pathname, record.lineno
-        if record.created < self._quiet_until.get(place, 0):
+        origin = record.pathname, record.lineno
+        if record.created < self._quiet_until.get(origin, 0):
             return False
-        self._quiet_until[place] = record.created + LIBRARY_REPEATS_AFTER_SECONDS
+        self._quiet_until[origin] = record.created + LIBRARY_REPEATS_AFTER_SECONDS
         return True
 
 
@@ -41,8 +41,8 @@ def _is_own(record: logging.LogRecord) -> bool:
 
 def configure(level: str = "info") -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(_Discreet())
-    handler.addFilter(_Throttle())
+    handler.setFormatter(_RedactingFormatter())
+    handler.addFilter(_LibraryRateLimit())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
     for package in OWN_PACKAGES:

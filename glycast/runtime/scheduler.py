@@ -1,6 +1,6 @@
 """Runs each person's jobs when they are due.
 
-APScheduler keeps the beat, and the due times live in the store. So a job that was missed while the service was
+APScheduler triggers each sweep, and the due times are in the store. So a job that was missed while the service was
 down runs once afterwards, and any number of schedulers can share the work.
 """
 
@@ -24,9 +24,9 @@ from stream.jobs.pool import WorkerContext
 
 log = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 20
+JOB_SWEEP_SECONDS = 20
 PLANNED_AT_ONCE = 100
-CLAIMED_FOR = 15 * MINUTE  # a job that failed, or whose scheduler died, is tried again after this
+JOB_CLAIMED_FOR = 15 * MINUTE  # a job that failed, or whose scheduler died, is tried again after this
 GIVE_UP_AFTER_FAILURES = 3
 CLOSED_MESSAGES_KEPT_FOR = 30 * DAY
 
@@ -49,14 +49,14 @@ class Scheduler:
         self._sweeping = asyncio.Lock()
 
     async def run(self) -> None:
-        beat = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None, "max_instances": 2})
-        for work, seconds in ((self.sweep, SWEEP_SECONDS), (self._tidy, HOUR)):
-            beat.add_job(_logging_failure, "interval", [work], seconds=seconds, next_run_time=datetime.now(UTC))
-        beat.start()
+        timer = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None, "max_instances": 2})
+        for work, seconds in ((self.sweep, JOB_SWEEP_SECONDS), (self._delete_expired, HOUR)):
+            timer.add_job(_run_and_log_failure, "interval", [work], seconds=seconds, next_run_time=datetime.now(UTC))
+        timer.start()
         try:
             await asyncio.Future()
         finally:
-            beat.shutdown(wait=False)
+            timer.shutdown(wait=False)
 
     async def sweep(self) -> None:
         """Plan the jobs of new people, then run all that are due, one at a time."""
@@ -65,13 +65,16 @@ class Scheduler:
         services = self._services
         async with self._sweeping:
             for job in self._jobs.values():
-                while await services.db.change(_plan_some, job, services.clock()):
-                    await asyncio.sleep(0.05)  # lets readings at the write lock
-            while due := await services.db.change(jobs.claim_next, services.clock(), services.clock() + CLAIMED_FOR):
-                if await self._is_over(due):
+                while await services.db.change(_plan_batch, job, services.clock()):
+                    await asyncio.sleep(0.05)  # so that live readings can take the write lock
+            while due := await services.db.change(
+                jobs.claim_next, services.clock(), services.clock() + JOB_CLAIMED_FOR
+            ):
+                if await self._attempt(due):
                     await services.db.change(self._finish, due, services.clock())
 
-    async def _is_over(self, due: jobs.Due) -> bool:
+    async def _attempt(self, due: jobs.Due) -> bool:
+        """Runs the job. Returns whether it is finished: it succeeded, or has failed too often to try again."""
         try:
             work = self._jobs[due.name].work
             await self._services.pool.run(work, due.person_id, due.due_at, self._services.clock())
@@ -87,12 +90,12 @@ class Scheduler:
         if person := people.by_id(connection, due.person_id):
             jobs.finish(connection, due, self._jobs[due.name].next_due(person, now))
 
-    async def _tidy(self) -> None:
+    async def _delete_expired(self) -> None:
         await self._services.db.change(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
         await self._services.db.change(web_sessions.forget_expired, self._services.clock())
 
 
-def _plan_some(connection: Connection, job: Job, now: int) -> bool:
+def _plan_batch(connection: Connection, job: Job, now: int) -> bool:
     """Plan the job for some of those who lack it, and say whether there may be more."""
     planned = select(jobs.table).filter_by(name=job.name, person_id=people.table.c.id).exists()
     lacking = connection.scalars(select(people.table.c.id).where(~planned).limit(PLANNED_AT_ONCE)).all()
@@ -101,7 +104,7 @@ def _plan_some(connection: Connection, job: Job, now: int) -> bool:
     return len(lacking) == PLANNED_AT_ONCE
 
 
-async def _logging_failure(work: Callable[[], Awaitable[None]]) -> None:
+async def _run_and_log_failure(work: Callable[[], Awaitable[None]]) -> None:
     try:
         await work()
     except asyncio.CancelledError:

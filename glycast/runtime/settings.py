@@ -46,21 +46,21 @@ class Settings(BaseSettings):
 
     @field_validator("telegram_token")
     @classmethod
-    def _is_a_bot_token(cls, token: SecretStr | None) -> SecretStr | None:
+    def _check_bot_token(cls, token: SecretStr | None) -> SecretStr | None:
         if token and not re.fullmatch(r"\d+:[\w-]+", token.get_secret_value()):
             raise ValueError("must be the token from @BotFather, such as 123456:ABC-def")
         return token
 
     @field_validator("telegram_url", "public_url")
     @classmethod
-    def _is_a_web_address(cls, url: str | None) -> str | None:
+    def _check_web_address(cls, url: str | None) -> str | None:
         if url and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
             raise ValueError("must be an address that starts with https:// or http://")
         return url and url.rstrip("/")
 
     @field_validator("database_url")
     @classmethod
-    def _is_a_database(cls, url: str) -> str:
+    def _check_database_url(cls, url: str) -> str:
         try:
             parsed = make_url(url)
         except (ArgumentError, ValueError):
@@ -73,14 +73,14 @@ class Settings(BaseSettings):
 
     @field_validator("kafka")
     @classmethod
-    def _is_a_broker_list(cls, brokers: str | None) -> str | None:
+    def _check_brokers(cls, brokers: str | None) -> str | None:
         if brokers and not all(re.fullmatch(r"\S+:\d{1,5}", broker.strip()) for broker in brokers.split(",")):
             raise ValueError("must be HOST:PORT, or several with commas between them")
         return brokers
 
     @field_validator("log_level", mode="before")
     @classmethod
-    def _in_any_case(cls, level: str) -> str:
+    def _lower_case(cls, level: str) -> str:
         return level.lower()
 
 

@@ -18,24 +18,25 @@ def wall_clock() -> int:
 
 
 def open_database(settings: Settings) -> Database:
-    with _named_failures("open"):
+    with _as_input_error("open"):
         db = Database(settings.database_url)
         db.upgrade()
     return db
 
 
 @contextmanager
-def database_as_it_is(settings: Settings, *, must_exist: bool = False) -> Iterator[Database]:
-    """Without bringing its tables up to date."""
+def database_without_upgrade(settings: Settings, *, must_exist: bool = False) -> Iterator[Database]:
+    """Opens the database without running migrations, for a backup or a restore."""
     address = make_url(settings.database_url)
     if must_exist and address.get_backend_name() == "sqlite" and not Path(str(address.database)).exists():
         raise InputError(f"GLYCAST_DATABASE_URL: there is no database at {address.database}")
-    with _named_failures("use"), closing(Database(settings.database_url)) as db:
+    with _as_input_error("use"), closing(Database(settings.database_url)) as db:
         yield db
 
 
 @contextmanager
 def clinic_extra(needed_by: str) -> Iterator[None]:
+    """Turns a missing optional package into an InputError that says how to install it."""
     try:
         yield
     except ModuleNotFoundError:
@@ -43,7 +44,7 @@ def clinic_extra(needed_by: str) -> Iterator[None]:
 
 
 @contextmanager
-def _named_failures(verb: str) -> Iterator[None]:
+def _as_input_error(verb: str) -> Iterator[None]:
     try:
         with clinic_extra("GLYCAST_DATABASE_URL: PostgreSQL"):
             yield

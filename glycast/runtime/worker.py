@@ -1,4 +1,4 @@
-"""Wiring: a process that applies events from Kafka."""
+"""Assembles and runs the process that applies events from Kafka."""
 
 from contextlib import closing
 

@@ -1,4 +1,4 @@
-"""Gathers what a file's rows say. The date order, the unit and the repeated hours are settled over all of them."""
+"""Collects the events of a file. The date order, the unit and clock changes are resolved from all rows together."""
 
 import re
 from collections import Counter, defaultdict
@@ -22,11 +22,11 @@ from core.formats.parsed import (
     UnitInferred,
 )
 from core.formats.parsing.cells import folded, is_tick, number, quoted, unit_in
-from core.formats.parsing.clock_changes import Shown, offsets_at, placed
+from core.formats.parsing.clock_changes import WallClockReading, offsets_at, resolve_clock_changes
 from core.formats.parsing.copies import distinct
-from core.formats.parsing.inference import date_order_of, stray_dates, unit_of
+from core.formats.parsing.inference import date_order_of, outlier_dates, unit_of
 from core.formats.parsing.limits import MAX_DAMAGED_LINES, TooLarge
-from core.formats.parsing.timestamps import Date, Stamp
+from core.formats.parsing.timestamps import Date, Timestamp
 from core.units import Unit
 
 LOW_AS_MG_DL = 39  # just beyond the range of 40 to 400, as Nightscout writes them
@@ -38,141 +38,155 @@ _HIGH = re.compile(r"hi|high|alt[oa]|hoch|haute?|elevee?|hoog|hogt?")
 _CALIBRATED_WITHIN = 30 * MINUTE
 
 
-class Entry(Struct, gc=False):
+class PendingEvent(Struct, gc=False):
+    """An event as its row states it, before the date order, the unit and the offset are resolved."""
+
     line: int
-    stamp: Stamp
+    timestamp: Timestamp
     kind: Kind
     value: float | None
     unit: Unit | None = None  # of a reading; None where the file does not say
     device: str = ""
-    ticks: float | None = None
+    transmitter_seconds: float | None = None
 
 
 class ImportBuilder:
+    """Readers add events row by row, and `build` returns the result."""
+
     def __init__(self, options: Options) -> None:
         self.options = options
         self.line = 0  # the one being read
         self.notes: dict[Note, None] = {}  # a set that keeps its order
-        self.dates_beside: list[Date] = []  # outside the rows, but written in their order
-        self.calibrations: list[Entry] = []
-        self.clock_changes: list[tuple[Stamp, Stamp]] = []
-        self._entries: list[Entry] = []
+        self.title_dates: list[Date] = []  # above the header, in the same date order as the rows
+        self.calibrations: list[PendingEvent] = []
+        self.clock_changes: list[tuple[Timestamp, Timestamp]] = []
+        self._entries: list[PendingEvent] = []
         self._events: list[Event] = []
         self._skipped: dict[int, Cause] = {}
-        self._beyond_sensor = 0
-        self._strays: set[Date] = set()
+        self._beyond_sensor_count = 0
+        self._outlier_dates: set[Date] = set()
 
     def skip(self, cause: Cause) -> None:
         self._skipped.setdefault(self.line, cause)
         if len(self._skipped) > MAX_DAMAGED_LINES:
             raise TooLarge(
-                "more than {most:,} lines cannot be read; {detail}", most=MAX_DAMAGED_LINES, detail=self._first_damage()
+                "more than {most:,} lines cannot be read; {detail}",
+                most=MAX_DAMAGED_LINES,
+                detail=self._first_skipped_cause(),
             )
 
-    def keep(self, events: list[Event]) -> None:
+    def add_events(self, events: list[Event]) -> None:
         self._events += events
 
-    def add(self, stamp: Stamp, kind: Kind, value: float | None) -> None:
-        self._entries.append(Entry(self.line, stamp, kind, value))
+    def add(self, timestamp: Timestamp, kind: Kind, value: float | None) -> None:
+        self._entries.append(PendingEvent(self.line, timestamp, kind, value))
 
     def add_reading(
-        self, stamp: Stamp, kind: Kind, cell: str, unit: Unit | None, device: str = "", ticks: float | None = None
+        self,
+        timestamp: Timestamp,
+        kind: Kind,
+        cell: str,
+        unit: Unit | None,
+        device: str = "",
+        transmitter_seconds: float | None = None,
     ) -> None:
         try:
             value = number(cell)
         except InputError:
-            value, unit = _beyond_sensor(cell), Unit.MG_DL
-            self._beyond_sensor += 1
+            value, unit = _low_or_high_mg_dl(cell), Unit.MG_DL
+            self._beyond_sensor_count += 1
         else:
             if value is None:
                 raise InputError("the reading has no value")
             if not cell[-1].isdecimal():
                 unit = unit_in(cell) or unit
-        self._entries.append(Entry(self.line, stamp, kind, value, unit, device, ticks))
+        self._entries.append(PendingEvent(self.line, timestamp, kind, value, unit, device, transmitter_seconds))
 
-    def add_amount(self, stamp: Stamp, kind: Kind, cell: str) -> None:
+    def add_amount(self, timestamp: Timestamp, kind: Kind, cell: str) -> None:
         """Zero is no entry, and a tick is an entry without an amount."""
         if is_tick(cell):
-            self.add(stamp, kind, None)
+            self.add(timestamp, kind, None)
         elif amount := number(cell):
-            self.add(stamp, kind, amount)
+            self.add(timestamp, kind, amount)
 
     def grams_in(self, servings: float) -> float:
         self.notes[ServingsCounted(self.options.serving_grams)] = None
         return round(servings * self.options.serving_grams, 3)
 
-    def parsed(self, format: Format) -> Parsed:
-        dates = Counter(entry.stamp.date for entry in self._entries)
-        order = date_order_of(dates, self.dates_beside, self.options.date_order)
-        if format is Format.SPREADSHEET and self._entries[1:2] and not any(e.stamp.seconds for e in self._entries):
+    def build(self, format: Format) -> Parsed:
+        dates = Counter(entry.timestamp.date for entry in self._entries)
+        order = date_order_of(dates, self.title_dates, self.options.date_order)
+        if format is Format.SPREADSHEET and self._entries[1:2] and not any(e.timestamp.seconds for e in self._entries):
             raise InputError("the rows have dates but no time of day; add a time column")
-        self._strays = stray_dates(dates, order)
-        self._settle_unit()
-        self._place(self._entries, order)
+        self._outlier_dates = outlier_dates(dates, order)
+        self._resolve_unit()
+        self._resolve_times(self._entries, order)
         self._add_calibrations(order)
         self._note_clock_changes(order)
         events = distinct(self._events)
         if not events:
-            raise InputError(self._why_empty(format))
-        if self._beyond_sensor:
-            self.notes[BeyondSensor(self._beyond_sensor)] = None
+            raise InputError(self._cause_of_empty(format))
+        if self._beyond_sensor_count:
+            self.notes[BeyondSensor(self._beyond_sensor_count)] = None
         first = tuple(SkippedLine(*each) for each in sorted(self._skipped.items())[:SKIPPED_LINES_NAMED])
         return Parsed(format, events, len(self._skipped), first, tuple(self.notes))
 
-    def _why_empty(self, format: Format) -> Cause:
+    def _cause_of_empty(self, format: Format) -> Cause:
         empty = Cause("this {app} file holds no readings, meals or doses", app=format)
         if format is Format.SPREADSHEET:
             empty = Cause("this spreadsheet file holds no readings, meals or doses")
-        return Cause("{cause}; {detail}", cause=empty, detail=self._first_damage()) if self._skipped else empty
+        return Cause("{cause}; {detail}", cause=empty, detail=self._first_skipped_cause()) if self._skipped else empty
 
-    def _first_damage(self) -> Cause:
+    def _first_skipped_cause(self) -> Cause:
         line = min(self._skipped)
         return Cause("line {number}: {cause}", number=line, cause=self._skipped[line])
 
-    def _settle_unit(self) -> None:
-        bare = [entry for entry in self._entries if entry.unit is None and entry.kind in READINGS]
-        if not bare:
+    def _resolve_unit(self) -> None:
+        without_unit = [entry for entry in self._entries if entry.unit is None and entry.kind in READINGS]
+        if not without_unit:
             return
         unit = self.options.unit
         if unit is None:
-            unit = unit_of([entry.value or 0 for entry in bare])
+            unit = unit_of([entry.value or 0 for entry in without_unit])
             self.notes[UnitInferred(unit)] = None
-        for entry in bare:
+        for entry in without_unit:
             entry.unit = unit
 
-    def _place(self, entries: list[Entry], order: DateOrder) -> None:
-        """Empties `entries` as it goes, to keep the peak of memory down."""
-        series: defaultdict[tuple[Kind, str], list[Shown]] = defaultdict(list)
+    def _resolve_times(self, entries: list[PendingEvent], order: DateOrder) -> None:
+        """Turns pending events into events. It empties `entries` as it goes, to keep peak memory down."""
+        series: defaultdict[tuple[Kind, str], list[WallClockReading]] = defaultdict(list)
         entries.reverse()
         while entries:
             entry = entries.pop()
-            if (event := self._event(entry, order)) is None:
+            if (event := self._checked_event(entry, order)) is None:
                 continue
-            if entry.kind in (Kind.GLUCOSE, Kind.SCAN) and entry.stamp.offset is None:
-                series[entry.kind, entry.device].append(Shown(_wall(entry.stamp, order), event.value or 0, entry.ticks))
+            if entry.kind in (Kind.GLUCOSE, Kind.SCAN) and entry.timestamp.offset is None:
+                series[entry.kind, entry.device].append(
+                    WallClockReading(_wall_seconds(entry.timestamp, order), event.value or 0, entry.transmitter_seconds)
+                )
             else:
                 self._events.append(event)
         while series:
             (kind, _), readings = series.popitem()
-            events, repeats = placed(readings, kind, self.options.zone)
+            events, repeats = resolve_clock_changes(readings, kind, self.options.zone)
             self._events += events
             if kind is Kind.GLUCOSE:
                 self.notes |= dict.fromkeys(map(TimesRepeated, repeats))
 
-    def _event(self, entry: Entry, order: DateOrder) -> Event | None:
+    def _checked_event(self, entry: PendingEvent, order: DateOrder) -> Event | None:
         value = entry.unit.to_mg_dl(entry.value) if entry.unit and entry.value else entry.value
         try:
-            if self._strays and entry.stamp.date in self._strays:
+            if self._outlier_dates and entry.timestamp.date in self._outlier_dates:
                 raise InputError("the date is more than a year from all the others")
-            return checked(self._instant(entry.stamp, order), entry.kind, value)
+            return checked(self._instant(entry.timestamp, order), entry.kind, value)
         except InputError as error:
             self.line = entry.line
             self.skip(error.cause)
             return None
 
-    def _instant(self, stamp: Stamp, order: DateOrder) -> int:
-        wall = _wall(stamp, order)
-        return wall - (offsets_at(wall, self.options.zone)[0] if stamp.offset is None else stamp.offset)
+    def _instant(self, timestamp: Timestamp, order: DateOrder) -> int:
+        wall = _wall_seconds(timestamp, order)
+        return wall - (offsets_at(wall, self.options.zone)[0] if timestamp.offset is None else timestamp.offset)
 
     def _add_calibrations(self, order: DateOrder) -> None:
         """A calibration is a fingerstick, unless it only repeats the one that was just taken."""
@@ -180,28 +194,31 @@ class ImportBuilder:
             (event.time // _CALIBRATED_WITHIN, event.value) for event in self._events if event.kind is Kind.FINGERSTICK
         }
         for entry in self.calibrations:
-            event = self._event(entry, order)
+            event = self._checked_event(entry, order)
             if event and not any((event.time // _CALIBRATED_WITHIN - back, event.value) in taken for back in (0, 1)):
                 self._events.append(event)
 
     def _note_clock_changes(self, order: DateOrder) -> None:
         for before, after in self.clock_changes:
             with suppress(InputError):
-                time, minutes = self._instant(after, order), (_wall(after, order) - _wall(before, order)) // MINUTE
+                time, minutes = (
+                    self._instant(after, order),
+                    (_wall_seconds(after, order) - _wall_seconds(before, order)) // MINUTE,
+                )
                 if minutes and 0 < time < END_OF_TIME:
                     self.notes[ClockChanged(time, minutes)] = None
 
 
-def _wall(stamp: Stamp, order: DateOrder) -> int:
-    day = stamp.date.day(order)
+def _wall_seconds(timestamp: Timestamp, order: DateOrder) -> int:
+    day = timestamp.date.day(order)
     if day is None:
         if order is DateOrder.DAY_FIRST:
-            raise InputError("{text} is not a day-first date, as the others are", text=quoted(stamp.date.text))
-        raise InputError("{text} is not a month-first date, as the others are", text=quoted(stamp.date.text))
-    return day * DAY + stamp.seconds
+            raise InputError("{text} is not a day-first date, as the others are", text=quoted(timestamp.date.text))
+        raise InputError("{text} is not a month-first date, as the others are", text=quoted(timestamp.date.text))
+    return day * DAY + timestamp.seconds
 
 
-def _beyond_sensor(cell: str) -> float:
+def _low_or_high_mg_dl(cell: str) -> float:
     if _LOW.fullmatch(folded(cell)) or re.fullmatch(r"< ?(40|2[.,]2)", cell):
         return LOW_AS_MG_DL
     if _HIGH.fullmatch(folded(cell)) or re.fullmatch(r"> ?([456]00|22[.,]2|27[.,]8|33[.,]3)", cell):

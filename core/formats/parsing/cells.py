@@ -1,4 +1,4 @@
-"""Words, numbers and units, however a cell spells them."""
+"""Parsing the words, numbers and units in a cell."""
 
 import math
 import re
@@ -12,11 +12,11 @@ SURELY_MMOL_L_UNDER = 18
 SURELY_MG_DL_OVER = 35
 
 _QUOTED_CHARACTERS = 40
-_NOTHING = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
+_BLANKS = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
 _TICKS = {"x", "✓", "✔", "y", "yes", "true", "si", "sí", "ja", "oui"}
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?([^\W\d][^\d]*)?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_MEASURE = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|k?cal|bpm|steps")
+_UNIT_SUFFIX = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|k?cal|bpm|steps")
 
 
 def folded(text: str) -> str:
@@ -34,11 +34,11 @@ def quoted(value: object) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in _NOTHING
+    return cell.lower() in _BLANKS
 
 
 def is_tick(cell: str) -> bool:
-    """A meal or dose that was only ticked off."""
+    """Whether the cell marks a meal or dose without giving its amount."""
     return cell.lower() in _TICKS
 
 
@@ -51,16 +51,16 @@ def number(cell: str, *, grouped: bool = False) -> float | None:
     try:
         value = float(cell)
     except ValueError:
-        value = _spelled_number(cell)
+        value = _parse_with_comma_or_unit(cell)
     if not math.isfinite(value) or "_" in cell:
         raise InputError("{text} is not a number", text=quoted(cell))
     return value
 
 
-def _spelled_number(cell: str) -> float:
+def _parse_with_comma_or_unit(cell: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("'")
     match = _NUMBER.fullmatch(text)
-    if match and (not match[2] or _MEASURE.fullmatch(folded(match[2]))):
+    if match and (not match[2] or _UNIT_SUFFIX.fullmatch(folded(match[2]))):
         return float(match[1].replace(",", "."))
     return math.nan
 
@@ -74,6 +74,7 @@ def unit_in(text: str) -> Unit | None:
 
 
 def evident_unit(value: float) -> Unit | None:
+    """The only unit in which the value is possible, or None if it could be either."""
     if value < SURELY_MMOL_L_UNDER:
         return Unit.MMOL_L
     return Unit.MG_DL if value > SURELY_MG_DL_OVER else None

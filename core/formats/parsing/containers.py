@@ -20,8 +20,8 @@ def parts_of_zip(data: bytes) -> list[tuple[str, bytes]]:
     """The name and content of each file, or of each sheet if the zip is a workbook."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = [member for member in archive.infolist() if not _is_clutter(member)]
-            _check(archive.infolist())
+            members = [member for member in archive.infolist() if not _is_folder_or_hidden(member)]
+            _check_members(archive.infolist())
             names = {member.filename for member in members}
             if "xl/workbook.xml" in names:
                 return list(_sheets(data))
@@ -34,11 +34,11 @@ def parts_of_zip(data: bytes) -> list[tuple[str, bytes]]:
         raise InputError("the zip or .xlsx file is damaged or cut short; export it again, or as CSV") from None
 
 
-def _is_clutter(member: zipfile.ZipInfo) -> bool:
+def _is_folder_or_hidden(member: zipfile.ZipInfo) -> bool:
     return member.is_dir() or any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member.filename).parts)
 
 
-def _check(members: list[zipfile.ZipInfo]) -> None:
+def _check_members(members: list[zipfile.ZipInfo]) -> None:
     if len(members) > MAX_PARTS:
         raise TooLarge("the zip holds more than {most} files or sheets", most=MAX_PARTS)
     check_unpacked_size(sum(member.file_size for member in members))
@@ -67,21 +67,21 @@ def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
             sheet.reset_dimensions()  # the stated ones are often wrong
             text = io.BytesIO()
             for line, row in enumerate(sheet.iter_rows(values_only=True)):
-                size += len(row) + text.write(_line(row[:MAX_COLUMNS]))
+                size += len(row) + text.write(_tab_separated(row[:MAX_COLUMNS]))
                 check_unpacked_size(size)
                 if line > MAX_LINES:
                     raise TooLarge("the sheet has more than {most:,} rows", most=MAX_LINES)
             yield sheet.title, text.getvalue()
 
 
-def _line(row: Iterable[object]) -> bytes:
-    cells = [_cell(value) for value in row]
+def _tab_separated(row: Iterable[object]) -> bytes:
+    cells = [_cell_text(value) for value in row]
     whole_line_in_one_cell = cells and not any(cells[1:])
     line = cells[0] if whole_line_in_one_cell else "\t".join(cell.translate(_CELL_BREAKS) for cell in cells)
     return f"{line}\n".encode(errors="replace")
 
 
-def _cell(value: object) -> str:
+def _cell_text(value: object) -> str:
     if isinstance(value, datetime):  # kept as a fraction of a day, so 08:00 may come back as 07:59:59.997
         return (value + timedelta(milliseconds=500)).isoformat(" ", "seconds")
     return "" if value is None else str(value)

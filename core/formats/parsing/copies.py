@@ -1,4 +1,4 @@
-"""Dropping the copies from a whole file's events, in time that grows with the file."""
+"""Removing copies from a whole file's events, without comparing every pair."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from core.formats.parsing.limits import MAX_EVENTS_A_MINUTE, TooLarge
 
 
 def distinct(events: list[Event]) -> list[Event]:
-    """`without_copies`, given only the events with a close neighbour, since it costs far more than a sort."""
+    """The same result as `without_copies`, but faster: only events with a close neighbour are compared."""
     by_kind = defaultdict(list)
     for event in events:
         by_kind[event.kind].append(event)
@@ -32,7 +32,7 @@ def distinct(events: list[Event]) -> list[Event]:
 
 
 def check_crowding(times: Iterable[int]) -> None:
-    """Events of one minute are compared each with each."""
+    """Refuses too many events in one minute, because comparing them takes quadratic time."""
     if max(Counter(time // MINUTE for time in times).values(), default=0) > MAX_EVENTS_A_MINUTE:
         raise TooLarge(
             "more than {most} different values fall in one minute; check the time column", most=MAX_EVENTS_A_MINUTE

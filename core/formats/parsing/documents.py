@@ -1,17 +1,20 @@
-"""The fields of a JSON document, which uploaders write as numbers or as text."""
+"""JSON documents, and the interface of a reader for them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 from core.clock import DAY
 from core.errors import InputError
+from core.events import Event
+from core.formats.parsed import Format
 from core.formats.parsing.cells import folded, number, quoted
 from core.formats.parsing.clock_changes import offsets_at
-from core.formats.parsing.timestamps import stamp
+from core.formats.parsing.timestamps import parse_timestamp
 
 
 class Document:
-    """Names are matched in any letter case."""
+    """The fields of a JSON object. Names match in any letter case, and a number may be written as text."""
 
     def __init__(self, document: object) -> None:
         if isinstance(document, Document):
@@ -50,7 +53,7 @@ class Document:
             raise InputError("the document has no {field}", field=names[0])
         for name in present:
             try:
-                found = stamp(str(self.get(name)).strip())
+                found = parse_timestamp(str(self.get(name)).strip())
             except InputError:
                 continue
             days = {found.date.day_first, found.date.month_first} - {None}
@@ -60,3 +63,12 @@ class Document:
         raise InputError(
             "{field} of {text} is neither ISO 8601 nor Unix time", field=present[0], text=quoted(self.get(present[0]))
         )
+
+
+@dataclass(frozen=True)
+class DocumentReader:
+    """Recognises one kind of JSON document and reads its events. `read` raises InputError for a damaged one."""
+
+    format: Format
+    recognises: Callable[[Document], bool]
+    read: Callable[[Document, ZoneInfo], list[Event]]

@@ -1,4 +1,4 @@
-"""What people call things, at the top of a column or in a column of kinds. Patterns match folded text."""
+"""Patterns for the names of columns and of event kinds. They match text that went through `cells.folded`."""
 
 import re
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""How much input is taken, and unpacking and parsing that stop there."""
+"""Limits on the size of input, with unpacking and JSON parsing that enforce them."""
 
 import gzip
 import io
@@ -29,7 +29,7 @@ _DEPTH_CHUNK_BYTES = MEGABYTE
 
 
 class TooLarge(InputError):
-    """Past one of the limits."""
+    """The input exceeds one of the limits."""
 
 
 def gunzip(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> bytes:

@@ -14,7 +14,7 @@ from core.formats.parsing.limits import MAX_LINE_CHARACTERS, MAX_LINES, TooLarge
 
 SEPARATORS = "\t;,|"
 
-_MARKS = (  # UTF-32's mark begins with UTF-16's
+_BYTE_ORDER_MARKS = (  # UTF-32's mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -41,7 +41,7 @@ class Row(NamedTuple):
 
 
 def encoding_of(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[0:_SAMPLE_BYTES:2], data[1:_SAMPLE_BYTES:2]
@@ -89,7 +89,7 @@ def rows(data: bytes, separator: str) -> Iterator[Row]:
 def _quoted_cells(text: str, ahead: deque[tuple[int, str]], separator: str) -> list[str]:
     """A quoted note may run over several lines, but a stray quote may not swallow the rows after it."""
     record = [text]
-    while (cells := _strictly(record, separator)) is None:
+    while (cells := _parse_csv_record(record, separator)) is None:
         following = ahead[len(record) - 1][1] if len(record) <= len(ahead) else None
         if following is None or (_DATED.search(following) and separator in following):
             return [cell.strip().strip('"') for cell in text.split(separator)]
@@ -97,11 +97,11 @@ def _quoted_cells(text: str, ahead: deque[tuple[int, str]], separator: str) -> l
     for _ in record[1:]:
         ahead.popleft()
     if separator in cells[0] and not any(cells[1:]):  # Excel took the whole line for one cell, and quoted it
-        return _strictly(cells[:1], separator) or cells
+        return _parse_csv_record(cells[:1], separator) or cells
     return cells
 
 
-def _strictly(lines: list[str], separator: str) -> list[str] | None:
+def _parse_csv_record(lines: list[str], separator: str) -> list[str] | None:
     """None while a quote is open."""
     try:
         found = list(csv.reader([*lines, "\n"], delimiter=separator, skipinitialspace=True))

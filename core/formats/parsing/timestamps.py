@@ -1,4 +1,4 @@
-"""Dates and times, however they are spelled. Whether the day or the month comes first is left open."""
+"""Parsing dates and times. Whether the day or the month comes first is decided later, from the whole file."""
 
 import re
 import unicodedata
@@ -19,7 +19,7 @@ _EXCEL_EPOCH_DAYS = 25_569  # Excel counts days from 30 December 1899
 _EXCEL_DAYS = (29_221, 73_051)  # the years 1980 to 2099
 _UNIX_SECONDS = (3e8, 4.2e9)
 _LAST_SHORT_YEAR = 69  # as POSIX: 70 is 1970
-_LONGEST_STAMP = 80
+_LONGEST_TIMESTAMP = 80
 _MONTH_LANGUAGES = ("en", "es", "de", "fr", "it", "nl", "sv", "pt")
 _NAMED_OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _NAMED_OFFSET_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
@@ -52,28 +52,32 @@ class Date(Struct, frozen=True, gc=False):
         return self.day_first if order is DateOrder.DAY_FIRST else self.month_first
 
 
-class Stamp(Struct, frozen=True, gc=False):
+class Timestamp(Struct, frozen=True, gc=False):
     date: Date
     seconds: int  # since midnight
     offset: int | None  # seconds east of UTC, if the cell says
 
 
-def stamp(cell: str) -> Stamp:
+def parse_timestamp(cell: str) -> Timestamp:
     if not cell:
         raise InputError("the time is missing")
-    found = _stamp(cell.lower()) if len(cell) <= _LONGEST_STAMP else None
+    found = _parse(cell.lower()) if len(cell) <= _LONGEST_TIMESTAMP else None
     if found is not None:
         return found
-    if len(cell) <= _LONGEST_STAMP and date_in(cell.lower()):
+    if len(cell) <= _LONGEST_TIMESTAMP and date_in(cell.lower()):
         raise InputError("{text} has no time of day", text=quoted(cell))
     raise InputError("{text} is not a date and time", text=quoted(cell))
 
 
-def joined(day: str, time: str) -> str:
-    """One cell of a date column and a time column, either of which a spreadsheet may have padded to a full stamp."""
+def join_date_and_time(day: str, time: str) -> str:
+    """Joins a date cell and a time cell. A spreadsheet may have padded either of them to a full timestamp."""
     if ":" not in day and _TIME.fullmatch(time.lower()):
         return f"{day} {time}"
-    if _TIME.search(time.lower()) and (whole := _stamp(time.lower()[:_LONGEST_STAMP])) and _is_recent(whole.date):
+    if (
+        _TIME.search(time.lower())
+        and (whole := _parse(time.lower()[:_LONGEST_TIMESTAMP]))
+        and _is_after_epoch(whole.date)
+    ):
         return time
     if re.fullmatch(r"0(?:[.,]\d+)?", time) and (len(time) > len("0.30") or day.isdecimal()):
         seconds = round(float(time.replace(",", ".")) * DAY)
@@ -84,21 +88,23 @@ def joined(day: str, time: str) -> str:
     return f"{re.sub(r'[ T](?:0?0:00(?::00)?|12:00(?::00)? AM)$', '', day)} {time}".strip()
 
 
-def _is_recent(day: Date) -> bool:
+def _is_after_epoch(day: Date) -> bool:
     return (day.day_first or day.month_first or 0) > 0
 
 
-def _stamp(text: str) -> Stamp | None:
+def _parse(text: str) -> Timestamp | None:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     match = _TIME.search(text)
-    if match is None or not (found := _stamp_around(match)):
+    if match is None or not (found := _parse_around_time(match)):
         respelled = (_TIME.search(pattern.sub(spell, text)) for pattern, spell in _RESPELLINGS)
-        return next((found for match in respelled if match and (found := _stamp_around(match))), None) or _count(text)
+        return next(
+            (found for match in respelled if match and (found := _parse_around_time(match))), None
+        ) or _parse_numeric(text)
     return found
 
 
-def _stamp_around(match: re.Match[str]) -> Stamp | None:
+def _parse_around_time(match: re.Match[str]) -> Timestamp | None:
     hour, minute, second = int(match["hour"]), int(match["minute"]), int(match["second"] or 0)
     if match["half"]:
         if hour > 12:
@@ -111,10 +117,10 @@ def _stamp_around(match: re.Match[str]) -> Stamp | None:
     day = date_in(f"{match.string[: match.start()]} {match.string[match.end() :]}")
     if day is None or minute > 59 or second > 60 or seconds > DAY or abs(offset or 0) > 14 * HOUR:
         return None
-    return Stamp(day, seconds, offset)
+    return Timestamp(day, seconds, offset)
 
 
-def _count(text: str) -> Stamp | None:
+def _parse_numeric(text: str) -> Timestamp | None:
     """Excel's days, which are wall-clock time, or Unix seconds or milliseconds."""
     if not re.fullmatch(r"\d+(?:[.,]\d+)?", text):
         return None
@@ -127,7 +133,7 @@ def _count(text: str) -> Stamp | None:
         seconds, offset = int(count / 1000), 0
     else:
         return None
-    return Stamp(Date(seconds // DAY, seconds // DAY), seconds % DAY, offset)
+    return Timestamp(Date(seconds // DAY, seconds // DAY), seconds % DAY, offset)
 
 
 @lru_cache(maxsize=1024)
@@ -137,31 +143,31 @@ def date_in(text: str) -> Date | None:
     numbers = [token for token in tokens if token.isascii() and token.isdecimal()]
     words = [token for token in tokens if not token.isdecimal() and not _DATE_FILLER.fullmatch(token)]
     if words:
-        month = _months().get(words[0])
+        month = _months_by_name().get(words[0])
         if len(words) > 1 or month is None or len(numbers) != 2:
             return None
         year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
-        return _fixed(_days(year, month, day))
+        return _unambiguous_date(_days_since_epoch(year, month, day))
     if len(numbers) == 1 and len(numbers[0]) == len("20240131"):
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     if len(numbers) == 1 and _EXCEL_DAYS[0] <= int(numbers[0]) < _EXCEL_DAYS[1]:
-        return _fixed(int(numbers[0]) - _EXCEL_EPOCH_DAYS)
+        return _unambiguous_date(int(numbers[0]) - _EXCEL_EPOCH_DAYS)
     if len(numbers) != 3:
         return None
     first, second, third = numbers
     if len(first) == 4:
-        return _fixed(_days(first, int(second), third))
-    day_first, month_first = _days(third, int(second), first), _days(third, int(first), second)
+        return _unambiguous_date(_days_since_epoch(first, int(second), third))
+    day_first, month_first = _days_since_epoch(third, int(second), first), _days_since_epoch(third, int(first), second)
     if day_first is None and month_first is None:
         return None
     return Date(day_first, month_first, text.strip(" ,t"))
 
 
-def _fixed(days: int | None) -> Date | None:
+def _unambiguous_date(days: int | None) -> Date | None:
     return None if days is None else Date(days, days)
 
 
-def _days(year: str, month: int, day: str) -> int | None:
+def _days_since_epoch(year: str, month: int, day: str) -> int | None:
     if len(year) in (2, 4):
         century = 0 if len(year) == 4 else 2000 if int(year) <= _LAST_SHORT_YEAR else 1900
         with suppress(ValueError, OverflowError):
@@ -170,7 +176,7 @@ def _days(year: str, month: int, day: str) -> int | None:
 
 
 @cache
-def _months() -> dict[str, int]:
+def _months_by_name() -> dict[str, int]:
     return {
         spelling: month
         for language in _MONTH_LANGUAGES

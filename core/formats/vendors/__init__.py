@@ -1,1 +1,1 @@
-"""One reader for each vendor's export."""
+"""One reader for each format. `core.formats.registry` lists them."""

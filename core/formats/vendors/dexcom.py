@@ -10,8 +10,8 @@ from core.formats.parsed import Format
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import folded, is_blank, number, quoted
 from core.formats.parsing.headings import is_long_acting
-from core.formats.parsing.table import ABSENT, Head, Layout
-from core.formats.parsing.timestamps import stamp
+from core.formats.parsing.table import ABSENT, Header, Layout
+from core.formats.parsing.timestamps import parse_timestamp
 
 _NAMES = {
     "time": r"^timestamp|thh mm ss",
@@ -20,10 +20,19 @@ _NAMES = {
     "glucose": r"^(?!.*\bmin\b).*(gl[uy][ck][oe].*(mg|mmol)|glucose value)",
     "insulin": r"insulin",
     "carbs": r"carb|kohlenhydrat|glucide",
-    "ticks": r"transmitter time",
+    "transmitter_time": r"transmitter time",
     "transmitter": r"transmitter id",
 }
-_PLACES = {"time": 1, "type": 2, "subtype": 3, "glucose": 7, "insulin": 8, "carbs": 9, "ticks": 12, "transmitter": 13}
+_POSITIONS = {
+    "time": 1,
+    "type": 2,
+    "subtype": 3,
+    "glucose": 7,
+    "insulin": 8,
+    "carbs": 9,
+    "transmitter_time": 12,
+    "transmitter": 13,
+}
 _TYPES = (
     (re.compile(r"^(egv|vge|egw|ggw|gge)$"), Kind.GLUCOSE),
     (re.compile(r"[ck]alibr|etalonn|^(bg|blood glucose)$"), Kind.FINGERSTICK),
@@ -34,26 +43,44 @@ _ALERT = re.compile(r"alert|alarm|warn|avis", re.IGNORECASE)
 _FAST_ACTING = re.compile(r"^$|fast|rapid|schnell|kurz|snel|snabb")
 
 
-def layout(head: Head) -> Layout | None:
-    width = len(head.cells)
-    in_place = width > _PLACES["ticks"] and "thh mm ss" in head.names[1] and head.unit(_PLACES["glucose"]) is not None
-    at = head.locate(_NAMES, {role: place for role, place in _PLACES.items() if in_place and place < width})
+def layout(header: Header) -> Layout | None:
+    width = len(header.cells)
+    has_usual_positions = (
+        width > _POSITIONS["transmitter_time"]
+        and "thh mm ss" in header.names[1]
+        and header.unit(_POSITIONS["glucose"]) is not None
+    )
+    at = header.locate(
+        _NAMES, {role: position for role, position in _POSITIONS.items() if has_usual_positions and position < width}
+    )
     if ABSENT in (at["time"], at["glucose"]):
         return None
-    if sum(at[role] != ABSENT for role in ("type", "subtype", "ticks", "transmitter")) < 2:
+    if sum(at[role] != ABSENT for role in ("type", "subtype", "transmitter_time", "transmitter")) < 2:
         return None
-    unit = head.unit(at["glucose"])
+    unit = header.unit(at["glucose"])
 
     def read(cells: list[str], builder: ImportBuilder) -> None:
-        named, time, glucose, ticks = cells[at["type"]], cells[at["time"]], cells[at["glucose"]], cells[at["ticks"]]
+        named, time, glucose, transmitter_seconds = (
+            cells[at["type"]],
+            cells[at["time"]],
+            cells[at["glucose"]],
+            cells[at["transmitter_time"]],
+        )
         kind = _kind_named(named)
         # The rows about the patient, the device and the alerts have no time, and an alert's glucose is a threshold.
-        if kind is None and (_ALERT.search(named) or (named and is_blank(time) and is_blank(ticks))):
+        if kind is None and (_ALERT.search(named) or (named and is_blank(time) and is_blank(transmitter_seconds))):
             return
-        when = stamp(time)
-        if kind is Kind.GLUCOSE or (kind is None and not is_blank(glucose) and not is_blank(ticks)):
+        when = parse_timestamp(time)
+        if kind is Kind.GLUCOSE or (kind is None and not is_blank(glucose) and not is_blank(transmitter_seconds)):
             transmitter = sys.intern(cells[at["transmitter"]])
-            builder.add_reading(when, Kind.GLUCOSE, glucose or cells[at["subtype"]], unit, transmitter, _count(ticks))
+            builder.add_reading(
+                when,
+                Kind.GLUCOSE,
+                glucose or cells[at["subtype"]],
+                unit,
+                transmitter,
+                _optional_count(transmitter_seconds),
+            )
         elif kind is Kind.FINGERSTICK:
             builder.add_reading(when, kind, glucose, unit)
         elif kind is Kind.BOLUS or not is_blank(cells[at["insulin"]]):
@@ -79,9 +106,9 @@ def _insulin_kind(subtype: str) -> Kind:
     raise InputError("cannot tell whether the insulin {text} is rapid or long-acting", text=quoted(subtype))
 
 
-def _count(ticks: str) -> float | None:
-    """The transmitter's time only orders the readings, so none is lost for want of it."""
+def _optional_count(transmitter_seconds: str) -> float | None:
+    """None for a damaged cell. The transmitter's time only orders readings, so the reading is still kept."""
     try:
-        return number(ticks, grouped=True)
+        return number(transmitter_seconds, grouped=True)
     except InputError:
         return None

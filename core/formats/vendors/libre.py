@@ -13,8 +13,8 @@ from core.formats.parsed import Format
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import is_blank, number
 from core.formats.parsing.headings import SERVINGS
-from core.formats.parsing.table import ABSENT, Head, Layout
-from core.formats.parsing.timestamps import stamp
+from core.formats.parsing.table import ABSENT, Header, Layout
+from core.formats.parsing.timestamps import parse_timestamp
 
 _FLAG = r"(?=.*num)"  # non-numeric, sin valor numérico, nicht numerisch, ...
 _AMOUNT = r"(?!.*num)"
@@ -44,7 +44,7 @@ _NAMES = {
 }
 _COMMON = "time type historic scan rapid_flag rapid food_flag carbs"
 _CALCULATOR = "meal_insulin correction user_change"
-_PLACES = (
+_POSITIONS = (
     (Format.FREESTYLE, f"id {_COMMON} long_flag long notes strip ketone {_CALCULATOR} clock_before clock_after"),
     (Format.LIBREVIEW, f"model device {_COMMON} servings long_flag long notes strip ketone {_CALCULATOR}"),
     (Format.LIBREVIEW, f"{_COMMON} servings serving_grams long_flag long notes strip ketone {_CALCULATOR}"),  # 2018
@@ -52,50 +52,50 @@ _PLACES = (
 _TYPES_WITH_A_READING = ("", "0", "1", "2")
 
 
-def layout(head: Head) -> Layout | None:
-    format, places = _shape(head)
-    at = head.locate(_NAMES, places)
+def layout(header: Header) -> Layout | None:
+    format, positions = _format_and_positions(header)
+    at = header.locate(_NAMES, positions)
     if ABSENT in (at["time"], at["type"]) or at["historic"] == at["scan"]:
         return None
-    if not places and not any(head.unit(at[role]) for role in ("historic", "scan")):
+    if not positions and not any(header.unit(at[role]) for role in ("historic", "scan")):
         return None
-    if at["carbs"] != ABSENT and at["servings"] == ABSENT and re.search(SERVINGS, head.names[at["carbs"]]):
+    if at["carbs"] != ABSENT and at["servings"] == ABSENT and re.search(SERVINGS, header.names[at["carbs"]]):
         at["carbs"], at["servings"] = ABSENT, at["carbs"]
-    return Layout(format, _Rows(head, at).read, prepare=lambda builder: _add_date_generated(head, builder))
+    return Layout(format, _Rows(header, at).read, prepare=lambda builder: _add_title_date(header, builder))
 
 
-def _shape(head: Head) -> tuple[Format, dict[str, int]]:
-    """In any language, the columns that name a unit stand the same distance apart."""
-    with_unit = {column for column in range(len(head.cells)) if head.unit(column)}
-    for format, roles in _PLACES if with_unit else ():
-        usual = {role: place for place, role in enumerate(roles.split())}
+def _format_and_positions(header: Header) -> tuple[Format, dict[str, int]]:
+    """Recognises the layout in any language, by the distances between the columns that name a unit."""
+    with_unit = {column for column in range(len(header.cells)) if header.unit(column)}
+    for format, roles in _POSITIONS if with_unit else ():
+        usual = {role: position for position, role in enumerate(roles.split())}
         shift = min(with_unit) - usual["historic"]
         if all(usual[role] + shift in with_unit for role in ("scan", "strip", "ketone")):
-            return format, {role: at + shift for role, at in usual.items() if 0 <= at + shift < len(head.cells)}
-    return Format.FREESTYLE if head.columns("^id$") else Format.LIBREVIEW, {}
+            return format, {role: at + shift for role, at in usual.items() if 0 <= at + shift < len(header.cells)}
+    return Format.FREESTYLE if header.columns("^id$") else Format.LIBREVIEW, {}
 
 
-def _add_date_generated(head: Head, builder: ImportBuilder) -> None:
-    """LibreView's title has its date in the rows' order, unless a spreadsheet has since rewritten the rows."""
+def _add_title_date(header: Header, builder: ImportBuilder) -> None:
+    """Adds the date in LibreView's title as evidence of the date order, unless a spreadsheet rewrote the rows."""
     dashed = re.compile(r"\d\d-\d\d-\d{4} ")
-    if any(dashed.match(cell) for row in head.below for cell in row):
-        for cell in (cell for row in head.above for cell in row if dashed.match(cell)):
+    if any(dashed.match(cell) for row in header.below for cell in row):
+        for cell in (cell for row in header.above for cell in row if dashed.match(cell)):
             with suppress(InputError):
-                builder.dates_beside.append(stamp(cell).date)
+                builder.title_dates.append(parse_timestamp(cell).date)
 
 
 class _Rows:
-    def __init__(self, head: Head, at: dict[str, int]) -> None:
+    def __init__(self, header: Header, at: dict[str, int]) -> None:
         self._at = at
         # Where grams and servings share one column, only its name tells them apart.
-        self._carbs_unclear = at["servings"] == ABSENT and at["carbs"] not in head.columns(r"gram|грам|\bg\b")
-        unit = head.unit(at["historic"]) or head.unit(at["scan"])
+        self._carbs_unclear = at["servings"] == ABSENT and at["carbs"] not in header.columns(r"gram|грам|\bg\b")
+        unit = header.unit(at["historic"]) or header.unit(at["scan"])
         roles = (("historic", Kind.GLUCOSE), ("scan", Kind.SCAN), ("strip", Kind.FINGERSTICK))
         self._readings = [(at[role], kind, unit) for role, kind in roles]
 
     def read(self, cells: list[str], builder: ImportBuilder) -> None:
         at = self._at
-        when = stamp(cells[at["time"]])
+        when = parse_timestamp(cells[at["time"]])
         readings = [reading for reading in self._readings if not is_blank(cells[reading[0]])]
         if len(readings) > 1:
             raise InputError("the line has two glucose values, as if a decimal comma had split one")
@@ -118,7 +118,7 @@ class _Rows:
         for kind, amount in logged:
             builder.add(when, kind, amount or None)  # a flag reads 1, which is not an amount
         if cell["clock_before"] and cell["clock_after"]:
-            builder.clock_changes.append((stamp(cell["clock_before"]), stamp(cell["clock_after"])))
+            builder.clock_changes.append((parse_timestamp(cell["clock_before"]), parse_timestamp(cell["clock_after"])))
 
 
 def _rapid_units(cell: dict[str, str]) -> float:

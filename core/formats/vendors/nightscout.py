@@ -16,6 +16,19 @@ _ENTRY_TIMES = ("date", "dateString", "sysTime", "mills")
 _TREATMENT_TIMES = ("created_at", "timestamp", "date", "mills", "eventTime")
 
 
+def is_entry(document: Document) -> bool:
+    return document.has("sgv", "mbg") or document.text("type") in ("sgv", "mbg", "cal")
+
+
+def is_treatment(document: Document) -> bool:
+    return document.has("eventType", "created_at") and not document.has("sgv", "mbg")
+
+
+def has_carbs_or_insulin(document: Document) -> bool:
+    """Whether the document may be a treatment that has neither `eventType` nor `created_at`."""
+    return document.has("carbs", "insulin")
+
+
 def entry_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
     """A sensor reading or a fingerstick; nothing for a status code or a calibration."""
     entry = Document(document)

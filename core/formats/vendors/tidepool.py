@@ -9,8 +9,11 @@ from core.formats.parsing.documents import Document
 from core.units import Unit
 
 
-def tidepool_events(document: object, zone: ZoneInfo) -> list[Event]:
-    datum = Document(document)
+def is_datum(document: Document) -> bool:
+    return document.has("type") and document.has("time", "deviceTime")
+
+
+def datum_events(datum: Document, zone: ZoneInfo) -> list[Event]:
     amount = _amount(datum)
     return [checked(datum.instant(("time", "deviceTime"), zone), *amount)] if amount else []
 
@@ -31,16 +34,16 @@ def _amount(datum: Document) -> tuple[Kind, float] | None:
         case "wizard":
             return (Kind.CARBS, grams) if (grams := datum.number("carbInput")) else None
         case "food":
-            grams = _inside(datum, "nutrition", "carbohydrate").number("net")
+            grams = _nested(datum, "nutrition", "carbohydrate").number("net")
             return (Kind.CARBS, grams) if grams else None
         case "insulin":
-            is_long = _inside(datum, "formulation", "simple").text("actingType") in ("long", "intermediate")
-            total = _inside(datum, "dose").number("total")
+            is_long = _nested(datum, "formulation", "simple").text("actingType") in ("long", "intermediate")
+            total = _nested(datum, "dose").number("total")
             return (Kind.LONG_INSULIN if is_long else Kind.BOLUS, total) if total else None
     return None
 
 
-def _inside(datum: Document, *names: str) -> Document:
+def _nested(datum: Document, *names: str) -> Document:
     for name in names:
         datum = Document(datum.get(name) or {})
     return datum

@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from core.analysis.physiology import NOW, hovorka_appearance, lehmann_course, plasma_insulin, plasma_insulin_course
+from core.analysis.physiology import (
+    NOTHING_AHEAD,
+    hovorka_appearance,
+    lehmann_course,
+    plasma_insulin,
+    plasma_insulin_course,
+)
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.history import History
@@ -52,7 +58,7 @@ def test_hovorkas_gut_passes_on_four_fifths_of_a_meal_and_peaks_at_40_minutes():
 
 @pytest.mark.parametrize("grams", [0.0, 1.0, 10.7, 10.8, 10.9, 60.0, 300.0])
 def test_lehmanns_gut_passes_on_the_whole_meal_and_never_faster_than_the_stomach(grams):
-    rate, appeared = lehmann_course(logged((0, Kind.CARBS, grams)), EACH_MINUTE[:1440], NOW)
+    rate, appeared = lehmann_course(logged((0, Kind.CARBS, grams)), EACH_MINUTE[:1440], NOTHING_AHEAD)
     assert rate.sum() == pytest.approx(grams, rel=0.001)
     assert appeared[:, 0] == pytest.approx(rate.cumsum() - rate[:, 0] / 2, abs=0.01)
     assert rate.min() > -1e-9 and rate.max() <= 0.36
@@ -65,14 +71,14 @@ def test_a_course_is_what_would_follow_if_nothing_more_were_logged():
     insulin = plasma_insulin_course(logged(*known, *later), moment, ahead)
     rate, _ = lehmann_course(logged(*known, *later), moment, ahead)
     assert insulin[0] == pytest.approx(plasma_insulin(logged(*known), moment + ahead))
-    assert rate[0] == pytest.approx(lehmann_course(logged(*known), moment + ahead, NOW)[0][:, 0])
+    assert rate[0] == pytest.approx(lehmann_course(logged(*known), moment + ahead, NOTHING_AHEAD)[0][:, 0])
 
 
 def test_an_entry_without_an_amount_counts_as_nothing():
     history = logged((0, Kind.BOLUS, None), (0, Kind.CARBS, None), (0, Kind.LONG_INSULIN, None))
     assert not plasma_insulin(history, EACH_MINUTE).any()
     assert not hovorka_appearance(history, EACH_MINUTE).any()
-    assert not np.any(lehmann_course(history, EACH_MINUTE, NOW))
+    assert not np.any(lehmann_course(history, EACH_MINUTE, NOTHING_AHEAD))
 
 
 def test_the_rolling_state_gives_the_same_insulin_to_the_last_bit():

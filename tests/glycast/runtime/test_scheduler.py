@@ -8,7 +8,7 @@ from core.clock import DAY, HOUR, WEEK
 from core.preferences import Preferences
 from core.store import people
 from glycast.demo.simulation import MONDAY, simulate
-from glycast.runtime.scheduler import CLAIMED_FOR, RETRAINING, Scheduler
+from glycast.runtime.scheduler import JOB_CLAIMED_FOR, RETRAINING, Scheduler
 from models.bundle import next_retraining
 from stream.jobs.importing import store_file
 from stream.jobs.job import NEVER, Job, weekly
@@ -76,7 +76,7 @@ async def test_a_failing_job_is_tried_three_times_and_holds_up_nobody_else(db, s
         assert person_id != unlucky
 
     scheduler = Scheduler(services, [Job("weekly", job.next_due, work)])
-    for at in (MONDAY, *(MONDAY + DAY + step * CLAIMED_FOR for step in range(5))):
+    for at in (MONDAY, *(MONDAY + DAY + step * JOB_CLAIMED_FOR for step in range(5))):
         services.clock.now = at
         await scheduler.sweep()
     assert sorted(person for person, _ in runs) == [unlucky] * 3 + [other]

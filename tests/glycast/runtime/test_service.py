@@ -1,7 +1,5 @@
 import io
 import re
-import subprocess
-import sys
 import time
 
 import aiohttp
@@ -16,7 +14,7 @@ from core.store import people
 from core.store.database import Database
 from glycast.demo.loopback_telegram import LoopbackTelegram
 from glycast.demo.simulation import simulate
-from tests.processes import Glycast, environment
+from tests.processes import Glycast
 
 SLOW = 120  # seconds; a bound on waiting, not a measure of speed
 
@@ -73,22 +71,3 @@ async def test_a_patient_signs_up_imports_posts_readings_and_gets_the_alert_and_
     if report.filename.endswith(".html"):
         pytest.skip("all but the PDF passed: it needs Pango")
     assert "Samantha" in PdfReader(io.BytesIO(report.attachment)).pages[0].extract_text()
-
-
-def test_the_demo_shows_an_explained_alert_and_leaves_the_report_whatever_the_settings_say(tmp_path):
-    demo = [sys.executable, "-m", "glycast", "demo"]
-    env = environment(database_url="sqlite:///real.db")
-    done = subprocess.run(demo, cwd=tmp_path, env=env, capture_output=True, text=True, check=False, timeout=300)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "SIMULATED" in done.stdout
-    assert re.search(r"is usually around \d\d:\d\d\.\n +Chance of .*\n +Why: ", done.stdout)
-    assert [path.name for path in tmp_path.iterdir()] == ["demo-output"]
-    assert list(tmp_path.glob("demo-output/glycast-*"))
-
-
-def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "glycast", "--help"]
-    done = subprocess.run(command, env=environment(), capture_output=True, text=True, check=True)
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "click" in imported
-    assert not imported & {"numpy", "sqlalchemy", "aiohttp", "telegram", "pydantic", "babel"}

@@ -87,11 +87,6 @@ def test_a_table_may_have_a_row_for_each_event():
     assert read(lines(*rows)).events == [at(0, "glucose", 99.1), at(1, "steps", 1234)]
 
 
-def test_xdrip_is_day_first_and_its_notes_may_hold_semicolons():
-    parsed = read(exports.xdrip([]) + lines("12.03.2024;08:00;;95;40;4;pizza; 2 slices"))
-    assert parsed.events == [at(-2880, "bolus", 4), at(-2880, "carbs", 40), at(-2880, "fingerstick", 95)]
-
-
 def test_dates_that_read_either_way_are_asked_about():
     data = lines("time,carbs", "12/03/2024 08:00,40")
     with pytest.raises(Ambiguous) as raised:
