@@ -10,13 +10,14 @@ from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
 from core.clock import DAY, HOUR
 from core.events import Event
+from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.preferences import Preferences
 from core.store import states
 from glycast.demo.simulation import MONDAY, simulate
 from models.bundle import Models
 from models.common import codec
-from stream.engine.caches import MEGABYTE, PatientModels
+from stream.engine.caches import PatientModels
 from stream.processor.alert_state import AlertState
 from stream.processor.processing import Arrival, State, process
 from tests.harness import shipped

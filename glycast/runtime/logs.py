@@ -40,7 +40,9 @@ def _is_own(record: logging.LogRecord) -> bool:
 
 
 def configure(level: str = "info") -> None:
+    """Logs Glycast's messages from `level` up. Those of libraries must also be warnings or worse."""
     handler = logging.StreamHandler()
+    handler.setLevel(level.upper())
     handler.setFormatter(_RedactingFormatter())
     handler.addFilter(_LibraryRateLimit())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
