@@ -1,38 +1,32 @@
-"""Plays events to one patient through the real engine and store, minute by minute."""
+"""Plays one patient's events minute by minute, and lists the alerts. Times are minutes from 03:00 on a Monday."""
 
 from core.clock import END_OF_TIME, HOUR, MINUTE
-from core.events import Kind
+from core.events import Kind, in_order
+from core.history import History
+from core.preferences import Preferences
 from core.store import events
 from glycast.demo.simulation import MONDAY
 from stream.engine import decision_log
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
+from stream.processor.alert_state import AlertState
+from stream.processor.processing import Arrival, State, forget_retracted, process
 from tests.harness import add_person, shipped
 
 START = MONDAY + 3 * HOUR
+NIGHT = (22 * 60, 7 * 60)  # quiet hours that hold the first 240 minutes
 
 
-class Timeline:
-    """Times are minutes from 03:00."""
+def instant(minute):
+    return START + round(minute * MINUTE)
 
-    def __init__(self, db, **preferences):
-        self.db, self.now = db, START
-        self.patient = add_person(db, **preferences).id
-        self.restart()
 
-    def restart(self):
-        self.engine = Engine(self.db, shipped())
+def minute_of(time):
+    return (time - START) / MINUTE
 
-    def at(self, minute):
-        self.now = instant(minute)
-        self.engine.apply([], self.now, self.engine.due(self.now))
-        return self
 
-    def send(self, *entries, retract=()):
-        envelope = Envelope(patient=self.patient, received=self.now, source="test", events=entries, retract=retract)
-        applied = self.engine.apply([envelope], self.now)
-        assert not applied.failed
-        return self
+class _Timeline:
+    now = START
 
     def reading(self, mg_dl, stamped=None, kind=Kind.GLUCOSE, ref=None):
         return self.send(Entry(self.now if stamped is None else instant(stamped), kind, mg_dl, ref))
@@ -43,30 +37,85 @@ class Timeline:
         return self
 
     def snooze(self, topic, minutes):
-        return self.engine.amend(
-            self.patient, self.now, lambda alert_state: alert_state.snooze(topic, self.now, minutes * MINUTE)
-        )
+        return self.amend(lambda alert_state: alert_state.snooze(topic, self.now, minutes * MINUTE))
 
     def acknowledge(self):
-        self.engine.amend(self.patient, self.now, lambda alert_state: alert_state.acknowledge(self.now))
+        self.amend(lambda alert_state: alert_state.acknowledge(self.now))
+
+    def sent(self):
+        return [(minute_of(alert.time), alert.topic) for alert in self.alerts() if not alert.withheld]
+
+    def minutes_of(self, topic):
+        return [minute for minute, sent in self.sent() if sent == topic]
+
+    def withheld(self):
+        return [(minute_of(alert.time), alert.topic, alert.withheld) for alert in self.alerts() if alert.withheld]
+
+
+class Timeline(_Timeline):
+    """Through the processor alone, with no store. Without `models`, only the threshold alerts run."""
+
+    def __init__(self, models=None, **preferences):
+        self.models, self.state = models, State(Preferences(**preferences), History.of([]), AlertState())
+        self.wake_at, self._entries, self._alerts = None, [], []
+
+    def at(self, minute):
+        self.now = instant(minute)
+        return self._process([])
+
+    def send(self, *entries, retract=(), received=None):
+        received = self.now if received is None else instant(received)
+        arrivals = [Arrival(received, in_order(entry.event for entry in entries))] if entries else []
+        if retract:
+            self._entries = [entry for entry in self._entries if entry.ref not in retract]
+            self.state.history = History.of([entry.event for entry in self._entries])
+            forget_retracted(self.state, arrivals)
+        self._entries += entries
+        return self._process(arrivals)
+
+    def amend(self, change):
+        return change(self.state.alert_state)
+
+    def alerts(self):
+        return self._alerts
+
+    def _process(self, arrivals):
+        decisions = process(self.state, self.models, arrivals, arrivals[-1].received if arrivals else self.now)
+        self._alerts += decisions.alerts
+        self.wake_at = decisions.wake_at
+        return self
+
+
+class StoredTimeline(_Timeline):
+    """Through the engine and the store, with the shipped models."""
+
+    def __init__(self, db, **preferences):
+        self.db, self.patient = db, add_person(db, **preferences).id
+        self.restart()
+
+    def restart(self):
+        self.engine = Engine(self.db, shipped())
+
+    def at(self, minute):
+        self.now = instant(minute)
+        self.engine.apply([], self.now, self.engine.due(self.now))
+        return self
+
+    def send(self, *entries, retract=(), received=None):
+        received = self.now if received is None else instant(received)
+        envelope = Envelope(patient=self.patient, received=received, source="test", events=entries, retract=retract)
+        assert not self.engine.apply([envelope], self.now).failed
+        return self
+
+    def amend(self, change):
+        return self.engine.amend(self.patient, self.now, change)
 
     def alerts(self):
         """Those that no model raised."""
         with self.db.read() as connection:
-            return [
-                alert for alert in decision_log.alerts(connection, self.patient, 0, END_OF_TIME) if alert.model is None
-            ]
-
-    def sent(self):
-        return [((alert.time - START) / MINUTE, alert.topic) for alert in self.alerts() if not alert.withheld]
-
-    def withheld(self):
-        return [((a.time - START) / MINUTE, a.topic, a.withheld) for a in self.alerts() if a.withheld]
+            stored = decision_log.alerts(connection, self.patient, 0, END_OF_TIME)
+        return [alert for alert in stored if alert.model is None]
 
     def stored(self):
         with self.db.read() as connection:
             return sorted(events.between(connection, self.patient), key=lambda event: event.time)
-
-
-def instant(minute):
-    return START + round(minute * MINUTE)

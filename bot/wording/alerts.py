@@ -1,183 +1,133 @@
 """Alerts in words. Each names the time of its reading, so that one read late cannot mislead. None names a dose."""
 
-from bot.wording import day, low_soon, night
-from bot.wording.chances import never_certain
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from bot.wording import day, low_soon, night, pre_meal
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
-from bot.wording.patterns import condition, meal_name
-from core.analysis.risk import Risk
 from core.clock import HOUR
 from core.series import FRESH_FOR
-from models.patterns import Finding
-from stream.processor.decisions import (
-    Alert,
-    Falling,
-    Level,
-    NextDay,
-    PreMeal,
-    Record,
-    Recovery,
-    Silence,
-    Tonight,
-    Topic,
-)
+from stream.processor.decisions import Alert
+from stream.processor.topics import Falling, Level, NextDay, Recovery, Silence, Tonight, Topic
 
 STEADY_MG_DL_PER_MINUTE = 0.5
 FAST_MG_DL_PER_MINUTE = 2
-LEAST_PATTERN_RECORD = 3  # below this, the record of all such alerts says more
 
-_TOPICS = {
-    Topic.BLOCK_LOW: translatable("Low before meals"),
-    Topic.BLOCK_HIGH: translatable("High before meals"),
-    Topic.BLOCK_SEVERE_HIGH: translatable("Severe high before meals"),
-    Topic.LOW_SOON: translatable("Low soon"),
-    Topic.LOW: translatable("Low"),
-    Topic.URGENT_LOW: translatable("Urgent low"),
-    Topic.HIGH: translatable("Lasting high"),
-    Topic.NIGHT_LOW: translatable("Low tonight"),
-    Topic.NIGHT_HIGH: translatable("High tonight"),
-    Topic.DAY_LOW: translatable("Low within 24 hours"),
-    Topic.NO_DATA: translatable("No readings"),
-    Topic.SENSOR_STUCK: translatable("Sensor stuck"),
-    Topic.RECOVERED: translatable("Recovered"),
-}
-_CHANCE = {
-    Risk.LOW: translatable("Chance of a low before {until}: {chance}"),
-    Risk.HIGH: translatable("Chance of a high (over {limit}) before {until}: {chance}"),
-    Risk.SEVERE_HIGH: translatable("Chance of a severe high (over {limit}) before {until}: {chance}"),
-}
-_FOLLOWED = {
-    Risk.LOW: translatable("a low"),
-    Risk.HIGH: translatable("a high"),
-    Risk.SEVERE_HIGH: translatable("a severe high"),
-}
+
+@dataclass(frozen=True, kw_only=True)
+class TopicWords:
+    """Everything that a person reads about one topic. `Any` is the detail that the topic's alerts carry."""
+
+    name: str  # in menus and reports
+    rule: str  # when it is sent, for /why; it may hold {low}, {high}, {urgent} and {bedtime}
+    lines: Callable[[Localizer, Alert, Any], list[str]]
+    headline: Callable[[Localizer, Any], str] | None = None  # above alerts that share a message
+    follower_lines: Callable[[Localizer, str, Alert, Any], list[str]] | None = None  # given the patient's name
+    caveat: Callable[[Localizer], str] | None = None  # follows the rule
 
 
 def topic_name(localizer: Localizer, topic: Topic) -> str:
-    return localizer.say(_TOPICS[topic])
+    return localizer.say(WORDS[topic].name)
 
 
 def alert_text(localizer: Localizer, alerts: list[Alert]) -> str:
-    """One message, for alerts that `stream.processor.decisions.messages` put together. Its first line is a headline."""
-    body = "\n\n".join("\n".join(_lines(localizer, alert)) for alert in sorted(alerts, key=_lows_first))
-    match alerts[0].detail:
-        case PreMeal(meal=meal, meal_at=meal_at, learned=True):
-            headline = translatable("{meal} is usually around {time}.")
-        case PreMeal(meal=meal, meal_at=meal_at):
-            headline = translatable("{meal} is around {time} for many people; I do not know your mealtimes yet.")
-        case Tonight():
-            return localizer.say("Before you sleep") + "\n" + body
-        case _:
-            return body
-    return localizer.say(headline, meal=meal_name(localizer, meal), time=localizer.clock(meal_at)) + "\n" + body
+    """One message, for alerts that the processor grouped into one. Its first line is a headline."""
+    body = "\n\n".join(
+        "\n".join(WORDS[alert.topic].lines(localizer, alert, alert.detail)) for alert in sorted(alerts, key=_lows_first)
+    )
+    headline = WORDS[alerts[0].topic].headline
+    return f"{headline(localizer, alerts[0].detail)}\n{body}" if headline else body
 
 
 def follower_text(localizer: Localizer, name: str, alert: Alert) -> str:
-    name = one_line(name)
-    match alert.detail:
-        case Level(reading=reading) as level:
-            headline = localizer.say("Urgent low: {name}", name=name)
-            return "\n".join([headline, _reading(localizer, level), *_staleness(localizer, reading.time, alert.time)])
-        case Silence(since=since):
-            return localizer.say("No readings from {name} since {time}.", name=name, time=localizer.clock(since))
-        case _:
-            raise ValueError(f"followers are not told of {alert.topic}")
+    lines = WORDS[alert.topic].follower_lines
+    if lines is None:
+        raise ValueError(f"followers are not told of {alert.topic}")
+    return "\n".join(lines(localizer, one_line(name), alert, alert.detail))
 
 
-def finding_lines(
-    localizer: Localizer, finding: Finding, until: int, pattern_record: Record, topic_record: Record
-) -> list[str]:
-    """The chance, the reasons, and how such a warning has held so far."""
-    stated = localizer.say(
-        _CHANCE[finding.risk],
-        limit=localizer.glucose(finding.risk.limit_mg_dl),
-        until=localizer.clock(until),
-        chance=never_certain(finding.probability, localizer),
-    )
-    if finding.usual is not None:
-        stated += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
-    lines = [stated + "."]
-    if finding.reasons:
-        lines.append(
-            localizer.say(
-                "Why: {reasons}.", reasons=localizer.listing([condition(localizer, each) for each in finding.reasons])
-            )
-        )
-    lines.append(_record(localizer, finding.risk, pattern_record, topic_record))
-    if not finding.personal:
-        lines.append(localizer.say("Not yet personal: this pattern was learned from other people."))
-    return lines
+def _low_soon(localizer: Localizer, _alert: Alert, detail: Falling) -> list[str]:
+    glucose, time = localizer.glucose(detail.reading.mg_dl), localizer.clock(detail.reading.time)
+    return [
+        localizer.say("A low may come within 30 minutes."),
+        localizer.say("{glucose} at {time}.", glucose=glucose, time=time),
+        low_soon.why(detail.reason, localizer),
+    ]
 
 
-def _record(localizer: Localizer, risk: Risk, pattern: Record, topic: Record) -> str:
-    if pattern.times and (pattern.times >= LEAST_PATTERN_RECORD or topic.times <= pattern.times):
-        return localizer.count(
-            "After this pattern, {risk} followed {came_true} of {n} time so far.",
-            "After this pattern, {risk} followed {came_true} of the last {n} times.",
-            pattern.times,
-            risk=localizer.say(_FOLLOWED[risk]),
-            came_true=pattern.came_true,
-        )
-    if topic.times:
-        return localizer.count(
-            "This pattern is new. Of {n} earlier warning of {risk}, {came_true} came true.",
-            "This pattern is new. Of the last {n} warnings of {risk}, {came_true} came true.",
-            topic.times,
-            risk=localizer.say(_FOLLOWED[risk]),
-            came_true=topic.came_true,
-        )
-    return localizer.say("This pattern has no track record with you yet.")
+def _low(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
+    return [
+        localizer.say("Low: {reading}", reading=_reading(localizer, level)),
+        localizer.say("Follow your care plan for a low."),
+    ]
 
 
-def _lines(localizer: Localizer, alert: Alert) -> list[str]:
-    match alert.detail:
-        case PreMeal() as meal:
-            return finding_lines(localizer, meal.finding, meal.until, meal.pattern_record, meal.topic_record)
-        case Level() as level:
-            return _level_lines(localizer, alert, level)
-        case Falling(reading=reading, reason=reason):
-            now = localizer.say(
-                "{glucose} at {time}.", glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time)
-            )
-            return [localizer.say("A low may come within 30 minutes."), now, low_soon.why(reason, localizer)]
-        case Tonight(outlook=outlook):
-            return [(night.low_alert if alert.topic is Topic.NIGHT_LOW else night.high_alert)(outlook, localizer)]
-        case NextDay(outlook=ahead):
-            return [day.summary(ahead, localizer)]
-        case Silence(since=since):
-            return [
-                localizer.say("No readings since {time}.", time=localizer.clock(since)),
-                localizer.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
-            ]
-        case Recovery(after=after, reading=reading):
-            text = translatable("Readings are back: {glucose} at {time}.")
-            if after is Topic.LOW:
-                text = translatable("The low is over: {glucose} at {time}.")
-            return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]
+def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
+    return [
+        localizer.say("URGENT LOW: {reading}", reading=_reading(localizer, level)),
+        *_staleness(localizer, level.reading.time, alert.time),
+        localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
+        localizer.say("I will repeat this until you answer or it is over."),
+    ]
 
 
-def _level_lines(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
-    reading, glucose = _reading(localizer, level), localizer.glucose(level.reading.mg_dl)
-    match alert.topic:
-        case Topic.URGENT_LOW:
-            return [
-                localizer.say("URGENT LOW: {reading}", reading=reading),
-                *_staleness(localizer, level.reading.time, alert.time),
-                localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
-                localizer.say("I will repeat this until you answer or it is over."),
-            ]
-        case Topic.LOW:
-            return [localizer.say("Low: {reading}", reading=reading), localizer.say("Follow your care plan for a low.")]
-        case Topic.HIGH:
-            return [localizer.say("High since {since}: {reading}", since=localizer.clock(level.since), reading=reading)]
-        case _:
-            hours = (level.reading.time - level.since) // HOUR
-            return [
-                localizer.say("The sensor may be stuck."),
-                localizer.say(
-                    "It has read exactly {glucose} for {hours} hours. Check with a meter.", glucose=glucose, hours=hours
-                ),
-            ]
+def _urgent_low_for_follower(localizer: Localizer, name: str, alert: Alert, level: Level) -> list[str]:
+    return [
+        localizer.say("Urgent low: {name}", name=name),
+        _reading(localizer, level),
+        *_staleness(localizer, level.reading.time, alert.time),
+    ]
+
+
+def _high(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
+    since, reading = localizer.clock(level.since), _reading(localizer, level)
+    return [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
+
+
+def _bedtime_headline(localizer: Localizer, _detail: Tonight) -> str:
+    return localizer.say("Before you sleep")
+
+
+def _night_low(localizer: Localizer, _alert: Alert, detail: Tonight) -> list[str]:
+    return [night.low_alert(detail.outlook, localizer)]
+
+
+def _night_high(localizer: Localizer, _alert: Alert, detail: Tonight) -> list[str]:
+    return [night.high_alert(detail.outlook, localizer)]
+
+
+def _day_low(localizer: Localizer, _alert: Alert, detail: NextDay) -> list[str]:
+    return [day.summary(detail.outlook, localizer)]
+
+
+def _no_data(localizer: Localizer, _alert: Alert, silence: Silence) -> list[str]:
+    return [
+        localizer.say("No readings since {time}.", time=localizer.clock(silence.since)),
+        localizer.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
+    ]
+
+
+def _no_data_for_follower(localizer: Localizer, name: str, _alert: Alert, silence: Silence) -> list[str]:
+    return [localizer.say("No readings from {name} since {time}.", name=name, time=localizer.clock(silence.since))]
+
+
+def _sensor_stuck(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
+    glucose, hours = localizer.glucose(level.reading.mg_dl), (level.reading.time - level.since) // HOUR
+    return [
+        localizer.say("The sensor may be stuck."),
+        localizer.say(
+            "It has read exactly {glucose} for {hours} hours. Check with a meter.", glucose=glucose, hours=hours
+        ),
+    ]
+
+
+def _recovered(localizer: Localizer, _alert: Alert, recovery: Recovery) -> list[str]:
+    text, reading = translatable("Readings are back: {glucose} at {time}."), recovery.reading
+    if recovery.after is Topic.LOW:
+        text = translatable("The low is over: {glucose} at {time}.")
+    return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]
 
 
 def _reading(localizer: Localizer, level: Level) -> str:
@@ -201,3 +151,82 @@ def _staleness(localizer: Localizer, reading_time: int, now: int) -> list[str]:
 
 def _lows_first(alert: Alert) -> bool:
     return alert.topic not in (Topic.BLOCK_LOW, Topic.NIGHT_LOW)
+
+
+_BEFORE_MEALS = translatable(
+    "I look ahead half an hour before each usual meal, and write only if a chance is high and above your usual. "
+    "↑ raised the chance, and ↓ lowered it."
+)
+_AT_BEDTIME = translatable(
+    "I look ahead at your bedtime, {bedtime}, and write only if a chance is high and above your usual."
+)
+
+WORDS = {
+    Topic.BLOCK_LOW: TopicWords(
+        name=translatable("Low before meals"),
+        rule=_BEFORE_MEALS,
+        headline=pre_meal.headline,
+        lines=pre_meal.alert_lines,
+    ),
+    Topic.BLOCK_HIGH: TopicWords(
+        name=translatable("High before meals"),
+        rule=_BEFORE_MEALS,
+        headline=pre_meal.headline,
+        lines=pre_meal.alert_lines,
+    ),
+    Topic.BLOCK_SEVERE_HIGH: TopicWords(
+        name=translatable("Severe high before meals"),
+        rule=_BEFORE_MEALS,
+        headline=pre_meal.headline,
+        lines=pre_meal.alert_lines,
+    ),
+    Topic.LOW_SOON: TopicWords(
+        name=translatable("Low soon"),
+        rule=translatable("I check every sensor reading for signs of a low within 30 minutes."),
+        lines=_low_soon,
+    ),
+    Topic.LOW: TopicWords(
+        name=translatable("Low"),
+        rule=translatable("The reading was under your low limit, which is now {low}."),
+        lines=_low,
+    ),
+    Topic.URGENT_LOW: TopicWords(
+        name=translatable("Urgent low"),
+        rule=translatable("The reading was under {urgent}. No setting or snooze silences that."),
+        lines=_urgent_low,
+        follower_lines=_urgent_low_for_follower,
+    ),
+    Topic.HIGH: TopicWords(
+        name=translatable("Lasting high"),
+        rule=translatable("Your readings stayed above your high limit, which is now {high}."),
+        lines=_high,
+    ),
+    Topic.NIGHT_LOW: TopicWords(
+        name=translatable("Low tonight"), rule=_AT_BEDTIME, headline=_bedtime_headline, lines=_night_low
+    ),
+    Topic.NIGHT_HIGH: TopicWords(
+        name=translatable("High tonight"), rule=_AT_BEDTIME, headline=_bedtime_headline, lines=_night_high
+    ),
+    Topic.DAY_LOW: TopicWords(
+        name=translatable("Low within 24 hours"),
+        rule=translatable("I look a day ahead after each meter reading, and write at most once a day."),
+        caveat=day.caveat,
+        lines=_day_low,
+    ),
+    Topic.NO_DATA: TopicWords(
+        name=translatable("No readings"),
+        rule=translatable("Your sensor's readings stopped reaching me. I say so once, and again when they return."),
+        lines=_no_data,
+        follower_lines=_no_data_for_follower,
+    ),
+    Topic.SENSOR_STUCK: TopicWords(
+        name=translatable("Sensor stuck"),
+        rule=translatable("Real glucose does not stay at exactly one value for so long."),
+        lines=_sensor_stuck,
+    ),
+    Topic.RECOVERED: TopicWords(
+        name=translatable("Recovered"),
+        rule=translatable("After a low or a loss of readings, I tell you when it is over."),
+        lines=_recovered,
+    ),
+}

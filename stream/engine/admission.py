@@ -1,4 +1,4 @@
-"""Which of a patient's incoming events are news: not retracted, not premature, and not copies."""
+"""Which of a patient's incoming events are new: not retracted, not premature, and not copies."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,52 +15,54 @@ from stream.processor.processing import Arrival
 
 @dataclass
 class Admitted:
+    """New events, as arrivals for the processor and as rows to store, and the premature ones."""
+
     arrivals: list[Arrival] = field(default_factory=list)
     rows: list[events.Row] = field(default_factory=list)
     set_aside: list[events.Row] = field(default_factory=list)
 
 
-def admit(connection: Connection, envelopes: Sequence[Envelope], history: History, whole_since: int) -> Admitted:
-    """`history` holds every stored event from `whole_since` on, which spares a query for live readings."""
+def admit(connection: Connection, envelopes: Sequence[Envelope], history: History, complete_since: int) -> Admitted:
+    """`history` holds every stored event from `complete_since` on, which spares a query for live readings."""
     admitted = Admitted()
-    standing = _standing(envelopes)
+    kept = _not_retracted(envelopes)
     seen = Seen(
-        _known_near(
-            [entry for entries in standing for entry in entries], envelopes[0].patient, connection, history, whole_since
+        _stored_near(
+            [entry for entries in kept for entry in entries], envelopes[0].patient, connection, history, complete_since
         )
     )
-    for envelope, entries in zip(envelopes, standing, strict=True):
+    for envelope, entries in zip(envelopes, kept, strict=True):
         refs = {entry.event: entry.ref for entry in entries}
-        news = []
+        new_events = []
         for event in in_order(refs):
             row = events.Row(envelope.patient, event, envelope.source, refs[event])
             if is_premature(event, envelope.received):
                 admitted.set_aside.append(row)
             elif seen.admit(event):
                 admitted.rows.append(row)
-                news.append(event)
-        if news:
-            admitted.arrivals.append(Arrival(envelope.received, news))
+                new_events.append(event)
+        if new_events:
+            admitted.arrivals.append(Arrival(envelope.received, new_events))
     return admitted
 
 
-def _standing(envelopes: Sequence[Envelope]) -> list[list[Entry]]:
+def _not_retracted(envelopes: Sequence[Envelope]) -> list[list[Entry]]:
     """Each envelope's entries, less those that a later envelope of the batch retracts."""
     retracted: set[tuple[str, str | None]] = set()
-    standing = []
+    kept = []
     for envelope in reversed(envelopes):
-        standing.append([entry for entry in envelope.events if (envelope.source, entry.ref) not in retracted])
+        kept.append([entry for entry in envelope.events if (envelope.source, entry.ref) not in retracted])
         retracted.update((envelope.source, ref) for ref in envelope.retract)
-    return standing[::-1]
+    return kept[::-1]
 
 
-def _known_near(
-    entries: list[Entry], patient_id: int, connection: Connection, history: History, whole_since: int
+def _stored_near(
+    entries: list[Entry], patient_id: int, connection: Connection, history: History, complete_since: int
 ) -> list[Event]:
     if not entries:
         return []
     start, end = min(entry.time for entry in entries) - MINUTE, max(entry.time for entry in entries) + MINUTE
     kinds = {entry.kind for entry in entries}
-    if start < whole_since:
+    if start < complete_since:
         return events.between(connection, patient_id, start, end, kinds)
     return History(history.zone, {kind: history[kind].between(start, end) for kind in kinds}).events()

@@ -24,15 +24,17 @@ class Histories:
     def __init__(self, most_patients: int) -> None:
         self._cached: LRUCache[int, tuple[int, History]] = LRUCache(most_patients)
 
-    def get(self, connection: Connection, stored: Stored, preferences: Preferences, known: int, now: int) -> History:
+    def get(
+        self, connection: Connection, stored: Stored, preferences: Preferences, newest_event_at: int, now: int
+    ) -> History:
         revision, history = self._cached.get(stored.patient_id, (None, None))
         if history is not None and revision == stored.revision and history.zone.key == preferences.timezone:
             return history
-        since = max(known, now - DAY) - LATE_MOMENTS_WITHIN
+        since = max(newest_event_at, now - DAY) - LATE_MOMENTS_WITHIN
         return events.rolling(connection, stored.patient_id, preferences.zone, since)
 
     def put(self, stored: Stored, history: History) -> None:
-        """Only once that revision is committed."""
+        """Call this only once that revision is committed."""
         self._cached[stored.patient_id] = stored.revision, history
 
 
@@ -58,7 +60,7 @@ class PatientModels:
 
 
 def load_models(connection: Connection, patient_id: int, population: Population) -> tuple[Models, int]:
-    """The patient's models and their size in memory. If theirs are unreadable, the population's serve."""
+    """The patient's models and their size in memory. The population models if the patient's are unreadable."""
     data = personal_models.get(connection, patient_id)
     try:
         if data is not None:

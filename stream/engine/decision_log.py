@@ -1,4 +1,4 @@
-"""Decisions into the store and the outbox, and back out of the store."""
+"""Writes decisions to the store and the outbox, and reads them back."""
 
 import logging
 from collections.abc import Mapping
@@ -6,32 +6,18 @@ from collections.abc import Mapping
 import msgspec
 from sqlalchemy import Connection
 
-from core.clock import DAY, HOUR, MINUTE
 from core.store import decisions as stored
 from core.store import grants, outbox, states
 from core.store.outbox import Message, Priority
 from core.store.states import Stored
 from stream.processor.alert_state import AlertState
-from stream.processor.decisions import Alert, CheckIn, Outcome, Recovery, Silence, Topic, messages
+from stream.processor.decisions import Alert, CheckIn, Outcome, messages
 from stream.processor.policy.context import Decisions
+from stream.processor.topics import PROPERTIES, Recovery, Silence, Topic
 
 log = logging.getLogger(__name__)
 
 ALERTS_KIND = "alerts"  # an outbox message whose body is a list of Alert
-FOR_FOLLOWERS = frozenset({Topic.URGENT_LOW, Topic.NO_DATA})
-URGENT = frozenset({Topic.URGENT_LOW, Topic.LOW, Topic.LOW_SOON})
-
-# How long a message still helps. A low is worth hearing of late; a warning of one to come is not.
-USEFUL_FOR = {
-    Topic.URGENT_LOW: 2 * HOUR,
-    Topic.RECOVERED: 2 * HOUR,  # or a late urgent low would come without its end
-    Topic.LOW: HOUR,
-    Topic.LOW_SOON: 20 * MINUTE,
-    Topic.NO_DATA: 6 * HOUR,
-    Topic.SENSOR_STUCK: 2 * HOUR,
-    Topic.DAY_LOW: DAY // 2,
-}
-USEFUL_BY_DEFAULT = HOUR
 
 
 def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
@@ -56,7 +42,7 @@ def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
     for patient_id, own in alerts.items():
         followers = [grant.viewer_id for grant in followed if grant.patient_id == patient_id]
         for together in messages(own):
-            recipients = [patient_id, *followers] if together[0].topic in FOR_FOLLOWERS else [patient_id]
+            recipients = [patient_id, *followers] if PROPERTIES[together[0].topic].to_followers else [patient_id]
             queued += [_message(recipient, patient_id, together) for recipient in recipients]
     outbox.add(connection, queued)
 
@@ -66,7 +52,7 @@ def alerts_in(message: Message) -> list[Alert]:
 
 
 def is_overtaken(connection: Connection, message: Message) -> bool:
-    """Whether a waiting message tells of a silence that has ended, or of a recovery that did not last."""
+    """Whether a waiting message reports a silence that has ended, or of a recovery that did not last."""
     row = states.get(connection, message.about_id) if message.kind == ALERTS_KIND else None
     if row is None:
         return False
@@ -75,7 +61,7 @@ def is_overtaken(connection: Connection, message: Message) -> bool:
         case Silence(since=since):
             return alert_state.sensor is not None and alert_state.sensor.time != since
         case Recovery(after=after):
-            return alert_state.low is not None if after is Topic.LOW else alert_state.silence_told
+            return alert_state.low is not None if after is Topic.LOW else alert_state.silence_announced
         case _:
             return False
 
@@ -84,7 +70,7 @@ def alert_state_of(row: Stored) -> AlertState:
     try:
         return msgspec.json.decode(row.memory, type=AlertState)
     except msgspec.DecodeError:
-        log.error("patient %d: the alert memory is unreadable and starts afresh", row.patient_id)
+        log.error("patient %d: the alert state is unreadable and starts afresh", row.patient_id)
         return AlertState()  # at worst an alert repeats
 
 
@@ -101,14 +87,15 @@ def check_ins(connection: Connection, patient_id: int, start: int, end: int) -> 
 
 def _message(recipient_id: int, patient_id: int, together: list[Alert]) -> Message:
     first = together[0]
+    properties = PROPERTIES[first.topic]
     return Message(
         recipient_id=recipient_id,
         about_id=patient_id,
         kind=ALERTS_KIND,
         body=_json(together),
-        priority=Priority.URGENT if first.topic in URGENT else Priority.ALERT,
+        priority=Priority.URGENT if properties.urgent else Priority.ALERT,
         created_at=first.time,
-        expires_at=first.time + USEFUL_FOR.get(first.topic, USEFUL_BY_DEFAULT),
+        expires_at=first.time + properties.lifetime,
     )
 
 

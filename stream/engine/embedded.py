@@ -11,9 +11,9 @@ from stream.engine.transaction import Applied, Engine
 
 log = logging.getLogger(__name__)
 
-BATCH = 200  # envelopes, or timers, in one transaction
-QUEUE = 10_000
-TICK_SECONDS = 0.25
+TRANSACTION_SIZE = 200  # envelopes, or timers, in one transaction
+QUEUE_SIZE = 10_000
+TIMER_CHECK_SECONDS = 0.25
 
 
 class EmbeddedIntake:
@@ -21,7 +21,7 @@ class EmbeddedIntake:
 
     def __init__(self, engine: Engine, clock: Clock) -> None:
         self._engine, self._clock = engine, clock
-        self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE)
+        self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE_SIZE)
 
     async def submit(self, envelope: Envelope) -> None:
         failure: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
@@ -35,12 +35,12 @@ class EmbeddedIntake:
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._drain())
-            tasks.create_task(self._tick())
+            tasks.create_task(self._run_timers())
 
     async def _drain(self) -> None:
         while True:
             batch = [await self._queue.get()]
-            while len(batch) < BATCH and not self._queue.empty():
+            while len(batch) < TRANSACTION_SIZE and not self._queue.empty():
                 batch.append(self._queue.get_nowait())
             envelopes = [envelope for envelope, _ in batch]
             try:
@@ -52,14 +52,14 @@ class EmbeddedIntake:
                 if not failure.done():
                     failure.set_result(applied.failed.get(envelope.patient))
 
-    async def _tick(self) -> None:
+    async def _run_timers(self) -> None:
         while True:
-            await asyncio.sleep(TICK_SECONDS)
+            await asyncio.sleep(TIMER_CHECK_SECONDS)
             try:
                 now = self._clock()
                 due = await asyncio.to_thread(self._engine.due, now)
-                for start in range(0, len(due), BATCH):
-                    await asyncio.to_thread(self._engine.apply, [], now, due[start : start + BATCH])
+                for start in range(0, len(due), TRANSACTION_SIZE):
+                    await asyncio.to_thread(self._engine.apply, [], now, due[start : start + TRANSACTION_SIZE])
             except Exception as error:
                 log.error("timers did not run: %s", redacted_traceback(error))
                 await asyncio.sleep(1)

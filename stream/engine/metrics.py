@@ -1,4 +1,4 @@
-"""What a process counts for Prometheus. No label or value tells of one patient. docs/operators.md lists them."""
+"""What a process counts for Prometheus. No label or value is about one patient. docs/operators.md lists them."""
 
 from prometheus_client import Counter, Gauge, Histogram, disable_created_metrics
 
@@ -15,7 +15,7 @@ ALERT_DELAY = Histogram(
     buckets=DELAY_SECONDS,
 )
 MESSAGES = Counter("glycast_messages", "Attempts to deliver from the outbox", ["outcome"])
-DEAD_LETTERS = Counter("glycast_dead_letters", "Kafka messages sent to the dead-letter topic")
+DEAD_LETTERS_SENT = Counter("glycast_dead_letters", "Kafka messages sent to the dead-letter topic")
 KAFKA_LAG = Gauge("glycast_kafka_lag_messages", "Kafka messages that no worker has applied yet, in all partitions")
 KAFKA_PARTITIONS = Gauge("glycast_kafka_partitions", "Partitions that this worker owns")
 MODEL_CACHE = Gauge("glycast_model_cache_bytes", "Personal models held in memory")

@@ -1,4 +1,4 @@
-"""Where sources hand over events."""
+"""The interface through which intake submits envelopes to either engine."""
 
 from typing import Protocol
 
@@ -6,7 +6,7 @@ from stream.engine.envelope import Envelope
 
 
 class UnavailableError(Exception):
-    """The events were not taken, for a passing reason. Sending them again is safe."""
+    """The events were not taken, for a temporary reason. Sending them again is safe."""
 
 
 class Intake(Protocol):

@@ -1,6 +1,6 @@
 """The processor joined to the store.
 
-One call is one transaction: a batch's events, each patient's alert memory and the outgoing messages commit
+One call is one transaction: a batch's events, each patient's alert state and the outgoing messages commit
 together or not at all. Applying an envelope twice changes nothing, so callers simply retry.
 """
 
@@ -93,7 +93,7 @@ class Engine:
             return states.due(connection, now)
 
     def amend(self, patient_id: int, now: int, change: Callable[[AlertState], T]) -> T:
-        """Change a patient's alert memory from outside the stream: a snooze, or an acknowledgement."""
+        """Change a patient's alert state from outside the stream: a snooze, or an acknowledgement."""
         with self.db.write() as connection:
             row = _existing(next(iter(states.lock(connection, [patient_id])), None))
             alert_state = decision_log.alert_state_of(row)
@@ -112,7 +112,9 @@ class Engine:
     def _state(self, connection: Connection, row: Stored, preferences_json: str, now: int) -> State:
         preferences, alert_state = people.decoded(preferences_json), decision_log.alert_state_of(row)
         return State(
-            preferences, self._histories.get(connection, row, preferences, alert_state.known, now), alert_state
+            preferences,
+            self._histories.get(connection, row, preferences, alert_state.newest_event_at, now),
+            alert_state,
         )
 
     def _advance(
@@ -121,8 +123,8 @@ class Engine:
         retracted = sum(events.retract(connection, e.patient, e.source, e.retract) for e in envelopes if e.retract)
         row.revision += bool(retracted)
         state = self._state(connection, row, preferences_json, now)
-        history, whole_since = state.history, max(state.alert_state.known, now) - ALL_READINGS_FOR
-        admitted = admit(connection, envelopes, history, whole_since) if envelopes else Admitted()
+        history, complete_since = state.history, max(state.alert_state.newest_event_at, now) - ALL_READINGS_FOR
+        admitted = admit(connection, envelopes, history, complete_since) if envelopes else Admitted()
         # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient silent whose
         # readings are merely still in the queue.
         until = envelopes[-1].received if envelopes else now

@@ -1,1 +1,1 @@
-"""From the outside world to envelopes: HTTP routes and followed sources."""
+"""From the outside world to envelopes: HTTP routes and polled sources."""

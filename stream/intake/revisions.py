@@ -1,4 +1,4 @@
-"""From a source that may send a record again, change it or delete it, to envelopes."""
+"""Makes envelopes from the records of a source that may repeat, edit or delete them."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
@@ -12,7 +12,7 @@ Records = Mapping[str, Sequence[Event]]  # by the source's name for each
 
 
 def edited(connection: Connection, patient_id: int, source: str, records: Records) -> set[str]:
-    """The records of which something is stored that they no longer say."""
+    """The refs of the records that no longer hold an event that is stored under them."""
     stored = refs.stored_under(connection, patient_id, source, records)
     return {ref for ref, events in stored.items() if not events <= set(records[ref])}
 

@@ -20,14 +20,14 @@ EVENTS_PER_TRANSACTION = 10_000  # short enough that live readings never wait lo
 LONGEST_NAME = 120
 
 
-class Stored(Struct):
+class StoredCounts(Struct):
     added: int = 0
     set_aside: int = 0  # dated in the future, most often through a wrong time zone
 
 
 class Imported(Struct, frozen=True):
     parsed: formats.Parsed
-    stored: Stored
+    stored: StoredCounts
     personal: bool  # whether the patient now has a tree of their own
 
 
@@ -40,9 +40,9 @@ def import_file(
     return Imported(parsed, stored, retrain(context, patient_id, now))
 
 
-def store_file(db: Database, patient_id: int, name: str, found: Sequence[Event], now: int) -> Stored:
+def store_file(db: Database, patient_id: int, name: str, found: Sequence[Event], now: int) -> StoredCounts:
     if not found:
-        return Stored()
+        return StoredCounts()
     packed = imports.pack(found)
     source = f"file:{hashlib.sha256(packed).hexdigest()[:16]}"
     with db.write() as connection:
@@ -72,9 +72,9 @@ def delete_file(context: WorkerContext, patient_id: int, source: str, now: int) 
     retrain(context, patient_id, now)
 
 
-def backfill(db: Database, rows: Sequence[events.Row], now: int) -> Stored:
+def backfill(db: Database, rows: Sequence[events.Row], now: int) -> StoredCounts:
     """Store one patient's past events, given in time order, except copies of stored ones."""
-    stored = Stored()
+    stored = StoredCounts()
     for start in range(0, len(rows), EVENTS_PER_TRANSACTION):
         if start:
             db.give_way()
@@ -85,9 +85,9 @@ def backfill(db: Database, rows: Sequence[events.Row], now: int) -> Stored:
             if not states.revise(connection, patient_id):
                 raise InputError(UNKNOWN_PATIENT)
             seen = Seen(events.between(connection, patient_id, first - MINUTE, last + MINUTE))
-            news = [row for row in part if not is_premature(row.event, now) and seen.admit(row.event)]
-            events.add(connection, news)
+            new_rows = [row for row in part if not is_premature(row.event, now) and seen.admit(row.event)]
+            events.add(connection, new_rows)
             events.put_aside(connection, ahead)
-        stored.added += len(news)
+        stored.added += len(new_rows)
         stored.set_aside += len(ahead)
     return stored

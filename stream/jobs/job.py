@@ -1,4 +1,4 @@
-"""Something the scheduler does for each person."""
+"""A job that the scheduler runs for each person, and weekly due times."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
-"""The one processor: a patient's state, new events and the time go in, decisions come out.
+"""The processor: a patient's state, new events and the time go in, decisions come out.
 
 It has no clock and no I/O. Timers fire at the very second they are due, in order with the arrivals, so the
-decisions do not depend on how arrivals are batched or on how often the caller looks in.
+decisions do not depend on how arrivals are batched or on how often it is called.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,11 +16,11 @@ from core.preferences import Preferences
 from core.series import FRESH_FOR
 from core.units import URGENT_LOW_MG_DL
 from models.bundle import Models
-from stream.processor import policy
 from stream.processor.alert_state import AlertState, OpenEpisode
 from stream.processor.assessment import Assessment
-from stream.processor.decisions import Reading, Topic
+from stream.processor.policy import pipeline
 from stream.processor.policy.context import Decisions, PolicyContext
+from stream.processor.topics import Reading, Topic
 
 LATE_MOMENTS_WITHIN = HOUR  # history is trimmed this far behind, since a delayed reading is assessed at its own time
 
@@ -41,10 +41,10 @@ class State:
 
 def process(state: State, models: Models | None, arrivals: Sequence[Arrival], now: int) -> Decisions:
     """Advance the state through the arrivals, and through every timer that is due before `now`."""
-    alert_state, decisions, hour = state.alert_state, Decisions(), state.alert_state.known // HOUR
-    context = PolicyContext(alert_state.clock, state.preferences, alert_state, state.history, None, decisions)
+    alert_state, decisions, hour = state.alert_state, Decisions(), state.alert_state.newest_event_at // HOUR
+    context = PolicyContext(alert_state.decided_until, state.preferences, alert_state, state.history, None, decisions)
     context.assessment = _assess(state, models, [])
-    for run in _runs(arrivals, alert_state.known):
+    for run in _runs(arrivals, alert_state.newest_event_at):
         _run_timers(context, run[0].received)  # before a late event can change what they would have seen
         state.history = context.history = state.history.extended(e for arrival in run for e in arrival.events)
         context.assessment = _assess(state, models, run)
@@ -53,14 +53,14 @@ def process(state: State, models: Models | None, arrivals: Sequence[Arrival], no
         for arrival in run:
             if arrival is not run[0]:
                 _run_timers(context, arrival.received)
-            context.now = alert_state.clock = max(alert_state.clock, arrival.received)
-            alert_state.known = _known_after(arrival, alert_state.known)
+            context.now = alert_state.decided_until = max(alert_state.decided_until, arrival.received)
+            alert_state.newest_event_at = _newest_event_after(arrival, alert_state.newest_event_at)
             context.arrived = _note_readings(alert_state, arrival)
-            _note_late_relief(alert_state, arrival)
-            policy.step(context)
+            _note_late_recovery(alert_state, arrival)
+            pipeline.step(context)
     decisions.wake_at = _run_timers(context, now)
-    if alert_state.known // HOUR != hour:
-        state.history = state.history.rolling(alert_state.known - LATE_MOMENTS_WITHIN)
+    if alert_state.newest_event_at // HOUR != hour:
+        state.history = state.history.rolling(alert_state.newest_event_at - LATE_MOMENTS_WITHIN)
     return decisions
 
 
@@ -68,13 +68,13 @@ def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
     """After events were deleted: a reading that was taken back neither keeps an episode going nor ends a low."""
     alert_state = state.alert_state
 
-    def stands(reading: Reading) -> bool:
+    def is_stored(reading: Reading) -> bool:
         near = (state.history[kind].between(reading.time, reading.time + CLOCK_SKEW + 1) for kind in READINGS)
         return any(reading.mg_dl in series.value for series in near)
 
-    if alert_state.reading is None or stands(alert_state.reading):
+    if alert_state.reading is None or is_stored(alert_state.reading):
         return
-    alert_state.recent = list(filter(stands, alert_state.recent))
+    alert_state.recent = list(filter(is_stored, alert_state.recent))
     if any(_newest_fresh(arrival, kind) for arrival in arrivals for kind in READINGS):
         return  # a correction: the reading that takes its place decides
     reading = alert_state.reading
@@ -83,25 +83,26 @@ def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
     if reading is None or reading.mg_dl >= state.preferences.low_mg_dl:
         alert_state.low = None
     elif alert_state.low is None:
-        told = alert_state.last_told(Topic.LOW, Topic.URGENT_LOW)
-        alert_state.low = OpenEpisode(reading.time, min(reading.time, told), reading.time, reading.time)
+        sent_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW)
+        alert_state.low = OpenEpisode(reading.time, min(reading.time, sent_at), reading.time, reading.time)
 
 
-def _runs(arrivals: Sequence[Arrival], known: int) -> Iterator[list[Arrival]]:
-    """Stretches that the models can take at once. A late event starts a new one, or earlier moments would see it."""
+def _runs(arrivals: Sequence[Arrival], newest_event_at: int) -> Iterator[list[Arrival]]:
+    """Runs of arrivals that the models can assess at once. A late event starts a run, so no earlier step sees it."""
     run: list[Arrival] = []
     for arrival in arrivals:
-        if run and arrival.events and arrival.events[0].time <= known:
+        if run and arrival.events and arrival.events[0].time <= newest_event_at:
             yield run
             run = []
         run.append(arrival)
-        known = _known_after(arrival, known)
+        newest_event_at = _newest_event_after(arrival, newest_event_at)
     if run:
         yield run
 
 
-def _known_after(arrival: Arrival, known: int) -> int:
-    return max([known, *(event.time for event in arrival.events if event.time <= arrival.received + CLOCK_SKEW)])
+def _newest_event_after(arrival: Arrival, newest_event_at: int) -> int:
+    times = (event.time for event in arrival.events if event.time <= arrival.received + CLOCK_SKEW)
+    return max([newest_event_at, *times])
 
 
 def _assess(state: State, models: Models | None, run: Sequence[Arrival]) -> Assessment | None:
@@ -117,33 +118,35 @@ def _newest_fresh(arrival: Arrival, kind: Kind) -> Event | None:
 
 
 def _run_timers(context: PolicyContext, until: int) -> int | None:
-    """Take a step at each timer before `until`, and return the one after that."""
+    """Run a policy step at each timer before `until`, and return when the next timer is due."""
     context.arrived = frozenset()
-    while (due := policy.next_timer(context)) is not None and due < until:
-        context.now = context.alert_state.clock = due
-        policy.step(context)
+    while (due := pipeline.next_timer(context)) is not None and due < until:
+        context.now = context.alert_state.decided_until = due
+        pipeline.step(context)
     return due
 
 
 def _note_readings(alert_state: AlertState, arrival: Arrival) -> frozenset[Kind]:
-    """Remember the readings that are the newest by their own time, and return the kinds of those that are fresh."""
+    """Keep the readings that are the newest by their own time, and return the kinds of those that are fresh."""
     fresh: set[Kind] = set()
     for event in arrival.events:
         if event.kind not in READINGS or event.value is None:
             continue
         if arrival.received - event.time > FRESH_FOR:
-            if event.kind is Kind.GLUCOSE and alert_state.sensor is None:  # if no timely one follows, no_data says so
-                alert_state.sensor, alert_state.sensor_heard_at = Reading(event.time, event.value), alert_state.clock
+            if event.kind is Kind.GLUCOSE and alert_state.sensor is None:  # so that no_data can fire
+                alert_state.sensor = Reading(event.time, event.value)
+                alert_state.sensor_arrived_at = alert_state.decided_until
             continue
         # A clock that runs a little fast must not let its reading outrank one that really came later.
         taken_at, sensor = min(event.time, arrival.received), alert_state.sensor
         if event.kind is Kind.GLUCOSE and (
-            sensor is None or event.time >= sensor.time or taken_at >= alert_state.sensor_heard_at
+            sensor is None or event.time >= sensor.time or taken_at >= alert_state.sensor_arrived_at
         ):
             if sensor is None or sensor.mg_dl != event.value or event.time - sensor.time > HOUR:
                 alert_state.flat_since = event.time
             alert_state.sensor_interval = max(event.time - sensor.time, 0) if sensor else 0
-            alert_state.sensor, alert_state.sensor_heard_at = Reading(event.time, event.value), alert_state.clock
+            alert_state.sensor = Reading(event.time, event.value)
+            alert_state.sensor_arrived_at = alert_state.decided_until
             fresh.add(event.kind)
         if alert_state.reading is None or taken_at >= alert_state.reading.time:
             earlier = (each for each in alert_state.recent if taken_at - each.time <= FRESH_FOR)
@@ -153,7 +156,7 @@ def _note_readings(alert_state: AlertState, arrival: Arrival) -> frozenset[Kind]
     return frozenset(fresh)
 
 
-def _note_late_relief(alert_state: AlertState, arrival: Arrival) -> None:
+def _note_late_recovery(alert_state: AlertState, arrival: Arrival) -> None:
     """A reading that comes too late to raise an alert can still show that an urgent low has passed."""
     if (current := alert_state.reading) is None or current.mg_dl >= URGENT_LOW_MG_DL:
         return

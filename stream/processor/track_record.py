@@ -1,4 +1,4 @@
-"""Whether what was foreseen came true. Only check-ins count, so no tree is ever scored on a day it had seen.
+"""Whether the predictions before meals came true. Only check-ins count, so no tree is ever scored on a day it had seen.
 
 `AlertState.records` maps a pattern, or an alert topic, to its latest outcomes: a string of 0 and 1, oldest first.
 """
@@ -12,18 +12,19 @@ from core.analysis.risk import LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER
 from core.series import Series
 from models.patterns import Finding, Risk
 from stream.processor.alert_state import AlertState, OpenBlock
-from stream.processor.decisions import Outcome, Record, Topic
+from stream.processor.decisions import Outcome
+from stream.processor.topics import Record, Topic
 
 OUTCOMES_KEPT = 20
 RECORDS_KEPT = 80
 RETIRE_ON_LAST = 10
 RETIRE_BELOW_CHANCE = 0.05
 
-TOPICS = {Risk.LOW: Topic.BLOCK_LOW, Risk.HIGH: Topic.BLOCK_HIGH, Risk.SEVERE_HIGH: Topic.BLOCK_SEVERE_HIGH}
+TOPIC_OF_RISK = {Risk.LOW: Topic.BLOCK_LOW, Risk.HIGH: Topic.BLOCK_HIGH, Risk.SEVERE_HIGH: Topic.BLOCK_SEVERE_HIGH}
 
 
 def record_key(risk: Risk, pattern: str) -> str:
-    """Short, because the memory is written with every reading."""
+    """A short hash, because the alert state is written with every reading."""
     return hashlib.blake2b(f"{risk} {pattern}".encode(), digest_size=5).hexdigest()
 
 
@@ -32,20 +33,20 @@ def of_pattern(alert_state: AlertState, risk: Risk, pattern: str) -> Record:
 
 
 def of_alerts(alert_state: AlertState, risk: Risk) -> Record:
-    return _record(alert_state.records.get(TOPICS[risk], ""))
+    return _record(alert_state.records.get(TOPIC_OF_RISK[risk], ""))
 
 
 def is_retired(alert_state: AlertState, risk: Risk, pattern: str, stated: float) -> bool:
     """Whether the pattern lately came true too seldom for the stated chance to be believed.
 
-    A retired pattern is still scored in silence, so it returns if it starts to hold again.
+    A retired pattern is still scored without alerts, so it returns if it starts to hold again.
     """
     lately = _record(alert_state.records.get(record_key(risk, pattern), "")[-RETIRE_ON_LAST:])
-    so_few = sum(
+    chance_of_so_few = sum(
         math.comb(lately.times, hits) * stated**hits * (1 - stated) ** (lately.times - hits)
         for hits in range(lately.came_true + 1)
     )
-    return lately.times >= RETIRE_ON_LAST // 2 and so_few < RETIRE_BELOW_CHANCE
+    return lately.times >= RETIRE_ON_LAST // 2 and chance_of_so_few < RETIRE_BELOW_CHANCE
 
 
 def open_block(
@@ -66,9 +67,9 @@ def settle(alert_state: AlertState, block: OpenBlock, readings: Series) -> Outco
             outcomes.append(None)
             continue
         outcomes.append(happened)
-        for name in (key, TOPICS[risk].value) if alerted else (key,):
+        for name in (key, TOPIC_OF_RISK[risk].value) if alerted else (key,):
             alert_state.records[name] = (alert_state.records.pop(name, "") + str(int(happened)))[-OUTCOMES_KEPT:]
-    patterns = [name for name in alert_state.records if name not in TOPICS.values()]
+    patterns = [name for name in alert_state.records if name not in TOPIC_OF_RISK.values()]
     for longest_unused in patterns[:-RECORDS_KEPT]:
         del alert_state.records[longest_unused]
     alert_state.open_blocks.remove(block)

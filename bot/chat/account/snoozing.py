@@ -12,34 +12,36 @@ from bot.wording.localizer import Localizer
 from core.clock import MINUTE
 from core.units import URGENT_LOW_MG_DL
 from stream.processor.alert_state import AlertState
-from stream.processor.decisions import Topic
 from stream.processor.policy.lows import ACKNOWLEDGED_FOR
+from stream.processor.topics import PROPERTIES, Action, Topic
 
 T = TypeVar("T")
 
-TOPICS = tuple(topic for topic in Topic if topic not in (Topic.URGENT_LOW, Topic.RECOVERED))
-MINUTES = (15, 30, 60, 120, 240, 480, 720)
-MOST_CHOICES = 6
+OFFERED_TOPICS = tuple(topic for topic in Topic if Action.SNOOZE in PROPERTIES[topic].actions)
+SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)
+MOST_DURATIONS = 6
 
 
 async def choose_topic(turn: Turn, _text: str) -> None:
     localizer, alert_state = turn.localizer, (await PatientSnapshot.of(turn)).state.alert_state
     snoozed = [
-        _snoozed(localizer, topic, until) for topic, until in alert_state.snoozed_until.items() if until > turn.now
+        _snoozed_until_text(localizer, topic, until)
+        for topic, until in alert_state.snoozed_until.items()
+        if until > turn.now
     ]
-    latest_first = sorted(TOPICS, key=lambda topic: -alert_state.last_told(topic))
+    latest_first = sorted(OFFERED_TOPICS, key=lambda topic: -alert_state.last_sent(topic))
     rows = in_rows([Button(topic_name(localizer, topic), f"snoozing:{topic}") for topic in latest_first], 2)
     ending = [Button(localizer.say("End all snoozes"), "wake")] if snoozed else []
-    lines = [*snoozed, localizer.say("Which alert shall I snooze?"), _never_urgent(localizer)]
+    lines = [*snoozed, localizer.say("Which alert shall I snooze?"), _urgent_low_reminder(localizer)]
     await turn.say("\n".join(lines), [*rows, [*ending, cancel_button(localizer)]])
 
 
 async def choose_duration(turn: Turn, topic: str) -> None:
-    await turn.say(*_durations(turn.localizer, Topic(topic)))
+    await turn.say(*_duration_menu(turn.localizer, Topic(topic)))
 
 
 async def choose_duration_in_place(turn: Turn, topic: str) -> None:
-    await turn.show(*_durations(turn.localizer, Topic(topic)))
+    await turn.show(*_duration_menu(turn.localizer, Topic(topic)))
 
 
 async def snooze(turn: Turn, topic_value: str, minutes: str) -> None:
@@ -47,7 +49,9 @@ async def snooze(turn: Turn, topic_value: str, minutes: str) -> None:
     until = await _amend(turn, lambda alert_state: alert_state.snooze(topic, turn.now, int(minutes) * MINUTE))
     if until > turn.now:
         ending = Button(localizer.say("End snooze"), f"snooze:{topic}:0")
-        await turn.show(_snoozed(localizer, topic, until) + "\n" + _never_urgent(localizer), [[ending]])
+        await turn.show(
+            _snoozed_until_text(localizer, topic, until) + "\n" + _urgent_low_reminder(localizer), [[ending]]
+        )
     else:
         await turn.show(localizer.say("“{topic}” is on again.", topic=topic_name(localizer, topic)))
 
@@ -72,16 +76,17 @@ async def _amend(turn: Turn, change: Callable[[AlertState], T]) -> T:
     return await asyncio.to_thread(turn.services.engine.amend, turn.person.id, turn.now, change)
 
 
-def _durations(localizer: Localizer, topic: Topic) -> tuple[str, Rows]:
-    allowed = [minutes for minutes in MINUTES if AlertState().snooze(topic, 0, minutes * MINUTE) == minutes * MINUTE]
+def _duration_menu(localizer: Localizer, topic: Topic) -> tuple[str, Rows]:
+    allowed = [minutes for minutes in SNOOZE_MINUTES if minutes * MINUTE <= PROPERTIES[topic].longest_snooze]
     buttons = [
-        Button(_duration(localizer, minutes), f"snooze:{topic}:{minutes}") for minutes in allowed[-MOST_CHOICES:]
+        Button(_duration_label(localizer, minutes), f"snooze:{topic}:{minutes}")
+        for minutes in allowed[-MOST_DURATIONS:]
     ]
     question = localizer.say("Snooze “{topic}” for how long?", topic=topic_name(localizer, topic))
     return question, [*in_rows(buttons, 3), [cancel_button(localizer)]]
 
 
-def _duration(localizer: Localizer, minutes: int) -> str:
+def _duration_label(localizer: Localizer, minutes: int) -> str:
     return (
         localizer.say("{minutes} min", minutes=minutes)
         if minutes < 60
@@ -89,11 +94,11 @@ def _duration(localizer: Localizer, minutes: int) -> str:
     )
 
 
-def _snoozed(localizer: Localizer, topic: Topic, until: int) -> str:
+def _snoozed_until_text(localizer: Localizer, topic: Topic, until: int) -> str:
     return localizer.say(
         "“{topic}” is snoozed until {time}.", topic=topic_name(localizer, topic), time=localizer.clock(until)
     )
 
 
-def _never_urgent(localizer: Localizer) -> str:
+def _urgent_low_reminder(localizer: Localizer) -> str:
     return localizer.say("An urgent low always comes through.")

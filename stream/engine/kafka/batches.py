@@ -1,4 +1,4 @@
-"""A batch of Kafka messages into the engine. What cannot be applied comes back as dead letters."""
+"""Applies a batch of Kafka messages to the engine. What cannot be applied comes back as dead letters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from stream.engine.transaction import UNKNOWN_PATIENT, Engine
 LONGEST_KEY_KEPT = 100
 
 
-class Message(Protocol):
+class KafkaMessage(Protocol):
     partition: int
     offset: int
     key: bytes | None
@@ -23,7 +23,7 @@ class Message(Protocol):
 
 @dataclass(frozen=True)
 class DeadLetter:
-    """The message as it came, so that it can be produced again once its cause is mended."""
+    """The message as it came, so that it can be produced again once its cause is fixed."""
 
     partition: int
     offset: int
@@ -32,7 +32,7 @@ class DeadLetter:
     value: bytes = b""
 
     @classmethod
-    def of(cls, message: Message, reason: str) -> "DeadLetter":
+    def of(cls, message: KafkaMessage, reason: str) -> "DeadLetter":
         key, value = message.key or b"", message.value or b""
         # The patient may have just been erased, and then their data must not be copied anywhere.
         if reason == UNKNOWN_PATIENT or len(value) > messages.LARGEST_BYTES:
@@ -45,10 +45,10 @@ class DeadLetter:
         return [(name, str(field).encode(errors="replace")) for name, field in fields.items()]
 
 
-def apply(engine: Engine, batch: Sequence[Message], now: int) -> list[DeadLetter]:
+def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int) -> list[DeadLetter]:
     """Raises only if the database fails, and may then be called again with the same batch."""
     letters: list[DeadLetter] = []
-    readable: list[tuple[Message, Envelope]] = []
+    readable: list[tuple[KafkaMessage, Envelope]] = []
     for message in batch:
         try:
             readable.append((message, messages.decode(message.key, message.value, now)))
@@ -57,7 +57,7 @@ def apply(engine: Engine, batch: Sequence[Message], now: int) -> list[DeadLetter
     return letters + _apply_readable(engine, readable, now)
 
 
-def _apply_readable(engine: Engine, readable: list[tuple[Message, Envelope]], now: int) -> list[DeadLetter]:
+def _apply_readable(engine: Engine, readable: list[tuple[KafkaMessage, Envelope]], now: int) -> list[DeadLetter]:
     if not readable:
         return []
     try:

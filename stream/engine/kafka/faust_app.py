@@ -17,15 +17,15 @@ from stream.engine.kafka.topics import EVENTS, GROUP
 log = logging.getLogger(__name__)
 # Under this module's name Faust's lines, which may quote messages, would pass for our own. It has to be a logger
 # that Faust did not make, or Faust replaces it in each subclass.
-FAUSTS_LOG = logging.getLogger("faust.glycast")
+FAUST_LOG = logging.getLogger("faust.glycast")
 
 SESSION_SECONDS = 6  # the least that a broker allows by default; a dead worker's patients wait this long
-STOP_SECONDS = 5
+FAUST_STOP_SECONDS = 5
 FETCH_WAIT_MS = 100
 
 
 class _ConsumerThread(AIOKafkaConsumerThread):
-    logger = FAUSTS_LOG
+    logger = FAUST_LOG
 
     def _create_consumer(self, loop: asyncio.AbstractEventLoop) -> AIOKafkaConsumer:
         """Faust has no setting for this. With its 1.5 s, a reading can wait that long behind idle partitions."""
@@ -35,7 +35,7 @@ class _ConsumerThread(AIOKafkaConsumerThread):
 
 
 class _Consumer(Consumer):
-    logger = FAUSTS_LOG
+    logger = FAUST_LOG
 
     def _new_consumer_thread(self) -> _ConsumerThread:
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
@@ -77,7 +77,7 @@ async def new_app(brokers: list[str], group: str = GROUP) -> AsyncIterator[faust
         try:
             yield app
         finally:
-            _, hanging = await asyncio.wait([asyncio.create_task(app.stop())], timeout=STOP_SECONDS)
+            _, hanging = await asyncio.wait([asyncio.create_task(app.stop())], timeout=FAUST_STOP_SECONDS)
             if hanging:
                 log.warning("Faust did not stop in time; the group will miss this worker in %d s", SESSION_SECONDS)
 

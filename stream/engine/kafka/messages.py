@@ -10,7 +10,7 @@ from stream.engine.envelope import MOST_EVENTS, Envelope
 from stream.engine.kafka.topics import key_of
 
 LARGEST_BYTES = 1_000_000  # a broker's default limit is 1 MiB, which leaves room for a dead letter's headers
-LONGEST_NAME = 500  # of a source or a ref
+LONGEST_SOURCE_OR_REF = 500
 LARGEST_PATIENT_ID = 2**63 - 1
 
 _decoder = msgspec.json.Decoder(Envelope)
@@ -46,8 +46,8 @@ def _check_contents(envelope: Envelope) -> None:
         raise InputError(f"a message holds at most {MOST_EVENTS} events, and as many retractions")
     refs = (entry.ref for entry in envelope.events if entry.ref is not None)
     for name in (envelope.source, *envelope.retract, *refs):
-        if not 0 < len(name) <= LONGEST_NAME or "\0" in name:  # PostgreSQL cannot store that character
-            raise InputError(f"a source or a ref has 1 to {LONGEST_NAME} characters, and no NUL")
+        if not 0 < len(name) <= LONGEST_SOURCE_OR_REF or "\0" in name:  # PostgreSQL cannot store that character
+            raise InputError(f"a source or a ref has 1 to {LONGEST_SOURCE_OR_REF} characters, and no NUL")
     for number, entry in enumerate(envelope.events, 1):
         try:
             checked(entry.time, entry.kind, entry.value)

@@ -12,11 +12,11 @@ from stream.engine.kafka.topics import BROKER_FAILURES, REQUEST_SECONDS
 from stream.engine.submission import UnavailableError
 
 NO_BROKER = "the broker is not available"
-STOP_SECONDS = 2
+PRODUCER_STOP_SECONDS = 2
 
 
 class Producer:
-    """Not an idempotent one, since the engine tells copies anyway."""
+    """A Kafka producer. It need not be idempotent, since the engine drops copies."""
 
     def __init__(self, brokers: list[str]) -> None:
         self._brokers = brokers
@@ -38,7 +38,7 @@ class Producer:
             finally:
                 self._kafka = None
                 with suppress(*BROKER_FAILURES):
-                    await asyncio.wait_for(kafka.stop(), STOP_SECONDS)
+                    await asyncio.wait_for(kafka.stop(), PRODUCER_STOP_SECONDS)
 
     async def submit(self, envelope: Envelope) -> None:
         value = messages.encode(envelope)

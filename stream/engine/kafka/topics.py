@@ -19,7 +19,7 @@ GROUP = "glycast"
 # These apply only to a topic that does not exist yet. An operator who wants others creates it first.
 PARTITIONS = {EVENTS: 12, DEAD_LETTERS: 1}
 MOST_REPLICAS = 3
-KEPT_FOR = 7 * DAY  # and so how long the events of an erased patient can outlive them
+RETENTION = 7 * DAY  # and so how long the events of an erased patient can outlive them
 
 REQUEST_SECONDS = 10
 RETRY_SECONDS = 1
@@ -37,7 +37,7 @@ def partition_of(patient_id: int, partitions: int) -> int:
 
 async def await_topics(brokers: list[str]) -> None:
     """Return once a broker answers and has both topics, however long that takes."""
-    told = False
+    logged = False
     while True:
         try:
             async with asyncio.timeout(REQUEST_SECONDS):
@@ -46,9 +46,9 @@ async def await_topics(brokers: list[str]) -> None:
             cause = "the topics do not exist yet"
         except BROKER_FAILURES as error:
             cause = type(error).__name__
-        if not told:
+        if not logged:
             log.warning("GLYCAST_KAFKA: waiting for the broker: %s", cause)
-            told = True
+            logged = True
         await asyncio.sleep(RETRY_SECONDS)
 
 
@@ -58,7 +58,7 @@ async def _have_topics(brokers: list[str]) -> bool:
         await admin.start()
         if missing := PARTITIONS.keys() - await admin.list_topics():
             replicas = min(len((await admin.describe_cluster())["brokers"]), MOST_REPLICAS)
-            config = {"retention.ms": str(1000 * KEPT_FOR), "segment.ms": str(1000 * DAY)}  # whole segments expire
+            config = {"retention.ms": str(1000 * RETENTION), "segment.ms": str(1000 * DAY)}  # whole segments expire
             config["min.insync.replicas"] = str((replicas + 1) // 2)
             await admin.create_topics([NewTopic(name, PARTITIONS[name], replicas, None, config) for name in missing])
         return not missing or not PARTITIONS.keys() - await admin.list_topics()

@@ -18,7 +18,7 @@ from core.clock import Clock
 from core.failures import redacted_traceback
 from stream.engine import metrics
 from stream.engine.kafka import batches, faust_app, topics
-from stream.engine.kafka.batches import DeadLetter, Message
+from stream.engine.kafka.batches import DeadLetter, KafkaMessage
 from stream.engine.kafka.producer import Producer
 from stream.engine.kafka.timers import Timers
 from stream.engine.submission import UnavailableError
@@ -26,8 +26,8 @@ from stream.engine.transaction import Engine
 
 log = logging.getLogger(__name__)
 
-BATCH = 2000  # messages in one transaction; in a backlog, the models take several of a patient's readings at once
-UNSETTLED_BATCHES = 100
+MESSAGES_PER_TRANSACTION = 2000  # so that in a backlog the models take several of a patient's readings at once
+MOST_UNCOMMITTED_BATCHES = 100
 HAND_OVER_SECONDS = 3
 
 
@@ -36,8 +36,8 @@ class ConsumerStoppedError(Exception):
 
 
 @dataclass(eq=False)
-class _Turn:
-    """From one rebalance to the next. What was read in an earlier turn is read again by its partition's owner."""
+class _Generation:
+    """The time from one rebalance to the next. A message read in an earlier one is read again by its new owner."""
 
     partitions: frozenset[int] | None = None  # until they are assigned
     may_commit: bool = True
@@ -45,7 +45,7 @@ class _Turn:
 
 @dataclass(frozen=True)
 class _Applied:
-    turn: _Turn
+    generation: _Generation
     next_offsets: dict[int, int]
     letters: list[DeadLetter]
 
@@ -54,10 +54,10 @@ class Worker:
     def __init__(self, engine: Engine, brokers: list[str], clock: Clock) -> None:
         self._engine, self._brokers, self._clock = engine, brokers, clock
         self._producer = Producer(brokers)
-        self._timers = Timers(engine, brokers, clock, lambda: self._turn.partitions)
-        self._turn = _Turn()
-        self._read: asyncio.Queue[tuple[_Turn, Message]] = asyncio.Queue(2 * BATCH)
-        self._applied: asyncio.Queue[_Applied] = asyncio.Queue(UNSETTLED_BATCHES)
+        self._timers = Timers(engine, brokers, clock, lambda: self._generation.partitions)
+        self._generation = _Generation()
+        self._read: asyncio.Queue[tuple[_Generation, KafkaMessage]] = asyncio.Queue(2 * MESSAGES_PER_TRANSACTION)
+        self._applied: asyncio.Queue[_Applied] = asyncio.Queue(MOST_UNCOMMITTED_BATCHES)
 
     async def run(self) -> None:
         """Until cancelled. The timers start at once, whether or not there is a broker."""
@@ -67,39 +67,39 @@ class Worker:
             tasks.create_task(self._consume())
 
     async def is_ready(self) -> bool:
-        return self._timers.hears_broker and self._turn.partitions is not None
+        return self._timers.broker_is_reachable and self._generation.partitions is not None
 
     async def _consume(self) -> None:
         await topics.await_topics(self._brokers)
         async with faust_app.new_app(self._brokers) as app:
             app.agent(faust_app.events_topic(app), name="engine")(self._agent)
-            app.on_partitions_assigned.connect(self._assigned)  # type: ignore[arg-type]
-            app.on_partitions_revoked.connect(self._revoked)
-            running = [asyncio.create_task(work) for work in (_run(app), self._apply(), self._settle(app))]
+            app.on_partitions_assigned.connect(self._on_assigned)  # type: ignore[arg-type]
+            app.on_partitions_revoked.connect(self._on_revoked)
+            running = [asyncio.create_task(work) for work in (_run(app), self._apply(), self._commit(app))]
             try:
                 done, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
                 done.pop().result()
             finally:
                 app.flow_control.suspend()  # Faust then hands over nothing more, as in a rebalance
-                await self._end_turn()
+                await self._end_generation()
                 for task in running:
                     task.cancel()
 
     async def _agent(self, stream: StreamT[bytes]) -> None:
         async for event in stream.events():
-            await self._read.put((self._turn, event.message))
+            await self._read.put((self._generation, event.message))
 
-    async def _assigned(self, _app: object, assigned: Collection[TP], /, **_: Any) -> None:
-        self._turn.partitions = frozenset(each.partition for each in assigned)
+    async def _on_assigned(self, _app: object, assigned: Collection[TP], /, **_: Any) -> None:
+        self._generation.partitions = frozenset(each.partition for each in assigned)
         metrics.KAFKA_PARTITIONS.set(len(assigned))
-        log.info("partitions: %s", sorted(self._turn.partitions))
+        log.info("partitions: %s", sorted(self._generation.partitions))
 
-    async def _revoked(self, *_: Any, **__: Any) -> None:
-        await self._end_turn()
+    async def _on_revoked(self, *_: Any, **__: Any) -> None:
+        await self._end_generation()
 
-    async def _end_turn(self) -> None:
+    async def _end_generation(self) -> None:
         """Let the batch in hand finish, so that the next owner need not repeat it, and start no other."""
-        ended, self._turn = self._turn, _Turn()
+        ended, self._generation = self._generation, _Generation()
         metrics.KAFKA_PARTITIONS.set(0)
         with suppress(TimeoutError):
             async with asyncio.timeout(HAND_OVER_SECONDS):
@@ -111,37 +111,38 @@ class Worker:
         """A batch is whatever came while the one before was applied, so a lone reading waits for nothing."""
         while True:
             taken = [await self._read.get()]
-            while len(taken) < BATCH and not self._read.empty():
+            while len(taken) < MESSAGES_PER_TRANSACTION and not self._read.empty():
                 taken.append(self._read.get_nowait())
-            turn = self._turn
-            if batch := [message for read_in, message in taken if read_in is turn]:
-                await self._apply_batch(turn, batch)
+            generation = self._generation
+            if batch := [message for read_in, message in taken if read_in is generation]:
+                await self._apply_batch(generation, batch)
             for _ in taken:
                 self._read.task_done()
 
-    async def _apply_batch(self, turn: _Turn, batch: list[Message]) -> None:
-        while turn is self._turn:
+    async def _apply_batch(self, generation: _Generation, batch: list[KafkaMessage]) -> None:
+        while generation is self._generation:
             try:
                 letters = await asyncio.to_thread(batches.apply, self._engine, batch, self._clock())
             except Exception as error:
                 log.error("a batch was not stored, and will be tried again: %s", redacted_traceback(error))
                 await asyncio.sleep(topics.RETRY_SECONDS)
             else:
-                await self._applied.put(_Applied(turn, {each.partition: each.offset + 1 for each in batch}, letters))
+                next_offsets = {each.partition: each.offset + 1 for each in batch}
+                await self._applied.put(_Applied(generation, next_offsets, letters))
                 return
 
-    async def _settle(self, app: faust.App) -> None:
-        """Apart from `_apply`, so that no alert waits for the broker's answers."""
+    async def _commit(self, app: faust.App) -> None:
+        """Send dead letters and commit offsets. A task apart from `_apply`, so that no alert waits for the broker."""
         while True:
-            settling = [await self._applied.get()]
-            settling += [self._applied.get_nowait() for _ in range(self._applied.qsize())]
+            uncommitted = [await self._applied.get()]
+            uncommitted += [self._applied.get_nowait() for _ in range(self._applied.qsize())]
             await asyncio.gather(
-                *(self._send_to_dead_letters(letter) for applied in settling for letter in applied.letters)
+                *(self._send_to_dead_letters(letter) for applied in uncommitted for letter in applied.letters)
             )
-            standing = [applied.next_offsets for applied in settling if applied.turn.may_commit]
-            if next_offsets := {partition: offset for each in standing for partition, offset in each.items()}:
+            committable = [applied.next_offsets for applied in uncommitted if applied.generation.may_commit]
+            if next_offsets := {partition: offset for each in committable for partition, offset in each.items()}:
                 await faust_app.commit(app, next_offsets)
-            for _ in settling:
+            for _ in uncommitted:
                 self._applied.task_done()
 
     async def _send_to_dead_letters(self, letter: DeadLetter) -> None:
@@ -155,7 +156,7 @@ class Worker:
                 log.warning(
                     "offset %d of partition %d went to %s", letter.offset, letter.partition, topics.DEAD_LETTERS
                 )
-                metrics.DEAD_LETTERS.inc()
+                metrics.DEAD_LETTERS_SENT.inc()
                 return
 
 

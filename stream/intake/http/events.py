@@ -9,13 +9,15 @@ from aiohttp import web
 from core.clock import Clock, instant_of
 from core.errors import InputError
 from core.events import Kind, checked
+from core.formats.parsing.limits import parse_json
 from core.store import people
 from core.store.database import Database
 from stream.engine.envelope import MOST_EVENTS, Entry, Envelope, is_premature
 from stream.engine.submission import Intake
-from stream.intake.http.requests import RateLimit, RefusedError, json_body
+from stream.intake.http.requests import RateLimit, RefusedError, read_body
 
-SOURCE = "api"
+API_SOURCE = "api"
+LARGEST_POST_BYTES = 5_000_000  # a week of one-minute readings, as wordy as uploaders send them, is about 3 MB
 
 
 class _Posted(msgspec.Struct, forbid_unknown_fields=True):
@@ -33,9 +35,9 @@ def routes(db: Database, intake: Intake, clock: Clock) -> list[web.RouteDef]:
         rate.spend(patient.id if patient else request.remote)
         if patient is None:
             raise RefusedError(401, "send the patient's token in the header 'Authorization: Bearer TOKEN'")
-        entries = _entries(await json_body(request), patient.preferences.zone)
+        entries = _entries(parse_json(await read_body(request, LARGEST_POST_BYTES)), patient.preferences.zone)
         received = clock()
-        await intake.submit(Envelope(patient=patient.id, received=received, source=SOURCE, events=entries))
+        await intake.submit(Envelope(patient=patient.id, received=received, source=API_SOURCE, events=entries))
         set_aside = sum(is_premature(entry.event, received) for entry in entries)
         return web.json_response({"accepted": len(entries) - set_aside, "set_aside": set_aside})
 

@@ -12,12 +12,11 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from core.errors import InputError
 from core.failures import redacted_traceback
-from core.formats.parsing import limits
+from core.formats.parsing.limits import MEGABYTE
 from stream.engine.submission import UnavailableError
 
 log = logging.getLogger(__name__)
 
-LARGEST_REQUEST_BYTES = 5_000_000  # a week of one-minute readings, as wordy as uploaders send them, is about 3 MB
 BURST_REQUESTS = 600
 REQUESTS_PER_SECOND = 10
 RETRY_AFTER_SECONDS = 5
@@ -46,19 +45,20 @@ class RateLimit:
         self._buckets[caller] = left - 1, now
 
 
-async def json_body(request: web.Request) -> object:
-    too_large = RefusedError(413, f"the request is larger than {LARGEST_REQUEST_BYTES // 1_000_000} MB")
-    if (request.content_length or 0) > LARGEST_REQUEST_BYTES:
+async def read_body(request: web.Request, largest_bytes: int) -> bytes:
+    """The body, unpacked. Reading stops as soon as it is too large."""
+    too_large = RefusedError(413, f"the request is larger than {largest_bytes // MEGABYTE} MB")
+    if (request.content_length or 0) > largest_bytes:
         raise too_large
     body = bytearray()
     try:
         async for chunk in request.content.iter_any():  # aiohttp unpacks gzip bit by bit, as this reads
             body += chunk
-            if len(body) > LARGEST_REQUEST_BYTES:
+            if len(body) > largest_bytes:
                 raise too_large
     except web.RequestPayloadError:
         raise InputError("the request's body is cut short, or is not packed as its Content-Encoding says") from None
-    return limits.parse_json(bytes(body))
+    return bytes(body)
 
 
 @web.middleware

@@ -1,4 +1,4 @@
-"""Following a patient's Nightscout site, LibreLinkUp or Dexcom Share."""
+"""Polling a patient's Nightscout site, LibreLinkUp or Dexcom Share."""
 
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import Account, DexcomAccount, LibreAccount, NightscoutSite

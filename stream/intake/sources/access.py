@@ -1,4 +1,4 @@
-"""What the operator gives the followers to work with."""
+"""The operator's settings for source clients: the encryption key, the network and the vendors' addresses."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""What it takes to sign in to a source, and how that is kept: as JSON, encrypted and authenticated."""
+"""The credentials of a source. They are stored as JSON, encrypted and authenticated."""
 
 import base64
 import hmac

@@ -31,8 +31,8 @@ def stored_as(source: Source) -> str:
 def changes_in(connection: Connection, source: Source, fetched: Fetched) -> Changes:
     patient_id, name = source.patient_id, stored_as(source)
     retract = revisions.edited(connection, patient_id, name, fetched.records)
-    if fetched.whole_since is not None:
-        stored = events.by_ref(connection, patient_id, name, fetched.whole_since, END_OF_TIME)
+    if fetched.complete_since is not None:
+        stored = events.by_ref(connection, patient_id, name, fetched.complete_since, END_OF_TIME)
         retract |= stored.keys() - fetched.records.keys() - fetched.damaged
 
     entries = [*revisions.entries_of(fetched.records), *map(Entry.of, fetched.readings)]
@@ -40,9 +40,9 @@ def changes_in(connection: Connection, source: Source, fetched: Fetched) -> Chan
     start = min(times, default=END_OF_TIME) - FILLS_GAP_OF
     known = events.between(connection, patient_id, start)
     seen = Seen([*known, *_readings_set_aside(connection, patient_id, start)])
-    news = [entry for entry in entries if entry.ref in retract or seen.admit(entry.event)]
+    new_entries = [entry for entry in entries if entry.ref in retract or seen.admit(entry.event)]
     fillers = filter(seen.admit, _in_gaps(fetched.fillers, [*known, *fetched.readings]))
-    return Changes([*news, *map(Entry.of, fillers)], retract)
+    return Changes([*new_entries, *map(Entry.of, fillers)], retract)
 
 
 def _readings_set_aside(connection: Connection, patient_id: int, start: int) -> list[Event]:

@@ -1,4 +1,4 @@
-"""What the three kinds of source have in common."""
+"""The interface of a source's client, and the result of one poll."""
 
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -16,7 +16,7 @@ class Fetched:
     fillers: list[Event] = field(default_factory=list)  # a second, coarser series, wanted only where there is a gap
     records: dict[str, list[Event]] = field(default_factory=dict)  # those that the source may later edit, by name
     damaged: set[str] = field(default_factory=set)  # records that are there, but cannot be read
-    whole_since: int | None = None  # a record from after this that is in neither was deleted
+    complete_since: int | None = None  # a later record that is in neither `records` nor `damaged` was deleted
     wait_seconds: int = POLL_EVERY
 
 

@@ -1,4 +1,4 @@
-"""Starting to follow a source."""
+"""Verifies and stores a new source, and makes the client for an account."""
 
 from typing import assert_never
 from zoneinfo import ZoneInfo

@@ -1,4 +1,4 @@
-"""Following Dexcom Share, through pydexcom."""
+"""The Dexcom Share client, through pydexcom."""
 
 from typing import Any
 
@@ -9,11 +9,11 @@ from pydexcom.errors import AccountError, AccountErrorEnum, ArgumentError, Dexco
 from core.clock import MINUTE
 from core.errors import InputError
 from core.events import Event, Kind, checked
-from stream.intake.sources import relay
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import DexcomAccount
 from stream.intake.sources.client import POLL_EVERY, Fetched
 from stream.intake.sources.problems import Problem, SourceError
+from stream.intake.sources.relay import RelayedRequests, run_relayed
 
 READING_EVERY = 5 * MINUTE
 UPLOAD_SECONDS = 15  # allowed for a reading to get from the phone to Dexcom
@@ -27,7 +27,7 @@ class _Client(Dexcom):
 
     def _get_session(self) -> None:
         # The constructor signs in, and this is the last moment before it does.
-        vars(self).update(_base_url=self._url, _session=relay.Requests)
+        vars(self).update(_base_url=self._url, _session=RelayedRequests)
         super()._get_session()
 
     def _get_glucose_readings(self, minutes: int = MAX_MINUTES, max_count: int = MAX_MAX_COUNT) -> list[dict[str, Any]]:
@@ -60,7 +60,7 @@ class DexcomShareClient:
             return list(map(_event, self._client.get_glucose_readings(minutes)))
 
         try:
-            return await relay.call(self._access.network, ask)
+            return await run_relayed(self._access.network, ask)
         except (AccountError, ArgumentError) as error:  # a wrong password can also come back as an id of zeros
             self._client = None
             if error.enum is AccountErrorEnum.MAX_ATTEMPTS:

@@ -1,4 +1,4 @@
-"""When a source is tried again, and when its patient hears that it has stopped or is back."""
+"""When a source is tried again, and when its patient is told that it has stopped or is back."""
 
 from collections.abc import Callable
 
@@ -15,7 +15,7 @@ Notify = Callable[[Connection, Source, Problem | None, int], None]
 STOPPED_AFTER = 15 * MINUTE  # a shorter break is not worth a message
 LONGEST_WAIT = DAY
 # The first wait, which doubles with each failure, and the longest. Vendors lock an account that signs in too often.
-_PASSING_WAITS = (MINUTE, 5 * MINUTE)
+_DEFAULT_WAITS = (MINUTE, 5 * MINUTE)
 _WAITS = {
     Problem.BUSY: (5 * MINUTE, 30 * MINUTE),
     Problem.REFUSED: (5 * MINUTE, HOUR),
@@ -23,7 +23,7 @@ _WAITS = {
 }
 
 
-def succeeded(connection: Connection, source_id: int, notify: Notify, now: int, wait_seconds: int) -> None:
+def record_success(connection: Connection, source_id: int, notify: Notify, now: int, wait_seconds: int) -> None:
     source = sources.locked(connection, source_id)
     if source is None:
         return
@@ -42,11 +42,11 @@ def succeeded(connection: Connection, source_id: int, notify: Notify, now: int, 
     )
 
 
-def failed(connection: Connection, source_id: int, error: SourceError, notify: Notify, now: int) -> None:
+def record_failure(connection: Connection, source_id: int, error: SourceError, notify: Notify, now: int) -> None:
     source = sources.locked(connection, source_id)
     if source is None:
         return
-    since, poll_at = source.failing_since or now, now + wait_after(error, source.failures)
+    since, poll_at = source.failing_since or now, now + retry_delay(error, source.failures)
     has_stopped = poll_at - since >= STOPPED_AFTER
     if has_stopped and not source.told:
         notify(connection, source, error.problem, now)
@@ -61,8 +61,8 @@ def failed(connection: Connection, source_id: int, error: SourceError, notify: N
     )
 
 
-def wait_after(error: SourceError, earlier_failures: int) -> int:
+def retry_delay(error: SourceError, earlier_failures: int) -> int:
     if error.retry_after_seconds:
         return min(max(error.retry_after_seconds, MINUTE), LONGEST_WAIT)
-    first, longest = _WAITS.get(error.problem, _PASSING_WAITS)
+    first, longest = _WAITS.get(error.problem, _DEFAULT_WAITS)
     return min(first << min(earlier_failures, 10), longest)

@@ -1,4 +1,4 @@
-"""Following LibreLinkUp, through pylibrelinkup."""
+"""The LibreLinkUp client, through pylibrelinkup."""
 
 from collections.abc import Callable, Iterator
 from http import HTTPStatus
@@ -13,11 +13,11 @@ from pylibrelinkup.models.data import GlucoseMeasurement, Patient
 
 from core.errors import InputError
 from core.events import Event, Kind, checked
-from stream.intake.sources import relay
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import LibreAccount
 from stream.intake.sources.client import Fetched
 from stream.intake.sources.problems import Problem, SourceError
+from stream.intake.sources.relay import RelayedRequests, run_relayed
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ FIRST_REGION = "us"  # it names the right one for any other account
 NO_SUCH_WEARER = 4  # a `status` in the body
 
 # The library has no session to configure: it calls `requests.get` and `requests.post` by these names.
-vars(library)["requests"] = relay.Requests
+vars(library)["requests"] = RelayedRequests
 
 
 class LibreLinkUpClient:
@@ -39,15 +39,15 @@ class LibreLinkUpClient:
         return self._account.email
 
     async def verify(self) -> LibreAccount:
-        """Settles whose readings these are, so that someone who shares later can never be taken for them."""
-        sharing = await self._ask(self._client.get_patients)
-        named = [each for each in sharing if _answers_to(each, self._account.wearer)]
+        """Fixes whose readings these are, so that someone who shares later can never be taken for them."""
+        sharing = await self._request(self._client.get_patients)
+        named = [each for each in sharing if _has_name(each, self._account.wearer)]
         if len(named) != 1:
             raise SourceError(Problem.SEVERAL_SHARE if named else Problem.NOBODY_SHARES)
         return replace(self._account, wearer=str(named[0].patient_id))
 
     async def fetch(self, since: int, now: int) -> Fetched:
-        return await self._ask(self._graph)
+        return await self._request(self._graph)
 
     def _graph(self) -> Fetched:
         # Not `latest()` and `graph()`: they ask twice, and reject a whole reply in which `glucoseAlarm` is set.
@@ -57,9 +57,9 @@ class LibreLinkUpClient:
         current, graph = reply["data"]["connection"].get("glucoseMeasurement"), reply["data"].get("graphData")
         return Fetched(readings=list(_readings([current])), fillers=list(_readings(graph or [])))
 
-    async def _ask(self, question: Callable[[], T]) -> T:
+    async def _request(self, call: Callable[[], T]) -> T:
         try:
-            return await relay.call(self._access.network, lambda: self._signed_in(question))
+            return await run_relayed(self._access.network, lambda: self._call_signed_in(call))
         except exceptions.AuthenticationError:
             raise SourceError(Problem.REFUSED) from None
         except (exceptions.TermsOfUseError, exceptions.PrivacyPolicyError, exceptions.EmailVerificationError):
@@ -69,10 +69,10 @@ class LibreLinkUpClient:
         except (exceptions.PyLibreLinkUpError, ValueError, LookupError, TypeError, AttributeError):
             raise SourceError(Problem.UNREADABLE) from None
 
-    def _signed_in(self, question: Callable[[], T]) -> T:
+    def _call_signed_in(self, call: Callable[[], T]) -> T:
         if self._client.token:
             try:
-                return question()
+                return call()
             except requests.HTTPError as error:
                 if not _is_unauthorised(error):
                     raise
@@ -82,14 +82,14 @@ class LibreLinkUpClient:
         except exceptions.RedirectError as redirect:
             self._client.api_url = self._access.libre_urls[redirect.region.name.lower()]
             self._client.authenticate()
-        return question()
+        return call()
 
 
 def _is_unauthorised(error: requests.HTTPError) -> bool:
     return error.response is not None and error.response.status_code == HTTPStatus.UNAUTHORIZED
 
 
-def _answers_to(wearer: Patient, name: str) -> bool:
+def _has_name(wearer: Patient, name: str) -> bool:
     return set(name.casefold().split()) <= set(f"{wearer.first_name} {wearer.last_name}".casefold().split())
 
 

@@ -1,4 +1,4 @@
-"""The one way out to a source: guarded, and bounded in time and in size."""
+"""HTTP requests to a source: checked by the address guard, and bounded in time and in size."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -57,16 +57,16 @@ class Network:
                     max_redirects=MOST_REDIRECTS,
                 ) as response,
             ):
-                wait = _seconds(response.headers.get("Retry-After", ""))
+                wait = _retry_after_seconds(response.headers.get("Retry-After", ""))
                 if response.status in _SLOW_DOWN or (response.status == HTTPStatus.SERVICE_UNAVAILABLE and wait):
                     raise SourceError(Problem.BUSY, wait)
-                return Reply(response.status, await _bounded(response))
+                return Reply(response.status, await _read_reply(response))
         except (aiohttp.ClientError, OSError, UnicodeError) as error:
             forbidden = isinstance(getattr(error, "os_error", error), ForbiddenAddressError)
             raise SourceError(Problem.PRIVATE_ADDRESS if forbidden else Problem.UNREACHABLE) from None
 
 
-async def _bounded(response: aiohttp.ClientResponse) -> bytes:
+async def _read_reply(response: aiohttp.ClientResponse) -> bytes:
     chunks, size = [], 0
     async for chunk in response.content.iter_any():
         chunks.append(chunk)
@@ -75,7 +75,7 @@ async def _bounded(response: aiohttp.ClientResponse) -> bytes:
     return b"".join(chunks)
 
 
-def _seconds(retry_after: str) -> int | None:
+def _retry_after_seconds(retry_after: str) -> int | None:
     """The header holds either a number of seconds or a date."""
     try:
         return int(

@@ -1,4 +1,4 @@
-"""Following a Nightscout site through its API v1."""
+"""The client of a Nightscout site, through its API v1."""
 
 import asyncio
 import logging
@@ -26,9 +26,9 @@ from stream.intake.sources.problems import Problem, SourceError
 
 log = logging.getLogger(__name__)
 
-PAGE = 1000
+PAGE_SIZE = 1000
 MOST_PAGES = 100  # of one collection and span
-EDGE = 2 * HOUR  # a meal may lie this far after the time by which its treatment is found
+LOOK_BACK_MARGIN = 2 * HOUR  # a meal may lie this far after the time by which its treatment is found
 _ACCESS_TOKEN = re.compile(r"\w*-[0-9a-f]{16}")
 _API_PATH = re.compile(r"(/api/v\d(/.*)?)?/*$")
 
@@ -37,7 +37,7 @@ _API_PATH = re.compile(r"(/api/v\d(/.*)?)?/*$")
 class _Collection:
     name: str
     time_field: str
-    spelled: Callable[[int], int | str]  # an instant, as that field holds it
+    to_field: Callable[[int], int | str]  # an instant, as that field holds it
     reader: Reader
 
 
@@ -47,7 +47,7 @@ _TREATMENTS = _Collection(
 )
 
 
-def tidied(site: NightscoutSite) -> NightscoutSite:
+def normalised(site: NightscoutSite) -> NightscoutSite:
     """Takes the address as people have it: bare, with `?token=`, or in the form that xDrip+ uses."""
     typed = site.url.strip()
     try:
@@ -62,7 +62,7 @@ def tidied(site: NightscoutSite) -> NightscoutSite:
 
 class NightscoutClient:
     def __init__(self, site: NightscoutSite, network: Network, zone: ZoneInfo) -> None:
-        self._site, self._network, self._zone = tidied(site), network, zone
+        self._site, self._network, self._zone = normalised(site), network, zone
 
     @property
     def label(self) -> str:
@@ -74,36 +74,38 @@ class NightscoutClient:
 
     async def fetch(self, since: int, now: int) -> Fetched:
         fetched = Fetched()
-        await self._gather(_ENTRIES, since - EDGE, None, fetched)
+        await self._fetch_pages(_ENTRIES, since - LOOK_BACK_MARGIN, None, fetched)
         # A site with no readings at all has more likely been emptied, or is failing, than corrected.
         is_trusted = bool(fetched.records)
         try:
-            await self._gather(_TREATMENTS, since - EDGE, None, fetched)
+            await self._fetch_pages(_TREATMENTS, since - LOOK_BACK_MARGIN, None, fetched)
         except SourceError as error:  # the readings must still get through
             log.warning("a Nightscout site gave readings but no treatments: %s", error.problem)
             fetched.wait_seconds = max(fetched.wait_seconds, error.retry_after_seconds or 0)
             return fetched
-        fetched.whole_since = since if is_trusted else None
+        fetched.complete_since = since if is_trusted else None
         return fetched
 
     async def history(self, since: int, until: int) -> Fetched:
         fetched = Fetched()
-        await self._gather(_ENTRIES, since, until, fetched)
+        await self._fetch_pages(_ENTRIES, since, until, fetched)
         try:
-            await self._gather(_TREATMENTS, since, until, fetched)
+            await self._fetch_pages(_TREATMENTS, since, until, fetched)
         except SourceError as error:
             if error.problem is not Problem.REFUSED:  # a token may be allowed the readings only
                 raise
         return fetched
 
-    async def _gather(self, collection: _Collection, since: int, until: int | None, into: Fetched) -> None:
+    async def _fetch_pages(self, collection: _Collection, since: int, until: int | None, into: Fetched) -> None:
         """Pages backwards, since a site gives the newest first and cuts off the old end."""
         field = f"find[{collection.time_field}]"
-        upper: dict[str, int | str] = {} if until is None else {f"{field}[$lte]": collection.spelled(until)}
+        upper: dict[str, int | str] = {} if until is None else {f"{field}[$lte]": collection.to_field(until)}
         for _ in range(MOST_PAGES):
-            page = await self._page(collection, {"count": PAGE, f"{field}[$gte]": collection.spelled(since), **upper})
+            page = await self._page(
+                collection, {"count": PAGE_SIZE, f"{field}[$gte]": collection.to_field(since), **upper}
+            )
             await asyncio.to_thread(self._read, collection, page, into)
-            if len(page) < PAGE:
+            if len(page) < PAGE_SIZE:
                 return
             newest, oldest = (page[end].get(collection.time_field) for end in (0, -1))
             if not isinstance(oldest, int | float | str):

@@ -17,13 +17,12 @@ from core.store.sources import Service, Source
 from stream.engine.envelope import Entry
 from stream.engine.submission import Intake
 from stream.intake import revisions
-from stream.intake.sources import health
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import unseal
 from stream.intake.sources.changes import changes_in, stored_as
 from stream.intake.sources.client import SourceClient
 from stream.intake.sources.connecting import client_of
-from stream.intake.sources.health import Notify
+from stream.intake.sources.health import Notify, record_failure, record_success, retry_delay
 from stream.intake.sources.nightscout import NightscoutClient
 from stream.intake.sources.problems import Problem, SourceError
 from stream.jobs import importing, training
@@ -31,11 +30,11 @@ from stream.jobs.pool import JobPool
 
 log = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 1
+DUE_CHECK_SECONDS = 1
 POLLS_AT_ONCE = 100  # for each kind of source, so that a vendor that is down holds up only its own
 BACKFILLS_AT_ONCE = 2
 FETCH_SECONDS = 100
-CLAIMED_FOR = 2 * MINUTE  # a poll that failed here, or whose process died, is made again after this
+POLL_CLAIMED_FOR = 2 * MINUTE  # a poll that failed here, or whose process died, is made again after this
 BACKFILL_CLAIMED_FOR = 15 * MINUTE
 
 OVERLAP = 3 * HOUR  # read again on every poll
@@ -54,7 +53,7 @@ async def run(db: Database, intake: Intake, pool: JobPool, clock: Clock, access:
                 await poller.sweep()
             except Exception as error:
                 log.error("no source was polled: %s", redacted_traceback(error))
-            await asyncio.sleep(SWEEP_SECONDS)
+            await asyncio.sleep(DUE_CHECK_SECONDS)
     finally:
         for task in poller.running:
             task.cancel()
@@ -64,20 +63,20 @@ class Poller:
     def __init__(
         self, db: Database, intake: Intake, pool: JobPool, clock: Clock, access: Access, notify: Notify
     ) -> None:
-        self._db, self._intake, self._background, self._clock = db, intake, pool, clock
+        self._db, self._intake, self._pool, self._clock = db, intake, pool, clock
         self._access, self._notify = access, notify
         self._clients: LRUCache[tuple[int, str], SourceClient] = LRUCache(20_000)
-        self._lanes: defaultdict[tuple[str, Service], set[asyncio.Task[None]]] = defaultdict(set)
+        self._tasks: defaultdict[tuple[str, Service], set[asyncio.Task[None]]] = defaultdict(set)
 
     @property
     def running(self) -> list[asyncio.Task[None]]:
-        return [task for lane in self._lanes.values() for task in lane]
+        return [task for tasks in self._tasks.values() for task in tasks]
 
     async def sweep(self) -> None:
         """Start what is due, without waiting for it."""
         due = sources.table.c
         for service in Service:
-            await self._start(self._poll, due.poll_at, service, POLLS_AT_ONCE, CLAIMED_FOR)
+            await self._start(self._poll, due.poll_at, service, POLLS_AT_ONCE, POLL_CLAIMED_FOR)
         await self._start(self._backfill, due.backfill_at, Service.NIGHTSCOUT, BACKFILLS_AT_ONCE, BACKFILL_CLAIMED_FOR)
 
     async def _start(
@@ -88,19 +87,19 @@ class Poller:
         at_once: int,
         claimed_for: int,
     ) -> None:
-        async def contained(source: Source) -> None:
+        async def run_logging_errors(source: Source) -> None:
             try:
                 await work(source)
             except Exception as error:
                 log.error("source %d will be tried again: %s", source.id, redacted_traceback(error))
 
-        lane, now = self._lanes[due.name, service], self._clock()
-        if len(lane) < at_once and await self._db.query(sources.is_any_due, due, service, now):
+        tasks, now = self._tasks[due.name, service], self._clock()
+        if len(tasks) < at_once and await self._db.query(sources.is_any_due, due, service, now):
             for source in await self._db.change(
-                sources.claim, due, service, now, now + claimed_for, at_once - len(lane)
+                sources.claim, due, service, now, now + claimed_for, at_once - len(tasks)
             ):
-                lane.add(task := asyncio.create_task(contained(source)))
-                task.add_done_callback(lane.discard)
+                tasks.add(task := asyncio.create_task(run_logging_errors(source)))
+                task.add_done_callback(tasks.discard)
 
     async def _poll(self, source: Source) -> None:
         try:
@@ -109,7 +108,7 @@ class Poller:
         except (SourceError, TimeoutError) as raised:
             error = raised if isinstance(raised, SourceError) else SourceError(Problem.UNREACHABLE)
             log.info("source %d failed: %s", source.id, error.problem)
-            await self._db.change(health.failed, source.id, error, self._notify, self._clock())
+            await self._db.change(record_failure, source.id, error, self._notify, self._clock())
             return
         if source.id not in [each.id for each in await self._db.query(sources.of, source.patient_id)]:
             return  # disconnected meanwhile
@@ -122,7 +121,7 @@ class Poller:
         await self._db.change(self._finish_poll, source, now, fetched.wait_seconds)
 
     def _finish_poll(self, connection: Connection, source: Source, now: int, wait_seconds: int) -> None:
-        health.succeeded(connection, source.id, self._notify, now, wait_seconds)
+        record_success(connection, source.id, self._notify, now, wait_seconds)
         reached = now - HOURLY_OVERLAP
         if source.service is Service.NIGHTSCOUT and (source.answered_at or 0) < reached:  # new, or long away
             unfinished = source.missing_from if source.backfill_at else now
@@ -140,15 +139,15 @@ class Poller:
                 fetched = await site.history(since, until)
             except SourceError as error:
                 log.info("the back-fill of source %d will go on later: %s", source.id, error.problem)
-                again_at = self._clock() + max(health.wait_after(error, 0), BACKFILL_CLAIMED_FOR)
-                await self._db.change(_mark, source, until, until, again_at)
+                again_at = self._clock() + max(retry_delay(error, 0), BACKFILL_CLAIMED_FOR)
+                await self._db.change(_record_progress, source, until, until, again_at)
                 return
             await self._store_past(source, revisions.entries_of(fetched.records))
-            if not await self._db.change(_mark, source, until, since, self._clock() + BACKFILL_CLAIMED_FOR):
+            if not await self._db.change(_record_progress, source, until, since, self._clock() + BACKFILL_CLAIMED_FOR):
                 return
             until = since
-        await self._background.run(training.retrain, source.patient_id, self._clock())
-        await self._db.change(_mark, source, until, until, None)
+        await self._pool.run(training.retrain, source.patient_id, self._clock())
+        await self._db.change(_record_progress, source, until, until, None)
 
     async def _store_past(self, source: Source, entries: Sequence[Entry]) -> None:
         name, in_order = stored_as(source), sorted(entries, key=lambda entry: entry.time)
@@ -170,7 +169,9 @@ def _since(source: Source, now: int) -> int:
     return now - OVERLAP
 
 
-def _mark(connection: Connection, source: Source, was_until: int, until: int, backfill_at: int | None) -> bool:
+def _record_progress(
+    connection: Connection, source: Source, was_until: int, until: int, backfill_at: int | None
+) -> bool:
     """Record a back-fill's progress. False if the source is gone, or has been given a new span to fill."""
     current = sources.locked(connection, source.id)
     if current is None or current.missing_until != was_until:

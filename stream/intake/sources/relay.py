@@ -20,8 +20,8 @@ from stream.intake.sources.threads import in_own_thread
 T = TypeVar("T")
 
 
-class _Line:
-    """From the library's thread to the event loop."""
+class _Relay:
+    """Passes requests from the library's thread to the event loop."""
 
     def __init__(self, network: Network) -> None:
         self._network, self._loop = network, asyncio.get_running_loop()
@@ -44,23 +44,23 @@ class _Line:
         return await self._network.request(method, url, **options)
 
 
-_line: ContextVar[_Line] = ContextVar("line")
+_current_relay: ContextVar[_Relay] = ContextVar("relay")
 
 
-async def call(network: Network, blocking: Callable[[], T]) -> T:
-    with closing(_Line(network)) as line:
-        _line.set(line)
+async def run_relayed(network: Network, blocking: Callable[[], T]) -> T:
+    with closing(_Relay(network)) as relay:
+        _current_relay.set(relay)
         return await in_own_thread(blocking)
 
 
 def _send(method: str, url: str, **options: Any) -> requests.Response:
-    reply, response = _line.get().send(method, url, **options), requests.Response()
+    reply, response = _current_relay.get().send(method, url, **options), requests.Response()
     response.status_code, response.raw = reply.status, io.BytesIO(reply.body)
     return response
 
 
-class Requests:
-    """Stands where a library expects `requests` or one of its sessions. It works only inside `call`."""
+class RelayedRequests:
+    """Takes the place of `requests`, or of one of its sessions, in a library. It works only inside `run_relayed`."""
 
     get = staticmethod(partial(_send, "GET"))
     post = staticmethod(partial(_send, "POST"))

@@ -1,4 +1,4 @@
-"""What a watcher sees, and how it speaks."""
+"""Inputs and outputs of one policy step."""
 
 from dataclasses import dataclass, field
 
@@ -9,14 +9,17 @@ from core.preferences import Preferences
 from core.series import FRESH_FOR
 from stream.processor.alert_state import AlertState
 from stream.processor.assessment import Assessment
-from stream.processor.decisions import Alert, CheckIn, Detail, Outcome, Reading, Topic, Withheld
+from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
 from stream.processor.policy.gates import reason_to_withhold
+from stream.processor.topics import Detail, Reading, Topic
 
-ALERT_TREND_SECONDS = 270  # seconds: just under the five minutes of most sensors
+ALERT_TREND_SECONDS = 270  # just under the five minutes of most sensors
 
 
 @dataclass
 class Decisions:
+    """Everything that one call of the processor decided, and when its next timer is due."""
+
     alerts: list[Alert] = field(default_factory=list)
     check_ins: list[CheckIn] = field(default_factory=list)
     outcomes: list[Outcome] = field(default_factory=list)
@@ -26,13 +29,13 @@ class Decisions:
 
 @dataclass(slots=True)
 class PolicyContext:
-    """`history` may run ahead of this step, so watchers read it only up to `alert_state.known`."""
+    """`history` may hold events of later steps, so rules read it only up to `alert_state.newest_event_at`."""
 
     now: int
     preferences: Preferences
     alert_state: AlertState
     history: History
-    assessment: Assessment | None  # None when no model is to be had: the threshold alerts go on
+    assessment: Assessment | None  # None if the models failed; the threshold alerts still run
     decisions: Decisions
     arrived: frozenset[Kind] = frozenset()  # the kinds of fresh reading that this step brought
 
@@ -56,12 +59,12 @@ class PolicyContext:
         model = self.assessment.models.version if self.assessment and probability is not None else None
         self.decisions.alerts.append(Alert(self.now, topic, detail, probability, model, withheld))
         if withheld is None:
-            self.alert_state.told[topic] = self.now
+            self.alert_state.sent_at[topic] = self.now
         return withheld is None
 
-    def insist(self, topic: Topic, detail: Detail, since: int) -> None:
-        """Propose an alert about a state that lasts. While it is withheld, the reason is recorded only once."""
-        recorded = self.alert_state.withheld_at.get(topic, 0) >= max(since, self.alert_state.last_told(topic))
+    def propose_ongoing(self, topic: Topic, detail: Detail, since: int) -> None:
+        """Propose an alert about an ongoing state. While it is withheld, the reason is recorded only once."""
+        recorded = self.alert_state.withheld_at.get(topic, 0) >= max(since, self.alert_state.last_sent(topic))
         if recorded and reason_to_withhold(topic, self.now, self.preferences, self.alert_state):
             return
         if not self.propose(topic, detail):

@@ -1,17 +1,17 @@
-"""Following a stay beyond a limit, so that a value that hovers around it makes one episode and not many."""
+"""Hysteresis for lows and highs: glucose that hovers around a limit makes one episode, not many."""
 
 from core.clock import HOUR, MINUTE
 from stream.processor.alert_state import OpenEpisode
-from stream.processor.decisions import Reading
+from stream.processor.topics import Reading
 
-OVER_AFTER = 30 * MINUTE  # back within the limit for this long ends a spell, even inside the margin
+OVER_AFTER = 30 * MINUTE  # back within the limit for this long ends an episode, even inside the margin
 FORGOTTEN_AFTER = 2 * HOUR  # after such a gap in the readings, nobody knows whether it went on
 
 
-def follow(
+def advance_episode(
     episode: OpenEpisode | None, reading: Reading, now: int, *, beyond: bool, past_margin: bool
 ) -> OpenEpisode | None:
-    """The spell after this reading, or None if there is none or it has just ended."""
+    """The episode after this reading, or None if there is none or it has just ended."""
     if episode is None or (
         beyond and reading.time - episode.seen_at > (FORGOTTEN_AFTER if episode.beyond else OVER_AFTER)
     ):

@@ -1,4 +1,4 @@
-"""low, urgent_low, and recovered."""
+"""The rule for `low` and `urgent_low`, and for `recovered` after either."""
 
 from collections.abc import Iterator
 
@@ -6,12 +6,12 @@ from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.units import URGENT_LOW_MG_DL
 from stream.processor.alert_state import URGENT_REARMS_AT_MG_DL, AlertState, OpenEpisode
-from stream.processor.decisions import Level, Reading, Recovery, Topic
 from stream.processor.policy.context import PolicyContext
-from stream.processor.policy.episodes import follow
+from stream.processor.policy.episodes import advance_episode
+from stream.processor.topics import Level, Reading, Recovery, Topic
 
-REARM_MARGIN_MG_DL = 10
-REPEAT_AFTER = 30 * MINUTE
+LOW_REARM_MARGIN_MG_DL = 10
+LOW_REPEAT_AFTER = 30 * MINUTE
 RISING_MG_DL_PER_MINUTE = 0.3
 BRIEF_DIP = 15 * MINUTE
 BRIEF_DIP_MG_DL = 5
@@ -20,44 +20,53 @@ SENSOR_LAGS_METER_BY = 15 * MINUTE
 URGENT_REPEAT_AFTER = 10 * MINUTE
 ACKNOWLEDGED_FOR = 30 * MINUTE
 # If readings stop during an urgent low, it still repeats: as before for an hour, then hourly for a day.
-URGENT_UNSEEN_SLOWS_AFTER = HOUR
-URGENT_UNSEEN_ENDS_AFTER = DAY
+URGENT_WITHOUT_READINGS_SLOWS_AFTER = HOUR
+URGENT_WITHOUT_READINGS_ENDS_AFTER = DAY
 
 
-def watch(context: PolicyContext) -> None:
+def check_low(context: PolicyContext) -> None:
     alert_state, reading, limit = context.alert_state, context.alert_state.reading, context.preferences.low_mg_dl
     if reading is None:
         return
     before = alert_state.low
     if context.arrived:
-        past_margin = reading.mg_dl >= limit + REARM_MARGIN_MG_DL and not (before and _is_doubted(context, reading))
-        alert_state.low = follow(before, reading, context.now, beyond=reading.mg_dl < limit, past_margin=past_margin)
+        past_margin = reading.mg_dl >= limit + LOW_REARM_MARGIN_MG_DL and not (
+            before and _is_contradicted(context, reading)
+        )
+        alert_state.low = advance_episode(
+            before, reading, context.now, beyond=reading.mg_dl < limit, past_margin=past_margin
+        )
     episode = alert_state.low
     if episode is None or not alert_state.reads_under(URGENT_REARMS_AT_MG_DL):
         alert_state.acknowledged_at = 0
     if episode is None:
-        if before and _told(alert_state, before) and reading.time - before.seen_at <= HOUR:
+        if before and _was_announced(alert_state, before) and reading.time - before.seen_at <= HOUR:
             context.propose(Topic.RECOVERED, Recovery(Topic.LOW, reading))
         return
     if before is None:  # a backlog can end one low and begin the next within a second
-        for topic in alert_state.told.keys() & {Topic.LOW, Topic.URGENT_LOW}:
-            alert_state.told[topic] = min(alert_state.told[topic], episode.opened_at - 1)
+        for topic in alert_state.sent_at.keys() & {Topic.LOW, Topic.URGENT_LOW}:
+            alert_state.sent_at[topic] = min(alert_state.sent_at[topic], episode.opened_at - 1)
     level = Level(reading, episode.start, context.mg_dl_per_minute())
     if reading.mg_dl < URGENT_LOW_MG_DL:
         if _urgent_is_due(context, episode, level):
             context.propose(Topic.URGENT_LOW, level)
     elif context.arrived and episode.beyond and _low_is_due(context, episode, level):
-        context.insist(Topic.LOW, level, episode.opened_at)
+        context.propose_ongoing(Topic.LOW, level, episode.opened_at)
 
 
 def timers(context: PolicyContext) -> Iterator[int]:
     alert_state, reading = context.alert_state, context.alert_state.reading
-    announced = alert_state.low and alert_state.last_told(Topic.URGENT_LOW) >= alert_state.low.opened_at
-    if announced and reading and reading.mg_dl < URGENT_LOW_MG_DL and (due := _next_repeat(alert_state, reading)):
+    announced = alert_state.low and alert_state.last_sent(Topic.URGENT_LOW) >= alert_state.low.opened_at
+    if (
+        announced
+        and reading
+        and reading.mg_dl < URGENT_LOW_MG_DL
+        and (due := _next_urgent_repeat(alert_state, reading))
+    ):
         yield max(due, context.now + 1)  # it is overdue if the reading that had ended it was taken back
 
 
-def _is_doubted(context: PolicyContext, reading: Reading) -> bool:
+def _is_contradicted(context: PolicyContext, reading: Reading) -> bool:
     """Whether a meter or a second sensor has only just shown the low that this reading would end."""
     limit = context.preferences.low_mg_dl
     if Kind.FINGERSTICK in context.arrived:
@@ -68,36 +77,36 @@ def _is_doubted(context: PolicyContext, reading: Reading) -> bool:
 
 def _urgent_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
     alert_state = context.alert_state
-    if alert_state.last_told(Topic.URGENT_LOW) < episode.opened_at:
+    if alert_state.last_sent(Topic.URGENT_LOW) < episode.opened_at:
         return bool(context.arrived)
-    if _acknowledged(alert_state):
+    if _is_acknowledged(alert_state):
         # Only a new reading can show that the treatment did not work.
         return bool(context.arrived) and context.now - alert_state.acknowledged_at >= ACKNOWLEDGED_FOR
-    due = _next_repeat(alert_state, level.reading)
+    due = _next_urgent_repeat(alert_state, level.reading)
     return due is not None and context.now >= due
 
 
-def _next_repeat(alert_state: AlertState, reading: Reading) -> int | None:
-    told = alert_state.last_told(Topic.URGENT_LOW)
-    unseen_for = told - reading.time
-    if _acknowledged(alert_state) or unseen_for >= URGENT_UNSEEN_ENDS_AFTER:
+def _next_urgent_repeat(alert_state: AlertState, reading: Reading) -> int | None:
+    sent_at = alert_state.last_sent(Topic.URGENT_LOW)
+    reading_age = sent_at - reading.time
+    if _is_acknowledged(alert_state) or reading_age >= URGENT_WITHOUT_READINGS_ENDS_AFTER:
         return None
-    return told + (URGENT_REPEAT_AFTER if unseen_for < URGENT_UNSEEN_SLOWS_AFTER else HOUR)
+    return sent_at + (URGENT_REPEAT_AFTER if reading_age < URGENT_WITHOUT_READINGS_SLOWS_AFTER else HOUR)
 
 
-def _acknowledged(alert_state: AlertState) -> bool:
-    return alert_state.acknowledged_at >= alert_state.last_told(Topic.URGENT_LOW)
+def _is_acknowledged(alert_state: AlertState) -> bool:
+    return alert_state.acknowledged_at >= alert_state.last_sent(Topic.URGENT_LOW)
 
 
 def _low_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
-    if not _told(context.alert_state, episode):
+    if not _was_announced(context.alert_state, episode):
         return True
-    if context.now - context.alert_state.last_told(Topic.LOW, Topic.URGENT_LOW) < REPEAT_AFTER:
+    if context.now - context.alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW) < LOW_REPEAT_AFTER:
         return False
     rising = (level.mg_dl_per_minute or 0) >= RISING_MG_DL_PER_MINUTE
     shallow = level.reading.mg_dl >= context.preferences.low_mg_dl - BRIEF_DIP_MG_DL
     return not rising and not (shallow and level.reading.time - episode.crossed_at < BRIEF_DIP)
 
 
-def _told(alert_state: AlertState, episode: OpenEpisode) -> bool:
-    return alert_state.last_told(Topic.LOW, Topic.URGENT_LOW) >= episode.opened_at
+def _was_announced(alert_state: AlertState, episode: OpenEpisode) -> bool:
+    return alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW) >= episode.opened_at

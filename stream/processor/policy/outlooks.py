@@ -1,4 +1,4 @@
-"""low_soon, the bedtime outlook and the next 24 hours: alerts that a model raises."""
+"""The rules for `low_soon`, `night_low`, `night_high` and `day_low`, each of which a model raises."""
 
 from collections.abc import Iterator
 
@@ -8,44 +8,46 @@ from core.preferences import Preferences
 from core.series import FRESH_FOR
 from core.units import LOW_MG_DL
 from models import low_soon
-from stream.processor.decisions import Falling, NextDay, Tonight, Topic, Withheld
+from stream.processor.decisions import Withheld
 from stream.processor.policy.context import PolicyContext
+from stream.processor.topics import Falling, NextDay, Tonight, Topic
 
 BEDTIME_LASTS = 30 * MINUTE  # if there is no fresh reading at bedtime, the first within this will do
+WEARS_SENSOR_WITHIN = 6 * HOUR  # someone with a sensor reading as recent as this gets no day_low
 
 
-def watch_low_soon(context: PolicyContext) -> None:
+def check_low_soon(context: PolicyContext) -> None:
     alert_state, sensor, assessment = context.alert_state, context.alert_state.sensor, context.assessment
     if assessment is None or sensor is None or Kind.GLUCOSE not in context.arrived:
         return
     if sensor.mg_dl < max(LOW_MG_DL, context.preferences.low_mg_dl):
         return
-    if context.now - alert_state.last_told(Topic.LOW_SOON) < low_soon.REPEAT_MINUTES * MINUTE:
+    if context.now - alert_state.last_sent(Topic.LOW_SOON) < low_soon.REPEAT_MINUTES * MINUTE:
         return
     if warning := assessment.low_warning(sensor.time):
         reason, probability = warning
         context.propose(Topic.LOW_SOON, Falling(sensor, reason), probability)
 
 
-def watch_bedtime(context: PolicyContext) -> None:
+def check_bedtime(context: PolicyContext) -> None:
     alert_state, sensor = context.alert_state, context.fresh_sensor
     bedtime = next_bedtime(context.preferences, context.now - BEDTIME_LASTS)
     if context.assessment is None or sensor is None or not alert_state.checked_bedtime_at < bedtime <= context.now:
         return
     alert_state.checked_bedtime_at = bedtime
-    night = context.assessment.night_at(alert_state.known)
+    night = context.assessment.night_at(alert_state.newest_event_at)
     for column, topic in enumerate((Topic.NIGHT_LOW, Topic.NIGHT_HIGH)):
         if night.raised[0, column]:
             already = Withheld.ALREADY_THERE if topic is Topic.NIGHT_LOW and sensor.mg_dl < LOW_MG_DL else None
             context.propose(topic, Tonight(night.outlook(0)), float(night.probability[0, column]), already)
 
 
-def watch_next_day(context: PolicyContext) -> None:
+def check_next_day(context: PolicyContext) -> None:
     alert_state, reading, assessment = context.alert_state, context.alert_state.reading, context.assessment
     if assessment is None or reading is None or Kind.FINGERSTICK not in context.arrived:
         return
-    wears_sensor = alert_state.sensor and context.now - alert_state.sensor.time < 6 * HOUR
-    if wears_sensor or context.now - alert_state.last_told(Topic.DAY_LOW) < DAY:
+    wears_sensor = alert_state.sensor and context.now - alert_state.sensor.time < WEARS_SENSOR_WITHIN
+    if wears_sensor or context.now - alert_state.last_sent(Topic.DAY_LOW) < DAY:
         return
     ahead = assessment.day_at(reading.time)
     if ahead.raised[0]:

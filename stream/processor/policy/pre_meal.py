@@ -1,4 +1,4 @@
-"""The check-in half an hour before a usual meal, and its settling when the block has ended."""
+"""The check-in half an hour before a usual meal, and its outcome once the block has ended."""
 
 from collections.abc import Iterator
 
@@ -8,14 +8,15 @@ from core.clock import MINUTE
 from core.series import FRESH_FOR
 from models.patterns import Finding, Risk
 from stream.processor import track_record
-from stream.processor.decisions import CheckIn, PreMeal, Withheld
+from stream.processor.decisions import CheckIn, Withheld
 from stream.processor.policy.context import PolicyContext
+from stream.processor.topics import PreMeal
 
 SAME_MEAL_WITHIN = 55 * MINUTE  # a mealtime that moved a little is still the meal that was checked
 SETTLE_AFTER = OUTLOOK + 15 * MINUTE  # leaves the block's last readings time to arrive
 
 
-def watch(context: PolicyContext) -> None:
+def check_in(context: PolicyContext) -> None:
     alert_state, sensor, assessment = context.alert_state, context.fresh_sensor, context.assessment
     if assessment is None or sensor is None:
         return
@@ -23,11 +24,11 @@ def watch(context: PolicyContext) -> None:
     if context.now < meal_at - CHECK_IN_BEFORE_MEAL:
         return
     alert_state.checked_meal_at = meal_at
-    if already_eaten(context.history, alert_state.known, meal_at):
+    if already_eaten(context.history, alert_state.newest_event_at, meal_at):
         return
-    findings = assessment.findings_at(alert_state.known)
+    findings = assessment.findings_at(alert_state.newest_event_at)
     sent: set[Risk] = set()
-    for finding in reversed(findings):  # the gravest high first, since it covers the lesser
+    for finding in reversed(findings):  # the severe high first, since it covers the high
         if finding.raised:
             detail = PreMeal(
                 meal=meal.name,
@@ -38,8 +39,8 @@ def watch(context: PolicyContext) -> None:
                 pattern_record=track_record.of_pattern(alert_state, finding.risk, finding.pattern),
                 topic_record=track_record.of_alerts(alert_state, finding.risk),
             )
-            objection = _objection(context, finding, sensor.mg_dl, meal, sent)
-            if context.propose(track_record.TOPICS[finding.risk], detail, finding.probability, objection):
+            withheld = _reason_to_withhold_finding(context, finding, sensor.mg_dl, meal, sent)
+            if context.propose(track_record.TOPIC_OF_RISK[finding.risk], detail, finding.probability, withheld):
                 sent.add(finding.risk)
     alerted = tuple(risk in sent for risk in Risk)
     track_record.open_block(alert_state, context.now, sensor.mg_dl, findings, alerted)
@@ -47,10 +48,12 @@ def watch(context: PolicyContext) -> None:
     context.decisions.check_ins.append(CheckIn(context.now, meal.name, meal_at, version, findings, alerted))
 
 
-def watch_block_ends(context: PolicyContext) -> None:
+def settle_ended_blocks(context: PolicyContext) -> None:
     alert_state = context.alert_state
     for block in [block for block in alert_state.open_blocks if context.now >= block.time + SETTLE_AFTER]:
-        readings = context.history.glucose.between(block.time + 1, min(block.time + OUTLOOK, alert_state.known) + 1)
+        readings = context.history.glucose.between(
+            block.time + 1, min(block.time + OUTLOOK, alert_state.newest_event_at) + 1
+        )
         context.decisions.outcomes.append(track_record.settle(alert_state, block, readings))
 
 
@@ -58,18 +61,18 @@ def timers(context: PolicyContext) -> Iterator[int]:
     for block in context.alert_state.open_blocks:
         yield block.time + SETTLE_AFTER
     if sensor := context.fresh_sensor:
-        check_in = _next_meal(context)[0] - CHECK_IN_BEFORE_MEAL
-        if check_in <= sensor.time + FRESH_FOR:
-            yield check_in
+        due = _next_meal(context)[0] - CHECK_IN_BEFORE_MEAL
+        if due <= sensor.time + FRESH_FOR:
+            yield due
 
 
 def _next_meal(context: PolicyContext) -> tuple[int, Mealtime]:
     alert_state = context.alert_state
     after = max(context.now, alert_state.checked_meal_at + SAME_MEAL_WITHIN)
-    return meal_due(context.history, alert_state.known, after, context.preferences.meal_minutes)
+    return meal_due(context.history, alert_state.newest_event_at, after, context.preferences.meal_minutes)
 
 
-def _objection(
+def _reason_to_withhold_finding(
     context: PolicyContext, finding: Finding, mg_dl: float, meal: Mealtime, sent: set[Risk]
 ) -> Withheld | None:
     if finding.risk.beyond(mg_dl):

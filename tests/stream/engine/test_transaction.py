@@ -13,7 +13,9 @@ from stream.engine import decision_log
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
 from stream.jobs.importing import store_file
+from stream.processor.topics import Topic
 from tests.harness import add_person, shipped
+from tests.timeline import StoredTimeline
 
 NOW = MONDAY + DAY
 
@@ -95,7 +97,7 @@ def test_the_population_stands_in_for_a_corrupt_stored_model(db, engine, patient
     assert engine.snapshot(patient, NOW)[1].version == shipped().version
 
 
-def test_a_corrupt_memory_starts_afresh(db, engine, patient):
+def test_a_corrupt_alert_state_starts_afresh(db, engine, patient):
     with db.write() as connection:
         connection.execute(states.table.update().values(memory="[1"))
     engine.apply([reading(patient, 50)], NOW)
@@ -130,3 +132,12 @@ def test_a_follower_gets_urgent_lows_and_silence_and_a_clinician_gets_neither(db
     engine.apply([reading(patient, 65), reading(patient, 50, NOW + 300), reading(patient, 90, NOW + 600)], NOW + 600)
     engine.apply([], NOW + 3600, engine.due(NOW + 3600))
     assert [each for each in queued(db) if each[0] != patient] == [(follower, "urgent_low"), (follower, "no_data")]
+
+
+def test_a_snooze_survives_a_restart_records_its_reason_once_and_expires(db):
+    timeline = StoredTimeline(db)
+    timeline.snooze(Topic.LOW, 15)
+    timeline.restart()
+    timeline.readings(66, 65, 64, 63)
+    assert timeline.withheld() == [(0, "low", "snoozed")]
+    assert timeline.sent() == [(15, "low")]

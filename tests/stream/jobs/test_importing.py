@@ -1,19 +1,23 @@
+import threading
+
 import pytest
 
 from core import formats
-from core.clock import DAY, UTC_ZONE
+from core.clock import DAY, MINUTE, UTC_ZONE
 from core.errors import InputError
-from core.events import Event, in_order
+from core.events import Event, Kind, in_order
 from core.formats.event_file import event_lines
 from core.store import events, imports, outbox
 from glycast.demo.simulation import MONDAY, simulate
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
+from stream.jobs import importing
 from stream.jobs.importing import delete_file, import_file, store_file
 from stream.jobs.pool import WorkerContext
 from tests.harness import add_person, shipped
 
 NOW = MONDAY + 30 * DAY
+PARTS = 8
 
 
 def stored(db, patient):
@@ -57,3 +61,27 @@ def test_what_is_dated_in_the_future_is_set_aside_and_counted(db):
     patient, now = add_person(db).id, simulate(1)[-1]
     result = store_file(db, patient, "a.csv", [now, Event(NOW + DAY, now.kind, now.value)], NOW)
     assert (result.added, result.set_aside) == (1, 1)
+
+
+def test_a_long_import_lets_a_waiting_writer_in_before_it_ends(db, monkeypatch):
+    patient, add, order = add_person(db).id, events.add, []
+
+    def write():
+        with db.write():
+            order.append("live")
+
+    live = threading.Thread(target=write)
+
+    def adding(connection, rows):
+        if not order:
+            live.start()
+            live.join(0.4)  # by now it tries for the lock as seldom as it ever will
+        order.append("import")
+        add(connection, rows)
+
+    monkeypatch.setattr(events, "add", adding)
+    monkeypatch.setattr(importing, "EVENTS_PER_TRANSACTION", 1)
+    rows = [events.Row(patient, Event(MONDAY - n * MINUTE, Kind.GLUCOSE, 100.0), "file") for n in range(PARTS, 0, -1)]
+    importing.backfill(db, rows, MONDAY)
+    live.join()
+    assert order.index("live") < PARTS

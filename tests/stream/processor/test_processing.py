@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from core.clock import DAY, END_OF_TIME, HOUR, MINUTE
 from core.events import Event, Kind
+from core.formats.vendors.nightscout import entry_events
 from core.history import History
 from core.preferences import Preferences
 from glycast.demo.simulation import MONDAY, simulate
@@ -18,6 +19,7 @@ from stream.engine.transaction import Engine
 from stream.processor.alert_state import AlertState
 from stream.processor.processing import Arrival, State, process
 from tests.harness import add_person, shipped
+from tests.timeline import Timeline, instant
 
 ZONE = "America/New_York"
 CLOCKS_GO_FORWARD = 1_772_953_200  # 2026-03-08 07:00 UTC
@@ -97,3 +99,49 @@ def test_the_rolling_state_stays_bounded(sensor_minutes):
     assert sizes[-1] < 4000
     assert state.history.glucose.time[0] > MONDAY + 7 * DAY
     assert len(msgspec.json.encode(state.alert_state)) < 2000
+
+
+def test_undoing_a_mistyped_reading_ends_its_urgent_low():
+    timeline = Timeline().reading(45, kind=Kind.FINGERSTICK, ref="typo").at(1).send(retract=("typo",)).at(60)
+    assert timeline.sent() == [(0, "urgent_low")]
+
+
+def test_a_later_reading_that_comes_late_stops_the_repeats_of_an_urgent_low(timeline):
+    timeline.reading(45).at(45).reading(110, stamped=20).at(600)
+    assert max(minute for minute, _ in timeline.sent()) == 40
+
+
+@pytest.mark.parametrize(("undone_at", "repeats"), [(3, [10, 20]), (14, [13, 23])])
+def test_undoing_the_reading_that_ended_an_urgent_low_brings_it_back(timeline, undone_at, repeats):
+    timeline.reading(45, kind=Kind.FINGERSTICK).at(2).reading(144, kind=Kind.FINGERSTICK, ref="typo")
+    timeline.at(undone_at - 1).reading(15, kind=Kind.CARBS)
+    sent = timeline.at(undone_at).send(retract=("typo",)).at(25).sent()
+    assert [(round(minute), topic) for minute, topic in sent[-2:]] == [(minute, "urgent_low") for minute in repeats]
+
+
+def test_an_undone_high_does_not_count_towards_a_lasting_one(timeline):
+    timeline.reading(410, kind=Kind.FINGERSTICK, ref="typo").at(1).send(retract=("typo",))
+    assert timeline.at(90).reading(250, kind=Kind.FINGERSTICK).sent() == []
+
+
+def test_correcting_a_low_reading_continues_its_episode(timeline):
+    timeline.reading(50, ref="a").acknowledge()
+    timeline.at(1).send(Entry(instant(0), Kind.GLUCOSE, 47, "a"), retract=("a",))
+    assert timeline.at(15).sent() == [(0, "urgent_low")]
+
+
+def test_an_earlier_reading_that_arrives_later_does_not_end_an_urgent_low(timeline):
+    timeline.reading(50).at(1).reading(86, stamped=-3).at(11)
+    assert timeline.sent() == [(0, "urgent_low"), (10, "urgent_low")]
+
+
+def test_a_reading_from_a_clock_that_is_a_little_fast_hides_no_low(timeline):
+    timeline.reading(119, stamped=4).at(1).reading(60)
+    assert timeline.sent() == [(1, "low")]
+
+
+def test_a_status_code_is_not_a_low_but_39_is(timeline):
+    for step, sgv in enumerate((104, 10, 9, 103, 39)):
+        document = {"type": "sgv", "sgv": sgv, "date": instant(5 * step) * 1000}
+        timeline.at(5 * step).send(*map(Entry.of, entry_events(document)))
+    assert timeline.sent() == [(20, "urgent_low")]

@@ -1,4 +1,4 @@
-"""The routes. A secret only ever writes: no reply holds anything that is stored."""
+"""The uploader routes. A secret can only write: no reply holds anything that is stored."""
 
 import asyncio
 import logging
@@ -8,6 +8,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from core.clock import UTC_ZONE, Clock, local
+from core.formats.parsing.limits import MAX_REQUEST_BYTES
 from core.formats.vendors.nightscout import entry_events, treatment_events
 from core.store import people, refs, upload_secrets
 from core.store.database import Database
@@ -15,15 +16,15 @@ from core.store.people import Person
 from stream.engine.envelope import Entry
 from stream.engine.submission import Intake
 from stream.intake import revisions
-from stream.intake.http.nightscout.documents import Reader, Upload, body_of, read_upload
+from stream.intake.http.nightscout.documents import Reader, Upload, read_upload
 from stream.intake.http.nightscout.ids import id_named, id_of_uuid
-from stream.intake.http.requests import RateLimit, RefusedError
+from stream.intake.http.requests import RateLimit, RefusedError, read_body
 
 log = logging.getLogger(__name__)
 
-SOURCE = "uploader"
+UPLOADER_SOURCE = "uploader"
 NIGHTSCOUT_VERSION = "15.0.7"  # the release whose behaviour this follows; uploaders choose theirs by it
-BURST_REQUESTS = 5000  # a first sync puts every treatment in a request of its own
+UPLOADER_BURST_REQUESTS = 5000  # a first sync puts every treatment in a request of its own
 _NOT_KEPT = "{collection:devicestatus|profile|activity|food}"
 _ENDING = r"{ending:(?:\.json)?/?}"
 
@@ -50,7 +51,7 @@ def routes(db: Database, intake: Intake, clock: Clock) -> list[web.RouteDef]:
 class _Api:
     def __init__(self, db: Database, intake: Intake, clock: Clock) -> None:
         self._db, self._intake, self._clock = db, intake, clock
-        self._rate = RateLimit(BURST_REQUESTS)
+        self._rate = RateLimit(UPLOADER_BURST_REQUESTS)
 
     async def status(self, _request: web.Request) -> web.Response:
         now = self._clock()
@@ -116,7 +117,8 @@ class _Api:
 
     async def _upload(self, request: web.Request, reader: Reader) -> tuple[Person, Upload]:
         patient = await self._patient(request)
-        upload = await asyncio.to_thread(read_upload, await body_of(request), reader, patient.preferences.zone)
+        body = await read_body(request, MAX_REQUEST_BYTES)
+        upload = await asyncio.to_thread(read_upload, body, reader, patient.preferences.zone)
         if upload.damaged:
             log.warning("patient %d: skipped %d damaged documents of an upload", patient.id, upload.damaged)
         return patient, upload
@@ -124,13 +126,13 @@ class _Api:
     def _replaced(self, patient: Person, records: revisions.Records, is_put: bool) -> set[str]:
         with self._db.read() as connection:
             if not is_put:
-                return revisions.edited(connection, patient.id, SOURCE, records)
+                return revisions.edited(connection, patient.id, UPLOADER_SOURCE, records)
             # What a PUT replaces may still be on its way to the store, so only an exact repeat retracts nothing.
-            stored = refs.stored_under(connection, patient.id, SOURCE, records)
+            stored = refs.stored_under(connection, patient.id, UPLOADER_SOURCE, records)
             return {ref for ref, events in records.items() if stored.get(ref) != set(events)}
 
     async def _submit(self, patient: Person, entries: Sequence[Entry], retract: Collection[str] = ()) -> None:
-        for envelope in revisions.envelopes(patient.id, SOURCE, self._clock(), entries, retract):
+        for envelope in revisions.envelopes(patient.id, UPLOADER_SOURCE, self._clock(), entries, retract):
             await self._intake.submit(envelope)
 
     async def _patient(self, request: web.Request) -> Person:

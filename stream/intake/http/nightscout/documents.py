@@ -6,11 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
-from aiohttp import web
-
 from core.errors import InputError
 from core.events import Event
-from core.formats.parsing.limits import MAX_REQUEST_BYTES, MEGABYTE, check_json_depth
+from core.formats.parsing.limits import check_json_depth
 from stream.intake.http.nightscout.ids import id_of
 from stream.intake.http.requests import RefusedError
 
@@ -25,15 +23,6 @@ class Upload:
     ids: list[str] = field(default_factory=list)  # one for each document, damaged ones and repeats included
     records: dict[str, list[Event]] = field(default_factory=dict)
     damaged: int = 0
-
-
-async def body_of(request: web.Request) -> bytes:
-    try:
-        return await request.clone(client_max_size=MAX_REQUEST_BYTES).read()
-    except web.HTTPRequestEntityTooLarge:
-        raise RefusedError(413, f"the request is larger than {MAX_REQUEST_BYTES // MEGABYTE} MB") from None
-    except web.RequestPayloadError:
-        raise InputError("the request's body is cut short, or is not what its Content-Encoding says") from None
 
 
 def read_upload(body: bytes, reader: Reader, zone: ZoneInfo) -> Upload:

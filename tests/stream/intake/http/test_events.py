@@ -13,8 +13,8 @@ from core.store import events, people
 from glycast.demo.simulation import MONDAY
 from stream.engine.embedded import EmbeddedIntake
 from stream.engine.transaction import Engine
-from stream.intake.http.events import routes
-from stream.intake.http.requests import LARGEST_REQUEST_BYTES, RateLimit, RefusedError, named_errors
+from stream.intake.http.events import LARGEST_POST_BYTES, routes
+from stream.intake.http.requests import RateLimit, RefusedError, named_errors
 from tests.harness import Clock, add_person, shipped
 
 READING = {"time": "2026-01-05T12:00:00", "kind": "glucose", "value": 104}
@@ -89,7 +89,7 @@ async def test_a_bad_event_is_named_and_its_request_stores_nothing(client, db, c
         (b"not gzip", {"Content-Encoding": "gzip"}, 400),
         (b"[" * 5000, {}, 400),
         (json.dumps([READING] * 5001).encode(), {}, 413),
-        (gzip.compress(b" " * 2 * LARGEST_REQUEST_BYTES), {"Content-Encoding": "gzip"}, 413),
+        (gzip.compress(b" " * 2 * LARGEST_POST_BYTES), {"Content-Encoding": "gzip"}, 413),
     ],
     ids=["broken", "not packed", "deep", "many", "unpacks too large"],
 )

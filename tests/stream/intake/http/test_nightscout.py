@@ -13,7 +13,7 @@ from core.store import upload_secrets
 from glycast.demo.simulation import MONDAY as NOW
 from stream.engine.submission import UnavailableError
 from stream.intake.http import nightscout
-from stream.intake.http.nightscout import documents
+from stream.intake.http.nightscout import api
 from stream.intake.http.requests import named_errors
 from tests.harness import add_person, make_services
 from tests.sources import iso, sha1, stored
@@ -199,5 +199,5 @@ async def test_what_cannot_be_taken_is_refused_with_its_cause(app, monkeypatch):
     assert "nested" in await cause(b"[" * 1000, 400)
     app.is_down = True
     assert "send again" in await cause(entry(0, 100), 503)
-    monkeypatch.setattr(documents, "MAX_REQUEST_BYTES", 1_000_000)
+    monkeypatch.setattr(api, "MAX_REQUEST_BYTES", 1_000_000)
     assert "larger than 1 MB" in await cause(gzip.compress(b" " * 2_000_000), 413, **{"Content-Encoding": "gzip"})

@@ -5,7 +5,7 @@ from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.store import outbox, personal_models, sources
 from stream.intake.sources import NightscoutSite, Problem, SourceError, nightscout
-from stream.intake.sources.nightscout import tidied
+from stream.intake.sources.nightscout import normalised
 from tests.sources import PASSWORD, TOKEN, iso, stored
 
 
@@ -30,14 +30,14 @@ async def site(world, sam):
     ],
 )
 def test_an_address_is_taken_as_people_have_it(typed, url, secret):
-    site = tidied(NightscoutSite(typed))
+    site = normalised(NightscoutSite(typed))
     assert (site.url, site.secret) == (url, secret)
 
 
 @pytest.mark.parametrize("typed", ["", "ftp://sam.example.com", "https://", "my site", "https://a:port", "http://[::1"])
 def test_what_is_not_a_web_address_is_refused(typed):
     with pytest.raises(SourceError) as refusal:
-        tidied(NightscoutSite(typed))
+        normalised(NightscoutSite(typed))
     assert refusal.value.problem is Problem.BAD_ADDRESS
 
 
@@ -54,7 +54,7 @@ async def test_a_closed_site_opens_to_its_token_or_its_secret_and_to_nothing_els
 
 
 async def test_history_is_paged_in_whole_and_trained_on_and_raises_no_alert(world, sam, site, monkeypatch):
-    monkeypatch.setattr(nightscout, "PAGE", 100)
+    monkeypatch.setattr(nightscout, "PAGE_SIZE", 100)
     now = world.clock()
     for time in range(now - 20 * DAY, now - HOUR, 20 * MINUTE):
         site.reading(time, 45 if time % DAY < HOUR else 130)

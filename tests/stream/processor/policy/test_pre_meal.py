@@ -17,8 +17,9 @@ from glycast.demo.simulation import MONDAY
 from models.bundle import Models
 from models.patterns import Node, Split, Tree
 from stream.processor.alert_state import AlertState
-from stream.processor.decisions import PreMeal, Record, messages
+from stream.processor.decisions import messages
 from stream.processor.processing import Arrival, State, process
+from stream.processor.topics import PreMeal, Record
 from tests.harness import shipped
 
 LUNCH = 13 * 60 + 30

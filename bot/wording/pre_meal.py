@@ -1,0 +1,72 @@
+"""The alert before a meal, in words."""
+
+from bot.wording.chances import never_certain
+from bot.wording.localizer import Localizer, translatable
+from bot.wording.patterns import condition, meal_name
+from core.analysis.risk import Risk
+from stream.processor.decisions import Alert
+from stream.processor.topics import PreMeal, Record
+
+LEAST_PATTERN_RECORD = 3  # below this, the record of all such alerts says more
+
+_CHANCE = {
+    Risk.LOW: translatable("Chance of a low before {until}: {chance}"),
+    Risk.HIGH: translatable("Chance of a high (over {limit}) before {until}: {chance}"),
+    Risk.SEVERE_HIGH: translatable("Chance of a severe high (over {limit}) before {until}: {chance}"),
+}
+_FOLLOWED = {
+    Risk.LOW: translatable("a low"),
+    Risk.HIGH: translatable("a high"),
+    Risk.SEVERE_HIGH: translatable("a severe high"),
+}
+
+
+def headline(localizer: Localizer, detail: PreMeal) -> str:
+    text = translatable("{meal} is around {time} for many people; I do not know your mealtimes yet.")
+    if detail.learned:
+        text = translatable("{meal} is usually around {time}.")
+    return localizer.say(text, meal=meal_name(localizer, detail.meal), time=localizer.clock(detail.meal_at))
+
+
+def alert_lines(localizer: Localizer, _alert: Alert, detail: PreMeal) -> list[str]:
+    """The chance, the reasons, and how such a warning has held so far."""
+    finding = detail.finding
+    stated = localizer.say(
+        _CHANCE[finding.risk],
+        limit=localizer.glucose(finding.risk.limit_mg_dl),
+        until=localizer.clock(detail.until),
+        chance=never_certain(finding.probability, localizer),
+    )
+    if finding.usual is not None:
+        stated += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
+    lines = [stated + "."]
+    if finding.reasons:
+        lines.append(
+            localizer.say(
+                "Why: {reasons}.", reasons=localizer.listing([condition(localizer, each) for each in finding.reasons])
+            )
+        )
+    lines.append(_track_record(localizer, finding.risk, detail.pattern_record, detail.topic_record))
+    if not finding.personal:
+        lines.append(localizer.say("Not yet personal: this pattern was learned from other people."))
+    return lines
+
+
+def _track_record(localizer: Localizer, risk: Risk, pattern: Record, topic: Record) -> str:
+    if pattern.times and (pattern.times >= LEAST_PATTERN_RECORD or topic.times <= pattern.times):
+        return localizer.count(
+            "After this pattern, {risk} followed {came_true} of {n} time so far.",
+            "After this pattern, {risk} followed {came_true} of the last {n} times.",
+            pattern.times,
+            risk=localizer.say(_FOLLOWED[risk]),
+            came_true=pattern.came_true,
+        )
+    if topic.times:
+        return localizer.count(
+            "This pattern is new. Of {n} earlier warning of {risk}, {came_true} came true.",
+            "This pattern is new. Of the last {n} warnings of {risk}, {came_true} came true.",
+            topic.times,
+            risk=localizer.say(_FOLLOWED[risk]),
+            came_true=topic.came_true,
+        )
+    return localizer.say("This pattern has no track record with you yet.")

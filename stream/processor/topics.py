@@ -1,0 +1,146 @@
+"""The alert topics: their names, how each is held back and delivered, and the details that their alerts carry.
+
+Topics and details are stored as JSON, so a value, tag or field name never changes, and a new field needs a default.
+A topic's words are in `bot.wording.alerts`.
+"""
+
+from dataclasses import dataclass, replace
+from enum import Enum, StrEnum, auto
+
+from msgspec import Struct
+
+from core.analysis.mealtimes import MealName
+from core.clock import HOUR, MINUTE
+from models import day, low_soon, night
+from models.patterns import Finding
+
+
+class Topic(StrEnum):
+    """What an alert is about."""
+
+    BLOCK_LOW = "block_low"
+    BLOCK_HIGH = "block_high"
+    BLOCK_SEVERE_HIGH = "block_severe_high"
+    LOW_SOON = "low_soon"
+    LOW = "low"
+    URGENT_LOW = "urgent_low"
+    HIGH = "high"
+    NIGHT_LOW = "night_low"
+    NIGHT_HIGH = "night_high"
+    DAY_LOW = "day_low"
+    NO_DATA = "no_data"
+    SENSOR_STUCK = "sensor_stuck"
+    RECOVERED = "recovered"
+
+
+class Action(Enum):
+    """A button under an alert."""
+
+    ACKNOWLEDGE = auto()
+    LOG_MEAL = auto()
+    SNOOZE = auto()
+    EXPLAIN = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class TopicProperties:
+    """How the alerts of one topic are held back and delivered. Times are in seconds."""
+
+    urgent: bool = False  # leaves the outbox ahead of other alerts
+    lifetime: int = HOUR  # a message that is still undelivered after this is dropped
+    silent: bool = False  # arrives without a sound
+    longest_snooze: int = 12 * HOUR  # zero if it cannot be snoozed
+    in_quiet_hours: bool = False  # is sent in quiet hours too
+    to_followers: bool = False  # goes to the patient's followers too
+    actions: tuple[Action, ...] = (Action.SNOOZE,)
+
+
+_BEFORE_MEAL = TopicProperties(actions=(Action.LOG_MEAL, Action.SNOOZE, Action.EXPLAIN))
+_AT_BEDTIME = TopicProperties(in_quiet_hours=True)  # the patient chose that time
+_LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True)
+
+PROPERTIES = {
+    Topic.BLOCK_LOW: _BEFORE_MEAL,
+    Topic.BLOCK_HIGH: _BEFORE_MEAL,
+    Topic.BLOCK_SEVERE_HIGH: _BEFORE_MEAL,
+    Topic.LOW_SOON: replace(_LOW, lifetime=20 * MINUTE),  # a low is worth hearing of late, but a warning of one is not
+    Topic.LOW: _LOW,
+    Topic.URGENT_LOW: replace(
+        _LOW, lifetime=2 * HOUR, longest_snooze=0, to_followers=True, actions=(Action.ACKNOWLEDGE,)
+    ),
+    Topic.HIGH: TopicProperties(),
+    Topic.NIGHT_LOW: _AT_BEDTIME,
+    Topic.NIGHT_HIGH: _AT_BEDTIME,
+    Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR),
+    Topic.NO_DATA: TopicProperties(lifetime=6 * HOUR, in_quiet_hours=True, to_followers=True),
+    Topic.SENSOR_STUCK: TopicProperties(lifetime=2 * HOUR, in_quiet_hours=True),
+    # It lives as long as an urgent low, or a late one would arrive without its end.
+    Topic.RECOVERED: TopicProperties(lifetime=2 * HOUR, silent=True, in_quiet_hours=True, actions=()),
+}
+
+
+class Reading(Struct, frozen=True, array_like=True):
+    time: int
+    mg_dl: float
+
+
+class Record(Struct, frozen=True):
+    """A track record: of the last `times` predictions, `came_true` came true."""
+
+    came_true: int = 0
+    times: int = 0
+
+
+class Level(Struct, frozen=True, tag="level"):
+    """The current reading, and since when glucose has been beyond a limit or has not changed."""
+
+    reading: Reading
+    since: int
+    mg_dl_per_minute: float | None = None
+
+
+class Silence(Struct, frozen=True, tag="silence"):
+    """The time of the last sensor reading before a gap."""
+
+    since: int
+
+
+class Recovery(Struct, frozen=True, tag="recovery"):
+    """The reading that ended a low or a gap."""
+
+    after: Topic
+    reading: Reading
+
+
+class PreMeal(Struct, frozen=True, tag="pre_meal"):
+    """One risk that was found at the check-in before a meal."""
+
+    meal: MealName
+    meal_at: int
+    learned: bool  # from this patient, as opposed to a common mealtime
+    until: int
+    finding: Finding
+    pattern_record: Record
+    topic_record: Record  # of the alerts sent on this topic, whatever their pattern
+
+
+class Falling(Struct, frozen=True, tag="falling"):
+    """Why a low is expected within 30 minutes."""
+
+    reading: Reading
+    reason: low_soon.Reason
+
+
+class Tonight(Struct, frozen=True, tag="tonight"):
+    """The prediction for the night, made at bedtime."""
+
+    outlook: night.Outlook
+
+
+class NextDay(Struct, frozen=True, tag="next_day"):
+    """The prediction for the 24 hours after a fingerstick."""
+
+    outlook: day.Outlook
+
+
+Detail = Level | Silence | Recovery | PreMeal | Falling | Tonight | NextDay

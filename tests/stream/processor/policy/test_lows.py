@@ -1,0 +1,81 @@
+import pytest
+
+from core.events import Kind
+from tests.timeline import Timeline
+
+
+def test_an_urgent_low_repeats_until_it_is_over():
+    timeline = Timeline().readings(50, 48, 49, 51, 53, 60, 85)
+    assert timeline.sent() == [(0, "urgent_low"), (10, "urgent_low"), (20, "urgent_low"), (30, "recovered")]
+
+
+def test_an_urgent_low_repeats_until_it_is_acknowledged_and_returns_if_it_lasts():
+    timeline = Timeline().readings(50, 49, 48)
+    timeline.acknowledge()
+    timeline.readings(47, 48, 49, 48, 47, 46, start=15)
+    assert timeline.minutes_of("urgent_low") == [0, 10, 40]
+
+
+def test_an_acknowledgement_does_not_cover_the_next_urgent_low():
+    timeline = Timeline().readings(50)
+    timeline.acknowledge()
+    assert timeline.readings(85, 52, start=5).minutes_of("urgent_low") == [0, 10]
+
+
+def test_falling_back_into_an_urgent_low_is_announced_though_the_first_was_acknowledged():
+    timeline = Timeline().readings(50)
+    timeline.acknowledge()
+    assert timeline.readings(66, 50, start=10).minutes_of("urgent_low") == [0, 15]
+
+
+def test_an_urgent_low_goes_on_when_the_readings_stop():
+    timeline = Timeline().reading(45).at(3000)
+    assert timeline.minutes_of("urgent_low") == [*range(0, 60, 10), *range(60, 24 * 60 + 1, 60)]
+    assert timeline.minutes_of("no_data") == [35]
+
+
+def test_a_low_that_deepens_after_hovering_is_announced_again():
+    assert Timeline().readings(69, 72, 69, 73, 69, 74, 75, 60).minutes_of("low") == [0, 35]
+
+
+def test_a_personal_limit_applies():
+    assert Timeline(low_mg_dl=80).readings(82, 79).sent() == [(5, "low")]
+
+
+def test_a_late_acknowledgement_does_not_cover_the_next_fall(timeline):
+    timeline.readings(50, 64, every=15).at(16).acknowledge()
+    assert timeline.at(30).reading(47).sent()[-1] == (30, "urgent_low")
+
+
+@pytest.mark.parametrize("pressed_after", [1, 2])
+def test_an_acknowledgement_holds_between_two_sensors_that_disagree(timeline, pressed_after):
+    values = [52, 61] * 5
+    timeline.readings(*values[:pressed_after], every=2.5).acknowledge()
+    timeline.readings(*values[pressed_after:], start=2.5 * pressed_after, every=2.5)
+    assert timeline.sent() == [(0, "urgent_low")]
+
+
+def test_a_sensor_does_not_call_off_a_low_that_a_meter_has_just_shown(timeline):
+    timeline.reading(100).at(4).reading(45, kind=Kind.FINGERSTICK).readings(99, 98, 97, 99, start=5)
+    assert timeline.sent() == [(4, "urgent_low"), (20, "recovered")]
+
+
+def test_a_meter_calls_off_a_low_at_once(timeline):
+    assert timeline.reading(50).at(2).reading(110, kind=Kind.FINGERSTICK).sent()[-1] == (2, "recovered")
+
+
+@pytest.mark.parametrize(("mg_dl", "topic"), [(62, "low"), (50, "urgent_low")])
+def test_a_backlog_that_comes_within_one_second_ends_on_the_low_that_stands(timeline, mg_dl, topic):
+    timeline.reading(mg_dl, stamped=-15).reading(85, stamped=-8).reading(mg_dl)
+    assert timeline.sent()[-1] == (0, topic)
+
+
+@pytest.mark.parametrize("every", [5, 15])
+def test_a_low_does_not_repeat_while_it_is_recovering(timeline, every):
+    assert timeline.readings(55, 60, 66, every=every).sent() == [(0, "low")]
+
+
+def test_a_flat_low_still_alerts(timeline):
+    sent = timeline.readings(*[62] * 11, every=15).sent()
+    assert [minute for minute, topic in sent if topic == "low"] == [0, 30, 60, 90, 120, 150]
+    assert (120, "sensor_stuck") in sent

@@ -1,0 +1,63 @@
+import pytest
+
+from core.events import Kind
+from stream.engine.envelope import Entry
+from stream.processor.topics import Topic
+from tests.timeline import Timeline, instant
+
+
+@pytest.mark.parametrize(("every", "overdue"), [(1, 21), (5, 25), (15, 35)])
+def test_silence_is_judged_by_the_pace_of_the_sensor_and_its_end_is_announced(db, every, overdue):
+    timeline = Timeline().readings(120, 125, every=every).at(100).reading(130)
+    assert timeline.sent() == [(every + overdue, "no_data"), (100, "recovered")]
+
+
+def test_a_snoozed_silence_is_announced_when_the_snooze_ends():
+    timeline = Timeline().reading(120)
+    timeline.snooze(Topic.NO_DATA, 120)
+    assert timeline.at(300).sent() == [(120, "no_data")]
+
+
+def test_a_source_that_delivers_late_is_not_reported_silent_between_its_readings():
+    timeline = Timeline()
+    for step in range(6):
+        timeline.at(15 * step + 18).reading(120 + step, stamped=15 * step)
+    assert timeline.sent() == []
+
+
+def test_someone_with_only_a_meter_is_never_told_of_silence():
+    assert Timeline().reading(120, kind=Kind.FINGERSTICK).at(3000).sent() == []
+
+
+def test_a_source_that_is_always_too_late_to_alert_on_is_reported_silent():
+    timeline = Timeline()
+    for minute in range(0, 90, 5):
+        timeline.at(minute).reading(120 + minute, stamped=minute - 60)
+    assert timeline.sent() == [(35, "no_data")]
+
+
+def test_the_return_of_readings_is_announced_when_no_low_alert_shows_it(timeline):
+    assert timeline.reading(65).at(50).reading(74).sent() == [(0, "low"), (35, "no_data"), (50, "recovered")]
+
+
+def test_ending_every_snooze_lets_a_withheld_silence_through(timeline):
+    timeline.reading(120).snooze(Topic.NO_DATA, 120)
+    timeline.at(50).amend(lambda alert_state: alert_state.snoozed_until.clear())
+    assert [topic for _, topic in timeline.at(51).sent()] == ["no_data"]
+
+
+def test_a_backlog_behind_the_timers_does_not_announce_silence_with_each_reading(timeline):
+    timeline.reading(120)
+    timeline.snooze(Topic.NO_DATA, 60)
+    timeline.at(61)
+    for minute in range(5, 61, 5):
+        timeline.send(Entry(instant(minute), Kind.GLUCOSE, 120 + minute), received=minute)
+    assert timeline.sent() == [(60, "no_data"), (60, "recovered")]
+
+
+def test_silence_is_announced_once_by_a_timer_and_the_old_value_is_not_repeated(timeline):
+    assert timeline.reading(65).at(600).sent() == [(0, "low"), (35, "no_data")]
+
+
+def test_one_value_for_two_hours_is_a_stuck_sensor(timeline):
+    assert timeline.readings(*[123] * 16, every=15).sent() == [(120, "sensor_stuck")]
