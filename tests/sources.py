@@ -7,13 +7,14 @@ import uuid
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 
+import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
 
 from bot.delivery.source_notices import notify
 from core.events import Kind, in_order
-from core.store import events
-from stream.intake.sources import Access, connect
+from core.store import events, sources
+from stream.intake.sources import Access, SourceError, connect
 from stream.intake.sources.network import Network
 from stream.intake.sources.polling import Poller
 
@@ -156,11 +157,11 @@ class Libre(Server):
 
 
 def _measurement(time, mg_dl):
-    def spelled(instant):
+    def formatted(instant):
         moment = datetime.fromtimestamp(instant, UTC)
         return f"{moment.month}/{moment.day}/{moment.year} {moment:%I:%M:%S %p}"
 
-    fields = {"FactoryTimestamp": spelled(time), "Timestamp": spelled(time + 7200), "isHigh": False, "isLow": False}
+    fields = {"FactoryTimestamp": formatted(time), "Timestamp": formatted(time + 7200), "isHigh": False, "isLow": False}
     return fields if mg_dl is None else {**fields, "ValueInMgPerDl": mg_dl, "Value": round(mg_dl / 18, 1)}
 
 
@@ -218,3 +219,12 @@ class World:
 async def serving(services):
     async with Site() as site, Libre() as libre, Share(services.clock) as share:
         yield World(services, site, libre, share)
+
+
+async def problem_with(world, patient, account):
+    """Why the account cannot be connected. Nothing of it may be stored."""
+    with pytest.raises(SourceError) as refusal:
+        await world.connect(patient, account)
+    with world.db.read() as connection:
+        assert sources.of(connection, patient.id) == []
+    return refusal.value.problem

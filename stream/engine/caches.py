@@ -6,6 +6,7 @@ from cachetools import LRUCache
 from sqlalchemy import Connection
 
 from core.clock import DAY
+from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.preferences import Preferences
 from core.store import events, personal_models
@@ -16,7 +17,6 @@ from stream.processor.processing import LATE_MOMENTS_WITHIN
 
 log = logging.getLogger(__name__)
 
-MEGABYTE = 1_000_000
 OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
 
 

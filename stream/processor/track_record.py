@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
-from core.analysis.risk import LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER
+from core.analysis.risk import OUTLOOK
 from core.series import Series
+from models.common.outcomes import following, is_observed
 from models.patterns import Finding, Risk
 from stream.processor.alert_state import AlertState, OpenBlock
 from stream.processor.decisions import Outcome
@@ -58,8 +59,7 @@ def open_block(
 
 def settle(alert_state: AlertState, block: OpenBlock, readings: Series) -> Outcome:
     """Close a block on the readings that followed its check-in."""
-    quarters = len(np.unique((readings.time - block.time - 1) // QUARTER))
-    observed = quarters >= LEAST_OBSERVED_SHARE * OUTLOOK / QUARTER
+    observed = is_observed(following(readings, np.array([block.time]), OUTLOOK), OUTLOOK).item()
     outcomes: list[bool | None] = []
     for risk, key, alerted in zip(Risk, block.patterns, block.alerted, strict=True):
         happened = bool(risk.beyond(readings.value).any())

@@ -51,14 +51,14 @@ async def is_unready(process):
 async def test_one_process_outlives_a_kill_a_corrupt_model_and_telegrams_failures(db, telegram, tmp_path):
     service = Glycast(tmp_path, "serve", **settings_for(db, telegram))
     async with service, Ward(db, telegram, service.url) as ward:
-        await ward.some_more()
+        await ward.wait_for_more_readings()
         ward.go_low_with_a_corrupt_model()
-        await ward.settle()
+        await ward.wait_for_alerts()
 
         service.kill()
         ward.sender_died()
         await service.start()
-        await ward.some_more()
+        await ward.wait_for_more_readings()
 
         telegram.down = True
         await eventually(lambda: is_waiting(service))
@@ -67,7 +67,7 @@ async def test_one_process_outlives_a_kill_a_corrupt_model_and_telegrams_failure
         await ward.check()
         assert await service.metric("glycast_alert_delay_seconds_count") > 0
         assert await service.stop() == 0
-    ward.assert_discreet(service.log.read_text())
+    ward.assert_no_private_data(service.log.read_text())
 
 
 async def is_waiting(service):
@@ -85,29 +85,29 @@ async def test_the_compose_files_commands_lose_nothing_to_any_fault(postgres, ta
         running = {name: Glycast(tmp_path, *command, **settings) for name, command in commands.items()}
         worker, other = running["worker"], running["other_worker"]
         ward = Ward(db, telegram, running["intake"].url)
-        reader = owed_a_report(ward)
+        reader = add_patient_with_report_due(ward)
         await start(stack, *running.values())
         await eventually(lambda: share_the_partitions(worker, other))
         await stack.enter_async_context(ward)
 
         # A worker is killed with a batch in hand.
-        await ward.some_more()
-        with ward.stuck():
-            await ward.some_more()
+        await ward.wait_for_more_readings()
+        with ward.blocking_commits():
+            await ward.wait_for_more_readings()
             worker.kill()
-        await ward.settle()
+        await ward.wait_for_alerts()
         await eventually(lambda: share_the_partitions(other))
 
         # It comes back, and takes partitions from one that has a batch in hand and a backlog.
-        with ward.stuck():
+        with ward.blocking_commits():
             await worker.start()
             await eventually(lambda: share_the_partitions(worker, other))
-            await ward.some_more()
+            await ward.wait_for_more_readings()
             assert await worker.metric("glycast_kafka_lag_messages") > 0
-        await ward.settle()
+        await ward.wait_for_alerts()
 
         # The database crashes under both.
-        await ward.some_more()
+        await ward.wait_for_more_readings()
         await asyncio.to_thread(postgres.stop)
         try:
             await eventually(lambda: is_unready(worker))
@@ -135,11 +135,11 @@ async def test_the_compose_files_commands_lose_nothing_to_any_fault(postgres, ta
         assert await asyncio.gather(*(process.stop() for process in running.values())) == [0] * len(running)
         assert sum(text.startswith("glycast-") for text in ward.texts(reader)) == 1
     for process in (*running.values(), other):
-        ward.assert_discreet(process.log.read_text())
+        ward.assert_no_private_data(process.log.read_text())
 
 
-def owed_a_report(ward):
-    now, reader = int(time.time()), ward.admit()
+def add_patient_with_report_due(ward):
+    now, reader = int(time.time()), ward.add_patient()
     record = [event for event in simulate(2, start=now - 3 * DAY, sensor_minutes=15) if event.kind == "glucose"]
     store_file(ward.db, reader, "past.csv", record, now)
     ward.acknowledged.update((reader, event.time, event.value) for event in record)
@@ -160,12 +160,12 @@ async def test_a_broker_restart_loses_nothing_and_timers_run_meanwhile(db, noida
     async with AsyncExitStack() as stack:
         await start(stack, service, worker)
         ward = await stack.enter_async_context(Ward(db, telegram, service.url))
-        await ward.some_more()
-        await ward.settle()
+        await ward.wait_for_more_readings()
+        await ward.wait_for_alerts()
 
         with db.write():  # holds the worker up, so that the broker alone has some acknowledged readings
-            await ward.some_more()
-            async with ward.holding_back():  # noida-db forgets what it acknowledges while it is shutting down
+            await ward.wait_for_more_readings()
+            async with ward.pausing_posts():  # noida-db forgets what it acknowledges while it is shutting down
                 await asyncio.to_thread(noida.stop)
         silent = ward.fall_silent()
         await eventually(lambda: is_unready(service))

@@ -1,4 +1,4 @@
-"""Patients whose phones keep posting, whatever happens to the service, and the account of what became of it."""
+"""Simulated patients who keep posting readings through any fault, and the check that none was lost or doubled."""
 
 import asyncio
 import itertools
@@ -32,11 +32,11 @@ class Ward:
     def __init__(self, db, telegram, url):
         self.db, self.telegram, self.url = db, telegram, url
         self.tokens, self.acknowledged, self.lows, self.may_repeat = {}, Counter(), set(), Counter()
-        self._steady, self._posting = [self.admit() for _ in range(STEADY)], set()
+        self._steady, self._posting = [self.add_patient() for _ in range(STEADY)], set()
         self._in_flight, self._may_post = 0, asyncio.Event()
         self._may_post.set()
 
-    def admit(self, **preferences):
+    def add_patient(self, **preferences):
         chat_id = 5000 + len(self.tokens)
         self.telegram.user(chat_id=chat_id)
         with self.db.write() as connection:
@@ -50,8 +50,8 @@ class Ward:
 
     async def __aenter__(self):
         self._phones = aiohttp.ClientSession(self.url)
-        self._falling = iter([self.admit() for _ in range(300)])
-        self._load = asyncio.create_task(self._live())
+        self._falling = iter([self.add_patient() for _ in range(300)])
+        self._load = asyncio.create_task(self._post_continuously())
         return self
 
     async def __aexit__(self, *_):
@@ -59,12 +59,12 @@ class Ward:
             task.cancel()
         await self._phones.close()
 
-    async def _live(self):
-        for beat, mg_dl in enumerate(itertools.cycle(STEADY_MG_DL)):
+    async def _post_continuously(self):
+        for second, mg_dl in enumerate(itertools.cycle(STEADY_MG_DL)):
             for number, patient in enumerate(self._steady):
                 self._post(patient, mg_dl)
-                # Should the machine be so slow that the patients run low, `settle` still needs some.
-                if number % (STEADY // 2) == 0 and (len(self.lows) < 200 or beat % 10 == 0):
+                # Should the machine be so slow that the patients run low, `wait_for_alerts` still needs some.
+                if number % (STEADY // 2) == 0 and (len(self.lows) < 200 or second % 10 == 0):
                     self.go_low(next(self._falling))
                 await asyncio.sleep(1 / STEADY)
 
@@ -73,10 +73,10 @@ class Ward:
         self._post(patient, URGENT_MG_DL)
 
     def _post(self, patient, mg_dl):
-        self._posting.add(task := asyncio.create_task(self._until_taken(patient, int(time.time()), mg_dl)))
+        self._posting.add(task := asyncio.create_task(self._post_until_accepted(patient, int(time.time()), mg_dl)))
         task.add_done_callback(self._posting.discard)
 
-    async def _until_taken(self, patient, at, mg_dl):
+    async def _post_until_accepted(self, patient, at, mg_dl):
         """Once the answer is 200, the phone never sends it again."""
         reading = {"time": local(at, UTC_ZONE).isoformat(), "kind": "glucose", "value": mg_dl}
         headers = {"Authorization": f"Bearer {self.tokens[patient]}"}
@@ -94,7 +94,7 @@ class Ward:
             await asyncio.sleep(1)
 
     @asynccontextmanager
-    async def holding_back(self):
+    async def pausing_posts(self):
         """Meanwhile no post is under way. The readings wait on the phones."""
         self._may_post.clear()
         await eventually(lambda: not self._in_flight)
@@ -102,14 +102,14 @@ class Ward:
         self._may_post.set()
 
     def go_low_with_a_corrupt_model(self):
-        patient = self.admit()
+        patient = self.add_patient()
         with self.db.write() as connection:
             personal_models.put(connection, patient, "corrupt", b"GLYCAST-MODEL-1\nnoise", int(time.time()))
         self.go_low(patient)
 
     def fall_silent(self):
         """A patient whose no_data is due in a second."""
-        patient, at = self.admit(), int(time.time()) - 35 * MINUTE + 1
+        patient, at = self.add_patient(), int(time.time()) - 35 * MINUTE + 1
         envelope = Envelope(patient=patient, received=at, source="test", events=(Entry(at, Kind.GLUCOSE, 120),))
         Engine(self.db, shipped()).apply([envelope], at)
         self.acknowledged[patient, at, 120] += 1
@@ -126,18 +126,18 @@ class Ward:
             self.may_repeat.update(connection.scalars(held.values(not_before=0).returning(outbox.table.c.recipient_id)))
 
     @contextmanager
-    def stuck(self):
+    def blocking_commits(self):
         """Meanwhile no batch can commit on PostgreSQL, so a fault is sure to find one half done."""
         with self.db.write() as connection:
             connection.execute(text("LOCK TABLE events IN SHARE MODE"))
             yield
 
-    async def some_more(self):
+    async def wait_for_more_readings(self):
         """Until the intake has taken another second's worth."""
         so_far = len(self.acknowledged)
         await eventually(lambda: len(self.acknowledged) > so_far + STEADY)
 
-    async def settle(self):
+    async def wait_for_alerts(self):
         """Until each low so far has reached its patient."""
         lows = set(self.lows)
         await eventually(lambda: all(self._urgent_lows(patient) for patient in lows))
@@ -147,7 +147,7 @@ class Ward:
         assert not self._load.done()
         self._load.cancel()
         await eventually(lambda: not self._posting)
-        await self.settle()
+        await self.wait_for_alerts()
         with suppress(TimeoutError):
             await eventually(lambda: self._stored() >= self.acknowledged, 30)
         assert self._stored() == self.acknowledged
@@ -155,7 +155,7 @@ class Ward:
             assert self.alerts(patient).count("urgent_low") == 1
             assert 1 <= self._urgent_lows(patient) <= 1 + self.may_repeat[patient]
 
-    def assert_discreet(self, log):
+    def assert_no_private_data(self, log):
         """`[^-` starts Faust's own messages, which may quote what it consumed."""
         for private in ("Samantha", "mg/dL", "[^-", self.telegram.access.token, *self.tokens.values()):
             assert private not in log

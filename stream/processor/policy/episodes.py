@@ -1,4 +1,7 @@
-"""Hysteresis for lows and highs: glucose that hovers around a limit makes one episode, not many."""
+"""Hysteresis for lows and highs: glucose that hovers around a limit makes one episode, not many.
+
+Unlike an episode of `core.analysis.episodes`, this one opens at its first reading, because an alert cannot wait.
+"""
 
 from core.clock import HOUR, MINUTE
 from stream.processor.alert_state import OpenEpisode
