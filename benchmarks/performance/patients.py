@@ -63,7 +63,7 @@ def _simulate_template(seed: int) -> PatientTemplate:
 
 def _has_own_models(template: PatientTemplate) -> bool:
     own = Models.decode(shipped(), template.models).personal
-    return own.has_own_trees and own.forests is not None
+    return own.has_own_trees and own.forecast is not None
 
 
 def shifted(record: list[Event], seconds: int) -> list[Event]:
