@@ -18,13 +18,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Brings new and changed texts into the Spanish catalogue, to be translated there.
+# Brings new and changed texts into bot/wording/locales/, to be translated there. AREA=web updates only that area.
 translations: .venv/installed-dev
-	$(BIN)/pybabel --quiet extract --mapping-file babel.cfg --no-location --sort-output --output .venv/messages.pot \
-		--no-default-keywords --keywords say --keywords translatable --keywords count:1,2 \
-		--keywords Cause --keywords InputError --keywords TooLarge .
-	$(BIN)/pybabel --quiet update --input-file .venv/messages.pot --output-file bot/wording/es.po --locale es \
-		--ignore-obsolete --no-fuzzy-matching --no-wrap --ignore-pot-creation-date
+	$(BIN)/python -m bot.wording.extraction $(AREA)
 
 # Pins what is installed now.
 constraints:

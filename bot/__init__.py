@@ -1,1 +1,1 @@
-"""All that a person sees: the Telegram chat, wording, delivery, the report and the web page."""
+"""The user interfaces: the chat, message delivery, the report and the web page."""

@@ -1,18 +1,12 @@
-"""What the chat, the web page and delivery are given to work with."""
+"""The dependencies that the chat, the web page and the sender share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from core.clock import Clock
 from core.store.database import Database
 from stream.engine.submission import Intake
 from stream.engine.transaction import Engine
 from stream.jobs.pool import JobPool
-
-
-@dataclass(frozen=True)
-class TelegramAccess:
-    token: str = field(repr=False)
-    url: str  # of the Bot API server, without a path
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import asyncio
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, replace
 
-from bot import chat
 from bot.delivery.compose import compose
+from bot.telegram.polling import run_chat
 from bot.wording.terms import TERMS_VERSION
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind, in_order
@@ -107,7 +107,7 @@ class World:
 
     def start(self, **changes):
         self.services = replace(self.services, **changes)
-        self.running = asyncio.create_task(chat.run(self.services, self.telegram.access))
+        self.running = asyncio.create_task(run_chat(self.services, self.telegram.access))
 
     async def stop(self):
         self.running.cancel()

@@ -2,29 +2,27 @@
 
 import re
 from functools import cache
-from importlib.resources import files
 
-from babel.messages.pofile import read_po
-
+from bot.wording import catalogues
 from bot.wording.localizer import Localizer
 from core.units import Unit
 
-VOICE = Localizer("es", Unit.MMOL_L)
+SPANISH = Localizer("es", Unit.MMOL_L)
 _NOT_PROSE = re.compile(r"https?://\S+|(?<!\w)/\w+|\{.*?\}")
 
 
 @cache
-def catalogue():
-    with (files("bot.wording") / "es.po").open("rb") as source:
-        return read_po(source)
+def messages(language):
+    return [message for catalogue in catalogues.read(language).values() for message in catalogue if message.id]
 
 
-def pairs():
-    """Each English text with its Spanish; the singular and the plural apart."""
-    for message in catalogue():
+def pairs(language="es"):
+    """Each English text with its translation; the singular and each plural apart."""
+    for message in messages(language):
         if message.pluralizable:
-            yield from zip(message.id, message.string, strict=True)
-        elif message.id:
+            yield message.id[0], message.string[0]
+            yield from ((message.id[1], plural) for plural in message.string[1:])
+        else:
             yield message.id, message.string
 
 

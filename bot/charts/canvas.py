@@ -17,7 +17,7 @@ from core.units import HIGH_MG_DL, LOW_MG_DL, Unit
 PHONE_INCHES = (5.4, 3.8)
 PHONE_DPI = 200
 PHONE_POINTS = 11
-PAGE_INCHES = 7.1  # the width of the report's text
+PAGE_WIDTH_INCHES = 7.1  # the width of the report's text
 PAGE_POINTS = 7
 FLOOR_MG_DL = 30
 ROUND_LEVELS = {Unit.MG_DL: (350, 450, 600, 800), Unit.MMOL_L: (20, 25, 33, 45)}
@@ -43,21 +43,21 @@ def glucose_axes(
     axes.axhspan(LOW_MG_DL, HIGH_MG_DL, color=colours.TARGET_WASH, linewidth=0, zorder=0)
     axes.grid(color=colours.RULE, linewidth=0.5)
     axes.set_axisbelow(True)
-    unframe(axes, points)
+    remove_frame(axes, points)
     return axes
 
 
-def unframe(axes: Axes, points: float) -> None:
+def remove_frame(axes: Axes, points: float) -> None:
     axes.tick_params(length=0, pad=points / 2, labelsize=points, labelcolor=colours.MUTED)
     axes.spines[:].set_visible(False)
 
 
-def fit(axes: Axes, *mg_dl: Floats) -> None:
+def lower_floor(axes: Axes, *mg_dl: Floats) -> None:
     """Lower the floor for a value under it, such as a meter's."""
     axes.set_ylim(bottom=min(FLOOR_MG_DL, np.nanmin(np.concatenate([*mg_dl, [np.inf]])) - 8))
 
 
-def ceiling(*mg_dl: Floats, least: float = 270) -> float:
+def axis_top(*mg_dl: Floats, least: float = 270) -> float:
     """A top for the axis that leaves room above all these values."""
     return max(least, 1.06 * float(np.nanmax(np.concatenate([*mg_dl, [0]]))))
 
@@ -66,7 +66,7 @@ def clock_ticks(axes: Axes, localizer: Localizer, positions: Sequence[float], mi
     axes.set_xticks(positions, [localizer.time_of_day(minute) for minute in minutes])
 
 
-def dots(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float = 1) -> None:
+def plot_dots(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float = 1) -> None:
     """A dot for each reading, in the colour of its range.
 
     The dots of a range are the round ends of one broken line, which a PDF draws several times faster than markers.
@@ -80,26 +80,26 @@ def dots(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float 
             axes.plot(*line, linewidth=size, solid_capstyle="round", **look)
 
 
-def diamonds(axes: Axes, x: Ints, mg_dl: Floats, size: float) -> None:
-    """For readings taken by hand."""
+def plot_diamonds(axes: Axes, x: Ints, mg_dl: Floats, size: float) -> None:
+    """A diamond for each reading that was taken by hand."""
     fills = np.select(list(ranges(mg_dl).values()), [colours.OF_RANGE[band] for band in ranges(mg_dl)], "")
     axes.scatter(x, mg_dl, size**2, fills.tolist(), marker="D", edgecolors="white", lw=0.5, zorder=4, clip_on=False)
 
 
-def heading(axes: Axes, title: str, subtitle: str) -> None:
+def draw_heading(axes: Axes, title: str, subtitle: str) -> None:
     axes.figure.text(0.03, 0.965, title, va="top", size=PHONE_POINTS + 2, weight="bold", color=colours.INK)
     axes.figure.text(0.03, 0.895, subtitle, va="top", size=PHONE_POINTS - 1.5, color=colours.MUTED)
 
 
 def png(axes: Axes) -> bytes:
-    return _saved(axes, format="png", dpi=PHONE_DPI)
+    return _render(axes, format="png", dpi=PHONE_DPI)
 
 
 def svg(axes: Axes) -> bytes:
-    return _saved(axes, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return _render(axes, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
 
 
-def _saved(axes: Axes, **how: Any) -> bytes:
+def _render(axes: Axes, **how: Any) -> bytes:
     figure, file = axes.get_figure(root=True), io.BytesIO()
     assert figure is not None
     figure.savefig(file, **how)

@@ -15,29 +15,29 @@ from core.events import READINGS, Kind
 from core.history import History
 from core.series import Series
 
-PAGE_INCHES = (canvas.PAGE_INCHES, 1.85)
+PAGE_INCHES = (canvas.PAGE_WIDTH_INCHES, 1.85)
 BLOCK_LANES = 3
 LANE_POINTS = 6
 
 
 def day_png(localizer: Localizer, history: History, day: int) -> bytes:
     """`day` is a count of local dates, as from `core.clock.day_of`."""
-    today = _cut(history, day)
+    today = _history_of_day(history, day)
     points = canvas.PHONE_POINTS
     axes = _plot(localizer, today, day, canvas.PHONE_INCHES, points, headroom=7.2, tick_hours=6)
-    _logged(axes, localizer, today, points - 2, apart=2.5 * HOUR)
+    _label_entries(axes, localizer, today, points - 2, apart=2.5 * HOUR)
     title = localizer.date(date_of(day), "EEEE d MMM")
-    canvas.heading(axes, title[0].upper() + title[1:], _subtitle(localizer, today, day))
+    canvas.draw_heading(axes, title[0].upper() + title[1:], _subtitle(localizer, today, day))
     return canvas.png(axes)
 
 
 def day_svg(localizer: Localizer, history: History, day: Day) -> bytes:
     """For the report, with a numbered bar for each meal's block."""
-    today, points = _cut(history, day.day), canvas.PAGE_POINTS
+    today, points = _history_of_day(history, day.day), canvas.PAGE_POINTS
     blocks = [(block.number, block.meal) for block in day.blocks if block.meal is not None]
     lanes = LANE_POINTS * min(len(blocks), BLOCK_LANES)
     axes = _plot(localizer, today, day.day, PAGE_INCHES, points, headroom=2.8 + lanes / points, tick_hours=3)
-    _logged(axes, localizer, today, points - 0.5, apart=1.3 * HOUR, raised=lanes)
+    _label_entries(axes, localizer, today, points - 0.5, apart=1.3 * HOUR, raised=lanes)
     start, end = axes.get_xlim()
     for number, meal in blocks:
         above = lanes - LANE_POINTS * ((number - 1) % BLOCK_LANES + 0.4)
@@ -48,7 +48,7 @@ def day_svg(localizer: Localizer, history: History, day: Day) -> bytes:
     return canvas.svg(axes)
 
 
-def _cut(history: History, day: int) -> History:
+def _history_of_day(history: History, day: int) -> History:
     return history.between(midnight(day, history.zone), midnight(day + 1, history.zone))
 
 
@@ -62,22 +62,24 @@ def _plot(
     tick_hours: int,
 ) -> Axes:
     values = [today[kind].value for kind in READINGS]
-    axes = canvas.glucose_axes(localizer, inches, points, canvas.ceiling(*values, least=280), headroom)
-    canvas.fit(axes, *values)
+    axes = canvas.glucose_axes(localizer, inches, points, canvas.axis_top(*values, least=280), headroom)
+    canvas.lower_floor(axes, *values)
     minutes = range(0, 24 * 60 + 1, tick_hours * 60)
     ticks = [at_minute(day, minute, today.zone) for minute in minutes]
     canvas.clock_ticks(axes, localizer, ticks, minutes)
     axes.set_xlim(ticks[0], ticks[-1])
     for curve in smoothed(today.glucose):
         axes.plot(curve.time, curve.value, color=colours.INK, linewidth=points / 11, zorder=3)
-    canvas.dots(axes, today.glucose.time, today.glucose.value, points / 2.7)
+    canvas.plot_dots(axes, today.glucose.time, today.glucose.value, points / 2.7)
     for kind in (Kind.SCAN, Kind.FINGERSTICK):
         if len(today[kind]):
-            canvas.diamonds(axes, today[kind].time, today[kind].value, points / 1.7)
+            canvas.plot_diamonds(axes, today[kind].time, today[kind].value, points / 1.7)
     return axes
 
 
-def _logged(axes: Axes, localizer: Localizer, today: History, points: float, apart: float, raised: float = 0) -> None:
+def _label_entries(
+    axes: Axes, localizer: Localizer, today: History, points: float, apart: float, raised: float = 0
+) -> None:
     """A row of meals and a row of boluses above the plot. Entries too close for a label each share one."""
     across = axes.get_xaxis_transform()
     start, end = axes.get_xlim()

@@ -1,4 +1,4 @@
-"""The last hours and the next two."""
+"""The chart of the last three hours of glucose and the forecast for the next two."""
 
 import numpy as np
 
@@ -18,19 +18,19 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
     ahead = now + MINUTE * np.array(HORIZON_MINUTES)
     middle, lower, upper = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0]
     points = canvas.PHONE_POINTS
-    top = canvas.ceiling(recent.value, upper, 1.1 * middle, least=210)
+    top = canvas.axis_top(recent.value, upper, 1.1 * middle, least=210)
     axes = canvas.glucose_axes(localizer, canvas.PHONE_INCHES, points, top, headroom=4.8)
-    canvas.fit(axes, recent.value, lower)
+    canvas.lower_floor(axes, recent.value, lower)
 
     last_whole_hour = now - now % MINUTE - minute_of_day(now, localizer.zone) % 60 * MINUTE
     ticks = range(last_whole_hour - SHOWN_BEFORE + HOUR, int(ahead[-1]) + 1, HOUR)
     canvas.clock_ticks(axes, localizer, ticks, [minute_of_day(tick, localizer.zone) for tick in ticks])
     axes.set_xlim(now - SHOWN_BEFORE, ahead[-1] + 10 * MINUTE)
     axes.axvline(now, color=colours.MUTED, linewidth=0.8)
-    canvas.dots(axes, recent.time, recent.value, 5)
+    canvas.plot_dots(axes, recent.time, recent.value, 5)
 
     if not len(recent) or np.isnan(middle).any():
-        canvas.heading(axes, localizer.say("No forecast"), localizer.say("There is no recent sensor reading."))
+        canvas.draw_heading(axes, localizer.say("No forecast"), localizer.say("There is no recent sensor reading."))
         return canvas.png(axes)
     time, latest = np.append(recent.time[-1], ahead), recent.value[-1]
     band = np.append(latest, lower), np.append(latest, upper)
@@ -52,5 +52,5 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
     title = localizer.say(
         "{glucose} at {time}", glucose=localizer.glucose(latest), time=localizer.clock(int(recent.time[-1]))
     )
-    canvas.heading(axes, title, localizer.say("Forecast: 4 times in 5, glucose lands in the blue band"))
+    canvas.draw_heading(axes, title, localizer.say("Forecast: 4 times in 5, glucose lands in the blue band"))
     return canvas.png(axes)

@@ -1,4 +1,4 @@
-"""A whole period, for the report."""
+"""The report's charts of a whole period."""
 
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
@@ -17,17 +17,17 @@ from core.clock import DAY, MINUTE, date_of, wall
 from core.series import Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
-PROFILE_INCHES = (canvas.PAGE_INCHES, 2.7)
-TREND_INCHES = (canvas.PAGE_INCHES, 1.5)
+PROFILE_INCHES = (canvas.PAGE_WIDTH_INCHES, 2.7)
+TREND_INCHES = (canvas.PAGE_WIDTH_INCHES, 1.5)
 MOST_DATES = 14
-CROWD = 200  # readings, from which on the dots are smaller
-EVENING_OUT = np.array([1, 2, 3, 2, 1]) / 9
+MANY_READINGS = 200  # readings, from which on the dots are smaller
+SMOOTHING_KERNEL = np.array([1, 2, 3, 2, 1]) / 9
 
 
 def profile_svg(localizer: Localizer, percentiles: Floats) -> bytes:
     """`percentiles` is from `core.analysis.profile.profile`."""
-    evened = convolve1d(percentiles[:, :-1], EVENING_OUT, mode="wrap")
-    lines = np.where(np.isnan(evened), percentiles[:, :-1], evened)
+    smoothed = convolve1d(percentiles[:, :-1], SMOOTHING_KERNEL, mode="wrap")
+    lines = np.where(np.isnan(smoothed), percentiles[:, :-1], smoothed)
     lines = np.column_stack((lines, lines[:, 0]))
     axes = _by_time_of_day(localizer, lines.ravel())
     axes.fill_between(PROFILE_MINUTES, lines[0], lines[4], color=colours.BLUE, alpha=0.15, linewidth=0)
@@ -39,39 +39,43 @@ def profile_svg(localizer: Localizer, percentiles: Floats) -> bytes:
 def scatter_svg(localizer: Localizer, readings: Series, zone: ZoneInfo) -> bytes:
     """Every reading by its time of day, where there are too few for percentiles."""
     axes = _by_time_of_day(localizer, readings.value)
-    canvas.dots(
-        axes, wall(readings.time, zone) % DAY / MINUTE, readings.value, 4.5 if len(readings) < CROWD else 3, alpha=0.85
+    canvas.plot_dots(
+        axes,
+        wall(readings.time, zone) % DAY / MINUTE,
+        readings.value,
+        4.5 if len(readings) < MANY_READINGS else 3,
+        alpha=0.85,
     )
     return canvas.svg(axes)
 
 
-def trend_svg(localizer: Localizer, stretches: Sequence[tuple[int, Metrics | None]]) -> bytes:
+def trend_svg(localizer: Localizer, periods: Sequence[tuple[int, Metrics | None]]) -> bytes:
     """Time in ranges as a column for each stretch, which is labelled with its first day."""
     axes = Figure(TREND_INCHES).add_axes((0.055, 0.14, 0.93, 0.76))
-    at = [index for index, (_, metrics) in enumerate(stretches) if metrics]
-    measured = [metrics for _, metrics in stretches if metrics]
+    at = [index for index, (_, metrics) in enumerate(periods) if metrics]
+    measured = [metrics for _, metrics in periods if metrics]
     floor = np.zeros(len(at))
     for band in Range:
         shares = np.array([metrics.time_in[band] for metrics in measured])
         axes.bar(at, shares, 0.8, floor, color=colours.OF_RANGE[band], linewidth=0)
         floor += shares
-    if len(stretches) <= 2 * MOST_DATES:
+    if len(periods) <= 2 * MOST_DATES:
         for index, metrics in zip(at, measured, strict=True):
             share = metrics.time_in[Range.IN_RANGE]
             axes.text(
                 index, 1.03, localizer.number(100 * share), ha="center", size=canvas.PAGE_POINTS, color=colours.INK
             )
-    labelled = range(0, len(stretches), -(-len(stretches) // MOST_DATES))
-    axes.set_xticks(labelled, [localizer.date(date_of(stretches[index][0]), "d MMM") for index in labelled])
+    labelled = range(0, len(periods), -(-len(periods) // MOST_DATES))
+    axes.set_xticks(labelled, [localizer.date(date_of(periods[index][0]), "d MMM") for index in labelled])
     axes.set_yticks((0, 0.5, 1), [localizer.percent(share) for share in (0, 0.5, 1)])
-    axes.set(xlim=(-0.6, len(stretches) - 0.4), ylim=(0, 1))
-    canvas.unframe(axes, canvas.PAGE_POINTS)
+    axes.set(xlim=(-0.6, len(periods) - 0.4), ylim=(0, 1))
+    canvas.remove_frame(axes, canvas.PAGE_POINTS)
     return canvas.svg(axes)
 
 
 def _by_time_of_day(localizer: Localizer, mg_dl: Floats) -> Axes:
-    axes = canvas.glucose_axes(localizer, PROFILE_INCHES, canvas.PAGE_POINTS, canvas.ceiling(mg_dl, least=300), 0.6)
-    canvas.fit(axes, mg_dl)
+    axes = canvas.glucose_axes(localizer, PROFILE_INCHES, canvas.PAGE_POINTS, canvas.axis_top(mg_dl, least=300), 0.6)
+    canvas.lower_floor(axes, mg_dl)
     ticks = range(0, 24 * 60 + 1, 3 * 60)
     canvas.clock_ticks(axes, localizer, ticks, ticks)
     axes.set_xlim(ticks[0], ticks[-1])

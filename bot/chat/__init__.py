@@ -1,9 +1,5 @@
-"""The Telegram conversation.
+"""The chat: commands, buttons and typed messages.
 
-`polling` fetches updates, `dispatch` decides who may do what, `routes` lists every command and button, and each
-conversation has a file of its own.
+`dispatch` decides who may do what, `routes` lists every command and button, and the folders hold the handlers.
+`client` is the interface that `bot.telegram` implements.
 """
-
-from bot.telegram.polling import run
-
-__all__ = ["run"]

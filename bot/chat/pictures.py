@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 
-from bot.chat.turn import Turn
-from bot.delivery import posts
-from bot.delivery.posts import Post
+from bot import posts
+from bot.chat.context import ChatContext
+from bot.posts import Post
 from core.clock import HOUR
 from core.store import people
 from stream.jobs.pool import WorkerContext
 
 
-def send_chart(turn: Turn, filename: str, draw: Callable[..., bytes], *arguments: object) -> None:
+def send_chart(chat: ChatContext, filename: str, draw: Callable[..., bytes], *arguments: object) -> None:
     """`draw(localizer, *arguments)` gives the PNG."""
-    turn.later(turn.services.pool.run, _queue, turn.person.id, filename, draw, (turn.localizer, *arguments), turn.now)
+    chat.later(chat.services.pool.run, _queue, chat.person.id, filename, draw, (chat.localizer, *arguments), chat.now)
 
 
 def _queue(

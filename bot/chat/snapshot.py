@@ -1,4 +1,4 @@
-"""A patient's state at the moment of a question, and what the models make of it."""
+"""A patient's state and the models' predictions at the moment of a question."""
 
 import asyncio
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bot.chat.turn import Turn
+from bot.chat.context import ChatContext
 from core.analysis.risk import Risk
 from core.clock import CLOCK_SKEW, MINUTE
 from core.events import READINGS, Kind
@@ -29,8 +29,8 @@ class PatientSnapshot:
     now: int
 
     @classmethod
-    async def of(cls, turn: Turn) -> "PatientSnapshot":
-        return cls(*await asyncio.to_thread(turn.services.engine.snapshot, turn.person.id, turn.now), turn.now)
+    async def of(cls, chat: ChatContext) -> "PatientSnapshot":
+        return cls(*await asyncio.to_thread(chat.services.engine.snapshot, chat.person.id, chat.now), chat.now)
 
     @property
     def history(self) -> History:
@@ -75,7 +75,7 @@ class PatientSnapshot:
         }
 
 
-async def last_reading_time(turn: Turn) -> int | None:
+async def last_reading_time(chat: ChatContext) -> int | None:
     """However long ago, which the rolling history may no longer hold."""
-    times = [await turn.services.db.query(events.newest_time, turn.person.id, kind) for kind in READINGS]
+    times = [await chat.services.db.query(events.newest_time, chat.person.id, kind) for kind in READINGS]
     return max(filter(None, times), default=None)

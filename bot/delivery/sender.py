@@ -1,4 +1,7 @@
-"""The loop that empties the outbox: urgent messages first, within Telegram's limits, marking only what was taken."""
+"""The loop that empties the outbox: urgent messages first, and within the channel's rate limits.
+
+A message is marked as sent only after the channel has accepted it, so a crash can repeat one but never lose one.
+"""
 
 import asyncio
 import contextlib
@@ -7,16 +10,15 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable
+from typing import NamedTuple
 
 import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
-from telegram import Bot
-from telegram.error import BadRequest, ChatMigrated, Forbidden, RetryAfter, TelegramError
 
+from bot.delivery.channel import BlockedError, Channel, ChannelError, RateLimitedError
 from bot.delivery.compose import compose
 from bot.services import Services
-from bot.telegram.transport import seconds_asked, send
 from core.failures import redacted_traceback
 from core.store import outbox, people
 from core.store.outbox import Claimed, Priority
@@ -25,8 +27,6 @@ from stream.engine import decision_log, metrics
 
 log = logging.getLogger(__name__)
 
-MESSAGES_A_SECOND = 27  # Telegram allows 30; the rest is left to the chat's own answers
-SECONDS_BETWEEN_IN_A_CHAT = 1.0
 IN_FLIGHT = 32
 SLOW_IN_FLIGHT = 8  # reports and summaries, so that they never take every place from alerts
 POLL_SECONDS = 0.1
@@ -36,9 +36,16 @@ LONGEST_BACKOFF_SECONDS = 10
 MOST_ATTEMPTS_TO_COMPOSE = 5
 
 
+class Outcome(NamedTuple):
+    """The result of one attempt to send. With neither field set, the message was sent."""
+
+    retry_in: int = 0  # seconds
+    dropped: str | None = None  # why it will never be sent
+
+
 class Sender:
-    def __init__(self, services: Services, bot: Bot) -> None:
-        self._services, self._bot = services, bot
+    def __init__(self, services: Services, channel: Channel) -> None:
+        self._services, self._channel = services, channel
         self._started: deque[float] = deque()  # the sends of the last second
         self._held_until: dict[int, float] = {}  # by recipient
         self._paused_until = 0.0
@@ -64,7 +71,7 @@ class Sender:
         while self._started and self._started[0] <= moment - 1:
             self._started.popleft()
         self._held_until = {recipient: until for recipient, until in self._held_until.items() if until > moment}
-        room = min(MESSAGES_A_SECOND - len(self._started), IN_FLIGHT - len(self._sending))
+        room = min(self._channel.messages_a_second - len(self._started), IN_FLIGHT - len(self._sending))
         if room <= 0 or moment < self._paused_until:
             return
         now = self._services.clock()
@@ -86,7 +93,8 @@ class Sender:
         slow = claimed.message.priority > Priority.ALERT
         self._started.append(time.monotonic())
         # Alerts keep their order within a chat. An upload must not hold one up.
-        self._held_until[recipient.id] = time.monotonic() + SECONDS_BETWEEN_IN_A_CHAT if slow else math.inf
+        pause = self._channel.seconds_between_messages if slow else math.inf
+        self._held_until[recipient.id] = time.monotonic() + pause
         task = asyncio.create_task(self._deliver(claimed, recipient, slow))
         self._sending[task] = slow
         task.add_done_callback(self._sending.pop)
@@ -97,42 +105,47 @@ class Sender:
         metrics.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
         if not (wait or dropped or slow):
             metrics.ALERT_DELAY.observe(max(services.clock() - claimed.message.created_at, 0))
-        await self._mark(lambda connection: _settle(connection, claimed, services.clock(), wait, dropped))
+        await self._write_until_stored(
+            lambda connection: _record_outcome(connection, claimed, services.clock(), wait, dropped)
+        )
         if not slow:  # through the wait too, or a later alert would overtake it
-            self._held_until[recipient.id] = time.monotonic() + wait + SECONDS_BETWEEN_IN_A_CHAT
+            self._held_until[recipient.id] = time.monotonic() + wait + self._channel.seconds_between_messages
 
-    async def _attempt(self, claimed: Claimed, recipient: Person, claim_seconds: int) -> tuple[int, str | None]:
-        """Seconds to wait before trying again, or else None if it was sent, or why it never will be."""
+    async def _attempt(self, claimed: Claimed, recipient: Person, claim_seconds: int) -> Outcome:
         message, backoff = claimed.message, min(2 ** min(claimed.attempts - 1, 8), LONGEST_BACKOFF_SECONDS)
-        assert recipient.chat_id is not None
         try:
             async with asyncio.timeout(0.8 * claim_seconds):
                 if message.priority == Priority.ALERT and await self._services.db.query(
                     decision_log.is_overtaken, message
                 ):
-                    return 0, "no longer true"
+                    return Outcome(dropped="no longer true")
                 for post in await compose(self._services, message, recipient):
-                    await send(self._bot, recipient.chat_id, post, message.attachment)
-        except RetryAfter as error:
-            wait = max(1, math.ceil(seconds_asked(error)))
+                    await self._channel.send(recipient, post, message.attachment)
+        except RateLimitedError as error:
+            wait = max(1, math.ceil(error.retry_after_seconds))
             self._paused_until = time.monotonic() + wait
-            return wait, None
-        except Forbidden:
-            await self._mark(lambda connection: people.set_blocked(connection, recipient.id, True))
-            return 0, "the chat has blocked the bot"
-        except (BadRequest, ChatMigrated) as error:  # before NetworkError, of which BadRequest is a subclass
-            log.error("message %d was refused by Telegram", claimed.id)
-            return 0, f"refused by Telegram: {error.message}"
-        except (TelegramError, TimeoutError, SQLAlchemyError) as error:
+            return Outcome(retry_in=wait)
+        except BlockedError:
+            await self._write_until_stored(lambda connection: people.set_blocked(connection, recipient.id, True))
+            return Outcome(dropped="the chat has blocked the bot")
+        except ChannelError as error:
+            if error.permanent:
+                log.error("message %d was refused: %s", claimed.id, error)
+                return Outcome(dropped=error.reason)
+            log.warning("message %d was not sent, and will be tried again: %s", claimed.id, error)
+            return Outcome(retry_in=backoff)
+        except (TimeoutError, SQLAlchemyError) as error:
             log.warning("message %d was not sent, and will be tried again: %s", claimed.id, type(error).__name__)
-            return backoff, None
+            return Outcome(retry_in=backoff)
         except Exception as error:
             log.error("message %d could not be composed: %s", claimed.id, redacted_traceback(error))
-            return (backoff, None) if claimed.attempts < MOST_ATTEMPTS_TO_COMPOSE else (0, "could not be composed")
-        return 0, None
+            if claimed.attempts < MOST_ATTEMPTS_TO_COMPOSE:
+                return Outcome(retry_in=backoff)
+            return Outcome(dropped="could not be composed")
+        return Outcome()
 
-    async def _mark(self, change: Callable[[Connection], None]) -> None:
-        """Outwait a database restart, since a sent message that stays unmarked is sent again."""
+    async def _write_until_stored(self, change: Callable[[Connection], None]) -> None:
+        """Retry until the database is back, since a sent message that stays unmarked is sent again."""
         while True:
             with contextlib.suppress(SQLAlchemyError):
                 return await self._services.db.change(change)
@@ -144,8 +157,8 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
     claimed = outbox.claim(connection, [message.id for message in chosen], now, now + ALERT_CLAIM_SECONDS)
     deliverable = []
     for each in claimed:
-        recipient = _readable(connection, each.message.recipient_id)
-        reason = _undeliverable(each.message, recipient, now) if recipient else "the recipient cannot be read"
+        recipient = _load_recipient(connection, each.message.recipient_id)
+        reason = _reason_to_drop(each.message, recipient, now) if recipient else "the recipient cannot be read"
         if reason or recipient is None:
             outbox.close(connection, each.id, now, reason)
             metrics.MESSAGES.labels("dropped").inc()
@@ -156,7 +169,7 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
     return deliverable
 
 
-def _readable(connection: Connection, person_id: int) -> Person | None:
+def _load_recipient(connection: Connection, person_id: int) -> Person | None:
     try:
         return people.by_id(connection, person_id)
     except msgspec.DecodeError:  # one damaged row must not stop everyone's alerts
@@ -164,7 +177,7 @@ def _readable(connection: Connection, person_id: int) -> Person | None:
         return None
 
 
-def _settle(connection: Connection, claimed: Claimed, now: int, wait: int, dropped: str | None) -> None:
+def _record_outcome(connection: Connection, claimed: Claimed, now: int, wait: int, dropped: str | None) -> None:
     if not outbox.still_holds(connection, claimed):
         return
     if wait:
@@ -173,7 +186,7 @@ def _settle(connection: Connection, claimed: Claimed, now: int, wait: int, dropp
         outbox.close(connection, claimed.id, now, dropped)
 
 
-def _undeliverable(message: outbox.Message, recipient: Person, now: int) -> str | None:
+def _reason_to_drop(message: outbox.Message, recipient: Person, now: int) -> str | None:
     if now > message.expires_at:
         return "too old to help"
     if recipient.chat_id is None:

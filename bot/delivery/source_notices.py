@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection
 
-from bot.delivery import posts
+from bot import posts
 from bot.wording.localizer import Localizer
 from bot.wording.sources import back_text, stopped_text
 from core.store import people

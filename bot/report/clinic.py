@@ -1,13 +1,13 @@
 """One message for all of a clinician's patients, those who most need a look first, as in Tidepool's TIDE."""
 
 import math
-from collections import Counter
 from enum import Enum
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from sqlalchemy import Connection
 
-from bot.delivery.posts import Button, Post
+from bot.posts import Button, Post
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
 from core.analysis.metrics import ENOUGH_WEAR, TARGETS, VERY_HIGH_MG_DL, Metrics, Range, measure
@@ -20,6 +20,9 @@ from core.store.people import Person
 from core.units import HIGH_MG_DL, LOW_MG_DL, URGENT_LOW_MG_DL
 from stream.jobs.job import Job, weekly
 from stream.jobs.pool import WorkerContext
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SUMMARY_KIND = "clinic_summary"  # an outbox message with an empty body: it is worded when it is delivered
 SUMMARY_HOUR = 8
@@ -48,12 +51,12 @@ _RANGES = {
 }
 
 
-class Week(Struct, frozen=True):
+class PatientWeek(Struct, frozen=True):
     patient: Person
     metrics: Metrics | None
     change: float | None  # in the share of time in range
     concern: Concern
-    gravity: float  # orders the patients who have the same concern
+    severity: float  # orders the patients who have the same concern
 
 
 def triage(metrics: Metrics | None, change: float | None) -> tuple[Concern, float]:
@@ -80,7 +83,6 @@ def summary_posts(context: WorkerContext, clinician_id: int, now: int, page: int
     with context.db.read() as connection:  # reading a large clinic takes seconds, in which a grant may have ended
         still_shared = {patient.id for patient in _patients(connection, clinician_id)}
     weeks = [week for week in weeks if week.patient.id in still_shared]
-    weeks.sort(key=lambda week: (list(Concern).index(week.concern), -week.gravity, week.patient.id))
     localizer = Localizer.of(clinician.preferences)
     if not weeks:
         return [Post(localizer.say("No patient has you as their clinician. A patient can invite you with /share."))]
@@ -93,7 +95,7 @@ def _patients(connection: Connection, clinician_id: int) -> list[Person]:
     return people.matching(connection, people.table.c.id.in_(ids))
 
 
-def _week(context: WorkerContext, patient: Person, now: int) -> Week:
+def _week(context: WorkerContext, patient: Person, now: int) -> PatientWeek:
     end = now + 1
     with context.db.read() as connection:
         glucose = History.of(events.between(connection, patient.id, end - 2 * WEEK, end, [Kind.GLUCOSE])).glucose
@@ -101,34 +103,46 @@ def _week(context: WorkerContext, patient: Person, now: int) -> Week:
     change = None
     if metrics and before and min(metrics.wear, before.wear) >= ENOUGH_WEAR / 2:  # a few hours show no trend
         change = metrics.time_in[Range.IN_RANGE] - before.time_in[Range.IN_RANGE]
-    return Week(patient, metrics, change, *triage(metrics, change))
+    return PatientWeek(patient, metrics, change, *triage(metrics, change))
 
 
-def _page(localizer: Localizer, weeks: list[Week], page: int) -> Post:
+def _ranked(weeks: list[PatientWeek]) -> "pd.DataFrame":
+    """A row for each patient, in the order of the summary and numbered from 1. `rank` is that of the concern."""
+    import pandas as pd  # here, to keep it off the alert path, which imports this module
+
+    rows = [(list(Concern).index(week.concern), week.severity, week.patient.id, week) for week in weeks]
+    table = pd.DataFrame(rows, columns=["rank", "severity", "patient_id", "week"])
+    table = table.sort_values(["rank", "severity", "patient_id"], ascending=[True, False, True])
+    return table.set_axis(range(1, len(table) + 1))
+
+
+def _page(localizer: Localizer, weeks: list[PatientWeek], page: int) -> Post:
     pages = math.ceil(len(weeks) / PATIENTS_A_PAGE)
     page = min(max(page, 0), pages - 1)
-    counts = Counter(week.concern for week in weeks)
+    table = _ranked(weeks)
+    headings = {
+        rank: _heading(localizer, group["week"].iloc[0].concern, len(group)) for rank, group in table.groupby("rank")
+    }
     lines = [localizer.count("Your {n} patient, last 7 days", "Your {n} patients, last 7 days", len(weeks))]
     if pages > 1 and page == 0:
-        lines += [_heading(localizer, concern, count) for concern, count in counts.items()]
+        lines += headings.values()
     if pages > 1:
         lines += ["", localizer.say("Page {page} of {pages}", page=page + 1, pages=pages)]
 
     first = page * PATIENTS_A_PAGE
-    reports, under = [], None
-    for number, week in enumerate(weeks[first : first + PATIENTS_A_PAGE], start=first + 1):
-        if week.concern is not under:
-            under = week.concern
-            lines += ["", _heading(localizer, under, counts[under])]
-        label = f"{number}. {one_line(week.patient.name)}"
-        lines += [label, _figures(localizer, week)]
-        reports.append(Button(f"📄 {label}", f"report:{week.patient.id}"))
+    reports = []
+    for rank, group in table.iloc[first : first + PATIENTS_A_PAGE].groupby("rank"):
+        lines += ["", headings[rank]]
+        for number, week in group["week"].items():
+            label = f"{number}. {one_line(week.patient.name)}"
+            lines += [label, _figures(localizer, week)]
+            reports.append(Button(f"📄 {label}", f"report:{week.patient.id}"))
     lines += ["", localizer.say("Tap a name for that patient's report.")]
 
     rows = [tuple(reports[at : at + 2]) for at in range(0, len(reports), 2)]
-    turns = ((page - 1, localizer.say("← Previous")), (page + 1, localizer.say("Next →")))
+    neighbours = ((page - 1, localizer.say("← Previous")), (page + 1, localizer.say("Next →")))
     if pages > 1:
-        rows.append(tuple(Button(label, f"patients:{to}") for to, label in turns if 0 <= to < pages))
+        rows.append(tuple(Button(label, f"patients:{to}") for to, label in neighbours if 0 <= to < pages))
     return Post("\n".join(lines), tuple(rows), headline=True)
 
 
@@ -140,7 +154,7 @@ def _heading(localizer: Localizer, concern: Concern, count: int) -> str:
     )
 
 
-def _figures(localizer: Localizer, week: Week) -> str:
+def _figures(localizer: Localizer, week: PatientWeek) -> str:
     metrics = week.metrics
     if metrics is None:
         return localizer.say("No sensor readings")
@@ -155,7 +169,7 @@ def _figures(localizer: Localizer, week: Week) -> str:
             Concern.VERY_HIGH: (">", VERY_HIGH_MG_DL),
             Concern.HIGH: (">", HIGH_MG_DL),
         }[week.concern]
-        parts.insert(0, f"{localizer.percent(week.gravity, 1)} {sign}{localizer.level(limit)}")
+        parts.insert(0, f"{localizer.percent(week.severity, 1)} {sign}{localizer.level(limit)}")
     return " · ".join(parts)
 
 

@@ -1,4 +1,4 @@
-"""What a report is about, and the figures that several of its sections need. No words and no I/O."""
+"""A report's input data, and the figures that several sections need. There is no wording and no I/O here."""
 
 from dataclasses import dataclass, field
 from functools import cached_property

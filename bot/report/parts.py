@@ -36,7 +36,7 @@ class Figure(Struct, frozen=True):
 
 
 class Card(Struct, frozen=True):
-    """A pattern."""
+    """A pattern with its conditions, figures and verdict."""
 
     risk: Risk
     title: str
@@ -48,7 +48,7 @@ class Card(Struct, frozen=True):
 
 
 class Part(Struct, frozen=True):
-    """Whatever it has is laid out in this order."""
+    """One piece of a section. The fields that are set are laid out in this order."""
 
     title: str = ""
     text: str = ""

@@ -13,12 +13,12 @@ from bot.charts import colours
 from bot.report import tree_layout
 from bot.report.contents import Contents
 from bot.report.parts import FirstPage, Part, Section
-from bot.report.sections import alerts, course, days, glossary, meter, overview, patterns, trees
+from bot.report.sections import alerts, days, days_and_nights, glossary, meter, overview, patterns, trees
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
 from core.clock import date_of
 
-_AMOUNT = re.compile(r"[\d.,]+ (mg/dL|mmol/L|g|U|min)\b")
+_AMOUNT_WITH_UNIT = re.compile(r"[\d.,]+ (mg/dL|mmol/L|g|U|min)\b")
 
 
 def html(localizer: Localizer, contents: Contents) -> str:
@@ -73,7 +73,7 @@ def _body(localizer: Localizer, contents: Contents) -> tuple[FirstPage | None, l
     return overview.first_page(localizer, contents, contents.metrics), [
         patterns.section(localizer, contents),
         *([trees.section(localizer, contents.description)] if contents.description.trees else []),
-        course.section(localizer, contents),
+        days_and_nights.section(localizer, contents),
         *scorecard,
         *daily,
         glossary.section(localizer, contents.options if contents.description.trees else None),
@@ -82,7 +82,7 @@ def _body(localizer: Localizer, contents: Contents) -> tuple[FirstPage | None, l
 
 def _unbroken(text: str) -> Markup:
     """Keeps each amount on one line with its unit."""
-    return Markup(_AMOUNT.sub(r'<span class="amount">\g<0></span>', str(escape(text))))
+    return Markup(_AMOUNT_WITH_UNIT.sub(r'<span class="amount">\g<0></span>', str(escape(text))))
 
 
 @cache

@@ -5,8 +5,8 @@ import unicodedata
 
 from sqlalchemy import Connection
 
-from bot.delivery import posts
-from bot.delivery.posts import Post
+from bot import posts
+from bot.posts import Post
 from bot.report import rendering
 from bot.report.contents import RECORDS_REACH_BACK, Contents, end_after, start_of
 from bot.report.scorecard import Journal
@@ -27,7 +27,7 @@ from stream.jobs.pool import WorkerContext
 
 USUAL_DAYS = 14
 MOST_DAYS = 366
-LONG_AGO = 2 * DAY
+STALE_AFTER = 2 * DAY
 WEEKLY_HOUR = 9
 WEEKLY_USEFUL_FOR = 3 * DAY
 
@@ -100,7 +100,7 @@ def _still_may_read(connection: Connection, patient_id: int, reader_id: int) -> 
 
 def _end(connection: Connection, patient_id: int, now: int) -> int:
     newest = max(events.newest_time(connection, patient_id, kind) or 0 for kind in READINGS)
-    return end_after(newest) if 0 < newest < now - LONG_AGO else now + 1
+    return end_after(newest) if 0 < newest < now - STALE_AFTER else now + 1
 
 
 def _load(connection: Connection, patient: Person, days: int, end: int) -> Contents:
@@ -135,7 +135,7 @@ def _post(contents: Contents, patient: Person, reader: Person, now: int) -> tupl
     if metrics := contents.metrics:
         share, mean = localizer.percent(metrics.time_in[Range.IN_RANGE]), localizer.glucose(metrics.mean_mg_dl)
         lines.append(localizer.say("{share} in range, average {mean}", share=share, mean=mean))
-    if contents.end < now - LONG_AGO:
+    if contents.end < now - STALE_AFTER:
         lines.append(localizer.say("It ends at the newest reading."))
     if not rendering.can_make_pdf():
         lines.append(

@@ -1,4 +1,4 @@
-"""Direct answers, within Telegram's limits and through its passing errors."""
+"""The chat's direct answers, sent within Telegram's rate limits and retried after passing errors."""
 
 import asyncio
 import contextlib
@@ -8,10 +8,15 @@ from typing import TypeVar
 from aiolimiter import AsyncLimiter
 from cachetools import LRUCache
 from telegram import Bot, LinkPreviewOptions, ReplyParameters
+from telegram.constants import FileSizeLimit
 from telegram.error import BadRequest, NetworkError, RetryAfter, TelegramError
 
-from bot.delivery.posts import Post
-from bot.telegram.transport import markup, seconds_asked, send
+from bot.chat.client import Document
+from bot.delivery.channel import BlockedError, ChannelError
+from bot.posts import Post
+from bot.telegram.account import invite_link
+from bot.telegram.errors import as_channel_errors, retry_after_seconds
+from bot.telegram.transport import keyboard_markup, send
 
 T = TypeVar("T")
 
@@ -25,64 +30,69 @@ LONGEST_WAIT_SECONDS = 10
 
 def seconds_to_wait(error: Exception, earlier_failures: int) -> float:
     if isinstance(error, RetryAfter):
-        return seconds_asked(error)
+        return retry_after_seconds(error)
     return min(FIRST_WAIT_SECONDS * (1 << min(earlier_failures, ATTEMPTS)), LONGEST_WAIT_SECONDS)
 
 
 class TelegramClient:
+    """Implements `ChatClient`."""
+
+    largest_download_bytes = int(FileSizeLimit.FILESIZE_DOWNLOAD)
+    largest_upload_bytes = int(FileSizeLimit.FILESIZE_UPLOAD)
+
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
         self._limiter = AsyncLimiter(REQUESTS_A_SECOND, 1)
         self._by_chat: LRUCache[int, AsyncLimiter] = LRUCache(MOST_CHATS_PACED)
 
-    @property
-    def username(self) -> str:
-        return self._bot.username
+    def invite_link(self, token: str) -> str:
+        return invite_link(self._bot.username, token)
 
     async def send(self, chat_id: int, post: Post) -> None:
-        await self._pace(chat_id)
-        await self._insist(lambda: send(self._bot, chat_id, post, None))
+        await self._wait_for_chat_limit(chat_id)
+        await self._with_retries(lambda: send(self._bot, chat_id, post, None))
 
     async def reply(self, chat_id: int, message_id: int, post: Post) -> None:
-        """Quoting that message, which Telegram then hands back with every tap on the reply's buttons."""
-        await self._pace(chat_id)
-        quoted, keyboard = ReplyParameters(message_id, allow_sending_without_reply=True), markup(post)
-        await self._insist(
+        await self._wait_for_chat_limit(chat_id)
+        quoted, keyboard = ReplyParameters(message_id, allow_sending_without_reply=True), keyboard_markup(post)
+        await self._with_retries(
             lambda: self._bot.send_message(chat_id, post.text, reply_markup=keyboard, reply_parameters=quoted)
         )
 
     async def edit(self, chat_id: int, message_id: int, post: Post) -> None:
-        """A message that can no longer be edited is followed by a new one."""
-        plain, keyboard = LinkPreviewOptions(is_disabled=True), markup(post)
+        plain, keyboard = LinkPreviewOptions(is_disabled=True), keyboard_markup(post)
         try:
-            await self._insist(
+            await self._with_retries(
                 lambda: self._bot.edit_message_text(
                     post.text, chat_id, message_id, reply_markup=keyboard, link_preview_options=plain
                 )
             )
-        except BadRequest as error:
-            if "not modified" not in error.message:
+        except ChannelError as error:
+            if not error.permanent or isinstance(error, BlockedError):
+                raise
+            if "not modified" not in error.reason:
                 await self.send(chat_id, post)
 
-    async def stop_spinner(self, tap_id: str) -> None:
+    async def acknowledge_tap(self, tap_id: str) -> None:
         with contextlib.suppress(TelegramError):  # a tap that waited while the service was down is too old to answer
             await self._bot.answer_callback_query(tap_id)
 
-    async def download(self, file_id: str) -> bytes:
-        file = await self._insist(lambda: self._bot.get_file(file_id))
-        return bytes(await self._insist(file.download_as_bytearray))
+    async def download(self, document: Document) -> bytes:
+        file = await self._with_retries(lambda: self._bot.get_file(document.id))
+        return bytes(await self._with_retries(file.download_as_bytearray))
 
-    async def _pace(self, chat_id: int) -> None:
+    async def _wait_for_chat_limit(self, chat_id: int) -> None:
         await self._by_chat.setdefault(chat_id, AsyncLimiter(BURST_IN_A_CHAT, time_period=BURST_IN_A_CHAT)).acquire()
 
-    async def _insist(self, request: Callable[[], Awaitable[T]]) -> T:
+    async def _with_retries(self, request: Callable[[], Awaitable[T]]) -> T:
         failures = 0
-        while True:
-            try:
-                async with self._limiter:
-                    return await request()
-            except (RetryAfter, NetworkError) as error:
-                if isinstance(error, BadRequest) or failures + 1 == ATTEMPTS:
-                    raise
-                await asyncio.sleep(seconds_to_wait(error, failures))
-                failures += 1
+        with as_channel_errors():
+            while True:
+                try:
+                    async with self._limiter:
+                        return await request()
+                except (RetryAfter, NetworkError) as error:
+                    if isinstance(error, BadRequest) or failures + 1 == ATTEMPTS:
+                        raise
+                    await asyncio.sleep(seconds_to_wait(error, failures))
+                    failures += 1

@@ -10,12 +10,16 @@ from telegram import Bot, BotCommand, Update
 from telegram.error import Conflict, InvalidToken, TelegramError
 from telegram.request import HTTPXRequest
 
-from bot.chat.account import sign_up
+from bot.chat.account import consent
 from bot.chat.dispatch import Dispatcher
-from bot.services import Services, TelegramAccess
+from bot.services import Services
+from bot.telegram.account import TelegramAccess
 from bot.telegram.client import TelegramClient, seconds_to_wait
+from bot.telegram.errors import REFUSED_TOKEN
+from bot.telegram.updates import to_incoming
 from bot.wording.commands import menu
-from bot.wording.localizer import LANGUAGES, Localizer
+from bot.wording.languages import LANGUAGES, SOURCE_LANGUAGE
+from bot.wording.localizer import Localizer
 from core.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -28,30 +32,23 @@ UNCONFIRMED_SECONDS = 60
 MOST_UNCONFIRMED = 50  # a poll brings 100 at most, and there must always be room for new ones
 CONNECTIONS = 64
 ANOTHER_READER = "another process, or a webhook, reads this bot's updates"
-REFUSED_TOKEN = "GLYCAST_TELEGRAM_TOKEN: Telegram refused it; get the bot's token from @BotFather"
 
 
-async def run(services: Services, telegram: TelegramAccess) -> None:
-    """Until cancelled, however long Telegram is down."""
+async def run_chat(services: Services, access: TelegramAccess) -> None:
+    """Answer the chat until cancelled, however long Telegram is down."""
     async with HTTPXRequest(connection_pool_size=CONNECTIONS, read_timeout=15, pool_timeout=15) as request:
-        bot = Bot(
-            telegram.token,
-            base_url=f"{telegram.url}/bot",
-            base_file_url=f"{telegram.url}/file/bot",
-            request=request,
-            get_updates_request=request,
-        )
-        await services.db.change(sign_up.announce_new_terms, services.clock())
-        await _persist(bot.get_me)
-        await _introduce(bot)
+        bot = access.bot(request)
+        await services.db.change(consent.announce_new_terms, services.clock())
+        await _retry_forever(bot.get_me)
+        await _set_command_menus(bot)
         await _poll(bot, Dispatcher(services, TelegramClient(bot)))
 
 
-async def _introduce(bot: Bot) -> None:
+async def _set_command_menus(bot: Bot) -> None:
     try:
         for language in LANGUAGES:
             commands = [BotCommand(*entry) for entry in menu(Localizer(language)).items()]
-            await bot.set_my_commands(commands, language_code=None if language == "en" else language)
+            await bot.set_my_commands(commands, language_code=None if language == SOURCE_LANGUAGE else language)
     except TelegramError as error:  # Telegram keeps the menu that it had, and the chat works without one
         log.warning("the command menu was not set: %s", type(error).__name__)
 
@@ -64,12 +61,16 @@ async def _poll(bot: Bot, dispatcher: Dispatcher) -> None:
     async def fetch() -> tuple[Update, ...]:
         return await bot.get_updates(offset, timeout=LONG_POLL_SECONDS, allowed_updates=UPDATE_TYPES)
 
+    async def handle(update: Update) -> None:
+        if incoming := to_incoming(update):
+            await dispatcher.handle(incoming)
+
     try:
         while True:
-            updates = await _persist(fetch)
+            updates = await _retry_forever(fetch)
             for update in updates:
                 if update.update_id not in unconfirmed:
-                    working.add(task := asyncio.create_task(dispatcher.handle(update)))
+                    working.add(task := asyncio.create_task(handle(update)))
                     task.add_done_callback(working.discard)
                     unconfirmed[update.update_id] = task, time.monotonic()
             if unconfirmed:
@@ -94,7 +95,7 @@ def _confirm(unconfirmed: dict[int, tuple[asyncio.Task[None], float]]) -> int | 
     return offset
 
 
-async def _persist(request: Callable[[], Awaitable[T]]) -> T:
+async def _retry_forever(request: Callable[[], Awaitable[T]]) -> T:
     failures = 0
     while True:
         try:

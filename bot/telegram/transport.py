@@ -1,29 +1,27 @@
-"""One post to one chat."""
+"""Sending one post to one chat, in as many Telegram messages as its length needs."""
 
-from datetime import timedelta
 from typing import Any
 
 from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, MessageEntity
 from telegram.constants import MessageLimit
-from telegram.error import RetryAfter
 
-from bot.delivery.posts import Post
+from bot.posts import Post
 
 
 async def send(bot: Bot, chat_id: int, post: Post, attachment: bytes | None) -> None:
     options: dict[str, Any] = {"disable_notification": post.silent}
-    keyboard = markup(post)
+    keyboard = keyboard_markup(post)
     text = post.text
     if attachment is not None:
-        fits = _units(text) <= MessageLimit.CAPTION_LENGTH
+        fits = _utf16_length(text) <= MessageLimit.CAPTION_LENGTH
         upload = bot.send_photo if (post.filename or "").endswith(".png") else bot.send_document
         captioned: dict[str, Any] = {"caption": text, "reply_markup": keyboard} if fits else {}
         await upload(chat_id, attachment, filename=post.filename, **captioned, **options)
         if fits:
             return
-    parts = _parts(text)
+    parts = _split_text(text)
     for number, part in enumerate(parts):
-        headline = MessageEntity(MessageEntity.BOLD, 0, _units(part.partition("\n")[0]))
+        headline = MessageEntity(MessageEntity.BOLD, 0, _utf16_length(part.partition("\n")[0]))
         await bot.send_message(
             chat_id,
             part,
@@ -34,26 +32,21 @@ async def send(bot: Bot, chat_id: int, post: Post, attachment: bytes | None) -> 
         )
 
 
-def markup(post: Post) -> InlineKeyboardMarkup | None:
+def keyboard_markup(post: Post) -> InlineKeyboardMarkup | None:
     rows = [[InlineKeyboardButton(button.label, callback_data=button.data) for button in row] for row in post.buttons]
     return InlineKeyboardMarkup(rows) if rows else None
 
 
-def seconds_asked(error: RetryAfter) -> float:
-    wait = error.retry_after
-    return wait.total_seconds() if isinstance(wait, timedelta) else wait
-
-
-def _parts(text: str) -> list[str]:
+def _split_text(text: str) -> list[str]:
     """Pieces within Telegram's limit, cut at the end of a line where there is one."""
     parts = []
-    while _units(text) > MessageLimit.MAX_TEXT_LENGTH:
+    while _utf16_length(text) > MessageLimit.MAX_TEXT_LENGTH:
         most = text.encode("utf-16-le")[: 2 * MessageLimit.MAX_TEXT_LENGTH].decode("utf-16-le", errors="ignore")
         parts.append(most.rpartition("\n")[0] or most)
         text = text[len(parts[-1]) :].lstrip("\n")
     return [*parts, text] if text else parts
 
 
-def _units(text: str) -> int:
+def _utf16_length(text: str) -> int:
     """Telegram measures text in UTF-16 code units."""
     return len(text.encode("utf-16-le")) // 2

@@ -5,7 +5,7 @@ import hashlib
 
 from aiohttp import web
 
-from bot.web.visit import Visit, storable
+from bot.web.request import PageRequest, storable_text
 from bot.wording import imports as words
 from core.errors import InputError
 from core.formats import Ambiguous, DateOrder, Options
@@ -15,51 +15,53 @@ from core.store.web_sessions import HeldFile
 from core.units import Unit
 from stream.jobs import importing
 
-SECTION = "files"
+FILES_SECTION = "files"
 LARGEST_HELD_BYTES = 20 * MEGABYTE  # it waits in the database, and a file that leaves a doubt is a short one
 
 
-async def upload(visit: Visit) -> web.Response:
-    sent = visit.fields.get("file")
+async def upload(request: PageRequest) -> web.Response:
+    sent = request.fields.get("file")
     if not isinstance(sent, web.FileField):
-        return await visit.refused(SECTION, visit.localizer.say("Choose a file first."))
+        return await request.refused(FILES_SECTION, request.localizer.say("Choose a file first."))
     with sent.file:
         data = await asyncio.to_thread(sent.file.read)
-    return await _import(visit, HeldFile(storable(sent.filename)[: importing.LONGEST_NAME], data))
+    return await _import(request, HeldFile(storable_text(sent.filename)[: importing.LONGEST_NAME], data))
 
 
-async def answer(visit: Visit) -> web.Response:
-    held = await visit.services.db.change(web_sessions.take_file, visit.session)
-    if held is None or visit.text("cancel"):
-        return visit.pages.redirect(f"#{SECTION}")
-    if _fingerprint(held) != visit.text("file"):  # a question in another tab, about an earlier file
-        return await visit.refused(
-            SECTION, visit.localizer.say("That question was about another file. Upload it again.")
+async def answer(request: PageRequest) -> web.Response:
+    held = await request.services.db.change(web_sessions.take_file, request.session)
+    if held is None or request.text("cancel"):
+        return request.pages.redirect(f"#{FILES_SECTION}")
+    if _fingerprint(held) != request.text("file"):  # a question in another tab, about an earlier file
+        return await request.refused(
+            FILES_SECTION, request.localizer.say("That question was about another file. Upload it again.")
         )
-    return await _import(visit, held)
+    return await _import(request, held)
 
 
-async def delete(visit: Visit) -> web.Response:
-    services = visit.services
-    await services.pool.run(importing.delete_file, visit.patient.id, visit.text("source"), services.clock())
-    return await visit.done(SECTION, visit.localizer.say("The file is deleted, with everything that only it held."))
+async def delete(request: PageRequest) -> web.Response:
+    services = request.services
+    await services.pool.run(importing.delete_file, request.patient.id, request.text("source"), services.clock())
+    return await request.done(
+        FILES_SECTION, request.localizer.say("The file is deleted, with everything that only it held.")
+    )
 
 
-async def _import(visit: Visit, file: HeldFile) -> web.Response:
-    services, localizer, own = visit.services, visit.localizer, visit.patient.preferences
-    unit = next((each for each in Unit if each == visit.text("unit")), None)
-    date_order = next((each for each in DateOrder if each == visit.text("date_order")), None)
+async def _import(request: PageRequest, file: HeldFile) -> web.Response:
+    services, localizer, own = request.services, request.localizer, request.patient.preferences
+    unit = next((each for each in Unit if each == request.text("unit")), None)
+    date_order = next((each for each in DateOrder if each == request.text("date_order")), None)
     options = Options(own.zone, unit, date_order, own.serving_grams)
     try:
         imported = await services.pool.run(
-            importing.import_file, visit.patient.id, file.name, file.data, options, services.clock()
+            importing.import_file, request.patient.id, file.name, file.data, options, services.clock()
         )
     except InputError as error:
         if isinstance(error, Ambiguous) and len(file.data) <= LARGEST_HELD_BYTES:
-            return await _ask(visit, file, error, options)
+            return await _ask(request, file, error, options)
         cause = localizer.explain(error.cause)
-        return await visit.refused(
-            SECTION, localizer.say("Could not read {name}: {cause}", name=file.name, cause=cause)
+        return await request.refused(
+            FILES_SECTION, localizer.say("Could not read {name}: {cause}", name=file.name, cause=cause)
         )
     stored = imported.stored
     lines = [
@@ -75,18 +77,18 @@ async def _import(visit: Visit, file: HeldFile) -> web.Response:
                 stored.set_aside,
             )
         )
-    return await visit.done(SECTION, *lines)
+    return await request.done(FILES_SECTION, *lines)
 
 
-async def _ask(visit: Visit, file: HeldFile, doubt: Ambiguous, options: Options) -> web.Response:
-    await visit.services.db.change(web_sessions.hold_file, visit.session, file)
+async def _ask(request: PageRequest, file: HeldFile, doubt: Ambiguous, options: Options) -> web.Response:
+    await request.services.db.change(web_sessions.hold_file, request.session, file)
     carried = {"file": _fingerprint(file), "unit": options.unit, "date_order": options.date_order}
-    return visit.render(
+    return request.render(
         "question",
         name=file.name,
-        question=words.question(doubt, visit.localizer),
+        question=words.question(doubt, request.localizer),
         option=doubt.option,
-        choices=[(choice, words.choice_label(choice, visit.localizer)) for choice in doubt.choices],
+        choices=[(choice, words.choice_label(choice, request.localizer)) for choice in doubt.choices],
         carried={name: value for name, value in carried.items() if value and name != doubt.option},
     )
 

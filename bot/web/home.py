@@ -1,12 +1,13 @@
-"""The page itself."""
+"""The home page, and its language switch."""
 
 import msgspec
 from aiohttp import web
 
 from bot.report import USUAL_DAYS
 from bot.web.reports import PERIODS_DAYS
-from bot.web.visit import Notice, Visit
-from bot.wording.localizer import LANGUAGES, Localizer
+from bot.web.request import Notice, PageRequest
+from bot.wording.languages import LANGUAGES
+from bot.wording.localizer import Localizer
 from bot.wording.patterns import feature_name
 from bot.wording.sources import SERVICE_NAMES, status_text
 from core.clock import local
@@ -16,16 +17,16 @@ from core.store import events, imports, sources, upload_secrets, web_sessions
 from core.store.imports import Import
 
 
-async def show(visit: Visit) -> web.Response:
-    services, patient, localizer = visit.services, visit.patient, visit.localizer
-    notice = await services.db.change(web_sessions.take_notice, visit.session)
+async def show(request: PageRequest) -> web.Response:
+    services, patient, localizer = request.services, request.patient, request.localizer
+    notice = await services.db.change(web_sessions.take_notice, request.session)
     newest = await services.db.query(events.newest_time, patient.id)
     chosen = patient.preferences.report_features or PAPER_FEATURES
-    return visit.render(
+    return request.render(
         "home",
         patient=patient,
         notice=notice and msgspec.json.decode(notice, type=Notice),
-        languages=LANGUAGES,
+        languages={code: language.name for code, language in LANGUAGES.items()},
         newest=newest and f"{_day(newest, localizer)}, {localizer.clock(newest)}",
         periods=[(days, localizer.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS],
         features=[(each, feature_name(localizer, each), each in chosen) for each in PAPER_FEATURES],
@@ -39,11 +40,11 @@ async def show(visit: Visit) -> web.Response:
     )
 
 
-async def set_language(visit: Visit) -> web.Response:
-    if (language := visit.text("language")) not in LANGUAGES:
+async def set_language(request: PageRequest) -> web.Response:
+    if (language := request.text("language")) not in LANGUAGES:
         raise InputError("the language is not one of {choices}", choices=", ".join(LANGUAGES))
-    await visit.prefer(language=language)
-    return visit.pages.redirect()
+    await request.set_preferences(language=language)
+    return request.pages.redirect()
 
 
 def _extent(file: Import, localizer: Localizer) -> str:

@@ -1,4 +1,4 @@
-"""Where the page is."""
+"""The web page's path, and login links to it."""
 
 from sqlalchemy import Connection
 

@@ -1,4 +1,4 @@
-"""The routes, and the door that all of them pass: the link, the session, and the check that a form is our own."""
+"""The web page's routes and their authentication: login links, sessions and the CSRF check."""
 
 import hmac
 import logging
@@ -15,8 +15,9 @@ from bot.services import Services
 from bot.web import files, home, reports, sources
 from bot.web.links import HOME
 from bot.web.pages import HEADERS, Pages
-from bot.web.visit import Visit
-from bot.wording.localizer import LANGUAGES, Localizer
+from bot.web.request import PageRequest
+from bot.wording.languages import LANGUAGES, SOURCE_LANGUAGE
+from bot.wording.localizer import Localizer
 from core.errors import InputError
 from core.failures import redacted_traceback
 from core.formats.parsing.limits import MAX_FILE_BYTES, MEGABYTE
@@ -32,27 +33,27 @@ LARGEST_FORM_BYTES = 100_000
 SLOW_BURST = 20  # imports, reports and attempts to connect, for each patient
 SLOW_PER_SECOND = 1 / 15
 
-Action = Callable[[Visit], Awaitable[web.Response]]
+Action = Callable[[PageRequest], Awaitable[web.Response]]
 
 
 def routes(services: Services, access: Access) -> list[web.RouteDef]:
-    door = _AuthMiddleware(services, access)
+    auth = _AuthMiddleware(services, access)
     slow = RateLimit(SLOW_BURST, SLOW_PER_SECOND)
     return [
         web.get(f"{HOME}/style.css", _stylesheet),
-        web.get(f"{HOME}/login/{{link}}", door.greet),
-        web.post(f"{HOME}/login/{{link}}", door.enter),
-        web.get(HOME, door.to(home.show), allow_head=False),
-        web.post(f"{HOME}/logout", door.to(_leave)),
-        web.post(f"{HOME}/language", door.to(home.set_language)),
-        web.post(f"{HOME}/files", door.to(files.upload, slow, MAX_FILE_BYTES + LARGEST_FORM_BYTES)),
-        web.post(f"{HOME}/files/answer", door.to(files.answer, slow)),
-        web.post(f"{HOME}/files/delete", door.to(files.delete, slow)),
-        web.post(f"{HOME}/sources", door.to(sources.connect, slow)),
-        web.post(f"{HOME}/sources/disconnect", door.to(sources.disconnect)),
-        web.post(f"{HOME}/uploader", door.to(sources.new_secret)),
-        web.post(f"{HOME}/report", door.to(reports.choose)),
-        web.get(f"{HOME}/report", door.to(reports.produce, slow), allow_head=False),
+        web.get(f"{HOME}/login/{{link}}", auth.show_login),
+        web.post(f"{HOME}/login/{{link}}", auth.log_in),
+        web.get(HOME, auth.protect(home.show), allow_head=False),
+        web.post(f"{HOME}/logout", auth.protect(_sign_out)),
+        web.post(f"{HOME}/language", auth.protect(home.set_language)),
+        web.post(f"{HOME}/files", auth.protect(files.upload, slow, MAX_FILE_BYTES + LARGEST_FORM_BYTES)),
+        web.post(f"{HOME}/files/answer", auth.protect(files.answer, slow)),
+        web.post(f"{HOME}/files/delete", auth.protect(files.delete, slow)),
+        web.post(f"{HOME}/sources", auth.protect(sources.connect, slow)),
+        web.post(f"{HOME}/sources/disconnect", auth.protect(sources.disconnect)),
+        web.post(f"{HOME}/uploader", auth.protect(sources.new_secret)),
+        web.post(f"{HOME}/report", auth.protect(reports.choose)),
+        web.get(f"{HOME}/report", auth.protect(reports.produce, slow), allow_head=False),
     ]
 
 
@@ -61,43 +62,47 @@ class _AuthMiddleware:
         self._services, self._access = services, access
         self._rate = RateLimit()
 
-    async def greet(self, request: web.Request) -> web.Response:
-        """Only a button, so that a link preview neither uses the link up nor learns whose it is."""
+    async def show_login(self, request: web.Request) -> web.Response:
+        """Show only a button, so that a link preview neither uses the link up nor learns whose it is."""
         if await self._services.db.query(web_sessions.link_owner, request.match_info["link"], self._services.clock()):
-            return self._for_stranger(request).render("login")
-        return self._shut_out(request)
+            return self._anonymous_pages(request).render("login")
+        return self._forbidden(request)
 
-    async def enter(self, request: web.Request) -> web.Response:
+    async def log_in(self, request: web.Request) -> web.Response:
         link, services = request.match_info["link"], self._services
         # Reading first keeps made-up links away from the write lock.
         owner = await services.db.query(web_sessions.link_owner, link, services.clock())
-        may_enter = owner is not None and not _is_foreign(request)
+        may_enter = owner is not None and not _is_cross_site(request)
         session = await services.db.change(web_sessions.start, link, services.clock()) if may_enter else None
         if session is None:
-            return self._shut_out(request)
-        pages = self._for_stranger(request)
+            return self._forbidden(request)
+        pages = self._anonymous_pages(request)
         response = pages.redirect()
         is_secure = services.public_url.startswith("https:")
         response.set_cookie(COOKIE, session, path=pages.home, secure=is_secure, httponly=True, samesite="Lax")
         return response
 
-    def to(self, action: Action, rate: RateLimit | None = None, most_bytes: int = LARGEST_FORM_BYTES) -> Handler:
+    def protect(self, action: Action, rate: RateLimit | None = None, most_bytes: int = LARGEST_FORM_BYTES) -> Handler:
+        """Wrap an action in the session check, the CSRF check, a rate limit and the error pages."""
+
         async def handle(request: web.Request) -> web.Response:
             session = request.cookies.get(COOKIE, "")
-            patient = await self._services.db.query(_signed_in, session, self._services.clock())
+            patient = await self._services.db.query(_session_owner, session, self._services.clock())
             if patient is None:
-                return self._shut_out(request)
+                return self._forbidden(request)
             localizer = Localizer.of(patient.preferences)
             pages = Pages(self._services.public_url, localizer)
             try:
-                visit = Visit(self._services, self._access, session, patient, await _fields(request, most_bytes))
-                is_ours = not _is_foreign(request) and hmac.compare_digest(
-                    visit.text("csrf").encode(), visit.csrf.encode()
+                page_request = PageRequest(
+                    self._services, self._access, session, patient, await _fields(request, most_bytes)
+                )
+                is_ours = not _is_cross_site(request) and hmac.compare_digest(
+                    page_request.text("csrf").encode(), page_request.csrf.encode()
                 )
                 if request.method == "POST" and not is_ours:
                     return pages.message(403, localizer.say("That form is out of date, and nothing was changed."))
                 (rate or self._rate).spend(patient.id)
-                return await action(visit)
+                return await action(page_request)
             except web.HTTPRequestEntityTooLarge:
                 limit = localizer.number(MAX_FILE_BYTES / MEGABYTE)
                 return pages.message(
@@ -117,22 +122,24 @@ class _AuthMiddleware:
 
         return handle
 
-    def _shut_out(self, request: web.Request) -> web.Response:
-        pages = self._for_stranger(request)
+    def _forbidden(self, request: web.Request) -> web.Response:
+        pages = self._anonymous_pages(request)
         text = pages.localizer.say("To open this page you need a new link. Send /web to the bot to get one.")
         return pages.message(403, text, leads_home=False)
 
-    def _for_stranger(self, request: web.Request) -> Pages:
+    def _anonymous_pages(self, request: web.Request) -> Pages:
         wanted = (part.strip()[:2].lower() for part in request.headers.get("Accept-Language", "").split(","))
-        return Pages(self._services.public_url, Localizer(next((code for code in wanted if code in LANGUAGES), "en")))
+        return Pages(
+            self._services.public_url, Localizer(next((code for code in wanted if code in LANGUAGES), SOURCE_LANGUAGE))
+        )
 
 
-def _signed_in(connection: Connection, session: str, now: int) -> Person | None:
+def _session_owner(connection: Connection, session: str, now: int) -> Person | None:
     person_id = web_sessions.owner(connection, session, now)
     return None if person_id is None else people.by_id(connection, person_id)
 
 
-def _is_foreign(request: web.Request) -> bool:
+def _is_cross_site(request: web.Request) -> bool:
     return request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
 
 
@@ -147,10 +154,12 @@ async def _fields(request: web.Request, most_bytes: int) -> MultiMapping[object]
         raise InputError("the form arrived damaged or cut short") from None
 
 
-async def _leave(visit: Visit) -> web.Response:
-    await visit.services.db.change(web_sessions.end_all, visit.patient.id)
-    response = visit.pages.message(200, visit.localizer.say("You are signed out, on every device."), leads_home=False)
-    response.del_cookie(COOKIE, path=visit.pages.home)
+async def _sign_out(request: PageRequest) -> web.Response:
+    await request.services.db.change(web_sessions.end_all, request.patient.id)
+    response = request.pages.message(
+        200, request.localizer.say("You are signed out, on every device."), leads_home=False
+    )
+    response.del_cookie(COOKIE, path=request.pages.home)
     return response
 
 

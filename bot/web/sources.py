@@ -2,7 +2,7 @@
 
 from aiohttp import web
 
-from bot.web.visit import Visit
+from bot.web.request import PageRequest
 from bot.wording import sources as words
 from core.errors import InputError
 from core.store import sources as followed
@@ -11,45 +11,47 @@ from core.store.sources import Service
 from stream.intake import sources
 from stream.intake.sources.accounts import DEXCOM_REGIONS
 
-SECTION = "sources"
+SOURCES_SECTION = "sources"
 
 
-async def connect(visit: Visit) -> web.Response:
-    services, service = visit.services, _service(visit)
+async def connect(request: PageRequest) -> web.Response:
+    services, service = request.services, _service(request)
     try:
-        await sources.connect(services.db, visit.access, visit.patient.id, _account(visit, service), services.clock())
+        await sources.connect(
+            services.db, request.access, request.patient.id, _account(request, service), services.clock()
+        )
     except sources.SourceError as error:
-        cause = words.problem_text(visit.localizer, service, error.problem)
-        return await visit.refused(SECTION, visit.localizer.say("Not connected."), cause)
-    return await visit.done(SECTION, words.connected_text(visit.localizer, service))
+        cause = words.problem_text(request.localizer, service, error.problem)
+        return await request.refused(SOURCES_SECTION, request.localizer.say("Not connected."), cause)
+    return await request.done(SOURCES_SECTION, words.connected_text(request.localizer, service))
 
 
-async def disconnect(visit: Visit) -> web.Response:
-    service = _service(visit)
-    await visit.services.db.change(followed.remove, visit.patient.id, service)
-    return await visit.done(SECTION, words.disconnected_text(visit.localizer, service))
+async def disconnect(request: PageRequest) -> web.Response:
+    service = _service(request)
+    await request.services.db.change(followed.remove, request.patient.id, service)
+    return await request.done(SOURCES_SECTION, words.disconnected_text(request.localizer, service))
 
 
-async def new_secret(visit: Visit) -> web.Response:
+async def new_secret(request: PageRequest) -> web.Response:
     """Shown in the answer to the form, and not as a notice, which would have to be stored."""
-    secret = await visit.services.db.change(upload_secrets.renew, visit.patient.id)
-    setups = words.setups(visit.localizer, visit.services.public_url, secret)
-    return visit.render("uploader", setups=setups, warning=words.secret_warning(visit.localizer))
+    secret = await request.services.db.change(upload_secrets.renew, request.patient.id)
+    setups = words.setups(request.localizer, request.services.public_url, secret)
+    return request.render("uploader", setups=setups, warning=words.secret_warning(request.localizer))
 
 
-def _service(visit: Visit) -> Service:
+def _service(request: PageRequest) -> Service:
     try:
-        return Service(visit.text("service"))
+        return Service(request.text("service"))
     except ValueError:
         raise InputError("the source is not one of {choices}", choices=", ".join(Service)) from None
 
 
-def _account(visit: Visit, service: Service) -> sources.Account:
-    name, password = visit.text("name").strip(), visit.text("password")
+def _account(request: PageRequest, service: Service) -> sources.Account:
+    name, password = request.text("name").strip(), request.text("password")
     if service is Service.NIGHTSCOUT:
         return sources.NightscoutSite(name, password)
     if service is Service.LIBRELINKUP:
-        return sources.LibreAccount(name, password, visit.text("wearer"))
-    if (region := visit.text("region")) not in DEXCOM_REGIONS:
+        return sources.LibreAccount(name, password, request.text("wearer"))
+    if (region := request.text("region")) not in DEXCOM_REGIONS:
         raise InputError("the region is not one of {choices}", choices=", ".join(DEXCOM_REGIONS))
     return sources.DexcomAccount(name, password, region)

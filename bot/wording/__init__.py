@@ -1,1 +1,1 @@
-"""Words for decisions, in the reader's language and unit."""
+"""The texts that people read, in their language and glucose unit."""

@@ -1,8 +1,8 @@
-"""What the bedtime and the 24-hour messages share."""
+"""Wording of probabilities and their reasons, shared by the outlooks."""
 
 from bot.wording.localizer import Localizer
-from models.day.outlook import Outlook
-from models.night.outlook import Chance
+from models.day import Outlook
+from models.night import Chance
 
 
 def never_certain(probability: float, localizer: Localizer) -> str:

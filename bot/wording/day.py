@@ -3,9 +3,9 @@
 from bot.wording.chances import beside_usual, never_certain, why
 from bot.wording.localizer import Localizer, translatable
 from models.common.outcomes import METER_LOW_MG_DL
-from models.day.outlook import Factor, Outlook, Reason
+from models.day import Factor, Outlook, Reason
 
-_LEVELS = {
+_DAY_LEVEL_TEXTS = {
     Factor.LATEST: translatable("your latest reading was {glucose}"),
     Factor.HABIT_MEAN: translatable("your readings of recent weeks averaged {glucose}"),
     Factor.LAST_VALUES: translatable("the lowest of your last few readings was {glucose}"),
@@ -34,8 +34,8 @@ def caveat(localizer: Localizer) -> str:
 
 def clause(reason: Reason, localizer: Localizer) -> str:
     values = reason.values
-    if reason.factor in _LEVELS:
-        return localizer.say(_LEVELS[reason.factor], glucose=localizer.glucose(values[0]))
+    if reason.factor in _DAY_LEVEL_TEXTS:
+        return localizer.say(_DAY_LEVEL_TEXTS[reason.factor], glucose=localizer.glucose(values[0]))
     if reason.factor is Factor.HABIT_SWING:
         text = translatable("your readings of recent weeks ran from {lowest} to {highest}")
         return localizer.say(text, lowest=localizer.level(min(values)), highest=localizer.glucose(max(values)))

@@ -1,4 +1,4 @@
-"""What an import found, and what it needs to ask."""
+"""Wording of an import's result, and of its questions about an ambiguous file."""
 
 from collections import Counter
 from typing import assert_never
@@ -120,7 +120,7 @@ def _note(note: Note, localizer: Localizer) -> str:
 
 def _skipped(skipped: SkippedLine, format: Format, localizer: Localizer) -> str:
     cause = localizer.explain(skipped.cause)
-    if format in (Format.NIGHTSCOUT, Format.TIDEPOOL):
+    if format.is_json:
         words = localizer.say("record {number}: {cause}", number=skipped.line, cause=cause)
     else:
         words = localizer.say("line {number}: {cause}", number=skipped.line, cause=cause)

@@ -1,25 +1,20 @@
-"""How one reader is spoken to: language, glucose unit and time zone."""
+"""Translation and formatting for one reader's language, glucose unit and time zone."""
 
-import gettext
-import io
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
-from importlib.resources import files
 from zoneinfo import ZoneInfo
 
 from babel.dates import format_date
 from babel.lists import format_list
-from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 
+from bot.wording import catalogues
+from bot.wording.languages import LANGUAGES as LANGUAGES
+from bot.wording.languages import SOURCE_LANGUAGE
 from core.clock import UTC_ZONE, local
 from core.errors import Cause
 from core.preferences import Preferences
 from core.units import Unit
-
-LANGUAGES = {"en": "English", "es": "Español"}
 
 
 def translatable(text: str) -> str:
@@ -31,7 +26,7 @@ def translatable(text: str) -> str:
 class Localizer:
     """Everything here returns plain text. Whoever writes it into HTML escapes it."""
 
-    language: str = "en"
+    language: str = SOURCE_LANGUAGE
     unit: Unit = Unit.MG_DL
     zone: ZoneInfo = UTC_ZONE
 
@@ -40,16 +35,16 @@ class Localizer:
         return cls(preferences.language, preferences.unit, preferences.zone)
 
     def say(self, text: str, /, **fields: object) -> str:
-        return _catalogue(self.language).gettext(text).format(**fields)
+        return catalogues.translations(self.language).gettext(text).format(**fields)
 
     def count(self, one: str, many: str, n: int, /, **fields: object) -> str:
         """The singular or the plural, with `{n}` filled in."""
-        return _catalogue(self.language).ngettext(one, many, n).format(n=self.number(n), **fields)
+        return catalogues.translations(self.language).ngettext(one, many, n).format(n=self.number(n), **fields)
 
     def explain(self, cause: Cause) -> str:
         """Why some input was refused, as a clause."""
         fields = {name: self.explain(each) if isinstance(each, Cause) else each for name, each in cause.fields.items()}
-        return str(Cause(_catalogue(self.language).gettext(cause.template), **fields))
+        return str(Cause(catalogues.translations(self.language).gettext(cause.template), **fields))
 
     def number(self, value: float, decimals: int = 0) -> str:
         """With at most that many decimals."""
@@ -78,15 +73,3 @@ class Localizer:
 
     def listing(self, parts: list[str]) -> str:
         return format_list(parts, locale=self.language)
-
-
-@cache
-def _catalogue(language: str) -> gettext.NullTranslations:
-    """Compiled on first use, so that no build step can leave a stale catalogue behind."""
-    if language == "en":
-        return gettext.NullTranslations()
-    compiled = io.BytesIO()
-    with (files("bot.wording") / f"{language}.po").open("rb") as source:
-        write_mo(compiled, read_po(source))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)

@@ -1,8 +1,7 @@
 """Why a low was expected, in plain words."""
 
 from bot.wording.localizer import Localizer
-from models.low_soon import Reason
-from models.low_soon.model import TREND_MINUTES
+from models.low_soon import TREND_MINUTES, Reason
 
 NOTABLE_FALL_MG_DL = 3  # less is the sensor's noise
 

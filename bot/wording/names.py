@@ -1,8 +1,8 @@
-"""A person's name, where it stands among other people's or in a heading."""
+"""Making a person's name safe to show in a list or a heading."""
 
 import unicodedata
 
-LONGEST_NAME = 40
+LONGEST_PERSON_NAME = 40
 _LAYOUT_CHANGING = frozenset({"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"})
 
 
@@ -14,4 +14,4 @@ def one_line(name: str) -> str:
         if unicodedata.bidirectional(letter) not in _LAYOUT_CHANGING
     )
     plain = " ".join("".join(kept).split())
-    return plain if len(plain) <= LONGEST_NAME else plain[: LONGEST_NAME - 1] + "…"
+    return plain if len(plain) <= LONGEST_PERSON_NAME else plain[: LONGEST_PERSON_NAME - 1] + "…"

@@ -5,9 +5,9 @@ from msgspec.structs import replace
 from bot.wording.chances import beside_usual, never_certain, why
 from bot.wording.localizer import Localizer, translatable
 from core.units import HIGH_MG_DL, LOW_MG_DL
-from models.night.outlook import Chance, Factor, Outlook, Reason
+from models.night import Chance, Factor, Outlook, Reason
 
-_LEVELS = {
+_NIGHT_LEVEL_TEXTS = {
     Factor.GLUCOSE: translatable("you are at {glucose} now"),
     Factor.MEAN_3_H: translatable("you averaged {glucose} in the last 3 hours"),
     Factor.HIGHEST_6_H: translatable("your highest in the last 6 hours was about {glucose}"),
@@ -62,7 +62,7 @@ def clause(reason: Reason, localizer: Localizer) -> str:
             nights = localizer.count("{n} recent night", "{n} recent nights", reason.nights)
             figures = {"low": low, "count": localizer.number(value), "glucose": localizer.glucose(value)}
             return localizer.say(_OF_NIGHTS[reason.factor], nights=nights, **figures)
-    return localizer.say(_LEVELS[reason.factor], glucose=localizer.glucose(value))
+    return localizer.say(_NIGHT_LEVEL_TEXTS[reason.factor], glucose=localizer.glucose(value))
 
 
 def _off_target(outlook: Outlook) -> Chance:

@@ -1,4 +1,4 @@
-"""Where glucose stands and where it is heading, for someone who asks."""
+"""The lines of /now and /today: the reading, the forecast, the chances and the log."""
 
 from collections.abc import Sequence
 
@@ -16,8 +16,8 @@ from models.forecast import HORIZON_MINUTES, Forecast
 from models.patterns import Finding
 from stream.processor.decisions import Reading
 
-TOLD_HORIZONS = (30, 60)
-_RISKS = {
+SHOWN_HORIZONS = (30, 60)
+_RISKS_WITH_LIMIT = {
     Risk.LOW: translatable("Low (under {limit})"),
     Risk.HIGH: translatable("High (over {limit})"),
     Risk.SEVERE_HIGH: translatable("Severe high (over {limit})"),
@@ -25,7 +25,7 @@ _RISKS = {
 
 
 def risk_with_limit(localizer: Localizer, risk: Risk) -> str:
-    return localizer.say(_RISKS[risk], limit=localizer.level(risk.limit_mg_dl))
+    return localizer.say(_RISKS_WITH_LIMIT[risk], limit=localizer.level(risk.limit_mg_dl))
 
 
 def reading_line(localizer: Localizer, reading: Reading, now: int, mg_dl_per_minute: float | None) -> str:
@@ -48,7 +48,7 @@ def forecast_lines(localizer: Localizer, forecast: Forecast) -> list[str]:
             upper=localizer.level(forecast.upper[0, column]),
         )
         for column, minutes in enumerate(HORIZON_MINUTES)
-        if minutes in TOLD_HORIZONS
+        if minutes in SHOWN_HORIZONS
     ]
 
 

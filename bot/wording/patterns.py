@@ -1,15 +1,12 @@
 """Patterns in plain words."""
 
-from datetime import date, timedelta
-
 from bot.wording.localizer import Localizer, translatable
+from bot.wording.weekdays import weekday_name
 from core.analysis.mealtimes import MealName
 from core.analysis.periods import Flaw, QualityWarning
 from core.analysis.risk import Risk
 from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
 from models.patterns.tree import Condition, Split
-
-A_MONDAY = date(2024, 1, 1)
 
 # A short name, and the clause of a condition. Hours, weekdays and overlap have clauses of their own, below.
 _WORDS = {
@@ -130,7 +127,7 @@ _WORDS = {
         translatable("your usual fall after this time of day is {range}"),
     ),
 }
-_RISKS = {
+_RISK_NAMES = {
     Risk.LOW: translatable("Low"),
     Risk.HIGH: translatable("High"),
     Risk.SEVERE_HIGH: translatable("Severe high"),
@@ -148,24 +145,24 @@ def feature_name(localizer: Localizer, feature: Feature) -> str:
 
 
 def risk_name(localizer: Localizer, risk: Risk) -> str:
-    return localizer.say(_RISKS[risk])
+    return localizer.say(_RISK_NAMES[risk])
 
 
 def meal_name(localizer: Localizer, name: MealName) -> str:
     return localizer.say(_MEALS[name])
 
 
-def condition(localizer: Localizer, said: Condition) -> str:
+def condition(localizer: Localizer, rule: Condition) -> str:
     """A clause such as "you are under 105 mg/dL now", with the present value in brackets if there is one."""
-    measure = said.feature.measure
-    if measure is Measure.YES_NO and said.at_least is None:
+    measure = rule.feature.measure
+    if measure is Measure.YES_NO and rule.at_least is None:
         return localizer.say("no two meals are close together")
     clause = localizer.say(
-        _WORDS[said.feature][1], range=_range(localizer, said), near_low=localizer.glucose(NEAR_LOW_MG_DL)
+        _WORDS[rule.feature][1], range=_range(localizer, rule), near_low=localizer.glucose(NEAR_LOW_MG_DL)
     )
-    if said.value is None or measure is Measure.YES_NO:
+    if rule.value is None or measure is Measure.YES_NO:
         return clause
-    return f"{clause} ({_figure(localizer, measure, said.value)})"
+    return f"{clause} ({_figure(localizer, measure, rule.value)})"
 
 
 def node_label(localizer: Localizer, split: Split) -> str:
@@ -212,8 +209,8 @@ def quality_warning(localizer: Localizer, warning: QualityWarning) -> str:
             )
 
 
-def _range(localizer: Localizer, said: Condition) -> str:
-    measure, at_least, under = said.feature.measure, said.at_least, said.under
+def _range(localizer: Localizer, rule: Condition) -> str:
+    measure, at_least, under = rule.feature.measure, rule.at_least, rule.under
     if measure is Measure.WEEKDAY:
         return _weekdays(localizer, int(at_least or 0), int(under or 7) - 1)
     if measure is Measure.HOUR:
@@ -228,7 +225,7 @@ def _range(localizer: Localizer, said: Condition) -> str:
     if at_least is not None:
         return localizer.say("between {least} and {most}", least=_figure(localizer, measure, at_least), most=most)
     # Rounding can make a value just under the bound read the same as the bound.
-    tied = said.value is not None and _figure(localizer, measure, said.value) == _figure(localizer, measure, under)
+    tied = rule.value is not None and _figure(localizer, measure, rule.value) == _figure(localizer, measure, under)
     return localizer.say("{most} or less", most=most) if tied else localizer.say("under {most}", most=most)
 
 
@@ -271,7 +268,7 @@ def _figure(localizer: Localizer, measure: Measure, value: float) -> str:
         case Measure.HOUR:
             return f"{localizer.time_of_day(int(value) * 60)}–{localizer.time_of_day(int(value) * 60 + 59)}"
         case Measure.WEEKDAY:
-            return localizer.date(A_MONDAY + timedelta(days=value), "EEEE")
+            return weekday_name(localizer, int(value))
         case Measure.PERCENT:
             return localizer.percent(value / 100)
         case _:

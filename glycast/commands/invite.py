@@ -17,7 +17,7 @@ def invite(uses: int, days: int, revoke: bool) -> None:
     import asyncio
     from contextlib import closing
 
-    from bot.chat.sharing.access import invite_link
+    from bot.telegram.account import TelegramAccess, fetch_username, invite_link
     from core.clock import DAY
     from core.errors import InputError
     from core.store import invites
@@ -32,23 +32,8 @@ def invite(uses: int, days: int, revoke: bool) -> None:
             return
         if chosen.telegram_token is None:
             raise InputError("GLYCAST_TELEGRAM_TOKEN is not set, so there is no bot to invite anyone to")
-        username = asyncio.run(_username(chosen.telegram_token.get_secret_value(), chosen.telegram_url))
+        access = TelegramAccess(chosen.telegram_token.get_secret_value(), chosen.telegram_url)
+        username = asyncio.run(fetch_username(access))
         with db.write() as connection:
             token = invites.add(connection, invites.Invite(), wall_clock(), days * DAY, uses)
     click.echo(invite_link(username, token))
-
-
-async def _username(token: str, url: str) -> str:
-    from telegram import Bot
-    from telegram.error import InvalidToken, TelegramError
-
-    from bot.telegram.polling import REFUSED_TOKEN
-    from core.errors import InputError
-
-    try:
-        async with Bot(token, base_url=f"{url}/bot") as bot:
-            return bot.username
-    except InvalidToken:
-        raise InputError(REFUSED_TOKEN) from None
-    except TelegramError as error:
-        raise InputError(f"GLYCAST_TELEGRAM_URL: cannot ask for the bot's name: {type(error).__name__}") from None

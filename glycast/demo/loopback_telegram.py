@@ -17,13 +17,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from aiohttp import web
-from telegram.constants import FileSizeLimit, InlineKeyboardButtonLimit, MessageLimit
 
-from bot.services import TelegramAccess
+from bot.telegram.account import TelegramAccess
 
 TOKEN = "1:loopback"
 BOT = {"id": 1, "is_bot": True, "first_name": "Glycast", "username": "glycast_bot"}
 FIRST_CHAT_ID = 1001
+
+# The Bot API's limits.
+LARGEST_UPLOAD_BYTES = 50_000_000
+LARGEST_DOWNLOAD_BYTES = 20_000_000
+LONGEST_CALLBACK_DATA = 64
+LONGEST_CAPTION = 1024
+LONGEST_MESSAGE = 4096
 MOST_BUTTONS = 100
 MOST_UPDATES = 100
 LONGEST_NOTICE = 200
@@ -132,7 +138,7 @@ class LoopbackTelegram:
         self._news = asyncio.Event()
 
     async def __aenter__(self) -> Self:
-        app = web.Application(client_max_size=FileSizeLimit.FILESIZE_UPLOAD)
+        app = web.Application(client_max_size=LARGEST_UPLOAD_BYTES)
         app.add_routes([web.post("/bot{token}/{method}", self.handle), web.get("/file/{bot}/{id}", self._download)])
         self._runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=0.1)
         await self._runner.setup()
@@ -175,7 +181,7 @@ class LoopbackTelegram:
             case "editMessageText" | "editMessageReplyMarkup":
                 return self._edit(fields)
             case "getFile":
-                if len(self.files[fields["file_id"]]) > FileSizeLimit.FILESIZE_DOWNLOAD:
+                if len(self.files[fields["file_id"]]) > LARGEST_DOWNLOAD_BYTES:
                     raise RefusalError("Bad Request: file is too big")
                 return {**_file(fields["file_id"]), "file_path": fields["file_id"]}
             case "answerCallbackQuery":
@@ -238,16 +244,14 @@ def _buttons(fields: Json) -> dict[str, str]:
     buttons = [button for row in fields.get("reply_markup", {}).get("inline_keyboard", []) for button in row]
     if len(buttons) > MOST_BUTTONS:
         raise RefusalError("Bad Request: reply markup is too long")
-    if any(
-        len(each.get("callback_data", "").encode()) > InlineKeyboardButtonLimit.MAX_CALLBACK_DATA for each in buttons
-    ):
+    if any(len(each.get("callback_data", "").encode()) > LONGEST_CALLBACK_DATA for each in buttons):
         raise RefusalError("Bad Request: BUTTON_DATA_INVALID")
     return {button["text"]: button.get("callback_data", "") for button in buttons}
 
 
 def _within_limits(shown: Shown) -> Shown:
     length = len(shown.text.encode("utf-16-le")) // 2  # as Telegram counts
-    if length > (MessageLimit.CAPTION_LENGTH if shown.filename else MessageLimit.MAX_TEXT_LENGTH):
+    if length > (LONGEST_CAPTION if shown.filename else LONGEST_MESSAGE):
         raise RefusalError(f"Bad Request: message {'caption ' if shown.filename else ''}is too long")
     if not (shown.text.strip() or shown.filename):
         raise RefusalError("Bad Request: message text is empty")

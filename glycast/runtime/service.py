@@ -7,11 +7,14 @@ from functools import partial
 
 from aiohttp import web
 
-from bot import chat, delivery, report
+from bot import report
 from bot import web as pages
 from bot.delivery import source_notices
 from bot.report import clinic
-from bot.services import Services, TelegramAccess
+from bot.services import Services
+from bot.telegram.account import TelegramAccess
+from bot.telegram.channel import run_sender
+from bot.telegram.polling import run_chat
 from core.clock import Clock
 from glycast.runtime import health, logs, population, secret_key
 from glycast.runtime.lifecycle import Loop, listen_and_run
@@ -52,8 +55,8 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
             loops.append(Scheduler(services, JOBS).run())
         if settings.telegram_token:
             telegram = TelegramAccess(settings.telegram_token.get_secret_value(), settings.telegram_url)
-            loops += [chat.run(services, telegram)] if "bot" in parts else []
-            loops += [delivery.run(services, telegram)] if "sender" in parts else []
+            loops += [run_chat(services, telegram)] if "bot" in parts else []
+            loops += [run_sender(services, telegram)] if "sender" in parts else []
         elif "bot" in parts or "sender" in parts:
             log.warning("GLYCAST_TELEGRAM_TOKEN is not set: there is no chat, and nobody is alerted")
 

@@ -18,8 +18,8 @@ from core.store.people import Person
 from core.store.schema import all_tables
 
 # Credentials, and messages, which may be about someone who has since revoked access.
-LEFT_OUT = ("digest", "sealed_account", "outbox.body", "outbox.attachment")
-INSTANTS = ("time", "first", "last", "not_before", "_at", "_until", "_since", "_from")
+OMITTED_COLUMNS = ("digest", "sealed_account", "outbox.body", "outbox.attachment")
+TIME_COLUMN_SUFFIXES = ("time", "first", "last", "not_before", "_at", "_until", "_since", "_from")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -45,7 +45,7 @@ def _belongs_to(table: Table, person_id: int) -> ColumnElement[bool] | None:
 def _write_table(
     zipped: ZipFile, connection: Connection, table: Table, theirs: ColumnElement[bool], zone: ZoneInfo
 ) -> None:
-    columns = [column for column in table.columns if not str(column).endswith(LEFT_OUT)]
+    columns = [column for column in table.columns if not str(column).endswith(OMITTED_COLUMNS)]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(column.name for column in columns)
@@ -63,6 +63,6 @@ def _write_table(
 def _cell(column: Column[object], value: object, zone: ZoneInfo) -> object:
     if isinstance(value, str) and value.lstrip(" \n").startswith(FORMULA_STARTS):
         return "'" + value  # or a spreadsheet would run it
-    if isinstance(value, int) and column.name.endswith(INSTANTS):
+    if isinstance(value, int) and column.name.endswith(TIME_COLUMN_SUFFIXES):
         return local(value, zone).isoformat() if 0 < value < END_OF_TIME else None
     return value

@@ -3,21 +3,22 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Any
 
 from bot.chat.account import zones
-from bot.chat.logbook.parser import folded
-from bot.chat.turn import MisunderstoodError
-from bot.wording.localizer import LANGUAGES, Localizer, translatable
-from bot.wording.patterns import A_MONDAY
+from bot.chat.context import MisunderstoodError
+from bot.wording.languages import LANGUAGES, in_any_language
+from bot.wording.localizer import Localizer, translatable
+from bot.wording.normalizing import normalize
+from bot.wording.weekdays import weekday_name
 from core.preferences import HIGH_LIMIT_RANGE_MG_DL, LOW_LIMIT_RANGE_MG_DL
 from core.units import Unit
 
 OFF = "off"
 SERVING_RANGE_GRAMS = (5, 25)
 MOST_MEALS = 6
-_OFF_WORDS = (OFF, "none", "no", "auto", "ninguna", "ninguno", "nunca")
+_OFF_WORDS = re.compile(in_any_language(lambda words: words.off))
+_JOINING_WORDS = in_any_language(lambda words: f"{words.from_to}|{words.conjunctions}")
 _WEEKDAYS = {str(day): day for day in range(7)}
 _CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d))? ?(am|pm|h)?(?![\d:])")
 
@@ -32,10 +33,6 @@ class Setting:
     typed: bool = False
     across: int = 3
     for_guests: bool = False
-
-
-def weekday_name(localizer: Localizer, weekday: int | None) -> str:
-    return localizer.say("Off") if weekday is None else localizer.date(A_MONDAY + timedelta(days=weekday), "EEEE")
 
 
 def _one_of(
@@ -55,7 +52,7 @@ def _one_of(
 
 def _limit(title: str, question: str, allowed: tuple[int, int], offers: Mapping[Unit, Sequence[float]]) -> Setting:
     def read(localizer: Localizer, text: str) -> float:
-        typed = re.fullmatch(r"(\d{1,4}(?:[.,]\d{1,2})?) ?(?:(mg)(?:/?dl)?|(mmol)(?:/?l)?)?", folded(text))
+        typed = re.fullmatch(r"(\d{1,4}(?:[.,]\d{1,2})?) ?(?:(mg)(?:/?dl)?|(mmol)(?:/?l)?)?", normalize(text))
         fields = {"least": localizer.level(allowed[0]), "most": localizer.glucose(allowed[1])}
         if typed is None:
             raise MisunderstoodError(localizer.say("Type a number from {least} to {most}, or /cancel.", **fields))
@@ -70,16 +67,15 @@ def _limit(title: str, question: str, allowed: tuple[int, int], offers: Mapping[
         return min(max(unit.to_mg_dl(number), allowed[0]), allowed[1])
 
     def offer(localizer: Localizer) -> list[str]:
-        return [
-            f"{level}{localizer.unit}" for level in offers[localizer.unit]
-        ]  # with its unit, which may change before the tap
+        # Each carries its unit, since the patient's unit may change before the tap.
+        return [f"{level}{localizer.unit}" for level in offers[localizer.unit]]
 
     return Setting(title, question, read, Localizer.glucose, offer, typed=True)
 
 
 def _minutes(localizer: Localizer, text: str, counts: range, example: str) -> list[int]:
     """The times of day in the text."""
-    text, minutes = folded(text), []
+    text, minutes = normalize(text), []
     refusal = MisunderstoodError(
         localizer.say("I could not read that. Type it like {example}, or /cancel.", example=example)
     )
@@ -88,25 +84,27 @@ def _minutes(localizer: Localizer, text: str, counts: range, example: str) -> li
         if int(hour) > (12 if twelve else 24) or int(minute or 0) > 59:
             raise refusal
         minutes.append((int(hour) % 12 + 12 * (half == "pm") if twelve else int(hour) % 24) * 60 + int(minute or 0))
-    leftover = re.sub(r"\b(?:from|to|and|de|a|y)\b", "", _CLOCK.sub(" ", text))
+    leftover = re.sub(rf"\b{_JOINING_WORDS}\b", "", _CLOCK.sub(" ", text))
     if len(minutes) not in counts or len(set(minutes)) < len(minutes) or re.search(r"\w", leftover):
         raise refusal
     return minutes
 
 
 def _quiet_hours(localizer: Localizer, text: str) -> tuple[int, ...] | None:
-    return None if folded(text) in _OFF_WORDS else tuple(_minutes(localizer, text, range(2, 3), "22:30-07:00"))
+    return (
+        None if _OFF_WORDS.fullmatch(normalize(text)) else tuple(_minutes(localizer, text, range(2, 3), "22:30-07:00"))
+    )
 
 
 def _mealtimes(localizer: Localizer, text: str) -> tuple[int, ...]:
-    if folded(text) in _OFF_WORDS:
+    if _OFF_WORDS.fullmatch(normalize(text)):
         return ()
     return tuple(sorted(_minutes(localizer, text, range(1, MOST_MEALS + 1), "8:00 13:30 20:00")))
 
 
 def _serving(localizer: Localizer, text: str) -> float:
     least, most = SERVING_RANGE_GRAMS
-    typed = re.fullmatch(r"(\d\d?(?:[.,]\d)?) ?g?", folded(text))
+    typed = re.fullmatch(r"(\d\d?(?:[.,]\d)?) ?g?", normalize(text))
     if typed is None or not least <= (grams := float(typed[1].replace(",", "."))) <= most:
         raise MisunderstoodError(
             localizer.say("Type a number from {least} to {most}, or /cancel.", least=least, most=f"{most} g")
@@ -120,7 +118,7 @@ SETTINGS = {
         translatable("Language"),
         translatable("Which language shall I speak?"),
         {code: code for code in LANGUAGES},
-        lambda _, code: LANGUAGES[code],
+        lambda _, code: LANGUAGES[code].name,
         for_guests=True,
     ),
     "unit": _one_of(
@@ -133,7 +131,7 @@ SETTINGS = {
     "timezone": Setting(
         translatable("Time zone"),
         zones.QUESTION,
-        lambda _, zone: zone,  # `zones.settle` has checked it
+        lambda _, zone: zone,  # `zones.resolve` has checked it
         lambda localizer, zone: zones.city(zone, localizer),
         lambda _: (),
         typed=True,

@@ -6,13 +6,11 @@ question outlives a restart.
 
 from dataclasses import replace
 
-from telegram import Document
-from telegram.constants import FileSizeLimit
-from telegram.error import BadRequest, NetworkError
-
-from bot.chat.turn import MisunderstoodError, Turn, keyboard
-from bot.delivery import posts
-from bot.delivery.posts import Button, Post
+from bot import posts
+from bot.chat.client import Document
+from bot.chat.context import ChatContext, MisunderstoodError, keyboard
+from bot.delivery.channel import ChannelError
+from bot.posts import Button, Post
 from bot.wording.imports import choice_label, import_summary, question
 from bot.wording.localizer import Localizer
 from core.errors import InputError
@@ -22,15 +20,15 @@ from stream.jobs.importing import Imported, import_file
 from stream.jobs.pool import WorkerContext
 
 
-async def receive(turn: Turn) -> None:
-    await answer(turn, "", "")
+async def receive(chat: ChatContext) -> None:
+    await answer(chat, "", "")
 
 
-async def answer(turn: Turn, unit: str, date_order: str) -> None:
-    localizer, document, preferences = turn.localizer, turn.incoming.document, turn.person.preferences
+async def answer(chat: ChatContext, unit: str, date_order: str) -> None:
+    localizer, document, preferences = chat.localizer, chat.incoming.document, chat.person.preferences
     if document is None:
         raise MisunderstoodError(localizer.say("I no longer have that file. Please send it again."))
-    if (document.file_size or 0) > FileSizeLimit.FILESIZE_DOWNLOAD:
+    if (document.size_bytes or 0) > chat.client.largest_download_bytes:
         raise MisunderstoodError(
             localizer.say("Telegram lets me fetch files of up to 20 MB. Zip this one, or upload it on /web.")
         )
@@ -40,42 +38,42 @@ async def answer(turn: Turn, unit: str, date_order: str) -> None:
         DateOrder[date_order] if date_order else None,
         preferences.serving_grams,
     )
-    turn.later(_fetch_and_import, turn, document, options)
-    await turn.show(localizer.say("Reading the file and learning from it. This can take a minute."))
+    chat.later(_fetch_and_import, chat, document, options)
+    await chat.show(localizer.say("Reading the file and learning from it. This can take a minute."))
 
 
-async def _fetch_and_import(turn: Turn, document: Document, options: Options) -> None:
-    localizer = turn.localizer
+async def _fetch_and_import(chat: ChatContext, document: Document, options: Options) -> None:
+    localizer = chat.localizer
     try:
-        data = await turn.client.download(document.file_id)
-    except (BadRequest, NetworkError):
-        return await turn.say(
+        data = await chat.client.download(document)
+    except ChannelError:
+        return await chat.say(
             localizer.say("Telegram did not hand that file over. Send it again, or upload it on /web.")
         )
     try:
-        await turn.services.pool.run(
-            _import, turn.person.id, localizer, document.file_name or "file", data, options, turn.now
+        await chat.services.pool.run(
+            _import, chat.person.id, localizer, document.name or "file", data, options, chat.now
         )
     except Ambiguous as doubt:
-        await _ask(turn, doubt, options)
+        await _ask(chat, doubt, options)
     except InputError as error:
-        await turn.say(
+        await chat.say(
             localizer.say("Nothing was imported: {cause}.", cause=localizer.explain(error.cause).rstrip("."))
         )
     return None
 
 
-async def _ask(turn: Turn, doubt: Ambiguous, options: Options) -> None:
+async def _ask(chat: ChatContext, doubt: Ambiguous, options: Options) -> None:
     buttons = []
     for choice in doubt.choices:
         chosen = replace(options, unit=choice) if isinstance(choice, Unit) else replace(options, date_order=choice)
         data = ":".join(each.name if each else "" for each in (chosen.unit, chosen.date_order))
-        buttons.append(Button(choice_label(choice, turn.localizer), f"file:{data}"))
-    post = Post(question(doubt, turn.localizer), keyboard([buttons]))
-    if turn.incoming.tap_id:
-        await turn.show(post.text, post.buttons)  # the same message, which still quotes the file
+        buttons.append(Button(choice_label(choice, chat.localizer), f"file:{data}"))
+    post = Post(question(doubt, chat.localizer), keyboard([buttons]))
+    if chat.incoming.tap_id:
+        await chat.show(post.text, post.buttons)  # the same message, which still quotes the file
     else:
-        await turn.client.reply(turn.incoming.chat_id, turn.incoming.message_id, post)
+        await chat.client.reply(chat.incoming.chat_id, chat.incoming.message_id, post)
 
 
 def _import(

@@ -4,9 +4,9 @@ import asyncio
 import logging
 
 from bot.charts import day_png, forecast_png
+from bot.chat.context import ChatContext
 from bot.chat.pictures import send_chart
 from bot.chat.snapshot import PatientSnapshot, last_reading_time
-from bot.chat.turn import Turn
 from bot.wording import day, night
 from bot.wording import outlook as words
 from bot.wording.localizer import Localizer, translatable
@@ -27,69 +27,69 @@ METER_AGREES_WITHIN = 0.2  # the usual "20/20" rule: 20%, or 20 mg/dL under 100
 MOST_LOG_LINES = 30
 
 
-async def now(turn: Turn, _text: str) -> None:
-    localizer, snapshot = turn.localizer, await PatientSnapshot.of(turn)
+async def now(chat: ChatContext, _text: str) -> None:
+    localizer, snapshot = chat.localizer, await PatientSnapshot.of(chat)
     reading = snapshot.newest(*READINGS)
     if reading is None:
-        return await turn.say(await _nothing_recent(turn))
-    headline = words.reading_line(localizer, reading, turn.now, snapshot.mg_dl_per_minute(reading))
+        return await chat.say(await _nothing_recent(chat))
+    headline = words.reading_line(localizer, reading, chat.now, snapshot.mg_dl_per_minute(reading))
     if snapshot.sensor and reading != snapshot.sensor:  # the forecast starts from the sensor's, so show that too
-        sensor = words.reading_line(localizer, snapshot.sensor, turn.now, snapshot.mg_dl_per_minute(snapshot.sensor))
+        sensor = words.reading_line(localizer, snapshot.sensor, chat.now, snapshot.mg_dl_per_minute(snapshot.sensor))
         headline += "\n" + localizer.say("Sensor: {reading}", reading=sensor)
-    if turn.now - reading.time > FRESH_FOR:
+    if chat.now - reading.time > FRESH_FOR:
         headline = localizer.say("Last reading: {reading}", reading=headline)
-    ahead = await asyncio.to_thread(_ahead, localizer, snapshot)
+    ahead = await asyncio.to_thread(_outlook_text, localizer, snapshot)
     if snapshot.sensor:
-        recent = snapshot.history.between(turn.now - DAY, snapshot.moment + 1)
-        send_chart(turn, "forecast.png", forecast_png, recent, snapshot.moment, snapshot.assessment.forecast)
-    return await turn.say("\n\n".join(filter(None, [headline, ahead])), headline=True)
+        recent = snapshot.history.between(chat.now - DAY, snapshot.moment + 1)
+        send_chart(chat, "forecast.png", forecast_png, recent, snapshot.moment, snapshot.assessment.forecast)
+    return await chat.say("\n\n".join(filter(None, [headline, ahead])), headline=True)
 
 
-async def after_logging(turn: Turn) -> str:
+async def after_logging(chat: ChatContext) -> str:
     """Empty if there is nothing to look ahead from. The entry is stored by now, so a failure here must not deny it."""
     try:
-        return await asyncio.to_thread(_ahead, turn.localizer, await PatientSnapshot.of(turn))
+        return await asyncio.to_thread(_outlook_text, chat.localizer, await PatientSnapshot.of(chat))
     except Exception as error:
-        log.error("patient %d: no outlook after an entry: %s", turn.person.id, redacted_traceback(error))
+        log.error("patient %d: no outlook after an entry: %s", chat.person.id, redacted_traceback(error))
         return ""
 
 
-async def today(turn: Turn, _text: str) -> None:
-    localizer, this_day = turn.localizer, day_of(turn.now, turn.localizer.zone)
+async def today(chat: ChatContext, _text: str) -> None:
+    localizer, this_day = chat.localizer, day_of(chat.now, chat.localizer.zone)
     start, end = midnight(this_day, localizer.zone), midnight(this_day + 1, localizer.zone)
-    history = await turn.services.db.query(events.history, turn.person.id, localizer.zone, start, end)
+    history = await chat.services.db.query(events.history, chat.person.id, localizer.zone, start, end)
     logged = words.log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS])
     lines = [localizer.say("Today so far")]
-    if metrics := measure(history.glucose, start, turn.now + 1):
+    if metrics := measure(history.glucose, start, chat.now + 1):
         lines += words.day_lines(localizer, metrics, history.glucose.value.min(), history.glucose.value.max())
     elif not len(history[Kind.FINGERSTICK]):
         lines.append(localizer.say("No sensor readings today."))
     if len(logged) > MOST_LOG_LINES:
         logged = ["…", *logged[-MOST_LOG_LINES:]]
     if any(len(history[kind]) for kind in READINGS):
-        send_chart(turn, "day.png", day_png, history, this_day)
-    await turn.say("\n".join([*lines, "", *(logged or [localizer.say("Nothing logged today.")])]), headline=True)
+        send_chart(chat, "day.png", day_png, history, this_day)
+    await chat.say("\n".join([*lines, "", *(logged or [localizer.say("Nothing logged today.")])]), headline=True)
 
 
-async def tonight(turn: Turn, _text: str) -> None:
-    localizer, snapshot = turn.localizer, await PatientSnapshot.of(turn)
+async def tonight(chat: ChatContext, _text: str) -> None:
+    localizer, snapshot = chat.localizer, await PatientSnapshot.of(chat)
     if snapshot.sensor is None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
         lacking = localizer.say("The night's outlook needs a sensor reading from the last 20 minutes, and I have none.")
-        return await turn.say("\n\n".join(filter(None, [lacking, meter])))
+        return await chat.say("\n\n".join(filter(None, [lacking, meter])))
     outlook = await asyncio.to_thread(lambda: snapshot.assessment.night_at(snapshot.moment).outlook(0))
     paragraphs = [localizer.say("If you went to sleep now"), night.summary(outlook, localizer)]
-    bedtime = turn.person.preferences.bedtime_minute
-    since_bedtime = (turn.now - midnight(day_of(turn.now, localizer.zone), localizer.zone) - bedtime * 60) % DAY
+    bedtime = chat.person.preferences.bedtime_minute
+    since_bedtime = (chat.now - midnight(day_of(chat.now, localizer.zone), localizer.zone) - bedtime * 60) % DAY
     if min(since_bedtime, DAY - since_bedtime) > NIGHT_OUTLOOK_WITHIN:
         early = localizer.say(
             "These chances are made for bedtime, so ask again near {time}.", time=localizer.time_of_day(bedtime)
         )
         paragraphs.append(early)
-    return await turn.say("\n\n".join(paragraphs), headline=True)
+    return await chat.say("\n\n".join(paragraphs), headline=True)
 
 
-def _ahead(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     if snapshot.sensor is None:
         if meter := meter_outlook(localizer, snapshot):
             return meter
@@ -126,10 +126,10 @@ def meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     return day.summary(snapshot.assessment.day_at(reading.time).outlook(0), localizer)
 
 
-async def _nothing_recent(turn: Turn) -> str:
-    localizer, last = turn.localizer, await last_reading_time(turn)
+async def _nothing_recent(chat: ChatContext) -> str:
+    localizer, last = chat.localizer, await last_reading_time(chat)
     if last is None:
         return words.no_readings(localizer)
     return localizer.say(
-        "Your last reading was {when}. /start connects a live source.", when=when(localizer, last, turn.now)
+        "Your last reading was {when}. /start connects a live source.", when=when(localizer, last, chat.now)
     )

@@ -2,49 +2,53 @@
 
 import re
 
-from bot.chat.account.choices import weekday_name
-from bot.chat.sharing.access import change_day_button
-from bot.chat.turn import MisunderstoodError, Turn
-from bot.delivery import posts
+from bot import posts
+from bot.chat.context import ChatContext, MisunderstoodError
+from bot.chat.sharing.invitations import change_day_button
 from bot.report import MOST_DAYS, USUAL_DAYS, clinic, send_report
+from bot.wording.languages import in_any_language
+from bot.wording.normalizing import normalize
+from bot.wording.weekdays import weekday_name
 from core.store import grants
 from core.store.grants import Role
 from stream.jobs.pool import WorkerContext
 
+_NUMBER_OF_DAYS = r"(\d{1,4}) ?" + in_any_language(lambda words: words.days) + "?"
 
-async def own_report(turn: Turn, text: str) -> None:
-    typed = re.fullmatch(r"(\d{1,4}) ?(?:d|days?|d[ií]as?)?", text or str(USUAL_DAYS), re.IGNORECASE)
+
+async def own_report(chat: ChatContext, text: str) -> None:
+    typed = re.fullmatch(_NUMBER_OF_DAYS, normalize(text) or str(USUAL_DAYS))
     if typed is None or not 1 <= int(typed[1]) <= MOST_DAYS:
         raise MisunderstoodError(
-            turn.localizer.say("Give a number of days from 1 to {most}, like /report 30.", most=MOST_DAYS)
+            chat.localizer.say("Give a number of days from 1 to {most}, like /report 30.", most=MOST_DAYS)
         )
-    await _make(turn, turn.person.id, int(typed[1]))
+    await _make(chat, chat.person.id, int(typed[1]))
 
 
-async def patient_report(turn: Turn, patient_id: str) -> None:
-    if not await turn.services.db.query(grants.exists, int(patient_id), turn.person.id, Role.CLINICIAN):
-        raise MisunderstoodError(turn.localizer.say("That patient does not share their data with you."))
-    await _make(turn, int(patient_id), USUAL_DAYS)
+async def patient_report(chat: ChatContext, patient_id: str) -> None:
+    if not await chat.services.db.query(grants.exists, int(patient_id), chat.person.id, Role.CLINICIAN):
+        raise MisunderstoodError(chat.localizer.say("That patient does not share their data with you."))
+    await _make(chat, int(patient_id), USUAL_DAYS)
 
 
-async def patients(turn: Turn, _text: str) -> None:
-    localizer, held = turn.localizer, await turn.services.db.query(grants.held_by, turn.person.id)
-    await patients_page(turn, "0")
+async def patients(chat: ChatContext, _text: str) -> None:
+    localizer, held = chat.localizer, await chat.services.db.query(grants.held_by, chat.person.id)
+    await patients_page(chat, "0")
     if any(grant.role is Role.CLINICIAN for grant in held):
-        day = weekday_name(localizer, turn.person.preferences.summary_weekday)
-        await turn.say(
+        day = weekday_name(localizer, chat.person.preferences.summary_weekday)
+        await chat.say(
             localizer.say("Your summary is on its way. It also comes every {day}.", day=day),
             [[change_day_button(localizer)]],
         )
 
 
-async def patients_page(turn: Turn, page: str) -> None:
-    turn.later(turn.services.pool.run, _queue_page, turn.person.id, int(page), turn.now)
+async def patients_page(chat: ChatContext, page: str) -> None:
+    chat.later(chat.services.pool.run, _queue_page, chat.person.id, int(page), chat.now)
 
 
-async def _make(turn: Turn, patient_id: int, days: int) -> None:
-    turn.later(turn.services.pool.run, send_report, patient_id, turn.person.id, days, turn.now)
-    await turn.say(turn.localizer.count("Making the report of {n} day…", "Making the report of {n} days…", days))
+async def _make(chat: ChatContext, patient_id: int, days: int) -> None:
+    chat.later(chat.services.pool.run, send_report, patient_id, chat.person.id, days, chat.now)
+    await chat.say(chat.localizer.count("Making the report of {n} day…", "Making the report of {n} days…", days))
 
 
 def _queue_page(context: WorkerContext, clinician_id: int, page: int, now: int) -> None:

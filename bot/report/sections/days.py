@@ -77,10 +77,12 @@ def _logged(localizer: Localizer, meals: int, grams: float, boluses: int, units:
 
 
 def _logbook(localizer: Localizer, contents: Contents) -> Part:
+    import pandas as pd  # here, to keep it off the alert path, which imports this module
+
     readings, history, rows = contents.by_hand, contents.history, []
     days = wall(readings.time, history.zone) // DAY
-    for day in np.unique(days).tolist():
-        taken = zip(readings.time[days == day].tolist(), readings.value[days == day].tolist(), strict=True)
+    for _, of_day in pd.DataFrame({"day": days, "time": readings.time, "mg_dl": readings.value}).groupby("day"):
+        day, taken = int(of_day["day"].iloc[0]), zip(of_day["time"], of_day["mg_dl"], strict=True)
         listed = " · ".join(f"{localizer.level(mg_dl)}\xa0({localizer.clock(time)})" for time, mg_dl in taken)
         rows.append([localizer.date(date_of(day), "EEE d MMM y"), listed, *_totals(localizer, history, day)])
     in_unit = localizer.say("Readings, in {unit}", unit=localizer.unit)

@@ -1,5 +1,7 @@
 """Page one for someone who measures by hand. Such readings say nothing of time in range, so none is claimed."""
 
+from zoneinfo import ZoneInfo
+
 from bot.charts.period import scatter_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, FirstPage, Part, Picture, RangeRow, Table
@@ -10,6 +12,7 @@ from core.analysis.metrics import Range, ranges
 from core.analysis.risk import Risk
 from core.arrays import Floats
 from core.clock import DAY, HOUR, wall
+from core.series import Series
 
 HOURS_A_ROW = 4
 
@@ -18,13 +21,9 @@ def first_page(localizer: Localizer, contents: Contents) -> FirstPage:
     readings, zone = contents.by_hand, contents.history.zone
     overall, inside = Statistics.of(readings.value), ranges(readings.value)
     assert overall is not None
-    hour = wall(readings.time, zone) % DAY // HOUR
     title = localizer.say("Readings by time of day")
     headings = [localizer.say("Time of day"), localizer.say("Readings"), *statistics_headings(localizer)]
-    rows = [
-        _row(localizer, start, readings.value[(hour >= start) & (hour < start + HOURS_A_ROW)])
-        for start in range(0, 24, HOURS_A_ROW)
-    ]
+    rows = _rows_by_time_of_day(localizer, readings, zone)
     return FirstPage(
         caveat=localizer.say(
             "These readings were taken by hand, at chosen moments. Time in range, GMI, episodes and meal patterns "
@@ -72,6 +71,15 @@ def statistics_cells(localizer: Localizer, of: Statistics | None) -> list[str]:
         return [NOTHING] * 4
     spread = localizer.level(of.sd) if of.readings > 1 else NOTHING
     return [localizer.level(of.mean), spread, localizer.level(of.lowest), localizer.level(of.highest)]
+
+
+def _rows_by_time_of_day(localizer: Localizer, readings: Series, zone: ZoneInfo) -> list[list[str]]:
+    import pandas as pd  # here, to keep it off the alert path, which imports this module
+
+    starts = range(0, 24, HOURS_A_ROW)
+    periods = pd.cut(pd.Series(wall(readings.time, zone) % DAY // HOUR), [*starts, 24], right=False)
+    groups = pd.Series(readings.value).groupby(periods, observed=False)  # a period without readings keeps its row
+    return [_row(localizer, start, mg_dl.to_numpy()) for start, (_, mg_dl) in zip(starts, groups, strict=True)]
 
 
 def _row(localizer: Localizer, start_hour: int, mg_dl: Floats) -> list[str]:

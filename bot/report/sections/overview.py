@@ -15,9 +15,8 @@ from core.analysis import episodes
 from core.analysis.episodes import Episode
 from core.analysis.metrics import ENOUGH_WEAR, HIGHEST_CV, TARGETS, VERY_HIGH_MG_DL, Metrics, Range
 from core.analysis.profile import profile
+from core.clock import MINUTES_A_DAY
 from core.units import HIGH_MG_DL, LOW_MG_DL, URGENT_LOW_MG_DL
-
-MINUTES_A_DAY = 24 * 60
 
 
 def first_page(localizer: Localizer, contents: Contents, metrics: Metrics) -> FirstPage:
@@ -120,7 +119,7 @@ def _profile(localizer: Localizer, contents: Contents) -> Part:
 
 def _episodes(localizer: Localizer, contents: Contents) -> Part:
     def found(band: Range, limit: int, start: int, end: int) -> list[Episode]:
-        find = episodes.lows if band in (Range.VERY_LOW, Range.LOW) else episodes.highs
+        find = episodes.consensus_lows if band in (Range.VERY_LOW, Range.LOW) else episodes.consensus_highs
         return find(contents.record.glucose.between(start, end), limit)
 
     figures = []

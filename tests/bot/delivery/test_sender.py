@@ -4,9 +4,10 @@ import time
 import pytest
 from sqlalchemy import select
 
-from bot import delivery
-from bot.delivery import posts, sender
-from bot.delivery.posts import Button, Post
+from bot import posts
+from bot.delivery import sender
+from bot.posts import Button, Post
+from bot.telegram import channel
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.store import grants, outbox, people
@@ -37,7 +38,7 @@ class World:
         self.services.engine.apply([envelope], self.clock())
 
     def start(self):
-        self.senders.append(asyncio.create_task(delivery.run(self.services, self.telegram.access)))
+        self.senders.append(asyncio.create_task(channel.run_sender(self.services, self.telegram.access)))
 
     def rows(self):
         with self.db.read() as connection:
@@ -61,7 +62,7 @@ class World:
 
 @pytest.fixture
 async def world(db, monkeypatch):
-    monkeypatch.setattr(sender, "SECONDS_BETWEEN_IN_A_CHAT", 0.01)
+    monkeypatch.setattr(channel.TelegramChannel, "seconds_between_messages", 0.01)
     async with FaultyTelegram() as telegram:
         world = World(db, telegram)
         yield world
@@ -248,7 +249,7 @@ async def test_one_unreadable_recipient_does_not_stop_anothers_alert(world):
 
 
 async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(world, monkeypatch):
-    leaving, sam, send = world.join(), world.join(), sender.send
+    leaving, sam, send = world.join(), world.join(), channel.send
 
     async def erasing(bot, chat_id, *message):
         if chat_id == leaving.chat_id:
@@ -258,7 +259,7 @@ async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(wor
         else:
             await send(bot, chat_id, *message)
 
-    monkeypatch.setattr(sender, "send", erasing)
+    monkeypatch.setattr(channel, "send", erasing)
     world.reading(leaving, 50)
     world.start()
     await world.emptied(ticking=True)

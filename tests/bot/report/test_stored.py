@@ -1,7 +1,7 @@
 import msgspec
 import pytest
 
-from bot.delivery.posts import Post
+from bot.posts import Post
 from bot.report import WEEKLY_REPORT, patient_report, rendering, send_report
 from core.clock import DAY, HOUR, WEEK
 from core.errors import InputError

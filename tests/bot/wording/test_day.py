@@ -1,7 +1,7 @@
 from bot.wording import day
 from bot.wording.localizer import Localizer
 from core.units import Unit
-from models.day.outlook import Factor, Outlook, Reason
+from models.day import Factor, Outlook, Reason
 
 
 def test_the_summary_gives_the_chance_the_usual_and_reasons_from_the_meter():

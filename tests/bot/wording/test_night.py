@@ -3,7 +3,7 @@ import pytest
 from bot.wording import night
 from bot.wording.localizer import Localizer
 from core.units import Unit
-from models.night.outlook import Chance, Factor, Outlook, Reason
+from models.night import Chance, Factor, Outlook, Reason
 
 LOW = Chance(0.34, 0.1, True, (Reason(Factor.GLUCOSE, 90), Reason(Factor.DIPPED_NIGHTS, 5, 20)))
 HIGH = Chance(0.001, 0.3, False, (Reason(Factor.CHANGE_60_MIN, -36),))

@@ -22,8 +22,8 @@ from core.formats import read
 from core.history import History
 from glycast.demo.simulation import MONDAY, simulate
 from models import day, low_soon, night
-from models.day import outlook as by_meter
-from models.night import outlook as at_night
+from models.day import explanation as by_meter
+from models.night import explanation as at_night
 from models.patterns import Finding
 from models.patterns.tree import Condition
 from stream.processor.decisions import (
@@ -40,7 +40,7 @@ from stream.processor.decisions import (
     Topic,
 )
 from tests.reports import readings, words_of
-from tests.spanish import VOICE, foreign_in
+from tests.spanish import SPANISH, foreign_in
 
 NOW = MONDAY + 12 * HOUR
 READING = Reading(NOW, 63)
@@ -73,13 +73,13 @@ def details():
 @pytest.mark.parametrize("topic", Topic)
 def test_each_alert(topic):
     alert = Alert(NOW, topic, details()[topic])
-    assert not foreign_in(topic_name(VOICE, topic) + " " + alert_text(VOICE, [alert]))
+    assert not foreign_in(topic_name(SPANISH, topic) + " " + alert_text(SPANISH, [alert]))
     if topic in (Topic.URGENT_LOW, Topic.NO_DATA):
-        assert not foreign_in(follower_text(VOICE, "Ana", alert))
+        assert not foreign_in(follower_text(SPANISH, "Ana", alert))
 
 
 def test_a_warning_before_a_meal_reads_as_sentences():
-    assert alert_text(VOICE, [Alert(NOW, Topic.BLOCK_LOW, before_meal(Risk.LOW))]).splitlines()[1:4] == [
+    assert alert_text(SPANISH, [Alert(NOW, Topic.BLOCK_LOW, before_meal(Risk.LOW))]).splitlines()[1:4] == [
         "Probabilidad de hipoglucemia antes de las 16:00: 40% (lo habitual en ti: 10%).",
         "Por qué: ahora tu glucosa es de menos de 5,0 mmol/L (4,5).",
         "Tras este patrón hubo hipoglucemia 2 de las últimas 5 veces.",
@@ -89,14 +89,16 @@ def test_a_warning_before_a_meal_reads_as_sentences():
 @pytest.mark.parametrize("bounds", [(None, 2), (2, 5), (5, None)])
 def test_each_condition(bounds):
     for feature in Feature:
-        assert not foreign_in(feature_name(VOICE, feature) + " " + condition(VOICE, Condition(feature, *bounds, True)))
+        assert not foreign_in(
+            feature_name(SPANISH, feature) + " " + condition(SPANISH, Condition(feature, *bounds, True))
+        )
 
 
 @pytest.mark.parametrize("sensor", [True, False])
 def test_the_report(sensor):
     events = simulate(8, seed=1, sensor_minutes=15) if sensor else readings(8, (60, 200), MONDAY, Kind.FINGERSTICK, 300)
     contents = Contents("Ana", History.of(events), MONDAY + 4 * DAY, MONDAY + 8 * DAY, daily_pages=not sensor)
-    text = words_of(rendering.html(VOICE, contents))
+    text = words_of(rendering.html(SPANISH, contents))
     assert "Informe de glucosa" in text
     assert not foreign_in(text)
 
@@ -125,14 +127,14 @@ def test_why_a_file_was_refused_is_said_in_spanish_after_crossing_from_another_p
         read(data)
     error = pickle.loads(pickle.dumps(refusal.value))
     assert (type(error), str(error)) == (refusal.type, str(refusal.value))
-    assert words in VOICE.explain(error.cause)
-    assert not foreign_in(VOICE.explain(error.cause))
+    assert words in SPANISH.explain(error.cause)
+    assert not foreign_in(SPANISH.explain(error.cause))
     assert foreign_in(str(error))
 
 
 def test_why_a_line_was_skipped():
     parsed = read(b"fecha,glucosa (mmol/L),hidratos\n2026-01-05 10:00,6.1,\n2026-01-05 11:00,6.3,9000\n")
-    summary = import_summary(pickle.loads(pickle.dumps(parsed)), VOICE)
+    summary = import_summary(pickle.loads(pickle.dumps(parsed)), SPANISH)
     assert "línea 3: el valor de hidratos, 9000, no está entre 0 y 2000 gramos" in summary
     assert not foreign_in(summary)
 
@@ -141,4 +143,4 @@ def test_why_a_line_was_skipped():
 def test_a_refused_amount_is_named_as_the_api_names_it_and_in_spanish(kind):
     with pytest.raises(InputError, match=f"^{kind} of -1 is not between") as refusal:
         checked(NOW, kind, -1)
-    assert foreign_in(VOICE.explain(refusal.value.cause)) <= {"mg/dL"}  # the file's value, as it would be stored
+    assert foreign_in(SPANISH.explain(refusal.value.cause)) <= {"mg/dL"}  # the file's value, as it would be stored

@@ -1,7 +1,7 @@
 import pytest
 
 from bot.chat.account.choices import SETTINGS
-from bot.chat.turn import MisunderstoodError
+from bot.chat.context import MisunderstoodError
 from bot.wording.localizer import Localizer
 from core.preferences import Preferences
 from core.units import Unit

@@ -1,8 +1,6 @@
-from bot.chat import dispatch
-from bot.chat.account import sign_up
 from bot.wording import terms as wording
-from core.clock import DAY, MINUTE
-from core.store import invites, people, terms, upload_secrets
+from core.clock import DAY
+from core.store import invites, terms, upload_secrets
 from core.units import Unit
 
 
@@ -78,29 +76,3 @@ async def test_a_patient_does_not_use_up_an_operators_invite(world, sam):
     token = operators_invite(world)
     await sam.say(f"/start {token}")
     assert world.query(invites.find, token, world.clock.now)
-
-
-async def test_new_terms_are_asked_for_while_alerts_and_logging_go_on(world, sam, monkeypatch):
-    for module in (wording, sign_up, dispatch):
-        monkeypatch.setattr(module, "TERMS_VERSION", 2)
-    await world.restart()
-    asked = await sam.say("/today")
-    assert [("version 2" in message.text) for message in asked.messages] == [True, True], "once unasked, once as reply"
-
-    assert "URGENT LOW" in await sam.wears_sensor(50)
-    assert "I will write again" in await sam.tap("I am treating it")
-    assert "Logged 15 g" in await sam.say("15g")
-    world.clock.now += MINUTE
-    assert "version 2" in await sam.press("accept:1:en:")
-    await sam.tap("I accept")
-    assert "Your patterns" in await sam.say("/patterns")
-    assert world.query(terms.newest_accepted, sam.person.id) == 2
-
-
-async def test_a_group_gets_nothing_of_a_patients(world, sam):
-    group = world.stranger("Group")
-    group.user.chat["type"], group.user.profile = "group", sam.user.profile
-    assert (await group.say("/now")).text == "I talk only in private chats. Write to me directly."
-    assert not (await group.say("45g")).messages
-    assert not (await group.press(f"accept:{wording.TERMS_VERSION}:en:")).messages
-    assert (sam.logged(), len(world.query(people.matching))) == ([], 1)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bot.chat.logbook.parser import MOST_AHEAD, MOST_BEHIND, Problem, UnclearError, read
+from bot.chat.logbook.parser import MOST_AHEAD, MOST_BEHIND, ParseProblem, UnclearError, read
 from core.clock import instant_of, local
 from core.events import Kind
 from core.preferences import Preferences
@@ -51,7 +51,7 @@ CARBS, RAPID, LONG, METER = Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.FING
 )
 def test_amounts_are_read_as_people_type_them(text, amounts):
     typed = read(text, SENT, MADRID)
-    assert (typed.amounts, typed.time, typed.loose, typed.doubtful) == (amounts, SENT, [], False)
+    assert (typed.amounts, typed.time, typed.bare_numbers, typed.doubtful) == (amounts, SENT, [], False)
 
 
 @pytest.mark.parametrize(
@@ -81,31 +81,31 @@ def test_amounts_are_read_as_people_type_them(text, amounts):
 )
 def test_times_are_read_on_the_patients_clock(text, wall):
     typed = read(text, SENT, MADRID)
-    assert (f"{local(typed.time, MADRID.zone):%d %H:%M}", typed.amounts, typed.loose) == (wall, {CARBS: 50}, [])
+    assert (f"{local(typed.time, MADRID.zone):%d %H:%M}", typed.amounts, typed.bare_numbers) == (wall, {CARBS: 50}, [])
 
 
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        ("hello", Problem.NOTHING),
-        ("good night", Problem.NOTHING),
-        ("45g " * 100, Problem.NOTHING),
-        ("-5g", Problem.NUMBER),
-        ("4-5u", Problem.NUMBER),
-        ("1,000g", Problem.NUMBER),
-        ("1/2 u", Problem.NUMBER),
-        ("4½u", Problem.NUMBER),
-        ("2x20g", Problem.NUMBER),
-        ("45g at 25:00", Problem.TIME),
-        ("45g yesterday", Problem.TIME),
-        ("4u this morning", Problem.TIME),
-        ("4u anoche", Problem.TIME),
-        ("45g 20 min", Problem.TIME),
-        ("45g at 13:00 4u at 12:45", Problem.TIME),
-        ("45g 90 hours ago", Problem.TIME_TOO_FAR),
-        ("bg 100 in 10 min", Problem.TIME_TOO_FAR),
-        ("20g 30g", Problem.TWICE),
-        ("4u lantus 20u", Problem.WHICH_INSULIN),
+        ("hello", ParseProblem.NOTHING),
+        ("good night", ParseProblem.NOTHING),
+        ("45g " * 100, ParseProblem.NOTHING),
+        ("-5g", ParseProblem.NUMBER),
+        ("4-5u", ParseProblem.NUMBER),
+        ("1,000g", ParseProblem.NUMBER),
+        ("1/2 u", ParseProblem.NUMBER),
+        ("4½u", ParseProblem.NUMBER),
+        ("2x20g", ParseProblem.NUMBER),
+        ("45g at 25:00", ParseProblem.TIME),
+        ("45g yesterday", ParseProblem.TIME),
+        ("4u this morning", ParseProblem.TIME),
+        ("4u anoche", ParseProblem.TIME),
+        ("45g 20 min", ParseProblem.TIME),
+        ("45g at 13:00 4u at 12:45", ParseProblem.TIME),
+        ("45g 90 hours ago", ParseProblem.TIME_TOO_FAR),
+        ("bg 100 in 10 min", ParseProblem.TIME_TOO_FAR),
+        ("20g 30g", ParseProblem.TWICE),
+        ("4u lantus 20u", ParseProblem.WHICH_INSULIN),
     ],
 )
 def test_what_could_be_misread_is_refused(text, problem):
@@ -125,7 +125,7 @@ def test_a_bare_number_takes_the_kind_of_the_command_and_the_patients_unit():
     assert read("long", SENT, MADRID, RAPID).amounts == {LONG: None}
     assert read("5.8", SENT, Preferences(unit=Unit.MMOL_L), METER).amounts == {METER: 104.5}
     assert read("LO", SENT, MADRID, METER).amounts == {METER: 20}
-    assert read("45", SENT, MADRID).loose == [45]
+    assert read("45", SENT, MADRID).bare_numbers == [45]
 
 
 def test_a_serving_is_the_patients_own():
@@ -162,5 +162,5 @@ WORDS = [
 def test_any_text_gives_an_entry_or_a_named_problem(parts, default):
     with suppress(UnclearError):
         typed = read("".join(parts), SENT, MADRID, default)
-        assert typed.amounts or typed.loose
+        assert typed.amounts or typed.bare_numbers
         assert -MOST_BEHIND <= typed.time - SENT <= MOST_AHEAD

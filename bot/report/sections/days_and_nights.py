@@ -1,4 +1,4 @@
-"""How the period went: time in ranges from day to day, and the nights."""
+"""The section on time in ranges from day to day, dawn rises and rebounds."""
 
 from statistics import median
 
@@ -27,16 +27,16 @@ def section(localizer: Localizer, contents: Contents) -> Section:
 
 def _trend(localizer: Localizer, contents: Contents) -> Part:
     history, step = contents.history, 1 if contents.days <= MOST_DAILY_COLUMNS else 7
-    stretches = []
+    periods = []
     for day in contents.calendar[::step]:
         metrics = measure(history.glucose, midnight(day, history.zone), midnight(day + step, history.zone))
-        stretches.append((day, metrics if metrics and metrics.wear >= LEAST_WEAR_FOR_A_COLUMN else None))
+        periods.append((day, metrics if metrics and metrics.wear >= LEAST_WEAR_FOR_A_COLUMN else None))
     title = localizer.say("Time in ranges, day by day") if step == 1 else localizer.say("Time in ranges, week by week")
     note = localizer.say(
         "Colours are as on page one, and a figure is the percentage in range. "
         "A column is missing where the sensor saw less than a quarter of the time."
     )
-    return Part(title, picture=Picture(trend_svg(localizer, stretches), title), note=note)
+    return Part(title, picture=Picture(trend_svg(localizer, periods), title), note=note)
 
 
 def _dawn(localizer: Localizer, contents: Contents) -> Part:

@@ -2,10 +2,9 @@ import asyncio
 
 import pytest
 
-from bot import chat
 from bot.chat import routes
-from bot.services import TelegramAccess
 from bot.telegram import client, polling
+from bot.telegram.account import TelegramAccess
 from core.errors import InputError
 from core.store import people
 
@@ -23,7 +22,7 @@ class Stuck:
 
 async def test_a_refused_token_is_named_and_not_quoted(world):
     with pytest.raises(InputError, match="GLYCAST_TELEGRAM_TOKEN") as refusal:
-        await chat.run(world.services, TelegramAccess("2:wrong", world.telegram.access.url))
+        await polling.run_chat(world.services, TelegramAccess("2:wrong", world.telegram.access.url))
     assert "wrong" not in str(refusal.value)
 
 

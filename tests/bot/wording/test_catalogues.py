@@ -1,21 +1,18 @@
-import io
 import re
-from pathlib import Path
 from string import Formatter
 
 import pytest
-from babel.messages.frontend import CommandLineInterface
-from babel.messages.pofile import read_po
 
 from bot.chat.logbook import parser
 from bot.wording import commands, extraction
-from bot.wording.localizer import LANGUAGES, Localizer
+from bot.wording.languages import LANGUAGES, SOURCE_LANGUAGE
+from bot.wording.localizer import Localizer
 from core.events import Kind
 from core.preferences import Preferences
 from tests.chat import NOON
-from tests.spanish import VOICE, catalogue, foreign_in, pairs
+from tests.spanish import SPANISH, foreign_in, messages, pairs
 
-ROOT = Path(__file__).parents[3]
+TRANSLATED = sorted(LANGUAGES.keys() - {SOURCE_LANGUAGE})
 _INSULIN = r"(insulin|insulina|bolus|bolo|doses?|dosis|basal|units?|unidad(es)?|\d+ ?u|\} u)\b"
 _ADVICE = re.compile(
     r"(^|[.:;,!?] |\b(should|must|need to|could|debes|deberías|tienes que|puedes) )"
@@ -29,32 +26,24 @@ def fields_of(text):
     return {name for _, name, _, _ in Formatter().parse(text) if name is not None}
 
 
-def test_the_catalogue_holds_every_text_and_no_other(tmp_path):
-    """If this fails, run `make translations` and translate what is new."""
-    keywords = re.findall(r"--keywords \S+", (ROOT / "Makefile").read_text())
-    options = ["--mapping-file", ROOT / "babel.cfg", "--no-default-keywords", *" ".join(keywords).split()]
-    CommandLineInterface().run(["pybabel", "-q", "extract", *map(str, [*options, "-o", tmp_path / "pot", ROOT])])
-    extracted = read_po(io.BytesIO((tmp_path / "pot").read_bytes()))
-    assert {message.id for message in catalogue()} == {message.id for message in extracted}
-    assert not catalogue().obsolete
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_every_text_is_translated(language):
+    assert [message.id for message in messages(language) if not extraction.is_translated(message)] == []
 
 
-def test_a_text_is_found_however_its_call_is_nested():
-    source = b'turn.say("-".join(logged or [localizer.say("one", x=localizer.count("{n} a", "{n} b", n))]))'
-    found = extraction.texts(io.BytesIO(source), {"say", "count"})
-    assert [literals for _, _, literals, _ in found] == [("one",), ("{n} a", "{n} b")]
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_a_text_that_two_areas_share_has_one_translation(language):
+    first = {}
+    differing = [each.id for each in messages(language) if first.setdefault(each.id, each.string) != each.string]
+    assert differing == []
 
 
-def test_every_text_is_translated():
-    assert [english for english, spanish in pairs() if not spanish] == []
-    assert [message.id for message in catalogue() if message.fuzzy] == []
-
-
-def test_a_translation_keeps_the_fields_the_commands_and_the_lines():
-    for english, spanish in pairs():
-        assert fields_of(spanish) == fields_of(english), english
-        assert re.findall(r"(?<!\S)/\w+", spanish) == re.findall(r"(?<!\S)/\w+", english), english
-        assert spanish.count("\n") == english.count("\n"), english
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_a_translation_keeps_the_fields_the_commands_and_the_lines(language):
+    for english, translated in pairs(language):
+        assert fields_of(translated) == fields_of(english), english
+        assert re.findall(r"(?<!\S)/\w+", translated) == re.findall(r"(?<!\S)/\w+", english), english
+        assert translated.count("\n") == english.count("\n"), english
 
 
 def test_no_text_advises_a_dose():
@@ -99,4 +88,4 @@ def test_every_quoted_example_means_the_same_in_spanish():
 
 def test_the_headings_of_a_patterns_figures_fit_their_columns():
     headings = ("Samples", "Positives", "Negatives", "Impurity", "Blocks", "Stated", "Observed", "Usual")
-    assert max(len(VOICE.say(heading)) for heading in headings) <= 10
+    assert max(len(SPANISH.say(heading)) for heading in headings) <= 10

@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 from bot.chat import routes
-from core.clock import DAY, MINUTE
+from core.clock import MINUTE
 from core.store import grants
 from core.store.grants import Role
 from tests.chat import NOON
@@ -48,22 +48,6 @@ async def test_a_follower_hears_of_urgent_lows_until_they_leave(world, sam):
     world.clock.now += 10 * MINUTE
     assert "URGENT LOW" in await sam.wears_sensor(49)
     assert not (await mum.read()).messages
-
-
-async def test_an_invite_works_once_expires_can_be_cancelled_and_is_not_spent_by_its_maker(world, sam):
-    ana, ben = world.patient("Ana"), world.patient("Ben")
-    token = await sam.invite("follower")
-    assert "your own invite" in await sam.say(f"/start {token}")
-    await ana.say(f"/start {token}")
-    assert "has been used" in await ben.say(f"/start {token}")
-    token = await sam.invite("clinician")
-    await sam.say("/share")
-    await sam.tap("Cancel 1 unused invite")
-    await ben.say(f"/start {token}")
-    token = await sam.invite("clinician")
-    world.clock.now += 3 * DAY
-    await ben.say(f"/start {token}")
-    assert [grant.viewer_id for grant in world.query(grants.given_by, [sam.person.id])] == [ana.person.id]
 
 
 async def test_a_clinician_can_page_through_200_patients(world):

@@ -21,7 +21,7 @@ LONGEST_FIELD = 500
 
 
 class Notice(Struct, frozen=True):
-    """What became of a form, shown once at the top of its section."""
+    """The result of a form, shown once at the top of its section."""
 
     section: str
     lines: Sequence[str]
@@ -29,7 +29,7 @@ class Notice(Struct, frozen=True):
 
 
 @dataclass(frozen=True)
-class Visit:
+class PageRequest:
     services: Services
     access: Access
     session: str
@@ -51,13 +51,13 @@ class Visit:
 
     def text(self, name: str) -> str:
         value = self.fields.get(name)
-        return storable(value) if isinstance(value, str) else ""
+        return storable_text(value) if isinstance(value, str) else ""
 
     def render(self, name: str, /, **fields: object) -> web.Response:
         return self.pages.render(name, 200, csrf=self.csrf, **fields)
 
     async def done(self, section: str, *lines: str, is_error: bool = False) -> web.Response:
-        """Back to the page, so that reloading it sends no form again."""
+        """Store a notice and redirect to the page, so that reloading it does not send the form again."""
         notice = msgspec.json.encode(Notice(section, lines, is_error)).decode()
         await self.services.db.change(web_sessions.leave_notice, self.session, notice)
         return self.pages.redirect(f"#{section}")
@@ -65,7 +65,7 @@ class Visit:
     async def refused(self, section: str, *lines: str) -> web.Response:
         return await self.done(section, *lines, is_error=True)
 
-    async def prefer(self, **changes: object) -> None:
+    async def set_preferences(self, **changes: object) -> None:
         def change(connection: Connection) -> None:
             states.lock(connection, [self.patient.id])  # the chat may be changing another preference
             if current := people.by_id(connection, self.patient.id):
@@ -76,5 +76,5 @@ class Visit:
         await self.services.db.change(change)
 
 
-def storable(text: str) -> str:
+def storable_text(text: str) -> str:
     return text[:LONGEST_FIELD].encode(errors="replace").decode().replace("\0", "")

@@ -1,0 +1,37 @@
+"""/help, /cancel, and the answers to unknown commands and outdated buttons."""
+
+import re
+from difflib import get_close_matches
+
+from bot.chat.context import ChatContext
+from bot.wording import commands
+
+
+def split_command(text: str) -> tuple[str | None, str]:
+    """The command, if the text starts with one, and the rest."""
+    match = re.fullmatch(r"/([a-z_]+)(?:@\w+)?\s*(.*)", text, re.DOTALL | re.IGNORECASE)
+    return (match[1].lower(), match[2]) if match else (None, text)
+
+
+async def show_help(chat: ChatContext, _text: str = "") -> None:
+    await chat.say(commands.guest_help(chat.localizer) if chat.sign_up.guest else commands.patient_help(chat.localizer))
+
+
+async def unknown_command(chat: ChatContext, _text: str) -> None:
+    command, _ = split_command(chat.incoming.text)
+    if meant := get_close_matches(command or "", list(commands.menu(chat.localizer)), 1):
+        await chat.say(chat.localizer.say("I do not know that command. Did you mean /{command}?", command=meant[0]))
+    else:
+        await chat.say(chat.localizer.say("I do not know that command. /help lists them all."))
+
+
+async def cancel(chat: ChatContext, _text: str = "") -> None:
+    await chat.show(chat.localizer.say("Cancelled. Nothing was changed."))
+
+
+async def stale_button(chat: ChatContext) -> None:
+    await chat.say(chat.localizer.say("That button no longer works. /help shows what I can do."))
+
+
+async def ignore(_turn: ChatContext) -> None:
+    """Editing an old command does not run it again."""

@@ -1,0 +1,79 @@
+"""/share: the list of who has access to whose data, with the buttons that change it."""
+
+from bot.chat.context import ChatContext
+from bot.chat.sharing.connections import ROLE_NAMES, connections_of
+from bot.posts import Button
+from bot.wording.localizer import Localizer
+from core.clock import local
+from core.store import invites
+from core.store.grants import Grant, Role
+from core.store.people import Person
+
+ROWS_A_PAGE = 10
+
+
+async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news: str = "") -> None:
+    localizer, me = chat.localizer, chat.person.id
+    access = await chat.services.db.query(connections_of, me)
+    first = min(page, max(len(access) - 1, 0) // ROWS_A_PAGE) * ROWS_A_PAGE
+    lines, rows, heading = [news] if news else [], [], ""
+    if not chat.sign_up.guest and not any(grant.patient_id == me for grant, _ in access):
+        lines += ["", localizer.say("Nobody else can see your data.")]
+    for grant, other in access[first : first + ROWS_A_PAGE]:
+        title, button = (
+            localizer.say("Shared with you:"),
+            Button(localizer.say("Leave {name}", name=other.name), f"leave:{other.id}"),
+        )
+        if grant.patient_id == me:
+            title, button = (
+                localizer.say("You share with:"),
+                Button(localizer.say("Remove {name}", name=other.name), f"revoke:{other.id}"),
+            )
+        lines += [] if title == heading else ["", heading := title]
+        lines.append(_describe_grant(localizer, grant, other))
+        rows += [] if [button] in rows else [[button]]
+    if len(access) > ROWS_A_PAGE:
+        more = first + ROWS_A_PAGE < len(access)
+        rows.append(
+            [
+                Button(
+                    localizer.say("Next →") if more else localizer.say("← Back"),
+                    f"share:{more and first // ROWS_A_PAGE + 1:d}",
+                )
+            ]
+        )
+    if chat.sign_up.guest:
+        lines += [] if access else ["", localizer.say("Nobody shares their data with you.")]
+    else:
+        lines += [
+            "",
+            localizer.say(
+                "A clinician gets a weekly summary and your reports. A follower, such as a parent, is told of urgent "
+                "lows and lost readings."
+            ),
+        ]
+        rows.append(
+            [
+                Button(localizer.say("Invite a clinician"), f"invite:{Role.CLINICIAN}"),
+                Button(localizer.say("Invite a follower"), f"invite:{Role.FOLLOWER}"),
+            ]
+        )
+        if waiting := await chat.services.db.query(invites.count_open, me, chat.now):
+            rows.append(
+                [Button(localizer.count("Cancel {n} unused invite", "Cancel {n} unused invites", waiting), "uninvite")]
+            )
+    await chat.show("\n".join(lines).strip(), rows)
+
+
+async def show_page(chat: ChatContext, page: str) -> None:
+    await show_overview(chat, page=int(page))
+
+
+def _describe_grant(localizer: Localizer, held: Grant, other: Person) -> str:
+    since, role = localizer.date(local(held.granted_at, localizer.zone).date()), localizer.say(ROLE_NAMES[held.role])
+    if held.patient_id == other.id:
+        return "• " + localizer.say(
+            "{name}: you have been their {role} since {date}", name=other.name, role=role, date=since
+        )
+    line = "• " + localizer.say("{name}, {role} since {date}", name=other.name, role=role, date=since)
+    return line + " " + localizer.say("(has blocked me, so gets nothing)") if other.blocked else line

@@ -1,0 +1,44 @@
+"""The interface between the sender and a messaging service, and the errors that a send can end in."""
+
+from typing import Protocol
+
+from bot.posts import Post
+from core.store.people import Person
+
+
+class ChannelError(Exception):
+    """A request to a messaging service failed. Unless it is `permanent`, the same request may work later.
+
+    The message names the kind of failure and is safe to log. `reason` is stored with a dropped outbox message, and may
+    quote the service's answer, so it is never logged.
+    """
+
+    def __init__(self, message: str, *, permanent: bool = False, reason: str | None = None) -> None:
+        super().__init__(message)
+        self.permanent = permanent
+        self.reason = reason or message
+
+
+class RateLimitedError(ChannelError):
+    """The service asked for a pause in all sending."""
+
+    def __init__(self, retry_after_seconds: float) -> None:
+        super().__init__("rate limited")
+        self.retry_after_seconds = retry_after_seconds
+
+
+class BlockedError(ChannelError):
+    """The recipient refuses all messages, so later ones would fail too."""
+
+    def __init__(self) -> None:
+        super().__init__("blocked by the recipient", permanent=True)
+
+
+class Channel(Protocol):
+    """A messaging service, with the rate limits that the sender must keep to."""
+
+    messages_a_second: int
+    seconds_between_messages: float  # to one recipient
+
+    async def send(self, recipient: Person, post: Post, attachment: bytes | None) -> None:
+        """Try once. Return when the service has accepted the post, or raise ChannelError."""

@@ -1,0 +1,10 @@
+"""Typed text in the form that it is matched in."""
+
+import re
+import unicodedata
+
+
+def normalize(text: str) -> str:
+    """In lower case, without accents, and with single spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold()).replace("\N{FRACTION SLASH}", "/")
+    return re.sub(r"[^\S\n]+", " ", "".join(each for each in letters if not unicodedata.combining(each))).strip()
