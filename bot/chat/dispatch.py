@@ -47,10 +47,8 @@ class Dispatcher:
         anonymous = AnonymousChatContext(self._services, self._client, incoming, self._services.clock())
         if not incoming.private:
             if incoming.text.startswith("/") and not incoming.tap_id:
-                await _report_failure_of(
-                    anonymous,
-                    anonymous.say(anonymous.localizer.say("I talk only in private chats. Write to me directly.")),
-                )
+                refusal = anonymous.localizer.say("I talk only in private chats. Write to me directly.")
+                await _report_failure_of(anonymous, anonymous.say(refusal))
             return
         async with self._order.setdefault(incoming.chat_id, asyncio.Lock()):
             anonymous.now = self._services.clock()

@@ -16,32 +16,27 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
     localizer, me = chat.localizer, chat.person.id
     access = await chat.services.db.query(connections_of, me)
     first = min(page, max(len(access) - 1, 0) // ROWS_A_PAGE) * ROWS_A_PAGE
-    lines, rows, heading = [news] if news else [], [], ""
+    lines, heading = [news] if news else [], ""
+    rows: list[list[Button]] = []
     if not chat.sign_up.guest and not any(grant.patient_id == me for grant, _ in access):
         lines += ["", localizer.say("Nobody else can see your data.")]
     for grant, other in access[first : first + ROWS_A_PAGE]:
-        title, button = (
-            localizer.say("Shared with you:"),
-            Button(localizer.say("Leave {name}", name=other.name), f"leave:{other.id}"),
-        )
         if grant.patient_id == me:
-            title, button = (
-                localizer.say("You share with:"),
-                Button(localizer.say("Remove {name}", name=other.name), f"revoke:{other.id}"),
-            )
-        lines += [] if title == heading else ["", heading := title]
+            title = localizer.say("You share with:")
+            button = Button(localizer.say("Remove {name}", name=other.name), f"revoke:{other.id}")
+        else:
+            title = localizer.say("Shared with you:")
+            button = Button(localizer.say("Leave {name}", name=other.name), f"leave:{other.id}")
+        if title != heading:
+            heading = title
+            lines += ["", heading]
         lines.append(_describe_grant(localizer, grant, other))
-        rows += [] if [button] in rows else [[button]]
-    if len(access) > ROWS_A_PAGE:
-        more = first + ROWS_A_PAGE < len(access)
-        rows.append(
-            [
-                Button(
-                    localizer.say("Next →") if more else localizer.say("← Back"),
-                    f"share:{more and first // ROWS_A_PAGE + 1:d}",
-                )
-            ]
-        )
+        if [button] not in rows:  # one person can hold both roles
+            rows.append([button])
+    if first + ROWS_A_PAGE < len(access):
+        rows.append([Button(localizer.say("Next →"), f"share:{first // ROWS_A_PAGE + 1}")])
+    elif len(access) > ROWS_A_PAGE:
+        rows.append([Button(localizer.say("← Back"), "share:0")])
     if chat.sign_up.guest:
         lines += [] if access else ["", localizer.say("Nobody shares their data with you.")]
     else:

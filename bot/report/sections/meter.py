@@ -2,6 +2,8 @@
 
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from bot.charts.period import scatter_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, FirstPage, Part, Picture, RangeRow, Table
@@ -79,7 +81,7 @@ def _rows_by_time_of_day(localizer: Localizer, readings: Series, zone: ZoneInfo)
     starts = range(0, 24, HOURS_A_ROW)
     periods = pd.cut(pd.Series(wall(readings.time, zone) % DAY // HOUR), [*starts, 24], right=False)
     groups = pd.Series(readings.value).groupby(periods, observed=False)  # a period without readings keeps its row
-    return [_row(localizer, start, mg_dl.to_numpy()) for start, (_, mg_dl) in zip(starts, groups, strict=True)]
+    return [_row(localizer, start, np.asarray(mg_dl)) for start, (_, mg_dl) in zip(starts, groups, strict=True)]
 
 
 def _row(localizer: Localizer, start_hour: int, mg_dl: Floats) -> list[str]:

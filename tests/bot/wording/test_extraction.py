@@ -53,6 +53,6 @@ def test_updating_with_nothing_new_changes_no_byte(locales, templates):
 
 
 def test_a_text_is_found_however_its_call_is_nested():
-    source = b'turn.say("-".join(logged or [localizer.say("one", x=localizer.count("{n} a", "{n} b", n))]))'
+    source = b'chat.say("-".join(logged or [localizer.say("one", x=localizer.count("{n} a", "{n} b", n))]))'
     found = extraction.python_texts(io.BytesIO(source), {"say", "count"})
     assert [literals for _, _, literals, _ in found] == [("one",), ("{n} a", "{n} b")]
