@@ -145,3 +145,48 @@ def test_a_status_code_is_not_a_low_but_39_is(timeline):
         document = {"type": "sgv", "sgv": sgv, "date": instant(5 * step) * 1000}
         timeline.at(5 * step).send(*map(Entry.of, entry_events(document)))
     assert timeline.sent() == [(20, "urgent_low")]
+
+
+@pytest.mark.parametrize(("mg_dl", "topic"), [(62, "low"), (50, "urgent_low")])
+def test_undoing_the_reading_that_ended_a_low_resumes_it_without_a_new_first_alert(timeline, mg_dl, topic):
+    timeline.reading(mg_dl).at(2).reading(144, kind=Kind.FINGERSTICK, ref="typo").at(3).send(retract=("typo",))
+    assert timeline.at(5).reading(mg_dl).minutes_of(topic) == [0]
+    assert timeline.state.alert_state.low.start == instant(0)
+
+
+def test_deleting_a_meal_leaves_a_low_as_it_is(timeline):
+    timeline.reading(30, kind=Kind.CARBS, ref="meal").readings(65, 72).send(retract=("meal",))
+    assert timeline.at(10).reading(66).sent() == [(0, "low")]
+
+
+def test_deleting_an_event_of_someone_with_no_readings_does_nothing(timeline):
+    assert timeline.reading(30, kind=Kind.CARBS, ref="meal").send(retract=("meal",)).alerts() == []
+
+
+@pytest.mark.parametrize(("minutes_old", "assessed"), [(20, True), (21, False)])
+def test_only_a_reading_up_to_20_minutes_old_is_assessed_or_alerted_on(minutes_old, assessed):
+    event = Event(START - minutes_old * MINUTE, Kind.GLUCOSE, 50)
+    decisions = process(new_state(), Models(shipped()), [Arrival(START, [event])], START)
+    assert decisions.assessments[0].moments.tolist() == [event.time] * assessed
+    assert [alert.topic for alert in decisions.alerts] == ["urgent_low"] * assessed
+
+
+@pytest.mark.parametrize(("kind", "value"), [(Kind.CARBS, 30), (Kind.GLUCOSE, 150)])
+def test_an_older_event_in_the_same_batch_does_not_hide_a_low(timeline, kind, value):
+    timeline.send(Entry(instant(-60), kind, value), Entry(instant(0), Kind.GLUCOSE, 50))
+    assert timeline.sent() == [(0, "urgent_low")]
+
+
+def test_a_fingerstick_in_the_same_second_as_a_sensor_reading_counts(timeline):
+    assert timeline.reading(120).reading(50, kind=Kind.FINGERSTICK).sent() == [(0, "urgent_low")]
+
+
+@pytest.mark.parametrize(("kind", "value"), [(Kind.GLUCOSE, 53), (Kind.CARBS, 60)])
+def test_a_late_event_that_shows_no_recovery_leaves_an_urgent_low_repeating(timeline, kind, value):
+    timeline.reading(45).at(45).reading(value, stamped=20, kind=kind).at(75)
+    assert timeline.minutes_of("urgent_low") == [0, 10, 20, 30, 40, 50, 60]
+
+
+def test_a_late_reading_of_54_ends_an_urgent_low_and_the_next_one_is_announced(timeline):
+    timeline.reading(45).at(45).reading(54, stamped=20).at(55).reading(48)
+    assert timeline.minutes_of("urgent_low") == [0, 10, 20, 30, 40, 55]

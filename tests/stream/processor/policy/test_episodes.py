@@ -20,3 +20,13 @@ def test_hovering_around_the_limit_is_one_episode(timeline, every):
 
 def test_the_low_alert_is_armed_again_past_the_margin(timeline):
     assert timeline.readings(69, 72, 80, 69).sent() == [(0, "low"), (10, "recovered"), (15, "low")]
+
+
+def test_half_an_hour_within_the_limit_ends_a_low_even_inside_the_margin(timeline):
+    assert timeline.readings(65, *range(71, 80)).sent() == [(0, "low"), (35, "recovered")]
+
+
+@pytest.mark.parametrize(("gap", "highs"), [(120, [120]), (121, [])])
+def test_a_high_lasts_through_a_gap_of_up_to_two_hours(timeline, gap, highs):
+    timeline.reading(300, kind=Kind.FINGERSTICK).at(gap).reading(300, kind=Kind.FINGERSTICK)
+    assert timeline.minutes_of("high") == highs

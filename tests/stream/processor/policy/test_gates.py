@@ -40,3 +40,8 @@ def test_a_snoozed_high_never_hides_a_low(timeline):
     timeline.reading(250).snooze(Topic.HIGH, 90)
     timeline.readings(200, 150, 100, 60, start=15, every=15)
     assert timeline.sent() == [(60, "low")]
+
+
+def test_quiet_hours_are_on_the_patients_own_clock():
+    timeline = Timeline(quiet_minutes=NIGHT, timezone="Asia/Tokyo")  # where it is noon
+    assert timeline.readings(*range(250, 255), every=15).sent() == [(60, "high")]

@@ -1,7 +1,8 @@
 import pytest
 
 from core.events import Kind
-from tests.timeline import Timeline
+from stream.processor.topics import Level, Reading, Recovery, Topic
+from tests.timeline import Timeline, instant
 
 
 def test_an_urgent_low_repeats_until_it_is_over():
@@ -79,3 +80,45 @@ def test_a_flat_low_still_alerts(timeline):
     sent = timeline.readings(*[62] * 11, every=15).sent()
     assert [minute for minute, topic in sent if topic == "low"] == [0, 30, 60, 90, 120, 150]
     assert (120, "sensor_stuck") in sent
+
+
+@pytest.mark.parametrize(("meter", "topics"), [(69, ["low"]), (70, ["low", "recovered"])])
+def test_only_a_fingerstick_under_the_limit_keeps_the_sensor_from_ending_a_low(timeline, meter, topics):
+    timeline.reading(65).at(5).reading(meter, kind=Kind.FINGERSTICK).at(10).reading(100)
+    assert [topic for _, topic in timeline.sent()] == topics
+
+
+def test_only_the_latest_fingerstick_keeps_the_sensor_from_ending_a_low(timeline):
+    timeline.reading(60, kind=Kind.FINGERSTICK).at(5).reading(75, kind=Kind.FINGERSTICK).at(10).reading(100)
+    assert timeline.sent() == [(0, "low"), (10, "recovered")]
+
+
+@pytest.mark.parametrize(("last", "lows"), [(61, [0, 30]), (61.5, [0])])
+def test_a_low_is_not_repeated_while_it_rises_by_three_tenths_a_minute(timeline, last, lows):
+    assert timeline.readings(*[60] * 6, last).minutes_of("low") == lows
+
+
+@pytest.mark.parametrize(("mg_dl", "repeated_at"), [(65, 45), (64, 30)])
+def test_a_shallow_dip_repeats_a_low_only_once_it_has_lasted_15_minutes(timeline, mg_dl, repeated_at):
+    assert timeline.readings(*[66] * 5, 72, *[mg_dl] * 4).minutes_of("low") == [0, repeated_at]
+
+
+def test_a_reading_at_the_limit_is_not_low_and_54_is_not_urgent(timeline):
+    assert timeline.readings(70, 54).sent() == [(5, "low")]
+
+
+def test_an_urgent_low_names_its_reading_and_start_and_the_recovery_the_reading_that_ended_it(timeline):
+    _, urgent, recovery = timeline.readings(65, 50, 90).alerts()
+    assert urgent.detail == Level(Reading(instant(5), 50), since=instant(0), mg_dl_per_minute=-3)
+    assert recovery.detail == Recovery(Topic.LOW, Reading(instant(10), 90))
+
+
+@pytest.mark.parametrize(("minute", "recovered"), [(60, [60]), (61, [])])
+def test_the_end_of_a_low_is_announced_only_within_an_hour_of_its_last_reading(timeline, minute, recovered):
+    timeline.reading(60, kind=Kind.FINGERSTICK).at(minute).reading(100, kind=Kind.FINGERSTICK)
+    assert timeline.minutes_of("recovered") == recovered
+
+
+def test_the_end_of_a_low_that_was_never_announced_is_not_announced(timeline):
+    timeline.snooze(Topic.LOW, 30)
+    assert timeline.readings(60, 100).sent() == []

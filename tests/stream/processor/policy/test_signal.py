@@ -2,7 +2,7 @@ import pytest
 
 from core.events import Kind
 from stream.engine.envelope import Entry
-from stream.processor.topics import Topic
+from stream.processor.topics import Level, Reading, Recovery, Silence, Topic
 from tests.timeline import Timeline, instant
 
 
@@ -61,3 +61,26 @@ def test_silence_is_announced_once_by_a_timer_and_the_old_value_is_not_repeated(
 
 def test_one_value_for_two_hours_is_a_stuck_sensor(timeline):
     assert timeline.readings(*[123] * 16, every=15).sent() == [(120, "sensor_stuck")]
+
+
+def test_silence_names_the_last_reading_and_the_recovery_the_first_new_one(timeline):
+    silence, recovery = timeline.reading(120, stamped=-2).at(50).reading(130).alerts()
+    assert (silence.detail, recovery.detail) == (
+        Silence(instant(-2)),
+        Recovery(Topic.NO_DATA, Reading(instant(50), 130)),
+    )
+
+
+@pytest.mark.parametrize(("mg_dl", "topic"), [(65, "low"), (50, "urgent_low")])
+def test_readings_that_return_with_a_low_raise_only_the_low(timeline, mg_dl, topic):
+    assert timeline.reading(120).at(50).reading(mg_dl).sent() == [(35, "no_data"), (50, topic)]
+
+
+def test_each_gap_is_announced(timeline):
+    assert timeline.readings(120, 125, every=100).at(200).minutes_of("no_data") == [35, 135]
+
+
+def test_a_stuck_sensor_names_its_value_and_is_announced_again_only_after_it_has_moved(timeline):
+    timeline.readings(*[123] * 20, *[124] * 9, every=15)
+    assert timeline.sent() == [(120, "sensor_stuck"), (420, "sensor_stuck")]
+    assert timeline.alerts()[0].detail == Level(Reading(instant(120), 123), since=instant(0))
