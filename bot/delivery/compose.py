@@ -2,7 +2,7 @@
 
 import msgspec
 
-from bot.delivery.posts import POST_KIND, Button, Post
+from bot.posts import POST_KIND, Button, Post
 from bot.report import clinic
 from bot.services import Services
 from bot.wording.alerts import alert_text, follower_text

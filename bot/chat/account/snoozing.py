@@ -4,9 +4,9 @@ import asyncio
 from collections.abc import Callable
 from typing import TypeVar
 
+from bot.chat.context import ChatContext, Rows, cancel_button, in_rows
 from bot.chat.snapshot import PatientSnapshot
-from bot.chat.turn import Rows, Turn, cancel_button, in_rows
-from bot.delivery.posts import Button
+from bot.posts import Button
 from bot.wording.alerts import topic_name
 from bot.wording.localizer import Localizer
 from core.clock import MINUTE
@@ -22,58 +22,58 @@ SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)
 MOST_DURATIONS = 6
 
 
-async def choose_topic(turn: Turn, _text: str) -> None:
-    localizer, alert_state = turn.localizer, (await PatientSnapshot.of(turn)).state.alert_state
+async def choose_topic(chat: ChatContext, _text: str) -> None:
+    localizer, alert_state = chat.localizer, (await PatientSnapshot.of(chat)).state.alert_state
     snoozed = [
         _snoozed_until_text(localizer, topic, until)
         for topic, until in alert_state.snoozed_until.items()
-        if until > turn.now
+        if until > chat.now
     ]
     latest_first = sorted(OFFERED_TOPICS, key=lambda topic: -alert_state.last_sent(topic))
     rows = in_rows([Button(topic_name(localizer, topic), f"snoozing:{topic}") for topic in latest_first], 2)
     ending = [Button(localizer.say("End all snoozes"), "wake")] if snoozed else []
     lines = [*snoozed, localizer.say("Which alert shall I snooze?"), _urgent_low_reminder(localizer)]
-    await turn.say("\n".join(lines), [*rows, [*ending, cancel_button(localizer)]])
+    await chat.say("\n".join(lines), [*rows, [*ending, cancel_button(localizer)]])
 
 
-async def choose_duration(turn: Turn, topic: str) -> None:
-    await turn.say(*_duration_menu(turn.localizer, Topic(topic)))
+async def choose_duration(chat: ChatContext, topic: str) -> None:
+    await chat.say(*_duration_menu(chat.localizer, Topic(topic)))
 
 
-async def choose_duration_in_place(turn: Turn, topic: str) -> None:
-    await turn.show(*_duration_menu(turn.localizer, Topic(topic)))
+async def choose_duration_in_place(chat: ChatContext, topic: str) -> None:
+    await chat.show(*_duration_menu(chat.localizer, Topic(topic)))
 
 
-async def snooze(turn: Turn, topic_value: str, minutes: str) -> None:
-    localizer, topic = turn.localizer, Topic(topic_value)
-    until = await _amend(turn, lambda alert_state: alert_state.snooze(topic, turn.now, int(minutes) * MINUTE))
-    if until > turn.now:
+async def snooze(chat: ChatContext, topic_value: str, minutes: str) -> None:
+    localizer, topic = chat.localizer, Topic(topic_value)
+    until = await _amend(chat, lambda alert_state: alert_state.snooze(topic, chat.now, int(minutes) * MINUTE))
+    if until > chat.now:
         ending = Button(localizer.say("End snooze"), f"snooze:{topic}:0")
-        await turn.show(
+        await chat.show(
             _snoozed_until_text(localizer, topic, until) + "\n" + _urgent_low_reminder(localizer), [[ending]]
         )
     else:
-        await turn.show(localizer.say("“{topic}” is on again.", topic=topic_name(localizer, topic)))
+        await chat.show(localizer.say("“{topic}” is on again.", topic=topic_name(localizer, topic)))
 
 
-async def end_snoozes(turn: Turn) -> None:
-    await _amend(turn, lambda alert_state: alert_state.snoozed_until.clear())
-    await turn.show(turn.localizer.say("All alerts are on again."))
+async def end_snoozes(chat: ChatContext) -> None:
+    await _amend(chat, lambda alert_state: alert_state.snoozed_until.clear())
+    await chat.show(chat.localizer.say("All alerts are on again."))
 
 
-async def acknowledge(turn: Turn) -> None:
-    await _amend(turn, lambda alert_state: alert_state.acknowledge(turn.now))
-    await turn.say(
-        turn.localizer.say(
+async def acknowledge(chat: ChatContext) -> None:
+    await _amend(chat, lambda alert_state: alert_state.acknowledge(chat.now))
+    await chat.say(
+        chat.localizer.say(
             "Good. I will write again if a reading is still under {limit} in {minutes} minutes.",
-            limit=turn.localizer.glucose(URGENT_LOW_MG_DL),
+            limit=chat.localizer.glucose(URGENT_LOW_MG_DL),
             minutes=ACKNOWLEDGED_FOR // MINUTE,
         )
     )
 
 
-async def _amend(turn: Turn, change: Callable[[AlertState], T]) -> T:
-    return await asyncio.to_thread(turn.services.engine.amend, turn.person.id, turn.now, change)
+async def _amend(chat: ChatContext, change: Callable[[AlertState], T]) -> T:
+    return await asyncio.to_thread(chat.services.engine.amend, chat.person.id, chat.now, change)
 
 
 def _duration_menu(localizer: Localizer, topic: Topic) -> tuple[str, Rows]:
