@@ -2,7 +2,7 @@
 
     python benchmarks/accuracy.py COHORT/cgm/*.csv COHORT/fingerstick/*.csv --out build/accuracy
 
-Patients are sorted by name, and fold k is every third from the k-th. OUT/decisions.jsonl keeps all that was said.
+Patients are sorted by name, and fold k is every third from the k-th. OUT/decisions.jsonl keeps the replay's lines.
 """
 
 import argparse
@@ -29,7 +29,9 @@ def main() -> None:
     out.mkdir(parents=True, exist_ok=True)
 
     def train(folder: Path) -> None:
-        glycast("train-population", *(file for file in files if file not in folds[folder]), "--out", folder)
+        glycast(
+            "train-population", *(file for file in files if file not in folds[folder]), "--out", folder, "--jobs", 1
+        )
 
     with ThreadPoolExecutor() as pool:
         list(pool.map(train, folds))

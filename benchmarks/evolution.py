@@ -3,7 +3,7 @@
     python benchmarks/evolution.py
 
 The baseline is the same search with each rule scored row by row in plain Python. It runs for two generations and is
-scaled up. Exits with 1 if a run takes more CPU time than its target, or if the two searches disagree.
+scaled up. Exits with 1 if a run takes over a minute of CPU time, or if the two searches disagree.
 """
 
 import sys
@@ -19,7 +19,7 @@ from models.low_soon.grammar import Grammar
 from models.low_soon.rule import OPERATORS, RELATIONS, Expression, Rule
 from models.low_soon.terms import TERMS, classes, read_terms
 
-TARGET_SECONDS = 60
+MOST_CPU_SECONDS = 60
 ROWS = 4000  # the most that a rule is ever evolved on
 BASELINE_GENERATIONS = 2
 ARITHMETIC = {
@@ -71,7 +71,7 @@ def main() -> int:
         baseline = (time.process_time() - middle) * (GENERATIONS + 1) / (BASELINE_GENERATIONS + 1)
         print(f"{name:<10}{middle - start:>8.1f}{baseline:>12.0f}{best:>9.3f}", flush=True)
         agree = plain == evolve_rule(terms, low, dynamic=dynamic, generations=BASELINE_GENERATIONS)
-        passed &= agree and middle - start <= TARGET_SECONDS
+        passed &= agree and middle - start <= MOST_CPU_SECONDS
     return 0 if passed else 1
 
 

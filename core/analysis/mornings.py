@@ -7,11 +7,12 @@ from core.analysis import episodes
 from core.analysis.blocks import meal_times
 from core.analysis.episodes import Episode
 from core.analysis.metrics import measure
+from core.analysis.risk import LEAST_OBSERVED_SHARE
 from core.arrays import Ints
 from core.clock import DAY, HOUR, MINUTE, at_minute, midnight, wall
 from core.events import Kind
 from core.history import History
-from core.series import Series
+from core.series import FRESH_FOR, Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
 DAWN_RISE_MG_DL = 20
@@ -22,12 +23,10 @@ NIGHT_ENDS_MINUTE = 6 * 60
 REBOUND_WITHIN = 4 * HOUR
 TREATED_WITHIN = 30 * MINUTE  # food this near to a low is its treatment, and not breakfast
 LEAST_WATCHED = HOUR  # after a low, to say that no high followed
-LEAST_SEEN = 0.7
-FRESH_WITHIN = 20 * MINUTE
 
 
 class Dawn(Struct, frozen=True):
-    """Of a night with no low and no logged food: from its lowest reading to the last one before breakfast."""
+    """The rise from a night's lowest reading to its last before breakfast, on a night with no low and no food."""
 
     day: int
     rise_mg_dl: float
@@ -51,13 +50,13 @@ class NightLow(Struct, frozen=True):
 
 
 def dawns(history: History) -> list[Dawn]:
-    """For the nights on which a dawn rise could be told from other rises."""
+    """One Dawn for each night on which a dawn rise could be told from other rises."""
     meals, marks, found = meal_times(history), _meals_and_boluses(history), []
     for day in np.unique(wall(history.glucose.time, history.zone) // DAY).tolist():
         start, (earliest, latest, _) = midnight(day, history.zone), _morning(history, day)
         waking = _first(marks, earliest, latest)
         night = history.glucose.between(start, waking + 1)
-        if not _seen(night, start, waking + 1) or waking - night.time[-1] > FRESH_WITHIN:
+        if not _is_observed(night, start, waking + 1) or waking - night.time[-1] > FRESH_FOR:
             continue
         if night.value.min() >= LOW_MG_DL and _first(meals, start, earliest) == earliest:
             found.append(Dawn(day, float(night.value[-1] - night.value.min())))
@@ -65,7 +64,7 @@ def dawns(history: History) -> list[Dawn]:
 
 
 def night_lows(history: History) -> list[NightLow]:
-    """One for each night on which a low episode was under way between midnight and six."""
+    """One NightLow for each night on which a low episode was under way between midnight and six."""
     last_of_night: dict[int, Episode] = {}
     for low in episodes.consensus_lows(history.glucose):
         for day in (wall(np.array([low.start, low.end - 1]), history.zone) // DAY).tolist():
@@ -77,7 +76,7 @@ def night_lows(history: History) -> list[NightLow]:
         breakfast = _first(marks, max(earliest, low.end + TREATED_WITHIN), noon)
         until = min(breakfast if breakfast < noon else latest, low.end + REBOUND_WITHIN)
         after = history.glucose.between(low.end, max(until, low.end))
-        watched = until - low.end >= LEAST_WATCHED and _seen(after, low.end, until)
+        watched = until - low.end >= LEAST_WATCHED and _is_observed(after, low.end, until)
         known = watched or (after.value > HIGH_MG_DL).any()
         treated = bool(((meals >= low.start - TREATED_WITHIN) & (meals < max(until, low.end))).any())
         found.append(NightLow(day, low, float(after.value.max()) if known else None, treated))
@@ -94,11 +93,11 @@ def _meals_and_boluses(history: History) -> Ints:
 
 
 def _first(instants: Ints, start: int, end: int) -> int:
-    """The first of them from `start` on, or `end` if that comes sooner."""
+    """The first instant from `start` on, or `end` if that comes sooner."""
     index = instants.searchsorted(start)
     return min(int(instants[index]), end) if index < len(instants) else end
 
 
-def _seen(glucose: Series, start: int, end: int) -> bool:
+def _is_observed(glucose: Series, start: int, end: int) -> bool:
     metrics = measure(glucose, start, end)
-    return metrics is not None and metrics.wear >= LEAST_SEEN
+    return metrics is not None and metrics.wear >= LEAST_OBSERVED_SHARE

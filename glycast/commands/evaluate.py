@@ -91,10 +91,10 @@ def replay(decisions: Path, files: tuple[Path, ...], options: "Options") -> None
     """Score the output of `glycast replay --json` against what then happened."""
     from models.studies.scoring import score
 
-    _print(score(histories(files, options), _replayed(decisions)))
+    _print(score(histories(files, options), _read_replay_lines(decisions)))
 
 
-def _replayed(file: Path) -> Iterator[dict[str, Any]]:
+def _read_replay_lines(file: Path) -> Iterator[dict[str, Any]]:
     with file.open("rb") as lines:
         for number, text in enumerate(lines, 1):
             try:

@@ -13,6 +13,7 @@ from core.events import Event, Kind
 from core.preferences import Preferences
 from glycast.replay.runner import replay
 from models.bundle import Population
+from models.common.outcomes import NIGHT_OUTCOMES
 from models.forecast import HORIZON_MINUTES
 from stream.processor.assessment import Assessment
 from stream.processor.decisions import Alert, messages
@@ -21,11 +22,9 @@ from stream.processor.policy.outlooks import next_bedtime
 Line = dict[str, Any]
 Timed = tuple[int, Line]
 
-NIGHT_RISKS = ("low", "high", "off_target")
-
 
 def lines(patient: str, events: Sequence[Event], preferences: Preferences, population: Population) -> Iterator[Line]:
-    """In time order."""
+    """One patient's lines, in time order."""
     localizer, assessed_until = Localizer.of(preferences), 0
     for decisions in replay(events, preferences, population):
         timed: list[Timed] = []
@@ -50,7 +49,7 @@ def _sensor_lines(assessment: Assessment) -> Iterator[Timed]:
     for row, moment in enumerate(moments):
         yield moment, {"type": "forecast", **{key: values[row] for key, values in named.items()}}
     if evening := [moment for moment in moments if next_bedtime(assessment.preferences, moment - 1) - moment <= HOUR]:
-        yield from _risks(assessment, "night", evening, NIGHT_RISKS, assessment.night_at(*evening).probability)
+        yield from _risks(assessment, "night", evening, NIGHT_OUTCOMES, assessment.night_at(*evening).probability)
 
 
 def _day_lines(assessment: Assessment, moments: list[int]) -> Iterator[Timed]:

@@ -1,4 +1,4 @@
-"""Living through a patient's record as the service would have: same processor, policy, timers and retraining."""
+"""Replaying a patient's record with the service's own processor, policy, timers and retraining."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby

@@ -1,1 +1,1 @@
-"""What the predictors share: ensembles, blending, the codec and outcome definitions."""
+"""What the predictors share: their interface, ensembles, blending, the codec and outcome definitions."""

@@ -1,6 +1,7 @@
 """A logistic regression and an ensemble of trees, averaged in log-odds. Bedtime and the next 24 hours both use it.
 
-A few dozen patients are too few for trees alone, which learn to tell the patients apart. The regression steadies them.
+A few dozen patients are too few for trees alone, which learn to tell the patients apart.
+The regression reduces that variance.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,13 +15,14 @@ from models.common.ensemble import Ensemble
 
 Key = TypeVar("Key")
 
-SUREST = 0.003  # a forest can say 0 or 1, which has no log-odds
-OUTLYING_PERCENT = 0.5
+CHANCE_MARGIN = 0.003  # a forest can say 0 or 1, which has no log-odds
+OUTLIER_PERCENT = 0.5
 WORTH_NAMING_LOG_ODDS = 0.05
+MOST_REASONS = 3  # named in an explanation
 
 
 class Bounds(Struct, frozen=True, eq=False):
-    """What training saw of each column. A missing cell is taken as typical, and an outlying one as the nearest seen."""
+    """The range and median of each column in training. A missing cell gets the median, and an outlier is clipped."""
 
     least: Floats
     typical: Floats
@@ -29,9 +31,9 @@ class Bounds(Struct, frozen=True, eq=False):
     @classmethod
     def of(cls, rows: Floats) -> "Bounds":
         filled = np.where(np.isnan(rows).all(axis=0), 0, rows)
-        return cls(*np.nanpercentile(filled, (OUTLYING_PERCENT, 50, 100 - OUTLYING_PERCENT), axis=0))
+        return cls(*np.nanpercentile(filled, (OUTLIER_PERCENT, 50, 100 - OUTLIER_PERCENT), axis=0))
 
-    def tamed(self, rows: Floats) -> Floats:
+    def impute_and_clip(self, rows: Floats) -> Floats:
         return np.where(np.isnan(rows), self.typical, np.clip(rows, self.least, self.most))
 
 
@@ -43,13 +45,13 @@ class Blend(Struct, frozen=True, eq=False):
     boosted: bool  # boosted trees give log-odds, and a forest gives chances
 
     def log_odds(self, rows: Floats) -> Floats:
-        """A column per outcome."""
-        linear, trees = self.halves(rows)
+        """The blended log-odds, with a column per outcome."""
+        linear, trees = self.component_log_odds(rows)
         return (linear + trees) / 2
 
-    def halves(self, rows: Floats) -> tuple[Floats, Floats]:
+    def component_log_odds(self, rows: Floats) -> tuple[Floats, Floats]:
         """The log-odds by the regression, and by the trees."""
-        rows = self.bounds.tamed(rows)
+        rows = self.bounds.impute_and_clip(rows)
         linear = self.intercepts + (rows[:, None, :] * self.weights).sum(axis=2)
         leaves = self.trees.predict(rows)
         return linear, leaves if self.boosted else log_odds_of(leaves)
@@ -72,19 +74,19 @@ def is_elevated(probability: float, usual: float) -> bool:
     return probability >= min(usual, 0.5)
 
 
-def fit_linear(rows: Floats, happened: Floats, looseness: float) -> tuple[Floats, Floats]:
-    """Weights and intercepts for each column of outcomes. `looseness` is scikit-learn's C, on standardised columns."""
+def fit_linear(rows: Floats, happened: Floats, c: float) -> tuple[Floats, Floats]:
+    """Weights and intercepts for each column of outcomes. `c` is scikit-learn's C, on standardised columns."""
     from sklearn.linear_model import LogisticRegression  # slow to load, and serving does not need it
     from sklearn.preprocessing import StandardScaler
 
     scaler = StandardScaler().fit(rows)
-    fits = [LogisticRegression(C=looseness).fit(scaler.transform(rows), column) for column in happened.T]
+    fits = [LogisticRegression(C=c).fit(scaler.transform(rows), column) for column in happened.T]
     weights = np.concatenate([fit.coef_ for fit in fits]) / scaler.scale_
     return weights, np.concatenate([fit.intercept_ for fit in fits]) - weights @ scaler.mean_
 
 
 def log_odds_of(chances: Floats) -> Floats:
-    chances = np.clip(chances, SUREST, 1 - SUREST)
+    chances = np.clip(chances, CHANCE_MARGIN, 1 - CHANCE_MARGIN)
     return np.asarray(np.log(chances / (1 - chances)))
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from core.arrays import Floats
 
-ROWS_AT_ONCE = 512  # keeps the rows × trees work arrays in the processor's cache
+TREE_BATCH_ROWS = 512  # keeps the rows × trees work arrays in the processor's cache
 
 
 class Ensemble(Struct, frozen=True, eq=False):
@@ -32,9 +32,9 @@ class Ensemble(Struct, frozen=True, eq=False):
 
     def predict(self, rows: Floats) -> Floats:
         """A column per output. Boosted classifiers give log-odds; forest classifiers give the chance."""
-        if len(rows) > ROWS_AT_ONCE:
-            parts = range(0, len(rows), ROWS_AT_ONCE)
-            return np.concatenate([self.predict(rows[start : start + ROWS_AT_ONCE]) for start in parts])
+        if len(rows) > TREE_BATCH_ROWS:
+            parts = range(0, len(rows), TREE_BATCH_ROWS)
+            return np.concatenate([self.predict(rows[start : start + TREE_BATCH_ROWS]) for start in parts])
         cells = rows.astype(np.float32).ravel()  # scikit-learn's trees compare in single precision
         row_start = (np.arange(len(rows)) * rows.shape[1])[:, None]
         has_gaps = np.isnan(cells).any()
@@ -51,7 +51,7 @@ class Ensemble(Struct, frozen=True, eq=False):
 def from_forest(forest: Any) -> Ensemble:
     """From a fitted random forest or extra trees: a regressor with one output, or a two-class classifier."""
     trees = [estimator.tree_ for estimator in forest.estimators_]
-    return _summed(
+    return _sum_of_trees(
         [
             _tree(
                 tree.feature,
@@ -72,7 +72,7 @@ def from_boosted(boosted: Any) -> Ensemble:
     """From a fitted HistGradientBoosting regressor or two-class classifier, without categorical features."""
     columns = ("feature_idx", "num_threshold", "left", "right", "missing_go_to_left", "value", "is_leaf")
     trees = [_tree(*(predictor.nodes[column] for column in columns)) for (predictor,) in boosted._predictors]
-    return _summed(trees, float(boosted._baseline_prediction.item()))
+    return _sum_of_trees(trees, float(boosted._baseline_prediction.item()))
 
 
 def side_by_side(ensembles: Sequence[Ensemble]) -> Ensemble:
@@ -97,7 +97,7 @@ def side_by_side(ensembles: Sequence[Ensemble]) -> Ensemble:
     )
 
 
-def _summed(trees: Sequence[Ensemble], baseline: float) -> Ensemble:
+def _sum_of_trees(trees: Sequence[Ensemble], baseline: float) -> Ensemble:
     return replace(side_by_side(trees), first_tree=np.zeros(1, dtype=np.int32), baseline=np.array([baseline]))
 
 
@@ -112,7 +112,7 @@ def _tree(*columns: NDArray[Any]) -> Ensemble:
     leaf = is_leaf[order]
     return Ensemble(
         feature=np.where(leaf, 0, feature[order]).astype(np.int16),
-        threshold=np.where(leaf, np.float32(np.inf), _single_at_most(threshold[order])),
+        threshold=np.where(leaf, np.float32(np.inf), _float32_rounded_down(threshold[order])),
         left=np.where(leaf, np.arange(len(order)), 2 * np.cumsum(~leaf) - 1).astype(np.int32),
         missing_right=~leaf & (missing_left[order] == 0),
         value=np.where(leaf, value[order], 0).astype(np.float32),
@@ -123,7 +123,7 @@ def _tree(*columns: NDArray[Any]) -> Ensemble:
     )
 
 
-def _single_at_most(thresholds: Floats) -> NDArray[np.float32]:
+def _float32_rounded_down(thresholds: Floats) -> NDArray[np.float32]:
     """Rounded down, so that a single-precision cell falls on the same side as before."""
     single = thresholds.astype(np.float32)
     return np.where(single > thresholds, np.nextafter(single, np.float32(-np.inf)), single)

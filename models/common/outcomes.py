@@ -1,4 +1,4 @@
-"""What came after a moment. Models are trained on these definitions and scored by them."""
+"""The outcomes that follow a moment. Models are trained and scored on these same definitions."""
 
 import numpy as np
 
@@ -28,6 +28,7 @@ def share(window: Window, marked: Bools) -> Floats:
 
 
 def is_observed(window: Window, span: int) -> Bools:
+    """Whether enough of the quarter hours in each moment's span hold a reading to say what happened in it."""
     held = np.zeros((window.moments, span // QUARTER), dtype=bool)
     held[window.row, window.age // QUARTER] = True
     return np.asarray(held.sum(axis=1) >= LEAST_OBSERVED_SHARE * held.shape[1])

@@ -1,4 +1,4 @@
-"""The chance of a low within 24 hours and the facts behind it, as plain values to store and to word."""
+"""The chance of a low within 24 hours and the facts behind it, as plain values to store and to put into words."""
 
 from enum import StrEnum
 
@@ -6,15 +6,14 @@ import numpy as np
 from msgspec import Struct
 
 from core.arrays import Floats
-from models.common.blend import Blend, is_elevated
-from models.day.features import COLUMNS, SLOTS, Log
+from models.common.blend import MOST_REASONS, Blend, is_elevated
+from models.day.features import COLUMNS, DAILY_SLOTS, MeterLog
 
-MOST_REASONS = 3
-FEWEST_DAYS = 7  # with a test; with fewer, the usual is mostly the made-up days that it is pooled with
+FEWEST_DAYS_FOR_USUAL = 7  # with a test; with fewer, the usual is mostly the prior
 
 # The model weighs a fact against other people's logs, and together with columns that the patient never sees. So a
 # fact is named only where a reader would also take it to point that way.
-NEAR_LOW_MG_DL, CLEAR_OF_LOW_MG_DL = 80, 90  # of a single reading
+LOW_READING_MG_DL, CLEAR_READING_MG_DL = 80, 90  # of a single reading
 LOW_MEAN_MG_DL, HIGH_MEAN_MG_DL = 130, 160
 OFTEN_LOW, SELDOM_LOW = 0.3, 0.15  # of the days with a test
 
@@ -34,12 +33,12 @@ _NAMES = {
     Factor.LATEST: ["latest"],
     Factor.LAST_VALUES: ["last_lowest", "last_highest", "last_mean"],
     Factor.TODAY: ["lowest_0", "highest_0", "mean_0", "near_low_today", "swing_today"],
-    Factor.WEEK: [f"{of}_{slot}" for of in ("lowest", "highest", "mean") for slot in range(1, SLOTS)],
+    Factor.WEEK: [f"{of}_{slot}" for of in ("lowest", "highest", "mean") for slot in range(1, DAILY_SLOTS)],
     Factor.LOW_DAYS: ["low_days", "near_low_of_late", "tests_in_3_weeks"],
     Factor.HABIT_MEAN: ["habit_mean"],
     Factor.HABIT_SWING: ["habit_swing"],
 }
-GROUPS = {factor: [list(COLUMNS).index(name) for name in names] for factor, names in _NAMES.items()}
+FACTOR_COLUMNS = {factor: [list(COLUMNS).index(name) for name in names] for factor, names in _NAMES.items()}
 
 
 class Reason(Struct, frozen=True):
@@ -56,10 +55,14 @@ class Outlook(Struct, frozen=True):
     reasons: tuple[Reason, ...]
 
 
-def explain(blend: Blend, log: Log, probability: float, row: int) -> Outlook:
+def explain(blend: Blend, log: MeterLog, probability: float, row: int) -> Outlook:
     facts, usual = _facts(log, row), float(log.usual()[row])
     elevated = is_elevated(probability, usual)
-    groups = {factor: GROUPS[factor] for factor, values in facts.items() if _points(factor, values, up=elevated)}
+    groups = {
+        factor: FACTOR_COLUMNS[factor]
+        for factor, values in facts.items()
+        if _points_that_way(factor, values, up=elevated)
+    }
     factors = blend.drivers(log.rows()[row], 0, groups, upward=elevated)
     distinct: dict[float, Reason] = {}  # one low reading can be the latest, the day's lowest and the weeks' too
     for factor in factors:
@@ -68,17 +71,17 @@ def explain(blend: Blend, log: Log, probability: float, row: int) -> Outlook:
     return Outlook(probability, usual if Factor.LOW_DAYS in facts else None, elevated, reasons)
 
 
-def _points(factor: Factor, values: tuple[float, ...], *, up: bool) -> bool:
+def _points_that_way(factor: Factor, values: tuple[float, ...], *, up: bool) -> bool:
     first = values[0]
     if factor is Factor.LOW_DAYS:
         return first / values[1] >= OFTEN_LOW if up else first / values[1] <= SELDOM_LOW
     if factor is Factor.HABIT_MEAN:
         return first <= LOW_MEAN_MG_DL if up else first >= HIGH_MEAN_MG_DL
-    return first <= NEAR_LOW_MG_DL if up else first >= CLEAR_OF_LOW_MG_DL
+    return first <= LOW_READING_MG_DL if up else first >= CLEAR_READING_MG_DL
 
 
-def _facts(log: Log, row: int) -> dict[Factor, tuple[float, ...]]:
-    """All that the patient could check against the meter."""
+def _facts(log: MeterLog, row: int) -> dict[Factor, tuple[float, ...]]:
+    """The facts that the patient could check against the meter."""
 
     def extremes(lowest: Floats, highest: Floats) -> tuple[float, ...]:
         least, most = np.fmin.reduce(lowest, initial=np.nan), np.fmax.reduce(highest, initial=np.nan)
@@ -91,9 +94,9 @@ def _facts(log: Log, row: int) -> dict[Factor, tuple[float, ...]]:
         Factor.LATEST: (log.latest()[row],),
         Factor.LAST_VALUES: extremes(last, last),
         Factor.TODAY: extremes(lowest[:1], highest[:1]),
-        Factor.WEEK: extremes(lowest[1:SLOTS], highest[1:SLOTS]),
+        Factor.WEEK: extremes(lowest[1:DAILY_SLOTS], highest[1:DAILY_SLOTS]),
     }
-    if log.days_tested()[row] >= FEWEST_DAYS:
+    if log.days_tested()[row] >= FEWEST_DAYS_FOR_USUAL:
         figures[Factor.LOW_DAYS] = (log.days_low()[row], log.days_tested()[row])
         figures[Factor.HABIT_MEAN] = (log.readings.mean()[row],)
         figures[Factor.HABIT_SWING] = extremes(lowest, highest)

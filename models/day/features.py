@@ -1,4 +1,4 @@
-"""What a meter's log says at a moment: the case study's last three values and seven slots, and three weeks' habits."""
+"""Features of a meter's log: the case study's last three values and seven daily slots, and three weeks' habits."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,10 @@ from core.series import Window
 from models.common.outcomes import METER_LOW_MG_DL
 
 LAST_VALUES = 3
-SLOTS = 7
-SATURDAY = 2  # day 0 was a Thursday
+DAILY_SLOTS = 7
+FIRST_SATURDAY = 2  # day 0 of the epoch was a Thursday
 
-# A patient's first days are pooled with a few made-up ordinary ones, so that one low is not a habit.
+# A patient's first days are pooled with a prior of a few ordinary days, so that one low is not taken for a habit.
 PRIOR_DAYS = 3
 ORDINARY_LOW_DAYS = 0.3
 PRIOR_READINGS = 3
@@ -31,9 +31,9 @@ STUDY_COLUMNS = {
     "last_mean": -1,
     "last_minutes": -1,
     "tests_in_week": 1,
-    **{f"lowest_{slot}": -1 for slot in range(SLOTS)},
-    **{f"highest_{slot}": 1 for slot in range(SLOTS)},
-    **{f"mean_{slot}": -1 for slot in range(SLOTS)},
+    **{f"lowest_{slot}": -1 for slot in range(DAILY_SLOTS)},
+    **{f"highest_{slot}": 1 for slot in range(DAILY_SLOTS)},
+    **{f"mean_{slot}": -1 for slot in range(DAILY_SLOTS)},
 }
 HABIT_COLUMNS = {
     "low_days": 1,
@@ -51,7 +51,7 @@ COLUMNS = STUDY_COLUMNS | HABIT_COLUMNS
 
 
 @dataclass(frozen=True)
-class Log:
+class MeterLog:
     """A row per moment, in mg/dL. Slot 0 is the 24 hours up to the moment; an empty slot is NaN."""
 
     readings: Window  # of three weeks
@@ -62,12 +62,12 @@ class Log:
     weekend: Bools  # most of the next 24 hours fall on a Saturday or a Sunday
 
     @classmethod
-    def at(cls, history: History, moments: Ints) -> "Log":
+    def at(cls, history: History, moments: Ints) -> "MeterLog":
         readings = history[Kind.FINGERSTICK].window(moments, HABIT_DAYS * DAY)
         slot = readings.row * HABIT_DAYS + readings.age // DAY
         slots = Window(len(moments) * HABIT_DAYS, slot, readings.age, readings.value)
         lowest, highest, mean = (by.reshape(-1, HABIT_DAYS) for by in (slots.lowest(), slots.highest(), slots.mean()))
-        weekend = (wall(moments + DAY // 2, history.zone) // DAY - SATURDAY) % 7 < 2
+        weekend = (wall(moments + DAY // 2, history.zone) // DAY - FIRST_SATURDAY) % 7 < 2
         return cls(readings, _last(readings, LAST_VALUES), lowest, highest, mean, weekend)
 
     def latest(self) -> Floats:
@@ -94,16 +94,18 @@ class Log:
             (
                 np.log((self.latest(), last.lowest(), last.highest(), last.mean(), 1 + minutes)).T,
                 self.tests_in_week(),
-                np.log(np.hstack((self.lowest[:, :SLOTS], self.highest[:, :SLOTS], self.mean[:, :SLOTS]))),
+                np.log(
+                    np.hstack((self.lowest[:, :DAILY_SLOTS], self.highest[:, :DAILY_SLOTS], self.mean[:, :DAILY_SLOTS]))
+                ),
                 self.usual(),
                 np.log1p(self.readings.count()),
                 _near_low(self.readings),
                 _near_low(today),
                 np.log(self.readings.mean()),
-                _swing(self.readings),
-                _swing(_within(self.readings, 3 * DAY)),
-                _swing(today),
-                self.tests_in_week() / np.maximum(self.days_tested(SLOTS), 1),
+                _log_sd(self.readings),
+                _log_sd(_within(self.readings, 3 * DAY)),
+                _log_sd(today),
+                self.tests_in_week() / np.maximum(self.days_tested(DAILY_SLOTS), 1),
                 self.weekend,
             )
         )
@@ -130,7 +132,7 @@ def _near_low(window: Window) -> Floats:
     return np.sqrt(pooled / (window.total(weight) + PRIOR_READINGS))
 
 
-def _swing(window: Window) -> Floats:
+def _log_sd(window: Window) -> Floats:
     """The standard deviation of log glucose. One reading has none."""
     logs, count = np.log(window.value), np.where(window.count() > 1, window.count(), np.nan)
     return np.sqrt(window.total((logs - (window.total(logs) / count)[window.row]) ** 2) / count)

@@ -8,9 +8,9 @@ from core.arrays import Bools, Floats, Ints
 from core.history import History
 from models.common.blend import Blend, chances_of
 from models.day.explanation import Outlook, explain
-from models.day.features import Log
+from models.day.features import MeterLog
 
-ALERT_CHANCE = 0.62  # near the case study's working point, where 3% of the times without a low are flagged
+DAY_ALERT_CHANCE = 0.62  # near the case study's working point, where 3% of the times without a low are flagged
 ALERT_AFTER_DAYS = 3  # with a test; before that there is no usual
 
 
@@ -24,7 +24,7 @@ class Prediction:
     probability: Floats
     raised: Bools  # worth an alert
     _blend: Blend
-    _log: Log
+    _log: MeterLog
 
     def outlook(self, row: int) -> Outlook:
         return explain(self._blend, self._log, float(self.probability[row]), row)
@@ -33,7 +33,7 @@ class Prediction:
 def predict(history: History, moments: Ints, population: Population, diabetes_type: int | None = None) -> Prediction:
     """The chance of a fingerstick under 4.0 mmol/L in the 24 hours after each moment."""
     blend = population.by_type.get(diabetes_type or 0, population.pooled)
-    log = Log.at(history, moments)
+    log = MeterLog.at(history, moments)
     probability = chances_of(blend.log_odds(log.rows())[:, 0])
-    raised = (probability >= ALERT_CHANCE) & (log.days_tested() >= ALERT_AFTER_DAYS)
+    raised = (probability >= DAY_ALERT_CHANCE) & (log.days_tested() >= ALERT_AFTER_DAYS)
     return Prediction(probability, raised, blend, log)

@@ -7,11 +7,11 @@ from core.clock import MINUTE
 from core.series import Series
 
 HORIZON_MINUTES = (15, 30, 60, 120)
-HORIZONS = np.array(HORIZON_MINUTES) * MINUTE
+HORIZON_SECONDS = np.array(HORIZON_MINUTES) * MINUTE
 LONGEST_GAP_AROUND_OUTCOME = 31 * MINUTE
 
 
-def examples(glucose: Series, horizons: Ints = HORIZONS) -> tuple[Ints, Floats]:
+def examples(glucose: Series, horizons: Ints = HORIZON_SECONDS) -> tuple[Ints, Floats]:
     """The times of the readings whose outcome is known at every horizon, and those outcomes in mg/dL."""
     if len(glucose) < 2:
         return np.empty(0, dtype=np.int64), np.empty((0, len(horizons)))
@@ -22,6 +22,6 @@ def examples(glucose: Series, horizons: Ints = HORIZONS) -> tuple[Ints, Floats]:
     return glucose.time[known], np.interp(due[known], glucose.time, glucose.value)
 
 
-def some_of(count: int, most: int) -> Ints:
-    """At most `most` of the indices below `count`, in order. Drawn, because a stride could fall in step with scans."""
+def sample_indices(count: int, most: int) -> Ints:
+    """At most `most` of the indices below `count`, in order. Random, since a fixed stride could align with scans."""
     return np.sort(np.random.default_rng(0).permutation(count)[:most])

@@ -8,11 +8,11 @@ from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.history import History
 from core.series import LONGEST_BRIDGED_GAP, Series
-from models.forecast.examples import HORIZONS
+from models.forecast.examples import HORIZON_SECONDS
 from models.forecast.habits import SLOT, habits_at
 
 LAGS = np.array([0, 5, 10, 15, 20, 25, 30, 45, 60, 90, 120, 180, 240]) * MINUTE
-AHEAD = np.array([0, *HORIZONS])
+AHEAD = np.array([0, *HORIZON_SECONDS])
 LAST_READINGS = np.arange(4)
 WIDEST_SPACING = 20 * MINUTE
 MOST_READINGS_AN_HOUR = 24
@@ -20,9 +20,9 @@ ENTRY_FADES_IN = (15 * MINUTE, HOUR)
 ACTIVITY_SPANS = (20 * MINUTE, HOUR, 3 * HOUR)
 MOMENTS_AT_ONCE = 2048  # bounds the memory of the physiological courses
 
-NOW = 0  # the column of the latest reading
+LATEST_COLUMN = 0  # the column of the latest reading
 COLUMNS_OF_CASE = {1: 33, 2: 56, 3: 62}
-# The level of background insulin tells patients apart, and says nothing about a stranger's glucose.
+# The level of background insulin tells patients apart, and says nothing about a new patient's glucose.
 BACKGROUND_INSULIN = range(33, 38)
 
 

@@ -9,10 +9,10 @@ from core.clock import DAY
 from core.errors import InputError
 from core.history import History
 from models.common.ensemble import from_forest, side_by_side
-from models.forecast.examples import HORIZONS, examples, some_of
-from models.forecast.features import BACKGROUND_INSULIN, COLUMNS_OF_CASE, NOW, case_of, features
+from models.forecast.examples import HORIZON_SECONDS, examples, sample_indices
+from models.forecast.features import BACKGROUND_INSULIN, COLUMNS_OF_CASE, LATEST_COLUMN, case_of, features
 from models.forecast.model import BAND, LEAST_SPREAD, TYPICAL_CHANGE_MG_DL, Correction, Personal, Population
-from models.forecast.networks import Scaling, fit_network, together
+from models.forecast.networks import Scaling, fit_network, stack_networks
 
 FEWEST_POPULATION_ROWS = 500
 POPULATION_ROWS = 220_000  # shared equally among the patients
@@ -21,31 +21,31 @@ CHANGE_PENALTY = 0.5
 SPREAD_PENALTY = 0.5
 
 PERSONAL_ROWS = 12_000
-FEWEST_ROWS = 40  # on either side of the cut
-LATER_SHARE = 0.25
-LONGEST_LATER = 14 * DAY
+FEWEST_ROWS_PER_SIDE = 40  # on either side of the cut
+VALIDATION_SHARE = 0.25
+LONGEST_VALIDATION = 14 * DAY
 TREES = 16
 ROWS_A_TREE = 2000
 RIDGE_PENALTY = 2000
-# A few days say little, so weight and band start from these and move as the later days add up.
-USUAL_WEIGHT = 0.6
-DOUBT_DAYS = 5
+# The correction's weight and the band are shrunk towards a prior, which counts as this many validation days.
+PRIOR_WEIGHT = 0.6
+CORRECTION_PRIOR_DAYS = 5
 
 
 def fit_population(histories: Sequence[History]) -> Population:
     most = POPULATION_ROWS // max(len(histories), 1)
-    each = [_lessons(history, most)[1:] for history in histories]
+    each = [_training_rows(history, most)[1:] for history in histories]
     if (count := sum(len(rows) for rows, _ in each)) < FEWEST_POPULATION_ROWS:
         raise InputError(
             f"the forecast needs {FEWEST_POPULATION_ROWS} sensor readings with two observed hours after them, "
             f"and there are {count}"
         )
     rows, changes = (np.concatenate(part) for part in zip(*each, strict=True))
-    # Halfway between one vote a reading and one vote a patient.
+    # Halfway between weighting all readings equally and weighting all patients equally.
     weights = np.concatenate([np.ones(len(own)) / np.sqrt(len(own)) for own, _ in each])
     scaling = Scaling.of(rows, ignored=BACKGROUND_INSULIN)
     scaled = scaling(rows)
-    # Each network is denied one stretch of the patients, so that the band is set by errors on strangers.
+    # Each network holds out one part of the patients, so that the band is set by errors on unseen patients.
     networks, errors = [], np.empty_like(changes)
     for fold in range(NETWORKS):
         seen = np.arange(len(rows)) * NETWORKS // len(rows) != fold
@@ -53,57 +53,57 @@ def fit_population(histories: Sequence[History]) -> Population:
         errors[~seen] = changes[~seen] - networks[-1].predict(scaled[~seen])
     spread = fit_network(scaled, np.abs(errors), weights, penalty=SPREAD_PENALTY)
     in_spreads = errors / np.maximum(spread.predict(scaled), LEAST_SPREAD)
-    return Population(scaling, together(networks), spread, _edges(in_spreads))
+    return Population(scaling, stack_networks(networks), spread, _band_edges(in_spreads))
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:
-    """Fit on the earlier days and weigh on the later ones. If that is no worse than what serves now, refit on all."""
-    moments, rows, changes = _lessons(history, PERSONAL_ROWS)
+    """Fit on the earlier days and validate on the later. If that is no worse than the current model, refit on all."""
+    moments, rows, changes = _training_rows(history, PERSONAL_ROWS)
     if not len(moments):
         return current
-    cut = moments[-1] - min(LATER_SHARE * (moments[-1] - moments[0]), LONGEST_LATER)
-    earlier, later = moments + HORIZONS[-1] <= cut, moments > cut
+    cut = moments[-1] - min(VALIDATION_SHARE * (moments[-1] - moments[0]), LONGEST_VALIDATION)
+    earlier, later = moments + HORIZON_SECONDS[-1] <= cut, moments > cut
     unseen = moments[later] > (current.trained_until if current else 0)
-    if min(earlier.sum(), unseen.sum()) < FEWEST_ROWS:
+    if min(earlier.sum(), unseen.sum()) < FEWEST_ROWS_PER_SIDE:
         return current
     case = case_of(history)
     expected, spread = population.change_and_spread(rows)
-    missed = changes - expected
-    proposed = _fit_correction(rows[earlier], missed[earlier], case).predict(rows[later])
+    residuals = changes - expected
+    proposed = _fit_correction(rows[earlier], residuals[earlier], case).predict(rows[later])
     days = len(np.unique(moments[later] * 24 // DAY)) / 24
-    trust = days / (days + DOUBT_DAYS)
-    best_weight = (proposed * missed[later]).sum(axis=0) / np.maximum((proposed**2).sum(axis=0), 1e-9)
-    weight = (trust * best_weight + (1 - trust) * USUAL_WEIGHT).clip(0, 1)
-    errors = missed[later] - weight * proposed
-    serving = missed[later] - (current.weight * current.correction.predict(rows[later]) if current else 0)
+    data_weight = days / (days + CORRECTION_PRIOR_DAYS)
+    best_weight = (proposed * residuals[later]).sum(axis=0) / np.maximum((proposed**2).sum(axis=0), 1e-9)
+    weight = (data_weight * best_weight + (1 - data_weight) * PRIOR_WEIGHT).clip(0, 1)
+    errors = residuals[later] - weight * proposed
+    serving = residuals[later] - (current.weight * current.correction.predict(rows[later]) if current else 0)
     if (errors[unseen] ** 2).sum() > (serving[unseen] ** 2).sum():
         return current
-    stretch = 1 + trust * ((_edges(errors / spread[later]) / population.band).clip(0.3, 3) - 1)
-    return Personal(case, _fit_correction(rows, missed, case), weight, stretch, int(history.glucose.time[-1]))
+    stretch = 1 + data_weight * ((_band_edges(errors / spread[later]) / population.band).clip(0.3, 3) - 1)
+    return Personal(case, _fit_correction(rows, residuals, case), weight, stretch, int(history.glucose.time[-1]))
 
 
-def _lessons(history: History, most: int) -> tuple[Ints, Floats, Floats]:
+def _training_rows(history: History, most: int) -> tuple[Ints, Floats, Floats]:
     """Moments, their features, and the changes that followed."""
     moments, outcomes = examples(history.glucose)
-    chosen = some_of(len(moments), most)
+    chosen = sample_indices(len(moments), most)
     rows = features(history, moments[chosen])
-    return moments[chosen], rows, (outcomes[chosen] - rows[:, NOW, None]) / TYPICAL_CHANGE_MG_DL
+    return moments[chosen], rows, (outcomes[chosen] - rows[:, LATEST_COLUMN, None]) / TYPICAL_CHANGE_MG_DL
 
 
-def _edges(errors: Floats) -> Floats:
+def _band_edges(errors: Floats) -> Floats:
     """The band's quantiles, kept on their own sides of the forecast."""
     lower, upper = np.quantile(errors, BAND, axis=0)
     return np.array([np.minimum(lower, -0.1), np.maximum(upper, 0.1)])
 
 
-def _fit_correction(rows: Floats, missed: Floats, case: int) -> Correction:
+def _fit_correction(rows: Floats, residuals: Floats, case: int) -> Correction:
     from sklearn.ensemble import RandomForestRegressor  # serving does without scikit-learn
     from sklearn.linear_model import Ridge
 
     columns = COLUMNS_OF_CASE[case]
     scaling = Scaling.of(rows, ignored=range(columns, rows.shape[1]))
     scaled = scaling(rows)
-    slopes = np.ascontiguousarray(Ridge(RIDGE_PENALTY).fit(scaled, missed).coef_)
+    slopes = np.ascontiguousarray(Ridge(RIDGE_PENALTY).fit(scaled, residuals).coef_)
     forest = RandomForestRegressor(
         TREES,
         max_depth=7,
@@ -113,5 +113,5 @@ def _fit_correction(rows: Floats, missed: Floats, case: int) -> Correction:
         random_state=0,
     )
     inputs = rows[:, :columns].astype(np.float32)
-    forests = [from_forest(forest.fit(inputs, left_over)) for left_over in (missed - scaled @ slopes.T).T]
+    forests = [from_forest(forest.fit(inputs, left_over)) for left_over in (residuals - scaled @ slopes.T).T]
     return Correction(scaling, slopes, side_by_side(forests))

@@ -1,4 +1,4 @@
-"""The forecast as it is served: the population's, moved toward the patient's own as far as that has earned."""
+"""The served forecast: the population model's, plus a weighted personal correction."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,13 @@ from msgspec import Struct
 from core.arrays import Floats, Ints
 from core.history import History
 from models.common.ensemble import Ensemble
-from models.forecast.examples import HORIZONS
-from models.forecast.features import NOW, features
+from models.forecast.examples import HORIZON_SECONDS
+from models.forecast.features import LATEST_COLUMN, features
 from models.forecast.networks import Networks, Scaling
 
 BAND = (0.1, 0.9)
-SENSOR_RANGE_MG_DL = (39, 401)
-# The size of a change at each horizon. Models work in these units, so that no horizon drowns the others.
+FORECAST_RANGE_MG_DL = (39, 401)
+# The size of a change at each horizon. Models work in these units, so that no horizon dominates the loss.
 TYPICAL_CHANGE_MG_DL = np.array([20.0, 33.0, 50.0, 67.0])
 LEAST_SPREAD = 0.08
 
@@ -68,10 +68,10 @@ def predict(history: History, moments: Ints, population: Population, personal: P
     if personal is not None:
         change = change + personal.weight * personal.correction.predict(rows)
         band = band * personal.stretch
-    now = rows[:, NOW, None]
-    lines = np.full((3, len(moments), len(HORIZONS)), np.nan)
+    now = rows[:, LATEST_COLUMN, None]
+    lines = np.full((3, len(moments), len(HORIZON_SECONDS)), np.nan)
     lines[0, unread:] = change
     lines[1:, unread:] = change + band[:, None] * spread
-    lowest, highest = np.minimum(now, SENSOR_RANGE_MG_DL[0]), np.maximum(now, SENSOR_RANGE_MG_DL[1])
+    lowest, highest = np.minimum(now, FORECAST_RANGE_MG_DL[0]), np.maximum(now, FORECAST_RANGE_MG_DL[1])
     lines[:, unread:] = np.minimum(np.maximum(now + TYPICAL_CHANGE_MG_DL * lines[:, unread:], lowest), highest)
     return Forecast(*lines)

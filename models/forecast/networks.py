@@ -10,12 +10,12 @@ from core.arrays import Floats
 
 Singles = NDArray[np.float32]
 
-FURTHEST_DEVIATIONS = 5  # so that a mistyped meal or a wild reading cannot carry a linear term away
+CLIP_DEVIATIONS = 5  # so that a mistyped meal or a faulty reading cannot dominate a linear term
 HIDDEN_UNITS = (64, 32)
 EPOCHS = 10
 AVERAGED_EPOCHS = 5
 FEWEST_UPDATES_AN_EPOCH = 20
-ROWS_AT_ONCE = 4096
+NETWORK_BATCH_ROWS = 4096
 
 
 class Scaling(Struct, frozen=True, eq=False):
@@ -29,19 +29,19 @@ class Scaling(Struct, frozen=True, eq=False):
         return cls(rows.mean(axis=0), 1 / np.where(deviation > 1e-6, deviation, np.inf))
 
     def __call__(self, rows: Floats) -> Floats:
-        return np.minimum(np.maximum((rows - self.centre) * self.factor, -FURTHEST_DEVIATIONS), FURTHEST_DEVIATIONS)
+        return np.minimum(np.maximum((rows - self.centre) * self.factor, -CLIP_DEVIATIONS), CLIP_DEVIATIONS)
 
 
 class Networks(Struct, frozen=True, eq=False):
-    """Rectifier networks of one shape, which answer with their mean."""
+    """An ensemble of ReLU networks of one shape. It predicts their mean."""
 
     weights: list[Singles]  # of each layer: network × output × input
     biases: list[Singles]
 
     def predict(self, rows: Floats) -> Floats:
-        if len(rows) > ROWS_AT_ONCE:
-            starts = range(0, len(rows), ROWS_AT_ONCE)
-            return np.concatenate([self.predict(rows[start : start + ROWS_AT_ONCE]) for start in starts])
+        if len(rows) > NETWORK_BATCH_ROWS:
+            starts = range(0, len(rows), NETWORK_BATCH_ROWS)
+            return np.concatenate([self.predict(rows[start : start + NETWORK_BATCH_ROWS]) for start in starts])
         # Unlike a matrix product, einsum adds up a row in the same order however many rows there are.
         signal = np.einsum("ri,noi->rno", rows.astype(np.float32), self.weights[0], order="C") + self.biases[0]
         for weights, biases in zip(self.weights[1:], self.biases[1:], strict=True):
@@ -50,7 +50,7 @@ class Networks(Struct, frozen=True, eq=False):
         return mean
 
 
-def together(networks: Sequence[Networks]) -> Networks:
+def stack_networks(networks: Sequence[Networks]) -> Networks:
     return Networks(
         [np.concatenate(layer) for layer in zip(*(each.weights for each in networks), strict=True)],
         [np.concatenate(layer) for layer in zip(*(each.biases for each in networks), strict=True)],
@@ -58,7 +58,7 @@ def together(networks: Sequence[Networks]) -> Networks:
 
 
 def fit_network(rows: Floats, targets: Floats, weights: Floats, *, penalty: float, seed: int = 0) -> Networks:
-    """One network: the mean of its last epochs, which takes out the jitter of the descent."""
+    """One network, with its weights averaged over the last epochs to reduce the noise of gradient descent."""
     from sklearn.neural_network import MLPRegressor  # serving does without scikit-learn
 
     data = rows.astype(np.float32), targets.astype(np.float32), (weights / weights.mean()).astype(np.float32)

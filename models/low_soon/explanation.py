@@ -47,7 +47,7 @@ def explain(
 
 
 def _holds_under(rule: Rule, terms: dict[str, Floats], now: float) -> float | None:
-    """Evolved arithmetic means nothing to a reader, so say where it draws the line for glucose at this moment."""
+    """The glucose level at which the rule would stop holding. A reader can use that, and not the rule's arithmetic."""
     levels = np.arange(np.floor(now) + 1, HIGHEST_MG_DL)
     holds = rule.holds(terms | {GLUCOSE_NOW: levels})
     return None if holds.all() else float(levels[holds.argmin()])

@@ -1,4 +1,4 @@
-"""What the warning's trees read: the forecast's distance from the limit, and the raw readings behind it."""
+"""Features of the warning's trees: the forecast's distance from the limit, and the raw readings behind it."""
 
 import numpy as np
 
@@ -9,14 +9,14 @@ from core.units import LOW_MG_DL
 from models.forecast import Forecast
 from models.forecast.features import last_readings
 
-NEAR_MG_DL = 15  # with the band further above the limit than this for half an hour, there is nothing to weigh
+NEAR_MG_DL = 15  # with the band further above the limit than this for half an hour, the trees are not run
 LONGEST_SINCE_LOW = 4 * HOUR
-HORIZONS = 3  # up to an hour
+HORIZONS_USED = 3  # of the forecast's: those up to an hour
 
 SINCE_LOW = 0  # the column of the minutes since the last low reading
 
 
-def near(forecast: Forecast, limit: float = LOW_MG_DL) -> Bools:
+def is_near_limit(forecast: Forecast, limit: float = LOW_MG_DL) -> Bools:
     close: Bools = forecast.lower[:, :2].min(axis=1) < limit + NEAR_MG_DL
     return close
 
@@ -24,7 +24,7 @@ def near(forecast: Forecast, limit: float = LOW_MG_DL) -> Bools:
 def features(glucose: Series, moments: Ints, forecast: Forecast, chosen: Bools, limit: float = LOW_MG_DL) -> Floats:
     """A row for each chosen moment. Training also moves the limit, to learn from falls that stopped elsewhere."""
     moments = moments[chosen]
-    expected, lower, upper = (line[chosen, :HORIZONS] for line in (forecast.mg_dl, forecast.lower, forecast.upper))
+    expected, lower, upper = (line[chosen, :HORIZONS_USED] for line in (forecast.mg_dl, forecast.lower, forecast.upper))
     now, steps, spacing, hourly = last_readings(glucose, moments)
     recent = glucose.window(moments, LONGEST_SINCE_LOW)
     since_low = np.full(len(moments), LONGEST_SINCE_LOW)

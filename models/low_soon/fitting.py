@@ -12,8 +12,8 @@ from core.units import LOW_MG_DL
 from models import forecast
 from models.common.ensemble import Ensemble, from_boosted, side_by_side
 from models.common.low_warnings import WARNING_COVERS, low_within
-from models.low_soon.evolution import GENERATIONS, balanced, balanced_sample, evolve_rule, fitness
-from models.low_soon.features import SINCE_LOW, features, near
+from models.low_soon.evolution import GENERATIONS, balanced_indices, balanced_sample, evolve_rule, fitness
+from models.low_soon.features import SINCE_LOW, features, is_near_limit
 from models.low_soon.labels import last_chances
 from models.low_soon.model import QUIET_AFTER_LOW_MINUTES, Personal, Population, lets_through
 from models.low_soon.rule import Rule, rule_of
@@ -23,8 +23,8 @@ from models.low_soon.terms import GLUCOSE_NOW, HORIZON, classes, terms_in, terms
 LIMITS_MG_DL = (65, LOW_MG_DL, 75, 80, 90)
 FEWEST_LOWS = 3
 FEWEST_LOW_READINGS = 20  # for a personal rule to evolve on
-ROWS_A_GENERATION = 4  # a long search on few rows finds only their noise
-LATER_SHARE = 0.3
+ROWS_A_GENERATION = 4  # a long search on few rows overfits
+RULE_VALIDATION_SHARE = 0.3
 LEAST_LET_THROUGH = 0.9  # of the last chances to warn
 PLAIN_RULE = rule_of([GLUCOSE_NOW, "<", 130.0])
 
@@ -37,21 +37,21 @@ def fit_trees(histories: Sequence[History], forecast_population: forecast.Popula
     histories = [history for history in histories if len(history.glucose)]
     if (lows := sum(last_chances(history.glucose).sum() for history in histories)) < FEWEST_LOWS:
         raise InputError(f"the low warning needs {FEWEST_LOWS} lows of 15 minutes to learn from, and there are {lows}")
-    lessons = []
+    training_sets = []
     for history in histories:
         expected = forecast.predict(history, history.glucose.time, forecast_population, None)
-        lessons += [_lessons(history, expected, limit) for limit in LIMITS_MG_DL]
-    rows, last_chance, low_soon, low_later = (np.concatenate(part) for part in zip(*lessons, strict=True))
+        training_sets += [_training_rows(history, expected, limit) for limit in LIMITS_MG_DL]
+    rows, last_chance, low_soon, low_later = (np.concatenate(part) for part in zip(*training_sets, strict=True))
     # A warning at any other reading would be true but could wait, so it is neither a gain nor a loss.
     decisive = (last_chance | ~low_later) & (rows[:, SINCE_LOW] > QUIET_AFTER_LOW_MINUTES)
     if last_chance[decisive].all() or not last_chance[decisive].any():
         raise InputError("the low warning needs both falls that ended in a low and falls that did not")
-    return side_by_side([_boosted(rows[decisive], last_chance[decisive]), _boosted(rows, low_soon)])
+    return side_by_side([_fit_boosted_trees(rows[decisive], last_chance[decisive]), _fit_boosted_trees(rows, low_soon)])
 
 
 def fit_general_rule(histories: Sequence[History]) -> Rule:
-    """On glucose alone, which is all that every patient has. A search that went astray must not silence warnings."""
-    rule = _evolved([(history, *classes(history.glucose)) for history in histories], terms_of(Kind.GLUCOSE))
+    """A rule on glucose alone, which every patient has. PLAIN_RULE replaces one that stops too many needed warnings."""
+    rule = _evolve_on([(history, *classes(history.glucose)) for history in histories], terms_of(Kind.GLUCOSE))
     passed = [lets_through(rule, each, each.glucose.time[last_chances(each.glucose)]) for each in histories]
     return rule if np.concatenate(passed).mean() >= LEAST_LET_THROUGH else PLAIN_RULE
 
@@ -63,10 +63,10 @@ def fit_personal(
     moments, low = classes(history.glucose)
     if not evolve or not len(moments):
         return current
-    cut = int(moments[-1] - LATER_SHARE * (moments[-1] - moments[0]))
+    cut = int(moments[-1] - RULE_VALIDATION_SHARE * (moments[-1] - moments[0]))
     earlier, since = moments + HORIZON <= cut, max(cut, current.trained_until if current else 0)
     later = np.flatnonzero(moments > since)
-    judged = later[balanced(low[later])]
+    judged = later[balanced_indices(low[later])]
     needed = history.glucose.time[last_chances(history.glucose) & (history.glucose.time > since)]
     if (
         min(low[earlier].sum(), (~low[earlier]).sum()) < FEWEST_LOW_READINGS
@@ -74,15 +74,15 @@ def fit_personal(
         or not len(judged)
     ):
         return current
-    proposed = _evolved([(history, moments[earlier], low[earlier])], terms_in(history))
+    proposed = _evolve_on([(history, moments[earlier], low[earlier])], terms_in(history))
     rivals = proposed, (current or population).rule
     new_fitness, old_fitness = (fitness(lets_through(rule, history, moments[judged]), low[judged]) for rule in rivals)
     new_passed, old_passed = (lets_through(rule, history, needed).sum() for rule in rivals)
     return Personal(proposed, cut) if new_fitness < old_fitness and new_passed >= old_passed else current
 
 
-def _lessons(history: History, expected: forecast.Forecast, limit: float) -> tuple[Floats, Bools, Bools, Bools]:
-    glucose, close = history.glucose, near(expected, limit)
+def _training_rows(history: History, expected: forecast.Forecast, limit: float) -> tuple[Floats, Bools, Bools, Bools]:
+    glucose, close = history.glucose, is_near_limit(expected, limit)
     return (
         features(glucose, glucose.time, expected, close, limit),
         last_chances(glucose, limit)[close],
@@ -91,14 +91,14 @@ def _lessons(history: History, expected: forecast.Forecast, limit: float) -> tup
     )
 
 
-def _evolved(lessons: Sequence[tuple[History, Ints, Bools]], names: Sequence[str]) -> Rule:
-    terms, low = balanced_sample(lessons, names)
+def _evolve_on(training_sets: Sequence[tuple[History, Ints, Bools]], names: Sequence[str]) -> Rule:
+    terms, low = balanced_sample(training_sets, names)
     if not len(low):
         raise InputError("a low rule needs sensor readings both with and without a low 30 minutes later")
     return evolve_rule(terms, low, generations=min(len(low) // ROWS_A_GENERATION, GENERATIONS))[0]
 
 
-def _boosted(rows: Floats, happened: Bools) -> Ensemble:
+def _fit_boosted_trees(rows: Floats, happened: Bools) -> Ensemble:
     from sklearn.ensemble import HistGradientBoostingClassifier  # serving does without scikit-learn
 
     trees = HistGradientBoostingClassifier(

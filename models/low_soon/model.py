@@ -15,13 +15,13 @@ from models.common.ensemble import Ensemble
 from models.forecast import Forecast
 from models.low_soon.explanation import TREND_MINUTES as TREND_MINUTES
 from models.low_soon.explanation import Reason, explain
-from models.low_soon.features import features, near
+from models.low_soon.features import features, is_near_limit
 from models.low_soon.rule import Rule
 from models.low_soon.terms import read_terms
 
-# The odds, of "the last chance to warn of a low" against "a false warning", at which to speak.
+# The odds, of "the last chance to warn of a low" against "a false warning", at which to warn.
 WARNING_ODDS = 1 / 24
-REPEAT_MINUTES = 55  # a warning speaks for the hour after it
+REPEAT_MINUTES = 55  # a warning covers the hour after it
 QUIET_AFTER_LOW_MINUTES = 15  # the episode is not over until then, and its own alert stands
 
 
@@ -54,19 +54,19 @@ def predict(
     history: History, moments: Ints, forecast: Forecast, population: Population, personal: Personal | None
 ) -> Prediction:
     screen = personal or population
-    firing, probability = by_trees(history, moments, forecast, population.trees)
+    firing, probability = predict_by_trees(history, moments, forecast, population.trees)
     if firing.any():
         firing[firing] = lets_through(screen.rule, history, moments[firing])
-    firing |= forecast.mg_dl[:, 0] < LOW_MG_DL  # neither may talk down a forecast that is itself a low
+    firing |= forecast.mg_dl[:, 0] < LOW_MG_DL  # neither trees nor rule may overrule a forecast of a low
     if firing.any():
         firing[firing] = ~was_low_lately(history.glucose, moments[firing])
     return Prediction(firing, probability, history, moments, forecast, screen)
 
 
-def by_trees(history: History, moments: Ints, forecast: Forecast, trees: Ensemble) -> tuple[Bools, Floats]:
+def predict_by_trees(history: History, moments: Ints, forecast: Forecast, trees: Ensemble) -> tuple[Bools, Floats]:
     """Whether the trees would warn, and their chance of a low."""
     firing, probability = np.zeros(len(moments), dtype=bool), np.zeros(len(moments))
-    if (close := near(forecast)).any():
+    if (close := is_near_limit(forecast)).any():
         rows = features(history.glucose, moments, forecast, close)
         urgency, low = trees.predict(rows).T
         firing[close] = urgency > np.log(WARNING_ODDS)
@@ -75,7 +75,7 @@ def by_trees(history: History, moments: Ints, forecast: Forecast, trees: Ensembl
 
 
 def lets_through(rule: Rule, history: History, moments: Ints) -> Bools:
-    """A rule that lacks one of its terms holds no warning back."""
+    """Whether the rule allows a warning at each moment. It does whenever one of its terms is missing."""
     terms = read_terms(history, moments, rule.terms())
     passed: Bools = rule.holds(terms) | np.isnan(list(terms.values())).any(axis=0)
     return passed

@@ -1,4 +1,4 @@
-"""What a rule may read, and the class that it is to predict."""
+"""The inputs of an evolved rule, and the class that it predicts."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,7 @@ def terms_of(*kinds: Kind) -> list[str]:
 
 
 def terms_in(history: History) -> list[str]:
-    """The terms of all that this patient records."""
+    """The terms of every kind of event that this patient records."""
     return terms_of(*(kind for kind in MINUTES_AGO if len(history[kind])))
 
 
@@ -43,7 +43,7 @@ def read_terms(history: History, moments: Ints, names: Sequence[str]) -> dict[st
         if wanted := [name for name in names if TERMS[name][0] is kind]:
             lags = np.array([TERMS[name][1] for name in wanted]) * MINUTE
             if kind in (Kind.STEPS, Kind.CALORIES):
-                values = _counted(history[kind], moments[:, None] - lags)
+                values = _count_per_sample(history[kind], moments[:, None] - lags)
             else:
                 values = history[kind].trace(moments, lags)
             columns.update(zip(wanted, np.ascontiguousarray(values.T), strict=True))
@@ -56,7 +56,7 @@ def classes(glucose: Series) -> tuple[Ints, Bools]:
     return moments, then[:, 0] <= LOW_MG_DL
 
 
-def _counted(counts: Series, times: Ints) -> Floats:
+def _count_per_sample(counts: Series, times: Ints) -> Floats:
     """The pace of the latest count, per 5 minutes."""
     if not len(counts):
         return np.zeros(times.shape)

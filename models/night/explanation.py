@@ -1,4 +1,4 @@
-"""One night's chances and the facts behind them, as plain values to store and to word."""
+"""One night's chances and the facts behind them, as plain values to store and to put into words."""
 
 from enum import IntEnum, StrEnum
 
@@ -6,11 +6,10 @@ import numpy as np
 from msgspec import Struct
 
 from core.arrays import Floats
-from models.common.blend import Blend, is_elevated
+from models.common.blend import MOST_REASONS, Blend, is_elevated
 from models.night.features import Column, Evening
 
-MOST_REASONS = 3
-FEWEST_NIGHTS = 7  # with fewer, the usual is mostly the made-up nights that it is pooled with
+FEWEST_NIGHTS_FOR_USUAL = 7  # with fewer, the usual is mostly the prior
 
 
 class Factor(StrEnum):
@@ -29,7 +28,7 @@ class Factor(StrEnum):
     NIGHT_MEAN = "night_mean"  # mg/dL
 
 
-COLUMNS = {
+FACTOR_COLUMNS = {
     Factor.GLUCOSE: (Column.GLUCOSE, Column.NEAR_LOW),
     Factor.CHANGE_15_MIN: (Column.CHANGE_15_MIN,),
     Factor.CHANGE_60_MIN: (Column.CHANGE_60_MIN,),
@@ -131,7 +130,7 @@ def explain(blend: Blend, evening: Evening, probability: Floats, row: int) -> Ou
         spans = _RAISES[outcome] if elevated else _KEEPS_DOWN[outcome]
         if elevated and outcome is Outcome.OFF_TARGET:
             spans = spans | _RAISES[likelier]
-        groups = {factor: COLUMNS[factor] for factor, fact in facts.items() if _is_within(fact, spans)}
+        groups = {factor: FACTOR_COLUMNS[factor] for factor, fact in facts.items() if _is_within(fact, spans)}
         reasons = tuple(facts[factor] for factor in blend.drivers(cells, outcome, groups, upward=elevated))
         return Chance(tonight, usually if Factor.OFF_TARGET_NIGHTS in facts else None, elevated, reasons[:MOST_REASONS])
 
@@ -148,7 +147,7 @@ def _is_within(fact: Reason, spans: Spans) -> bool:
 
 
 def _facts(evening: Evening, row: int) -> dict[Factor, Reason]:
-    """All that the patient could check. Having logged nothing is no fact about insulin or food."""
+    """The facts that the patient could check. Insulin and food are left out when none was logged."""
     now, quarter_ago, hour_ago = evening.recent_mg_dl[row]
     values = {
         Factor.GLUCOSE: now,
@@ -164,11 +163,11 @@ def _facts(evening: Evening, row: int) -> dict[Factor, Reason]:
     facts = [Reason(factor, float(value)) for factor, value in values.items() if not np.isnan(value)]
     dipped, log_means, *_ = _seen(evening.nights.shape[row]).T
     *_, off_target = _seen(evening.nights.outcomes[row]).T
-    if len(dipped) >= FEWEST_NIGHTS:
+    if len(dipped) >= FEWEST_NIGHTS_FOR_USUAL:
         facts.append(Reason(Factor.TIME_LOW, float(evening.time_low_3_weeks[row])))
         facts.append(Reason(Factor.DIPPED_NIGHTS, float(dipped.sum()), len(dipped)))
         facts.append(Reason(Factor.NIGHT_MEAN, float(np.exp(log_means).mean()), len(dipped)))
-    if len(off_target) >= FEWEST_NIGHTS:
+    if len(off_target) >= FEWEST_NIGHTS_FOR_USUAL:
         facts.append(Reason(Factor.OFF_TARGET_NIGHTS, float(off_target.sum()), len(off_target)))
     return {fact.factor: fact for fact in facts}
 

@@ -1,4 +1,4 @@
-"""What the served model knows at bedtime: the evening, the last day, and the same hours of earlier nights."""
+"""Features at bedtime: the evening, the last day, and the same hours of earlier nights."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -15,11 +15,11 @@ from core.units import LOW_MG_DL
 from models.common.outcomes import NIGHT, following, is_observed, night_outcomes, share
 
 COMMON_BEDTIME = 23 * HOUR
-NEAR_LOW_MG_DL = 120  # below this, each mg/dL matters more
+GLUCOSE_KNOT_MG_DL = 120  # below this, each mg/dL matters more
 TREND_LAGS = np.array([0, 15, 60]) * MINUTE
 NIGHTS_AGO = np.arange(1, HABIT_DAYS + 1) * DAY
 
-# A patient's first nights are pooled with a few made-up ordinary ones, so that one bad night is not a habit.
+# A patient's first nights are pooled with a prior of a few ordinary nights, so that one bad night is no habit.
 PRIOR_NIGHTS = 4
 ORDINARY_RATES = np.array([0.12, 0.33, 0.5])  # of NIGHT_OUTCOMES
 ORDINARY_NIGHT = np.array([0.2, np.log(145), np.log(105), 0.55])  # dipped, log mean, log lowest, log highest to lowest
@@ -119,7 +119,7 @@ class Evening:
         return np.column_stack(
             (
                 recent[:, 0],
-                np.minimum(recent[:, 0], np.log(NEAR_LOW_MG_DL)),
+                np.minimum(recent[:, 0], np.log(GLUCOSE_KNOT_MG_DL)),
                 recent[:, :1] - recent[:, 1:],
                 np.log((self.mean_3_h, self.highest_6_h, self.mean_24_h, self.lowest_24_h)).T,
                 np.sqrt((self.time_low_24_h, self.time_low_3_weeks, self.insulin_units, self.carbs_grams)).T,

@@ -15,30 +15,30 @@ from models.night.features import COMMON_BEDTIME, Evening
 from models.night.model import Personal, Population
 
 TRAINING_BEDTIMES = range(20 * HOUR, 27 * HOUR, HOUR)  # 20:00 to 02:00, since people choose their own
-FEWEST_NIGHTS = 20
-TREES = 100
+FEWEST_TRAINING_NIGHTS = 20
+EXTRA_TREES = 100
 FEWEST_IN_LEAF = 15
-LOOSENESS = 0.01
+REGRESSION_C = 0.01  # scikit-learn's C: smaller regularises more
 
-SHIFT_PRECISION = 12.0  # of the prior on a patient's shift in log-odds: it takes some 50 nights to earn half of one
+SHIFT_PRECISION = 12.0  # of the prior on a patient's shift in log-odds: some 50 nights move it halfway
 FEWEST_LATER_NIGHTS = 5
 
 
 def fit_population(histories: Sequence[History]) -> Population:
-    """From those of the histories that have a sensor."""
+    """Fit on the histories that have a sensor."""
     from sklearn.ensemble import ExtraTreesClassifier  # slow to load, and serving does not need it
 
     cases = [_cases(history, TRAINING_BEDTIMES) for history in histories]
-    if sum(len(moments) for moments, _, _ in cases) < FEWEST_NIGHTS * len(TRAINING_BEDTIMES):
-        raise InputError(f"the bedtime model needs at least {FEWEST_NIGHTS} nights of sensor readings")
+    if sum(len(moments) for moments, _, _ in cases) < FEWEST_TRAINING_NIGHTS * len(TRAINING_BEDTIMES):
+        raise InputError(f"the bedtime model needs at least {FEWEST_TRAINING_NIGHTS} nights of sensor readings")
     _, rows, happened = map(np.concatenate, zip(*cases, strict=True))
     if (happened == happened[0]).all(axis=0).any():
         raise InputError("the bedtime model needs nights with and without a low, and with and without a high")
     bounds = Bounds.of(rows)
-    rows = bounds.tamed(rows)
-    forest = ExtraTreesClassifier(TREES, min_samples_leaf=FEWEST_IN_LEAF, max_features=0.3, random_state=0)
+    rows = bounds.impute_and_clip(rows)
+    forest = ExtraTreesClassifier(EXTRA_TREES, min_samples_leaf=FEWEST_IN_LEAF, max_features=0.3, random_state=0)
     trees = side_by_side([from_forest(forest.fit(rows, column)) for column in happened.T])
-    return Population(Blend(bounds, *fit_linear(rows, happened, LOOSENESS), trees, boosted=False))
+    return Population(Blend(bounds, *fit_linear(rows, happened, REGRESSION_C), trees, boosted=False))
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:

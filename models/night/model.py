@@ -13,7 +13,7 @@ from models.night.explanation import Outlook, explain
 from models.night.features import Evening
 
 # An alert for a low, and for a high, needs a chance of at least this much, and this far above the patient's usual.
-ALERT_CHANCE = np.array([0.2, 0.6])
+NIGHT_ALERT_CHANCES = np.array([0.2, 0.6])
 ALERT_ABOVE_USUAL = np.array([0.1, 0.2])
 
 
@@ -38,9 +38,9 @@ class Prediction:
 
 
 def predict(history: History, moments: Ints, population: Population, personal: Personal | None) -> Prediction:
-    """For the seven hours after each moment."""
+    """The chances for the seven hours after each moment."""
     evening = Evening.at(history, moments)
     probability = chances_of(population.blend.log_odds(evening.rows()) + (personal.shift if personal else 0.0))
-    bar = np.maximum(ALERT_CHANCE, evening.usual()[:, :2] + ALERT_ABOVE_USUAL)
-    raised = (probability[:, :2] >= bar) & (evening.recent_mg_dl[:, :1] >= LOW_MG_DL)
+    threshold = np.maximum(NIGHT_ALERT_CHANCES, evening.usual()[:, :2] + ALERT_ABOVE_USUAL)
+    raised = (probability[:, :2] >= threshold) & (evening.recent_mg_dl[:, :1] >= LOW_MG_DL)
     return Prediction(probability, raised, population.blend, evening)

@@ -1,4 +1,4 @@
-"""Which features a live tree may use, which way each may point, and where it may be cut."""
+"""Constraints on a live tree: the features that it may use, the direction of each, and the allowed thresholds."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What the live trees learn from: moments, their features, and what followed."""
+"""Training examples for the live trees: moments, their features, and what followed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from core.series import Series
 from models.common.outcomes import following, is_observed, share
 
 FEATURES = tuple(Feature)
-EVERY = 30 * MINUTE
+EXAMPLE_SPACING = 30 * MINUTE
 
 # Weights count evidence. Neighbouring moments share their outcome, so a whole day adds up to about three blocks.
 BEFORE_MEAL_WEIGHT = 0.35
@@ -35,7 +35,7 @@ class Examples:
     @classmethod
     def of(cls, history: History) -> "Examples":
         """A reading every half hour whose outlook is over and was seen. Those shortly before a meal weigh most."""
-        time = history.glucose.every(EVERY).time
+        time = history.glucose.every(EXAMPLE_SPACING).time
         time = time[time + OUTLOOK <= time.max(initial=0)]
         time = time[is_observed(following(history.glucose, time, OUTLOOK), OUTLOOK)]
         ahead, meals = following(history.glucose, time, OUTLOOK), main_meal_times(history)
@@ -56,12 +56,12 @@ class Examples:
     def column(self, feature: Feature) -> Floats:
         return self.values[:, FEATURES.index(feature)]
 
-    def open_to(self, risk: Risk) -> "Examples":
-        """Without the moments that are beyond its limit already."""
+    def short_of_limit(self, risk: Risk) -> "Examples":
+        """The examples in which glucose is not yet beyond the risk's limit."""
         return self[~risk.beyond(self.column(Feature.GLUCOSE))]
 
     def outcome(self, risk: Risk) -> Floats:
-        """From 0 to 1, with a near miss in between: that teaches more per meal than yes or no."""
+        """A soft label from 0 to 1, with a near miss in between. It carries more information than yes or no."""
         extreme = self.lowest if risk is Risk.LOW else self.highest
         return np.asarray(1 / (1 + (risk.limit_mg_dl / extreme) ** (1 / NEAR_MISS[risk])))
 

@@ -12,20 +12,20 @@ from core.features.names import Feature
 from models.patterns.tree import Condition, Tree
 
 
-class Bar(Struct, frozen=True):
-    """What a chance must reach to be worth an alert."""
+class AlertThreshold(Struct, frozen=True):
+    """The least chance, and the least odds ratio, that are worth an alert."""
 
     chance: float
     odds_ratio: float  # to the patient's ordinary chance
 
 
-BARS = {
-    Risk.LOW: Bar(0.2, odds_ratio=1.75),
-    Risk.HIGH: Bar(0.75, odds_ratio=1.4),
-    Risk.SEVERE_HIGH: Bar(0.4, odds_ratio=1.7),
+ALERT_THRESHOLDS = {
+    Risk.LOW: AlertThreshold(0.2, odds_ratio=1.75),
+    Risk.HIGH: AlertThreshold(0.75, odds_ratio=1.4),
+    Risk.SEVERE_HIGH: AlertThreshold(0.4, odds_ratio=1.7),
 }
 LEAST_OVER_USUAL = 0.05
-NO_NEWS_FROM = 0.8  # what usually happens this often at a time of day is a matter for the report, not for an alert
+MOST_USUAL_RATE = 0.8  # what usually happens this often at a time of day is a matter for the report, not for an alert
 
 
 class Finding(Struct, frozen=True):
@@ -48,14 +48,16 @@ def explain(tree: Tree, leaf: int, value_of: Callable[[Feature], float]) -> Find
     probability, percent = tree.nodes[leaf].probability, value_of(USUAL_RATE[tree.risk])
     usual = None if math.isnan(percent) else percent / 100
     conditions = tuple(replace(each, value=value_of(each.feature)) for each in tree.conditions(leaf))
-    raised = leaf > tree.start and any(each.raises for each in conditions) and _stands_out(tree, probability, usual)
+    raised = (
+        leaf > tree.start and any(each.raises for each in conditions) and _is_worth_an_alert(tree, probability, usual)
+    )
     return Finding(tree.risk, probability, usual, tree.personal, leaf, conditions, raised, tree.pattern(leaf))
 
 
-def _stands_out(tree: Tree, chance: float, usual: float | None) -> bool:
+def _is_worth_an_alert(tree: Tree, chance: float, usual: float | None) -> bool:
     """Three weeks' rate at one time of day is noisy, so the ordinary chance lies halfway to that of all meals."""
-    bar, all_meals = BARS[tree.risk], tree.nodes[tree.start].probability
+    threshold, all_meals = ALERT_THRESHOLDS[tree.risk], tree.nodes[tree.start].probability
     usual = all_meals if usual is None else usual
     ordinary = (usual + all_meals) / 2
-    high_enough = chance >= max(bar.chance, usual + LEAST_OVER_USUAL) and usual < NO_NEWS_FROM
-    return high_enough and chance * (1 - ordinary) >= bar.odds_ratio * ordinary * (1 - chance)
+    high_enough = chance >= max(threshold.chance, usual + LEAST_OVER_USUAL) and usual < MOST_USUAL_RATE
+    return high_enough and chance * (1 - ordinary) >= threshold.odds_ratio * ordinary * (1 - chance)

@@ -35,13 +35,15 @@ KNOWN_ON_DAY_ONE = (
 )
 LEAST_POPULATION_EXAMPLES = 200
 LEAST_EXAMPLES = 72  # a day and a half
-LEAST_TRIAL_EXAMPLES = 24
-TRIAL_SHARE = 0.35
-MOST_TRIAL_EXAMPLES = 192  # four days
-IMAGINED = 10_000
-BRINK_SHARE = 0.05
-BRINK_MG_DL = (70, 90)
-LOYALTY = 2  # new patterns have no track record, so the old ones stay until they imitate this much worse
+LEAST_VALIDATION_EXAMPLES = 24
+TREE_VALIDATION_SHARE = 0.35
+MOST_VALIDATION_EXAMPLES = 192  # four days
+SYNTHETIC_SAMPLES = 10_000
+NEAR_LIMIT_SAMPLE_SHARE = 0.05
+NEAR_LIMIT_SAMPLE_MG_DL = (70, 90)
+REFIT_TOLERANCE = (
+    2  # new patterns have no track record, so the old ones stay until their error is this many times larger
+)
 HABIT_DRIFT = {Measure.PERCENT: 0.4, Measure.SPREAD: 0.2, Measure.GLUCOSE: 0.07}
 OF_THE_DAY_BEFORE = (
     *(each for each in Feature if each.startswith("day_") or each.endswith("24h")),
@@ -52,47 +54,47 @@ HALF_LIFE = 21 * DAY
 
 def fit_population(histories: Sequence[History]) -> Population:
     patients = [each for each in map(Examples.of, histories) if len(each)]
-    if any(sum(len(each.open_to(risk)) for each in patients) < LEAST_POPULATION_EXAMPLES for risk in Risk):
+    if any(sum(len(each.short_of_limit(risk)) for each in patients) < LEAST_POPULATION_EXAMPLES for risk in Risk):
         raise InputError("there are too few sensor readings to learn meal patterns from; five days is the least")
     # A long record counts for more than a short one, but not in proportion.
     typical = np.mean([len(each) for each in patients])
     patients = [replace(each, weight=each.weight * np.sqrt(typical / len(each))) for each in patients]
     everyone = Examples.joined(patients)
     teachers = tuple(Teacher.of_population(risk, patients) for risk in Risk)
-    seasoned = everyone[_has_habits(everyone)]
-    if len(seasoned) < LEAST_POPULATION_EXAMPLES:
-        seasoned = everyone
+    with_habits = everyone[_has_habits(everyone)]
+    if len(with_habits) < LEAST_POPULATION_EXAMPLES:
+        with_habits = everyone
 
-    def grown(examples: Examples, features: Sequence[Feature]) -> tuple[Tree, ...]:
+    def grow_trees(examples: Examples, features: Sequence[Feature]) -> tuple[Tree, ...]:
         new = (Grower(each.risk, examples, each.chance(examples), features).new() for each in teachers)
         return tuple(structs.replace(tree, personal=False) for tree in new)
 
-    return Population(grown(everyone, KNOWN_ON_DAY_ONE), grown(seasoned, FEATURES), teachers)
+    return Population(grow_trees(everyone, KNOWN_ON_DAY_ONE), grow_trees(with_habits, FEATURES), teachers)
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:
-    """Each tree is challenged on the last days, which neither it nor its challenger has seen.
+    """Compare each tree in service with a new candidate on the last days, which neither has seen.
 
-    A challenger that does no worse is grown again with those days, and takes over.
+    A candidate that does no worse is grown again with those days, and replaces it.
     """
     own = Examples.of(history)
     if len(own) < LEAST_EXAMPLES or not _has_habits(own).any():
         return current
     current = current or Personal((None,) * len(Risk), learned_until=0)
-    cut = int(own.time[-min(round(TRIAL_SHARE * len(own)), MOST_TRIAL_EXAMPLES)])
+    cut = int(own.time[-min(round(TREE_VALIDATION_SHARE * len(own)), MOST_VALIDATION_EXAMPLES)])
     cut = max(cut, current.learned_until)
     earlier, later = own[own.time + OUTLOOK <= cut], own[own.time >= cut]
-    if len(later) < LEAST_TRIAL_EXAMPLES:
+    if len(later) < LEAST_VALIDATION_EXAMPLES:
         return current
-    on_trial, for_good = _Lesson(earlier, history), _Lesson(own, history)
+    before_cut, all_days = _TrainingSet(earlier, history), _TrainingSet(own, history)
     kept = list(current.trees)
     replaced = False
     for index, (serving, teacher) in enumerate(zip(trees(population, current), population.teachers, strict=True)):
-        trial = later.open_to(teacher.risk)
-        if len(trial) < LEAST_TRIAL_EXAMPLES:
+        validation = later.short_of_limit(teacher.risk)
+        if len(validation) < LEAST_VALIDATION_EXAMPLES:
             continue
-        if _error(on_trial.tree(teacher, kept[index]), trial) <= _error(serving, trial):
-            kept[index], replaced = for_good.tree(teacher, kept[index]), True
+        if _error(before_cut.tree(teacher, kept[index]), validation) <= _error(serving, validation):
+            kept[index], replaced = all_days.tree(teacher, kept[index]), True
     return Personal(tuple(kept), int(history.glucose.time[-1])) if replaced else current
 
 
@@ -101,51 +103,51 @@ def _has_habits(examples: Examples) -> Bools:
 
 
 def _error(tree: Tree, examples: Examples) -> float:
-    missed = tree.chances(examples.column) - examples.outcome(tree.risk)
-    return float(np.average(missed**2, weights=examples.weight))
+    residuals = tree.chances(examples.column) - examples.outcome(tree.risk)
+    return float(np.average(residuals**2, weights=examples.weight))
 
 
-class _Lesson:
-    """A patient's moments, the recent ones counting most: real ones for the teacher, imagined ones for the tree."""
+class _TrainingSet:
+    """A patient's examples, weighted by recency: real ones for the teacher, and synthetic ones for the tree."""
 
     def __init__(self, own: Examples, history: History) -> None:
         end = int(own.time[-1]) + OUTLOOK
         self.real = replace(own, weight=own.weight * 0.5 ** ((end - own.time) / HALF_LIFE))
-        self.imagined = _imagined(self.real, history, end)
+        self.synthetic = _synthetic_samples(self.real, history, end)
 
     def tree(self, teacher: Teacher, earlier: Tree | None) -> Tree:
-        chance = teacher.adapted(self.real).chance(self.imagined)
-        grower = Grower(teacher.risk, self.imagined, chance, FEATURES)
+        chance = teacher.adapted(self.real).chance(self.synthetic)
+        grower = Grower(teacher.risk, self.synthetic, chance, FEATURES)
         new = grower.new()
         if earlier is None:
             return new
-        familiar = grower.refreshed(earlier)
-        return familiar if grower.misfit(familiar) <= LOYALTY * grower.misfit(new) else new
+        refitted = grower.refit_leaves(earlier)
+        return refitted if grower.squared_error(refitted) <= REFIT_TOLERANCE * grower.squared_error(new) else new
 
 
-def _imagined(own: Examples, history: History, now: int) -> Examples:
+def _synthetic_samples(own: Examples, history: History, now: int) -> Examples:
     """The patient's moments shuffled: the time of one, the glucose and doses of another, the day before of a third.
 
-    The teacher can judge any of them, so a tree has more to imitate than the few meals that really happened.
+    The teacher can label any of them, so a tree has more to imitate than the few meals that really happened.
     Habits are today's, give or take what they may become while the tree serves.
     """
     random = np.random.default_rng(0)
     flatter = np.sqrt(own.weight) / np.sqrt(own.weight).sum()
-    state, day_before = random.choice(len(own), (2, IMAGINED), p=flatter)
-    when = random.choice(len(own), IMAGINED, p=own.weight / own.weight.sum())
-    imagined = replace(own[state], weight=np.ones(IMAGINED))
+    state, day_before = random.choice(len(own), (2, SYNTHETIC_SAMPLES), p=flatter)
+    when = random.choice(len(own), SYNTHETIC_SAMPLES, p=own.weight / own.weight.sum())
+    synthetic = replace(own[state], weight=np.ones(SYNTHETIC_SAMPLES))
     for feature in OF_THE_DAY_BEFORE:
-        imagined.column(feature)[:] = own.column(feature)[day_before]
+        synthetic.column(feature)[:] = own.column(feature)[day_before]
     for feature in (Feature.HOUR, Feature.WEEKDAY):
-        imagined.column(feature)[:] = own.column(feature)[when]
-    # Someone who is seldom near a low still needs a tree that knows what it means to be there.
-    brink = slice(round(BRINK_SHARE * IMAGINED))
-    lowered = imagined.column(Feature.GLUCOSE)[brink] - random.uniform(*BRINK_MG_DL, brink.stop)
+        synthetic.column(feature)[:] = own.column(feature)[when]
+    # Move some samples near the low limit, so that the tree covers it even for someone who is seldom there.
+    near_limit = slice(round(NEAR_LIMIT_SAMPLE_SHARE * SYNTHETIC_SAMPLES))
+    lowered = synthetic.column(Feature.GLUCOSE)[near_limit] - random.uniform(*NEAR_LIMIT_SAMPLE_MG_DL, near_limit.stop)
     for feature in (Feature.GLUCOSE, Feature.HEADING, Feature.CHANGE_SINCE_YESTERDAY):
-        imagined.column(feature)[brink] -= lowered
-    imagined.column(Feature.HEADING)[:] = imagined.column(Feature.HEADING).clip(*SENSOR_RANGE_MG_DL)
+        synthetic.column(feature)[near_limit] -= lowered
+    synthetic.column(Feature.HEADING)[:] = synthetic.column(Feature.HEADING).clip(*SENSOR_RANGE_MG_DL)
     quarter = wall(own.time[when], history.zone) % DAY // QUARTER
     for feature, by_quarter in history.daily(habits, day_of(now, history.zone)).items():
-        drift = random.lognormal(0, HABIT_DRIFT[feature.measure], IMAGINED)
-        imagined.column(feature)[:] = by_quarter[quarter] * drift
-    return imagined
+        drift = random.lognormal(0, HABIT_DRIFT[feature.measure], SYNTHETIC_SAMPLES)
+        synthetic.column(feature)[:] = by_quarter[quarter] * drift
+    return synthetic

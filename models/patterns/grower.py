@@ -18,16 +18,16 @@ from models.patterns.examples import Examples
 from models.patterns.tree import BEYOND, WITHIN, Node, Split, Tree
 
 MOST_CONDITIONS = 4
-# Finer leaves rank better, but each comes up less often and is slower to earn a track record. Only lows gain by them.
+# Finer leaves rank better, but each comes up less often and is slower to build a track record. Only lows gain by them.
 MOST_LEAVES = {Risk.LOW: 72, Risk.HIGH: 32, Risk.SEVERE_HIGH: 40}
 SMALLEST_LEAF = 0.4  # of an equal share
 LEAST_STEP = 0.01  # between the chances of two siblings
 MOST_UNKNOWN_SHARE = 0.05  # of a node's weight may lack the value that it asks for
-SUREST = 0.99
+HIGHEST_LEAF_CHANCE = 0.99
 
 
 @dataclass(frozen=True)
-class _Bud:
+class _SplitCandidate:
     """A leaf, and the best way to split it."""
 
     rows: Ints
@@ -53,21 +53,23 @@ class Grower:
         self._within = over if risk is Risk.LOW else under
 
     def new(self) -> Tree:
-        """Best split first."""
-        nodes, buds = self._trunk(), {WITHIN: self._bud(self._within, frozenset())}
-        while len(buds) + 1 < MOST_LEAVES[self._risk]:
-            index = max(buds, key=lambda index: buds[index].gain)
-            if (bud := buds.pop(index)).gain <= 0:
+        """A new tree, grown best split first."""
+        nodes, candidates = self._root_nodes(), {WITHIN: self._best_split(self._within, frozenset())}
+        while len(candidates) + 1 < MOST_LEAVES[self._risk]:
+            index = max(candidates, key=lambda index: candidates[index].gain)
+            if (candidate := candidates.pop(index)).gain <= 0:
                 break
-            nodes[index] = replace(nodes[index], split=Split(bud.feature, bud.threshold, len(nodes), len(nodes) + 1))
-            for rows in self._sides(bud.rows, bud.feature, bud.threshold):
-                buds[len(nodes)] = self._bud(rows, bud.used | {bud.feature})
+            nodes[index] = replace(
+                nodes[index], split=Split(candidate.feature, candidate.threshold, len(nodes), len(nodes) + 1)
+            )
+            for rows in self._sides(candidate.rows, candidate.feature, candidate.threshold):
+                candidates[len(nodes)] = self._best_split(rows, candidate.used | {candidate.feature})
                 nodes.append(self._leaf(rows))
         return Tree(self._risk, tuple(nodes), gated=True)
 
-    def refreshed(self, tree: Tree) -> Tree:
+    def refit_leaves(self, tree: Tree) -> Tree:
         """The same patterns with new chances. A split that no longer divides, or points the wrong way, is cut off."""
-        nodes, waiting = self._trunk(), [(WITHIN, tree.nodes[WITHIN].split, self._within)]
+        nodes, waiting = self._root_nodes(), [(WITHIN, tree.nodes[WITHIN].split, self._within)]
         while waiting:
             index, split, rows = waiting.pop()
             if split is None:
@@ -84,16 +86,16 @@ class Grower:
             nodes += (under, over)
         return Tree(self._risk, tuple(nodes), gated=True)
 
-    def misfit(self, tree: Tree) -> float:
-        missed = tree.chances(self._examples.column) - self._chance
-        return float((self._weight * missed**2)[self._within].sum())
+    def squared_error(self, tree: Tree) -> float:
+        residuals = tree.chances(self._examples.column) - self._chance
+        return float((self._weight * residuals**2)[self._within].sum())
 
-    def _trunk(self) -> list[Node]:
+    def _root_nodes(self) -> list[Node]:
         within = self._leaf(self._within)
         below, above = (BEYOND, WITHIN) if self._risk is Risk.LOW else (WITHIN, BEYOND)
-        overall = within.share * within.probability + (1 - within.share) * SUREST
+        overall = within.share * within.probability + (1 - within.share) * HIGHEST_LEAF_CHANCE
         root = Node(round(overall, 3), 1.0, Split(Feature.GLUCOSE, float(self._risk.limit_mg_dl), below, above))
-        return [root, Node(SUREST, max(1 - within.share, 0.0)), within]
+        return [root, Node(HIGHEST_LEAF_CHANCE, max(1 - within.share, 0.0)), within]
 
     def _sides(self, rows: Ints, feature: Feature, threshold: float) -> tuple[Ints, Ints]:
         values = self._examples.column(feature)[rows]
@@ -101,15 +103,17 @@ class Grower:
 
     def _leaf(self, rows: Ints) -> Node:
         share = float(self._weight[rows].sum())
-        chance = float(self._weighted_chance[rows].sum()) / share if share else SUREST
-        return Node(round(min(max(chance, 1 - SUREST), SUREST), 3), share)
+        chance = float(self._weighted_chance[rows].sum()) / share if share else HIGHEST_LEAF_CHANCE
+        return Node(round(min(max(chance, 1 - HIGHEST_LEAF_CHANCE), HIGHEST_LEAF_CHANCE), 3), share)
 
-    def _bud(self, rows: Ints, used: frozenset[Feature]) -> _Bud:
+    def _best_split(self, rows: Ints, used: frozenset[Feature]) -> _SplitCandidate:
         gain = self._gains(rows)
         if len(used) == MOST_CONDITIONS:
             gain[[feature not in used for feature in self._features]] = 0
         row, column = np.unravel_index(gain.argmax(), gain.shape)
-        return _Bud(rows, used, self._features[row], float(thresholds(self._features[row])[column]), gain.max())
+        return _SplitCandidate(
+            rows, used, self._features[row], float(thresholds(self._features[row])[column]), gain.max()
+        )
 
     def _gains(self, rows: Ints) -> Floats:
         """The fall in squared error, by feature and threshold; 0 where a split is not allowed."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, field
 
 from core.analysis.risk import Risk
 from core.arrays import Floats, Ints
@@ -16,15 +16,15 @@ from models.patterns.tree import Tree
 
 
 class Population(Struct, frozen=True):
-    """One of each for every Risk."""
+    """Each tuple has one entry for each Risk."""
 
     trees: tuple[Tree, ...]  # for a newcomer
-    seasoned_trees: tuple[Tree, ...]  # these also ask about the patient's habits
+    habit_trees: tuple[Tree, ...] = field(name="seasoned_trees")  # these also use the patient's habits
     teachers: tuple[Teacher, ...]
 
 
 class Personal(Struct, frozen=True):
-    """Exists once habits are known. A risk whose tree is None is served by the population's seasoned one."""
+    """Exists once habits are known. A risk whose tree is None is served by the population's habit tree."""
 
     trees: tuple[Tree | None, ...]
     learned_until: int  # no tree has seen a reading later than this
@@ -51,12 +51,12 @@ class Prediction:
 
 
 def trees(population: Population, personal: Personal | None) -> tuple[Tree, Tree, Tree]:
-    """Those in service, in the order of Risk."""
+    """The trees in service, in the order of Risk."""
     if personal is None:
         low, high, severe_high = population.trees
     else:
         low, high, severe_high = (
-            own or shared for own, shared in zip(personal.trees, population.seasoned_trees, strict=True)
+            own or shared for own, shared in zip(personal.trees, population.habit_trees, strict=True)
         )
     return low, high, severe_high
 

@@ -96,7 +96,7 @@ def describe(history: History, options: Options = Options()) -> Description:  # 
         warnings.append(QualityWarning(Flaw.FEW_BLOCKS, earlier.blocks))
     if earlier.blocks < LEAST_BLOCKS:
         return Description(tuple(warnings), tuple(periods))
-    fitted = [Fitted(earlier, risk, options) for risk in Risk]
+    fitted = [FittedTree(earlier, risk, options) for risk in Risk]
     return Description(
         tuple(warnings),
         tuple(periods),
@@ -114,8 +114,8 @@ def split_in_time(rows: Rows, share: float) -> tuple[Rows, Rows]:
     return earlier, rows[(rows.time >= cut) & (rows.time < rows.next_meal - BLOCK_BEFORE_MEAL)]
 
 
-class Fitted:
-    """One of the three trees, with what it learned from."""
+class FittedTree:
+    """One of the paper's three trees, with its training rows."""
 
     def __init__(self, rows: Rows, risk: Risk, options: Options) -> None:
         self.rows, self.risk, self.options = rows, risk, options

@@ -1,7 +1,7 @@
-"""The smooth model that a live tree is fitted to.
+"""The smooth model that a live tree is distilled from.
 
 A tree grown on a few dozen meals learns their noise. A logistic model does not, if its weights start at the
-population's and move only as far as the patient's own blocks justify. It is never served: the tree is.
+population's and move only as far as the patient's own blocks justify. Only the tree is served.
 """
 
 from collections.abc import Sequence
@@ -32,24 +32,24 @@ MAIN_FEATURES = {
 }
 
 
-class Leeway(Struct, frozen=True):
+class PriorSd(Struct, frozen=True):
     """The prior standard deviation of each kind of weight, in log-odds."""
 
-    level: float
+    intercept: float
     main: float
     other: float
     calendar: float
 
 
-POPULATION_LEEWAY = Leeway(level=10, main=0.3, other=0.02, calendar=0.05)
-PERSONAL_LEEWAY = Leeway(level=0.45, main=0.18, other=0.05, calendar=0.08)
-BETWEEN_PATIENTS = 0.5
+POPULATION_PRIOR_SD = PriorSd(intercept=10, main=0.3, other=0.02, calendar=0.05)
+PERSONAL_PRIOR_SD = PriorSd(intercept=0.45, main=0.18, other=0.05, calendar=0.08)
+PATIENT_INTERCEPT_SD = 0.5
 # An alert picks the chances furthest above the usual rate, which are the likeliest to be overstated.
 TOWARDS_USUAL = {Risk.LOW: 0.2, Risk.HIGH: 0.25, Risk.SEVERE_HIGH: 0}
 # Within about this share of its limit, a risk climbs steeply.
 NEAR_LIMIT = {Risk.LOW: 0.05, Risk.HIGH: 0.1, Risk.SEVERE_HIGH: 0.1}
-# Even for those who seldom go low, about half the falls to the very limit end in one. No record talks that down.
-AT_THE_BRINK = 0.5
+# Even for those who seldom go low, about half the falls to the very limit end in one. It is a floor for everyone.
+LEAST_CHANCE_AT_LIMIT = 0.5
 CALENDAR_TERMS = 5
 MOST_DEVIATIONS = 3
 NEWTON_STEPS = 6
@@ -60,37 +60,41 @@ class Teacher(Struct, frozen=True, eq=False):
     features: tuple[Feature, ...]
     centre: Floats
     scale: Floats
-    weights: Floats  # the level, one for each feature, one for nearness to the limit, then the calendar's
+    weights: Floats  # the intercept, one for each feature, one for nearness to the limit, then the calendar's
 
     @classmethod
     def of_population(cls, risk: Risk, patients: Sequence[Examples]) -> "Teacher":
-        """Each patient gets a level of their own, so that the slopes tell what holds within a patient."""
+        """Each patient gets an intercept of their own, so that the slopes tell what holds within a patient."""
         features = tuple(feature for feature, direction in DIRECTIONS[risk].items() if direction)
-        patients = [each.open_to(risk) for each in patients]
+        patients = [each.short_of_limit(risk) for each in patients]
         everyone = Examples.joined(patients)
-        values = np.ma.masked_invalid(_straightened(everyone, features, risk))
+        values = np.ma.masked_invalid(_transformed(everyone, features, risk))
         blank = cls(risk, features, values.mean(axis=0).filled(0), values.std(axis=0).filled(0) + 1e-9, np.empty(0))
         whose = np.eye(len(patients)).repeat([len(each) for each in patients], axis=0)
-        leeway = np.append(blank._leeway(POPULATION_LEEWAY), np.full(len(patients), BETWEEN_PATIENTS))
+        prior_sd = np.append(blank._prior_sd(POPULATION_PRIOR_SD), np.full(len(patients), PATIENT_INTERCEPT_SD))
         terms = np.column_stack((blank._terms(everyone), whose))
-        weights = _likeliest(terms, everyone.outcome(risk), everyone.weight, np.zeros(len(leeway)), leeway)
+        weights = _fit_logistic(terms, everyone.outcome(risk), everyone.weight, np.zeros(len(prior_sd)), prior_sd)
         return replace(blank, weights=weights[: -len(patients)])
 
     def adapted(self, own: Examples) -> "Teacher":
-        own = own.open_to(self.risk)
-        leeway = self._leeway(PERSONAL_LEEWAY)
-        weights = _likeliest(self._terms(own), own.outcome(self.risk), own.weight, self.weights, leeway)
+        own = own.short_of_limit(self.risk)
+        prior_sd = self._prior_sd(PERSONAL_PRIOR_SD)
+        weights = _fit_logistic(self._terms(own), own.outcome(self.risk), own.weight, self.weights, prior_sd)
         return replace(self, weights=weights)
 
     def chance(self, examples: Examples) -> Floats:
         modelled = _logistic(self._terms(examples) @ self.weights)
         usual = np.minimum(examples.column(USUAL_RATE[self.risk]) / 100, 1)
         chance = modelled + TOWARDS_USUAL[self.risk] * np.nan_to_num(usual - modelled)
-        return np.maximum(chance, AT_THE_BRINK * _nearness(examples, self.risk)) if self.risk is Risk.LOW else chance
+        return (
+            np.maximum(chance, LEAST_CHANCE_AT_LIMIT * _nearness(examples, self.risk))
+            if self.risk is Risk.LOW
+            else chance
+        )
 
     def _terms(self, examples: Examples) -> Floats:
         """An unknown value counts as average."""
-        deviations = (_straightened(examples, self.features, self.risk) - self.centre) / self.scale
+        deviations = (_transformed(examples, self.features, self.risk) - self.centre) / self.scale
         angle = (examples.column(Feature.HOUR) + 0.5) * 2 * np.pi / 24
         return np.column_stack(
             (
@@ -102,9 +106,9 @@ class Teacher(Struct, frozen=True, eq=False):
             )
         )
 
-    def _leeway(self, leeway: Leeway) -> Floats:
-        slopes = (leeway.main if each in MAIN_FEATURES[self.risk] else leeway.other for each in self.features)
-        return np.array([leeway.level, *slopes, leeway.main, *[leeway.calendar] * CALENDAR_TERMS])
+    def _prior_sd(self, prior_sd: PriorSd) -> Floats:
+        slopes = (prior_sd.main if each in MAIN_FEATURES[self.risk] else prior_sd.other for each in self.features)
+        return np.array([prior_sd.intercept, *slopes, prior_sd.main, *[prior_sd.calendar] * CALENDAR_TERMS])
 
 
 def _nearness(examples: Examples, risk: Risk) -> Floats:
@@ -115,8 +119,8 @@ def _nearness(examples: Examples, risk: Risk) -> Floats:
     return np.exp(-abs(np.log(mg_dl / risk.limit_mg_dl)) / NEAR_LIMIT[risk])
 
 
-def _straightened(examples: Examples, features: Sequence[Feature], risk: Risk) -> Floats:
-    """On the scales along which the log-odds are nearly straight."""
+def _transformed(examples: Examples, features: Sequence[Feature], risk: Risk) -> Floats:
+    """The features, on scales where the log-odds are nearly linear in them."""
     columns = []
     for feature in features:
         values = examples.column(feature)
@@ -128,9 +132,9 @@ def _straightened(examples: Examples, features: Sequence[Feature], risk: Risk) -
     return np.column_stack(columns)
 
 
-def _likeliest(terms: Floats, outcome: Floats, weight: Floats, prior: Floats, leeway: Floats) -> Floats:
+def _fit_logistic(terms: Floats, outcome: Floats, weight: Floats, prior: Floats, prior_sd: Floats) -> Floats:
     """Logistic regression with a normal prior around given weights, which scikit-learn does not offer."""
-    weights, precision = prior.copy(), leeway**-2.0
+    weights, precision = prior.copy(), prior_sd**-2.0
     for _ in range(NEWTON_STEPS):
         chance = _logistic(terms @ weights)
         gradient = terms.T @ (weight * (outcome - chance)) - precision * (weights - prior)
@@ -140,4 +144,5 @@ def _likeliest(terms: Floats, outcome: Floats, weight: Floats, prior: Floats, le
 
 
 def _logistic(log_odds: Floats) -> Floats:
+    """Unlike `chances_of`, this form cannot overflow when a Newton step overshoots."""
     return 0.5 + 0.5 * np.tanh(log_odds / 2)

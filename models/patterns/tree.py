@@ -45,7 +45,7 @@ class Tree(Struct, frozen=True):
     risk: Risk
     nodes: tuple[Node, ...]
     personal: bool = True
-    gated: bool = False  # the root only asks whether the limit is passed already; "not yet" goes without saying
+    gated: bool = False  # the root only asks whether the limit is passed already; "not yet" is no condition
 
     @property
     def start(self) -> int:

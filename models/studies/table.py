@@ -1,5 +1,6 @@
-"""What a study returns."""
+"""The result of a study or of scoring."""
 
+import pandas as pd
 from msgspec import Struct
 
 
@@ -10,3 +11,8 @@ class Table(Struct, frozen=True):
     columns: list[str]
     rows: list[list[str | int | float | None]]
     note: str = ""
+
+    @classmethod
+    def of(cls, title: str, frame: pd.DataFrame, note: str = "") -> "Table":
+        """From a frame's columns. Its index is left out."""
+        return cls(title, list(frame.columns), [list(row) for row in frame.itertuples(index=False, name=None)], note)

@@ -7,7 +7,7 @@ from stream.jobs.pool import WorkerContext
 
 
 def retrain(context: WorkerContext, patient_id: int, now: int) -> bool:
-    """Says whether the patient now has a tree of their own."""
+    """Retrain and store the patient's models. Returns whether they now have a pattern tree of their own."""
     with context.db.read() as connection:
         person, newest = people.by_id(connection, patient_id), events.newest_time(connection, patient_id)
         if person is None or newest is None:

@@ -36,11 +36,11 @@ async def list_patterns(turn: Turn, _text: str) -> None:
     if not any(tree.personal for tree in trees):
         paragraphs.append(localizer.say("Your own patterns take over once they predict your days better than these."))
     for tree in trees:
-        paragraphs += _of_tree(localizer, tree, snapshot.state.alert_state)
+        paragraphs += _tree_paragraphs(localizer, tree, snapshot.state.alert_state)
     return await turn.say("\n\n".join(paragraphs), headline=True)
 
 
-def _of_tree(localizer: Localizer, tree: Tree, alert_state: AlertState) -> list[str]:
+def _tree_paragraphs(localizer: Localizer, tree: Tree, alert_state: AlertState) -> list[str]:
     whose = localizer.say("learned from you") if tree.personal else localizer.say("not yet personal")
     title = f"▸ {risk_with_limit(localizer, tree.risk)}, {whose}"
     if (alerts := track_record.of_alerts(alert_state, tree.risk)).times:
@@ -48,16 +48,16 @@ def _of_tree(localizer: Localizer, tree: Tree, alert_state: AlertState) -> list[
             "Alerts that came true: {came_true} of {times}.", came_true=alerts.came_true, times=alerts.times
         )
     chances = {leaf: tree.nodes[leaf].probability for leaf in tree.leaves()}
-    raising = sorted((leaf for leaf in chances if _foresees(tree, leaf)), key=lambda leaf: -chances[leaf])
+    raising = sorted((leaf for leaf in chances if _raises_risk(tree, leaf)), key=lambda leaf: -chances[leaf])
     paragraphs = []
     for rank, leaf in enumerate(raising):
         retired = track_record.is_retired(alert_state, tree.risk, tree.pattern(leaf), chances[leaf])
         if rank < STRONGEST_SHOWN or retired:
-            paragraphs.append(_of_leaf(localizer, tree, leaf, alert_state, retired))
+            paragraphs.append(_leaf_paragraph(localizer, tree, leaf, alert_state, retired))
     return [title, *(paragraphs or [localizer.say("No pattern raises this chance.")])]
 
 
-def _foresees(tree: Tree, leaf: int) -> bool:
+def _raises_risk(tree: Tree, leaf: int) -> bool:
     """Whether the leaf raises the risk. One that holds only when glucose is past the limit already foresees nothing."""
     limit = tree.risk.limit_mg_dl
     for each in tree.conditions(leaf):
@@ -67,7 +67,7 @@ def _foresees(tree: Tree, leaf: int) -> bool:
     return tree.nodes[leaf].probability > tree.nodes[0].probability
 
 
-def _of_leaf(localizer: Localizer, tree: Tree, leaf: int, alert_state: AlertState, retired: bool) -> str:
+def _leaf_paragraph(localizer: Localizer, tree: Tree, leaf: int, alert_state: AlertState, retired: bool) -> str:
     chance = never_certain(tree.nodes[leaf].probability, localizer)
     lines = [
         localizer.say("{chance} chance when:", chance=chance),

@@ -1,4 +1,4 @@
-"""/why: the latest alert or look ahead, and for a tree's, the path that it took."""
+"""/why: explains the latest alert or check-in, with the path through the tree where a tree decided it."""
 
 import asyncio
 
@@ -35,7 +35,7 @@ async def explain(turn: Turn, _text: str = "") -> None:
     elif check_ins:
         await _explain_check_in(turn, snapshot.models, check_ins[-1], alerts)
     else:
-        await _explain_present(turn, snapshot)
+        await _explain_now(turn, snapshot)
 
 
 async def _explain_alert(turn: Turn, models: Models, alerts: list[Alert]) -> None:
@@ -43,7 +43,9 @@ async def _explain_alert(turn: Turn, models: Models, alerts: list[Alert]) -> Non
     title = localizer.say("The alert {when}", when=when(localizer, alerts[0].time, turn.now))
     findings = [alert.detail.finding for alert in alerts if isinstance(alert.detail, PreMeal)]
     paragraphs = [title, alert_text(localizer, alerts), words.rule(localizer, alerts[0].topic, turn.person.preferences)]
-    await _tell(turn, models, [*paragraphs, *(words.path(localizer, finding) for finding in findings)], findings)
+    await _send_explanation(
+        turn, models, [*paragraphs, *(words.path(localizer, finding) for finding in findings)], findings
+    )
 
 
 async def _explain_check_in(turn: Turn, models: Models, check_in: CheckIn, alerts: list[Alert]) -> None:
@@ -61,10 +63,10 @@ async def _explain_check_in(turn: Turn, models: Models, check_in: CheckIn, alert
         )
     paths = [words.path(localizer, finding, withheld.get(finding.risk)) for finding in check_in.findings]
     drawn = [finding for finding in check_in.findings if finding.risk in withheld] or [check_in.findings[0]]
-    await _tell(turn, models, [title, verdict, *paths], drawn)
+    await _send_explanation(turn, models, [title, verdict, *paths], drawn)
 
 
-async def _explain_present(turn: Turn, snapshot: PatientSnapshot) -> None:
+async def _explain_now(turn: Turn, snapshot: PatientSnapshot) -> None:
     localizer = turn.localizer
     title = localizer.say("There has been no alert in the last 7 days.")
     if snapshot.sensor is None:
@@ -73,10 +75,12 @@ async def _explain_present(turn: Turn, snapshot: PatientSnapshot) -> None:
     findings = await asyncio.to_thread(lambda: snapshot.assessment.findings_at(snapshot.moment))
     paths = [words.path(localizer, finding) for finding in findings]
     paragraphs = [title, localizer.say("This is how I see the next four and a half hours."), *paths]
-    return await _tell(turn, snapshot.models, paragraphs, [each for each in findings if each.raised] or [findings[0]])
+    return await _send_explanation(
+        turn, snapshot.models, paragraphs, [each for each in findings if each.raised] or [findings[0]]
+    )
 
 
-async def _tell(turn: Turn, models: Models, paragraphs: list[str], drawn: list[Finding]) -> None:
+async def _send_explanation(turn: Turn, models: Models, paragraphs: list[str], drawn: list[Finding]) -> None:
     trees = [(_tree_behind(finding, models), finding.leaf) for finding in drawn]
     for tree, leaf in trees:
         if tree:
@@ -89,7 +93,7 @@ async def _tell(turn: Turn, models: Models, paragraphs: list[str], drawn: list[F
 def _tree_behind(finding: Finding, models: Models) -> Tree | None:
     """None if no tree in service gives this finding: a picture of another would show a path that was not taken."""
     shared = models.population.patterns
-    for tree in (*patterns.trees(shared, models.personal.patterns), *shared.seasoned_trees, *shared.trees):
+    for tree in (*patterns.trees(shared, models.personal.patterns), *shared.habit_trees, *shared.trees):
         if finding.leaf < len(tree.nodes) and tree.personal == finding.personal:
             found = tree.pattern(finding.leaf), tree.nodes[finding.leaf].probability
             if found == (finding.pattern, finding.probability):

@@ -11,7 +11,7 @@ from core.history import History
 LAST_HALF_HOUR = np.arange(0, 31, 5) * MINUTE
 APPEARED_SINCE = np.arange(0, 101, 10) * MINUTE
 SPENT_SINCE = np.arange(10, 191, 10) * MINUTE
-COLUMNS_OF_CASE = {1: 7, 2: 32, 3: 51}
+PAPER_COLUMNS_OF_CASE = {1: 7, 2: 32, 3: 51}
 ZONES = "ABCDE"
 
 

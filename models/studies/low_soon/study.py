@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Bools, Ints
 from core.errors import InputError
@@ -17,7 +18,7 @@ from models.studies.low_soon.unseen import on_unseen_patients
 from models.studies.scoring.measures import PATIENT_FOLDS, mean
 from models.studies.table import Table
 
-Lesson = tuple[History, Ints, Bools]
+TrainingSet = tuple[History, Ints, Bools]
 
 TRAINING_SHARE = 0.7
 ALGORITHMS = {"Static": False, "Dynamic": True}
@@ -40,14 +41,15 @@ def study(histories: Mapping[str, History], *, runs: int = 1, generations: int =
         for name, (training, test) in splits.items():
             own, _ = _best([training], dynamic, runs, generations)
             recalls[name, algorithm] += [*_recalls(own, test), *_recalls(general, test)]
-    for algorithm in ALGORITHMS:
-        recalls["Mean", algorithm] = [*map(mean, zip(*(recalls[name, algorithm] for name in sensors), strict=True))]
-    order = product([*sensors, "Mean"], ALGORITHMS)
+    by_patient = pd.DataFrame(
+        [[*key, *recalls[key]] for key in product(sensors, ALGORITHMS)],
+        columns=["Patient", "Algorithm", *RECALLS, *(f"{column}, later" for column in RECALLS)],
+    )
+    means = by_patient.groupby("Algorithm", sort=False, as_index=False).mean(numeric_only=True).assign(Patient="Mean")
     return [
-        Table(
+        Table.of(
             "Recall of glucose at most 70 mg/dL in 30 minutes (the paper's Table III)",
-            ["Patient", "Algorithm", *RECALLS, *(f"{column}, later" for column in RECALLS)],
-            [[*key, *recalls[key]] for key in order],
+            pd.concat((by_patient, means)),
             f"Runs of {generations} generations for each rule: {runs}. The paper tests on a random 30% of the rows; "
             "'later' tests on each patient's last 30%. The general rule has seen the training rows of every patient.",
         ),
@@ -56,7 +58,7 @@ def study(histories: Mapping[str, History], *, runs: int = 1, generations: int =
     ]
 
 
-def _split(history: History, shuffled: bool) -> tuple[Lesson, Lesson]:
+def _split(history: History, shuffled: bool) -> tuple[TrainingSet, TrainingSet]:
     moments, low = classes(history.glucose)
     order = np.random.default_rng(0).permutation(len(moments)) if shuffled else np.arange(len(moments))
     test = order >= int(TRAINING_SHARE * len(moments))
@@ -64,17 +66,19 @@ def _split(history: History, shuffled: bool) -> tuple[Lesson, Lesson]:
     return (history, moments[training], low[training]), (history, moments[test], low[test])
 
 
-def _best(lessons: Sequence[Lesson], dynamic: bool, runs: int, generations: int) -> tuple[Rule | None, float]:
-    """The fittest on the training rows, over the terms that all these patients have."""
-    each = [terms_in(history) for history, _, _ in lessons]
-    terms, low = balanced_sample(lessons, [name for name in each[0] if all(name in own for own in each)])
+def _best(
+    training_sets: Sequence[TrainingSet], dynamic: bool, runs: int, generations: int
+) -> tuple[Rule | None, float]:
+    """The fittest rule on the training rows, over the terms that all these patients have."""
+    each = [terms_in(history) for history, _, _ in training_sets]
+    terms, low = balanced_sample(training_sets, [name for name in each[0] if all(name in own for own in each)])
     if not len(low):
         return None, math.nan
     evolved = (evolve_rule(terms, low, dynamic=dynamic, seed=run, generations=generations) for run in range(runs))
     return min(evolved, key=lambda found: found[1])
 
 
-def _recalls(rule: Rule | None, test: Lesson) -> tuple[float, float]:
+def _recalls(rule: Rule | None, test: TrainingSet) -> tuple[float, float]:
     if rule is None:
         return math.nan, math.nan
     history, moments, low = test

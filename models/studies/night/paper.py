@@ -15,11 +15,11 @@ from models.common.outcomes import HIGH_NIGHT_SHARE, ON_TARGET_SHARE
 from models.night.features import COMMON_BEDTIME
 from models.night.fitting import bedtimes
 
-STEP = 5 * MINUTE
+RESAMPLING_STEP = 5 * MINUTE
 NIGHT_ENDS_AFTER, NIGHT_LASTS = 6 * HOUR, 4 * HOUR
-LONGEST_GAP = 2 * HOUR
+LONGEST_RESAMPLED_GAP = 2 * HOUR
 FOURIER_PEAKS = 4
-FEATURES = 19
+FEATURE_COUNT = 19
 OUTLIER_DEVIATIONS = 3
 LOW_STEPS = 3  # 10 minutes from the first to the last
 RESCUE_WITHIN = 30 * MINUTE
@@ -38,7 +38,7 @@ def observations(history: History, window_hours: int) -> tuple[Floats, Bools]:
         taken = (plasma_insulin(history, day_steps).mean(), hovorka_appearance(history, day_steps).mean())
         rows.append([*glucose_features(day), *taken, np.nansum(_during(rescues, day_steps))])
         labels.append(_labels(night, rescued=len(_during(rescues, night_steps)) > 0))
-    return np.array(rows).reshape(-1, FEATURES), np.array(labels, dtype=bool).reshape(-1, 3)
+    return np.array(rows).reshape(-1, FEATURE_COUNT), np.array(labels, dtype=bool).reshape(-1, 3)
 
 
 def glucose_features(mg_dl: Floats) -> list[float]:
@@ -47,7 +47,7 @@ def glucose_features(mg_dl: Floats) -> list[float]:
     under, over = float(np.mean(mg_dl < LOW_MG_DL)), float(np.mean(mg_dl > HIGH_MG_DL))
     amplitudes = 2 * np.abs(np.fft.rfft(mg_dl))[1:] / len(mg_dl)
     peaks = np.argsort(-amplitudes, kind="stable")[:FOURIER_PEAKS]
-    frequencies = np.fft.rfftfreq(len(mg_dl), STEP / HOUR)[1:]
+    frequencies = np.fft.rfftfreq(len(mg_dl), RESAMPLING_STEP / HOUR)[1:]
     of_time = [float(mg_dl.mean()), float(mg_dl.std()), lbgi + hbgi, lbgi, hbgi, 1 - under - over, under, over]
     return [*of_time, *amplitudes[peaks], *frequencies[peaks]]
 
@@ -59,17 +59,17 @@ def _labels(mg_dl: Floats, *, rescued: bool) -> tuple[bool, bool, bool]:
 
 
 def _steps(end: int, span: int) -> Ints:
-    return np.arange(end - span, end, STEP) + STEP
+    return np.arange(end - span, end, RESAMPLING_STEP) + RESAMPLING_STEP
 
 
 def _during(series: Series, steps: Ints) -> Floats:
-    return series.between(steps[0] - STEP + 1, steps[-1] + 1).value
+    return series.between(steps[0] - RESAMPLING_STEP + 1, steps[-1] + 1).value
 
 
 def _resampled(glucose: Series, steps: Ints) -> Floats | None:
     """By a spline that cannot overshoot, through no reading later than the last step. None if two hours are missing."""
-    seen = glucose.between(steps[0] - STEP, steps[-1] + 1).every(MINUTE)
-    if len(seen) < 2 or np.diff(seen.time, prepend=steps[0], append=steps[-1]).max() >= LONGEST_GAP:
+    seen = glucose.between(steps[0] - RESAMPLING_STEP, steps[-1] + 1).every(MINUTE)
+    if len(seen) < 2 or np.diff(seen.time, prepend=steps[0], append=steps[-1]).max() >= LONGEST_RESAMPLED_GAP:
         return None
     return np.asarray(PchipInterpolator(seen.time, seen.value)(steps.clip(seen.time[0], seen.time[-1])))
 
@@ -80,8 +80,8 @@ def _without_outliers(history: History) -> History:
         return history
     usual = np.nanmean(carbs.value)
     outlying = np.abs(carbs.value - usual) > OUTLIER_DEVIATIONS * np.nanstd(carbs.value)
-    mended = Series(carbs.time, np.where(outlying, usual, carbs.value))
-    return History(history.zone, {**history.series, Kind.CARBS: mended})
+    imputed = Series(carbs.time, np.where(outlying, usual, carbs.value))
+    return History(history.zone, {**history.series, Kind.CARBS: imputed})
 
 
 def _rescue_carbs(history: History) -> Series:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from imblearn.over_sampling import SMOTE
 from imblearn.pipeline import make_pipeline
 from sklearn.base import clone
@@ -28,8 +29,9 @@ from models.studies.table import Table
 
 WINDOW_HOURS = (1, 3, 5, 8, 12, 18)
 HELD_OUT = 0.25
+SCORES = ("Combined", "AUC", "Sensitivity", "Specificity")
 SMOTE_NEIGHBOURS = 5
-FEWEST_OF_EACH = 16  # nights; with fewer, a training fold may have no neighbours to draw between
+FEWEST_NIGHTS_PER_CLASS = 16  # nights; with fewer, a training fold may have no neighbours to draw between
 
 # For each family, a setting that the paper's Table IV found best.
 CLASSIFIERS: dict[str, Any] = {
@@ -47,19 +49,26 @@ def study(
     sensors = {name: history for name, history in histories.items() if len(history.glucose)}
     if not sensors:
         raise InputError("the bedtime study needs sensor readings")
-    scores: dict[tuple[str, int], dict[str, Floats]] = {}
+    results: list[list[Any]] = []
     for hours in window_hours:
         patients = [observations(history, hours) for history in sensors.values()]
         rows, labels = map(np.concatenate, zip(*patients, strict=True))
         later = np.concatenate([np.arange(len(own)) >= (1 - HELD_OUT) * len(own) for own, _ in patients])
         for outcome, happened in zip(NIGHT_OUTCOMES, labels.T, strict=True):
-            if min(happened.sum(), (~happened).sum()) >= FEWEST_OF_EACH:
-                scores[outcome, hours] = dict(_compared(rows, happened, later, folds))
+            if min(happened.sum(), (~happened).sum()) >= FEWEST_NIGHTS_PER_CLASS:
+                results += [
+                    [outcome, hours, name, *figures]
+                    for name, figures in _compare_classifiers(rows, happened, later, folds)
+                ]
+    results.sort(key=lambda result: (NIGHT_OUTCOMES.index(result[0]), result[1]))
+    scores = pd.DataFrame(
+        results, columns=["Night", "Hours", "Classifier", *SCORES, *(f"{each}, later" for each in SCORES)]
+    )
     served = on_unseen_patients(sensors) if len(sensors) >= PATIENT_FOLDS else []
     return [_best(scores), _by_family(scores), *served]
 
 
-def _compared(rows: Floats, happened: Bools, later: Bools, folds: int) -> Iterator[tuple[str, Floats]]:
+def _compare_classifiers(rows: Floats, happened: Bools, later: Bools, folds: int) -> Iterator[tuple[str, Floats]]:
     """Each family's `_scores` on a random quarter of the nights, then on each patient's last quarter."""
     kept, held_out = train_test_split(np.arange(len(rows)), test_size=HELD_OUT, stratify=happened, random_state=0)
     splits = list(StratifiedKFold(folds, shuffle=True, random_state=0).split(kept, happened[kept]))
@@ -79,7 +88,7 @@ def _scores(classifier: Any, rows: Floats, happened: Bools, training: Ints, test
     asked, truth = rows[test], happened[test]
     ranked = model.predict_proba(asked)[:, 1] if hasattr(model, "predict_proba") else model.decision_function(asked)
     flagged = model.predict(asked)
-    area, sensitivity, specificity = auc(truth.astype(np.float64), ranked), mean(flagged[truth]), mean(~flagged[~truth])
+    area, sensitivity, specificity = auc(truth, ranked), mean(flagged[truth]), mean(~flagged[~truth])
     return [combined_score(area, sensitivity, specificity), area, sensitivity, specificity]
 
 
@@ -88,29 +97,19 @@ def combined_score(area: float, sensitivity: float, specificity: float) -> float
     return math.sqrt(area**2 + sensitivity * specificity)
 
 
-def _best(scores: Mapping[tuple[str, int], Mapping[str, Floats]]) -> Table:
-    rows: list[list[str | int | float | None]] = []
-    for outcome, hours in sorted(scores, key=lambda key: (NIGHT_OUTCOMES.index(key[0]), key[1])):
-        name, figures = max(scores[outcome, hours].items(), key=lambda family: family[1][0])
-        rows.append([outcome, hours, name, *figures[:6].tolist()])
-    return Table(
+def _best(scores: pd.DataFrame) -> Table:
+    ranked = scores.sort_values("Combined", ascending=False, kind="stable")
+    best = ranked.drop_duplicates(["Night", "Hours"]).sort_index().rename(columns={"Classifier": "Best"})
+    return Table.of(
         "Bedtime: the best classifier for each window",
-        ["Night", "Hours", "Best", "Combined", "AUC", "Sensitivity", "Specificity", "Combined, later", "AUC, later"],
-        rows,
+        best.drop(columns=["Sensitivity, later", "Specificity, later"]),
         "As in the paper, the best is chosen on the held-out quarter, which flatters it. 'Later' trains that family on "
-        f"each patient's first three quarters. A kind of night seen fewer than {FEWEST_OF_EACH} times is left out.",
+        f"each patient's first three quarters. A kind of night seen fewer than {FEWEST_NIGHTS_PER_CLASS} "
+        "times is left out.",
     )
 
 
-def _by_family(scores: Mapping[tuple[str, int], Mapping[str, Floats]]) -> Table:
-    rows: list[list[str | int | float | None]] = []
-    for outcome in NIGHT_OUTCOMES:
-        if windows := [families for (of, _), families in scores.items() if of == outcome]:
-            for name in CLASSIFIERS:
-                combined, area, _, _, later_combined, later_area, *_ = np.mean([each[name] for each in windows], axis=0)
-                rows.append([outcome, name, *map(float, (combined, area, later_combined, later_area))])
-    return Table(
-        "Bedtime: each classifier, averaged over the windows",
-        ["Night", "Classifier", "Combined", "AUC", "Combined, later", "AUC, later"],
-        rows,
-    )
+def _by_family(scores: pd.DataFrame) -> Table:
+    groups = scores.groupby(["Night", "Classifier"], sort=False)
+    means = groups[["Combined", "AUC", "Combined, later", "AUC, later"]].mean().reset_index()
+    return Table.of("Bedtime: each classifier, averaged over the windows", means)

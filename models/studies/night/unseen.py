@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Floats
 from core.clock import DAY, WEEK
@@ -34,12 +35,12 @@ def on_unseen_patients(histories: Mapping[str, History]) -> list[Table]:
             ("Usual", "Regression", "Extra trees", "Blend", "Served"), (usual, *parts, served), strict=True
         )
     ]
-    band = np.digitize(served, BANDS)
-    calibration: list[list[str | int | float | None]] = [
-        [outcome, int(inside.sum()), mean(served[inside, column]), mean(happened[inside, column])]
-        for column, outcome in enumerate(NIGHT_OUTCOMES)
-        for inside in (band[:, column] == each for each in np.unique(band[:, column]))
-    ]
+    by_night = pd.DataFrame(
+        {"Night": np.repeat(NIGHT_OUTCOMES, len(served)), "Stated": served.T.ravel(), "Came true": happened.T.ravel()}
+    )
+    by_night["Night"] = pd.Categorical(by_night["Night"], NIGHT_OUTCOMES)
+    bands = by_night.assign(band=np.digitize(by_night["Stated"], BANDS)).groupby(["Night", "band"], observed=True)
+    calibration = bands.size().to_frame("Nights").join(bands.mean()).reset_index().drop(columns="band")
     alerts: list[list[str | int | float | None]] = [
         [outcome, mean(sent), *(mean(of[sent, column]) for of in (served, happened, usual)), mean(sent[truth == 1])]
         for column, (outcome, sent, truth) in enumerate(
@@ -53,7 +54,7 @@ def on_unseen_patients(histories: Mapping[str, History]) -> list[Table]:
             ranking,
             f"{len(happened)} nights, from each patient's second week on. 'Served' adds the personal shift.",
         ),
-        Table("Bedtime: calibration", ["Night", "Nights", "Stated", "Came true"], calibration),
+        Table.of("Bedtime: calibration", calibration),
         Table("Bedtime: alerts", ["Night", "Share of nights", "Stated", "Came true", "Usual", "Caught"], alerts),
     ]
 
@@ -65,7 +66,7 @@ def _weeks(history: History, population: Population) -> Iterator[Floats]:
         moments = every_night[first : first + WEEK // DAY]
         personal = fit_personal(history.between(moments[0] - TRAINING_SPAN, moments[0]), population, personal)
         said, evening = predict(history, moments, population, personal), Evening.at(history, moments)
-        linear, trees = population.blend.halves(evening.rows())
+        linear, trees = population.blend.component_log_odds(evening.rows())
         parts = map(chances_of, (linear, trees, (linear + trees) / 2))
         raised = np.pad(said.raised, ((0, 0), (0, 1)))  # an off-target night has no alert of its own
         yield np.stack((night_outcomes(history.glucose, moments), said.probability, raised, evening.usual(), *parts))

@@ -1,21 +1,22 @@
 """Section 5 of Lozano et al. on any records, with the time-ordered result beside it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from sklearn.metrics import roc_auc_score
+import pandas as pd
 from sklearn.model_selection import StratifiedKFold
 
 from core.analysis.periods import valid_periods
 from core.analysis.risk import Risk
-from core.arrays import Bools, Floats
+from core.arrays import Floats
 from core.errors import InputError
 from core.features.hindsight import Rows, hindsight_rows
 from core.features.names import Feature
 from core.history import History
-from models.patterns.paper import LEAST_BLOCKS, Fitted, Options, Pattern, split_in_time
+from models.patterns.paper import LEAST_BLOCKS, FittedTree, Options, Pattern, split_in_time
+from models.studies.scoring.measures import auc, mean
 from models.studies.table import Table
 
 FOLDS = 5
@@ -29,7 +30,7 @@ AUC_NOTE = (
 
 @dataclass(frozen=True)
 class _Result:
-    """Of one tree of one patient."""
+    """The figures of one patient's tree for one risk."""
 
     patient: str
     risk: Risk
@@ -47,23 +48,26 @@ def study(histories: Mapping[str, History], *, options: Options = Options()) -> 
         raise InputError(f"no record has sensor readings around {LEAST_BLOCKS} logged meals, after its first day")
     results = {risk: [_result(name, each, risk, options) for name, each in usable.items()] for risk in Risk}
     left_out = [name for name in rows if name not in usable]
-    return [_summary(results, left_out), *map(_by_patient, results.values()), _importances(results, options)]
+    return [_summary(results, left_out), *map(_by_patient, results.values()), _importances(results)]
 
 
 def _result(patient: str, rows: Rows, risk: Risk, options: Options) -> _Result:
-    whole = Fitted(rows, risk, options)
+    whole = FittedTree(rows, risk, options)
     later_auc, later = _in_time_order(rows, risk, options)
     aucs = (_cross_validated(whole, shuffle=False), _cross_validated(whole, shuffle=True), later_auc)
     return _Result(patient, risk, rows.blocks, whole.patterns(rows[:0]), whole.importances, aucs, later)
 
 
-def _cross_validated(whole: Fitted, *, shuffle: bool) -> float:
+def _cross_validated(whole: FittedTree, *, shuffle: bool) -> float:
     rows, labels = whole.rows, whole.labels(whole.rows)
     if min(labels.sum(), (~labels).sum()) < FOLDS:
         return math.nan
     folds = StratifiedKFold(FOLDS, shuffle=shuffle, random_state=0 if shuffle else None).split(labels, labels)
-    return _mean(
-        _auc(labels[test], Fitted(rows[train], whole.risk, whole.options).chances(rows[test])) for train, test in folds
+    return mean(
+        [
+            auc(labels[test], FittedTree(rows[train], whole.risk, whole.options).chances(rows[test]))
+            for train, test in folds
+        ]
     )
 
 
@@ -73,12 +77,12 @@ def _in_time_order(rows: Rows, risk: Risk, options: Options) -> tuple[float, Flo
         earlier, later = split_in_time(rows[: len(rows) * (fold + 1) // FOLDS], fold / (fold + 1))
         if earlier.blocks < LEAST_BLOCKS:
             continue
-        fitted = Fitted(earlier, risk, options)
+        fitted = FittedTree(earlier, risk, options)
         chances, labels = fitted.chances(later), fitted.labels(later)
         matched = np.isin(fitted.leaves(later), [pattern.leaf for pattern in fitted.patterns(rows[:0])])
-        aucs.append(_auc(labels, chances))
+        aucs.append(auc(labels, chances))
         tried.append(np.column_stack((np.where(matched, chances, np.nan), labels)))
-    return _mean(aucs), np.concatenate(tried)
+    return mean(aucs), np.concatenate(tried)
 
 
 def _summary(results: dict[Risk, list[_Result]], left_out: list[str]) -> Table:
@@ -88,12 +92,12 @@ def _summary(results: dict[Risk, list[_Result]], left_out: list[str]) -> Table:
         rows.append(
             [
                 risk.value,
-                _mean(len(each.patterns) for each in patients),
-                _mean(each.patterns[0].sample_share for each in patients if each.patterns),
-                *(_mean(aucs) for aucs in zip(*(each.aucs for each in patients), strict=True)),
-                _mean(claimed),
-                _mean(happened[~np.isnan(claimed)]),
-                _mean(happened),
+                mean([len(each.patterns) for each in patients]),
+                mean([each.patterns[0].sample_share for each in patients if each.patterns]),
+                *pd.DataFrame([each.aucs for each in patients]).mean(),
+                mean(claimed),
+                mean(happened[~np.isnan(claimed)]),
+                mean(happened),
             ]
         )
     columns = ["Next block", "Patterns", "Widest coverage", *AUC_COLUMNS, "Patterns claim", "Come true", "Base rate"]
@@ -112,18 +116,8 @@ def _by_patient(results: list[_Result]) -> Table:
     return Table(f"Patterns before a {results[0].risk.replace('_', ' ')}", columns, rows)
 
 
-def _importances(results: dict[Risk, list[_Result]], options: Options) -> Table:
-    rows: list[list[str | int | float | None]] = [
-        [feature.value, *(_mean(each.importances[feature] for each in results[risk]) for risk in Risk)]
-        for feature in options.features
-    ]
-    return Table("Gini importance", ["Feature", *(risk.value for risk in Risk)], rows, "Means over patients.")
-
-
-def _auc(labels: Bools, chances: Floats) -> float:
-    return float(roc_auc_score(labels, chances)) if labels.any() and not labels.all() else math.nan
-
-
-def _mean(values: Iterable[float]) -> float:
-    known = [float(value) for value in values if not math.isnan(value)]
-    return sum(known) / len(known) if known else math.nan
+def _importances(results: dict[Risk, list[_Result]]) -> Table:
+    means = {risk.value: pd.DataFrame([each.importances for each in results[risk]]).mean() for risk in Risk}
+    return Table.of(
+        "Gini importance", pd.DataFrame(means).rename(index=str).reset_index(names="Feature"), "Means over patients."
+    )

@@ -1,12 +1,13 @@
-"""Score what a replay said against what then happened."""
+"""Scoring a replay's predictions and alerts against what then happened."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from core.history import History
-from models.studies.scoring.alerts import block_alerts, low_warnings
+from models.studies.scoring.block_alerts import block_alerts
 from models.studies.scoring.chances import chances
 from models.studies.scoring.forecasts import forecasts
+from models.studies.scoring.low_warnings import low_warnings
 from models.studies.scoring.replayed import replayed
 from models.studies.table import Table
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.analysis.blocks import MAIN_MEAL_AFTER
 from core.analysis.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK, Risk
 from core.arrays import Floats, Ints
-from core.clock import DAY, HOUR, at_minute, day_of
+from core.clock import DAY, at_minute, day_of
 from core.events import Kind
 from core.series import FRESH_FOR, Series
 from models.common.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
@@ -15,13 +16,12 @@ from models.studies.scoring.replayed import Replayed
 
 LEARNING_DAYS = 7
 LEARNING_FINGERSTICKS = 3
-MAIN_MEAL_AFTER = 2 * HOUR  # carbs that come sooner after the last are a second course or a snack
 BEDTIME_MINUTE = 23 * 60
 
 
 @dataclass(frozen=True)
 class Cases:
-    """One patient's, in time order. `stated` is NaN where the replay gave no answer."""
+    """One patient's cases, in time order. `stated` is NaN where the replay gave no answer."""
 
     time: Ints
     happened: Floats
@@ -34,16 +34,10 @@ class Cases:
         time = moments[known := ~np.isnan(happened)]
         return cls(time, happened[known], said.held(time, FRESH_FOR), readings.held(time, FRESH_FOR), span)
 
-    def earlier_rate(self) -> Floats:
-        """For each case, the rate among all cases before it, even those not yet settled."""
-        return self._rate_of_first(np.arange(len(self.time)))
-
-    def settled_rate(self) -> Floats:
-        """For each case, the rate that could have been known at its moment."""
-        return self._rate_of_first(self.time.searchsorted(self.time - self.span, side="right"))
-
-    def _rate_of_first(self, counts: Ints) -> Floats:
-        return np.asarray((np.append(0, self.happened.cumsum())[counts] + 0.5) / (counts + 1))
+    def own_rate(self) -> Floats:
+        """For each case, the patient's rate over the cases that were settled by its moment, starting from a half."""
+        settled = self.time.searchsorted(self.time - self.span, side="right")
+        return np.asarray((np.append(0, self.happened.cumsum())[settled] + 0.5) / (settled + 1))
 
 
 def block_cases(patient: Replayed, risk: Risk) -> Cases:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
+import pandas as pd
 
 from core.analysis.risk import Risk
 from models.common.outcomes import NIGHT_OUTCOMES
@@ -11,7 +11,7 @@ from models.studies.scoring.measures import auc, brier_skill, mean, recall_at_fe
 from models.studies.scoring.replayed import Replayed
 from models.studies.table import Table
 
-FEWEST_OF_EACH = 5  # outcomes, for a patient's own AUC to count
+FEWEST_CASES_PER_CLASS = 5  # outcomes, for a patient's own AUC to count
 
 
 def chances(sensors: Sequence[Replayed], meters: Sequence[Replayed]) -> Table:
@@ -33,34 +33,48 @@ def chances(sensors: Sequence[Replayed], meters: Sequence[Replayed]) -> Table:
             "AUC within a patient",
             "Within, glucose alone",
             "Brier skill",
-            "Skill over settled",
             "Recall at 3% false",
         ],
         [[topic, *_figures(cases, -1 if topic.endswith("low") else 1)] for topic, cases in topics.items()],
         "Blocks are judged 30 minutes before each main meal and nights at 23:00, both after a patient's first week; "
-        "days at each fingerstick after the third. Brier skill is over the rate among the patient's earlier cases. "
-        "Where cases overlap that rate sees ahead, so the next column counts only the cases that were settled.",
+        "days at each fingerstick after the third. Brier skill is over the patient's own rate, counted on "
+        "the cases whose outcome was known by then.",
     )
 
 
 def _figures(patients: Sequence[Cases], glucose_sign: int) -> list[float]:
-    each = [
-        np.stack((own.happened, own.stated, glucose_sign * own.mg_dl, own.earlier_rate(), own.settled_rate()))
-        for own in patients
+    """`glucose_sign` is -1 where lower glucose means more risk."""
+    asked = pd.concat(
+        pd.DataFrame(
+            {
+                "patient": number,
+                "happened": own.happened,
+                "stated": own.stated,
+                "glucose": glucose_sign * own.mg_dl,
+                "own_rate": own.own_rate(),
+            }
+        )
+        for number, own in enumerate(patients)
+    )
+    answered = asked.dropna(subset="stated")
+    varied = [
+        own
+        for _, own in answered.groupby("patient")
+        if min(own["happened"].sum(), (1 - own["happened"]).sum()) >= FEWEST_CASES_PER_CLASS
     ]
-    answered = [own[:, ~np.isnan(own[1])] for own in each]
-    varied = [own for own in answered if min(own[0].sum(), (1 - own[0]).sum()) >= FEWEST_OF_EACH]
-    asked = np.hstack(each)
-    happened, stated, glucose, earlier_rate, settled_rate = np.hstack(answered)
+    happened, stated, own_rate = answered[["happened", "stated", "own_rate"]].to_numpy().T
     return [
-        asked.shape[1],
-        mean(asked[0]),
-        mean(~np.isnan(asked[1])),
-        auc(happened, stated),
-        auc(happened, glucose),
-        mean([auc(outcomes, said) for outcomes, said, *_ in varied]),
-        mean([auc(outcomes, level) for outcomes, _, level, *_ in varied]),
-        brier_skill(happened, stated, earlier_rate),
-        brier_skill(happened, stated, settled_rate),
+        len(asked),
+        asked["happened"].mean(),
+        asked["stated"].notna().mean(),
+        _auc_of(answered, "stated"),
+        _auc_of(answered, "glucose"),
+        mean([_auc_of(own, "stated") for own in varied]),
+        mean([_auc_of(own, "glucose") for own in varied]),
+        brier_skill(happened, stated, own_rate),
         recall_at_few_false(happened, stated),
     ]
+
+
+def _auc_of(cases: pd.DataFrame, column: str) -> float:
+    return auc(cases["happened"].to_numpy(), cases[column].to_numpy())

@@ -4,37 +4,33 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from core.arrays import Floats
 from core.clock import DAY, MINUTE
 from core.series import FRESH_FOR, Series
+from models.forecast import HORIZON_MINUTES
 from models.studies.scoring.measures import mean
 from models.studies.scoring.nightscout import STEP_MINUTES, ar2
 from models.studies.scoring.replayed import FORECAST_PARTS, Replayed
 from models.studies.table import Table
 
-HORIZON_MINUTES = (15, 30, 60, 120)
 ON_TIME_WITHIN = 150  # seconds either side of the horizon
 
 
 def forecasts(sensors: Sequence[Replayed]) -> Table:
-    rows: list[list[str | int | float | None]] = []
-    for minutes in HORIZON_MINUTES:
-        by_patient = np.array([_figures(patient, minutes) for patient in sensors])
-        answered, error, last_value, nightscout, covered = map(mean, by_patient.T)
-        ratio = error / nightscout if nightscout else math.nan
-        rows.append([minutes, answered, error, last_value, nightscout, ratio, covered])
-    return Table(
-        "Forecast",
-        ["Minutes", "Answered", "RMSE", "Last value", "Nightscout AR2", "RMSE / AR2", "In the band"],
-        rows,
-        "RMSE in mg/dL. Each figure is the mean over patients, after their first day.",
+    by_patient = pd.DataFrame(
+        [[minutes, *_figures(patient, minutes)] for minutes in HORIZON_MINUTES for patient in sensors],
+        columns=["Minutes", "Answered", "RMSE", "Last value", "Nightscout AR2", "In the band"],
     )
+    means = by_patient.groupby("Minutes", as_index=False).mean()
+    means.insert(len(means.columns) - 1, "RMSE / AR2", means["RMSE"] / means["Nightscout AR2"].replace(0, math.nan))
+    return Table.of("Forecast", means, "RMSE in mg/dL. Each figure is the mean over patients, after their first day.")
 
 
 def _figures(patient: Replayed, minutes: int) -> list[float]:
     glucose = patient.history.glucose
-    truth = _later(glucose, minutes * MINUTE)
+    truth = _reading_after(glucose, minutes * MINUTE)
     stated, lower, upper = (
         patient.said("forecast", part, str(minutes)).held(glucose.time, 0) for part in FORECAST_PARTS
     )
@@ -48,7 +44,7 @@ def _figures(patient: Replayed, minutes: int) -> list[float]:
     ]
 
 
-def _later(glucose: Series, seconds: int) -> Floats:
+def _reading_after(glucose: Series, seconds: int) -> Floats:
     """What the sensor read that long after each reading. NaN if nothing, on the first day, or just after a gap."""
     time = glucose.time
     found = np.minimum(time.searchsorted(time + seconds - ON_TIME_WITHIN), len(time) - 1)

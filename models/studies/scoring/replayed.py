@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.risk import QUARTER
-from core.clock import DAY, instant_of
+from core.clock import instant_of
 from core.errors import InputError
 from core.history import History
 from core.series import EMPTY, Series
@@ -29,13 +28,9 @@ class Replayed:
         """("risk", topic, name), ("forecast", part, minutes), or ("alert", topic) with its stated chance."""
         return self.columns.get(key, EMPTY)
 
-    @property
-    def days_worn(self) -> float:
-        return len(self.history.glucose.every(QUARTER)) * QUARTER / DAY
-
 
 def replayed(histories: Mapping[str, History], lines: Iterable[dict[str, Any]]) -> list[Replayed]:
-    """One for each history. Lines about anybody else are passed over."""
+    """One Replayed for each history. Lines about other patients are ignored."""
     cells: dict[str, defaultdict[Key, tuple[list[int], list[float]]]] = {
         name: defaultdict(lambda: ([], [])) for name in histories
     }

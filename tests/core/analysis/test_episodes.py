@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from core.analysis.episodes import Episode, consensus_highs, consensus_lows
+from core.analysis.episodes import Episode, consensus_highs, consensus_lows, new_low_onsets
 from core.clock import HOUR, MINUTE
 from core.series import EMPTY, Series
+from tests.sensor_logs import sensor
 
 
 def trace(*stretches, every=5):
@@ -42,3 +43,22 @@ def test_one_reading_before_a_gap_is_no_episode():
 def test_the_limits_themselves_are_in_range():
     glucose = trace((30, 70), (30, 180))
     assert consensus_lows(glucose) == consensus_highs(glucose) == consensus_lows(EMPTY) == []
+
+
+CLEAR = [100] * 8
+
+
+@pytest.mark.parametrize(
+    ("values", "onsets"),
+    [
+        ([*CLEAR, 69, 65, 69, 100], [8]),
+        ([*CLEAR, 69, 65, 100], []),
+        ([*CLEAR, 60, 60, 60, 75, 60, 60, 60], [8]),
+        ([*CLEAR, *[np.nan] * 7, 60, 60, 60], []),
+        ([*CLEAR, 60, *[np.nan] * 5, 60], []),
+        ([], []),
+    ],
+    ids=["lasting", "brief", "relapse", "after a gap", "across a gap", "no readings"],
+)
+def test_a_low_is_new_when_it_lasts_and_follows_a_clear_half_hour(values, onsets):
+    assert new_low_onsets(sensor(values, start=0)).tolist() == [5 * MINUTE * index for index in onsets]

@@ -1,30 +1,12 @@
 import numpy as np
 import pytest
 
-from core.analysis.episodes import new_low_onsets
-from core.clock import DAY, HOUR, MINUTE
+from core.clock import DAY, HOUR
 from core.series import EMPTY, Series
 from models.common.outcomes import day_outcomes, night_outcomes
 from tests.sensor_logs import sensor
 
 NAN = np.nan
-CLEAR = [100] * 8
-
-
-@pytest.mark.parametrize(
-    ("values", "onsets"),
-    [
-        ([*CLEAR, 69, 65, 69, 100], [8]),
-        ([*CLEAR, 69, 65, 100], []),
-        ([*CLEAR, 60, 60, 60, 75, 60, 60, 60], [8]),
-        ([*CLEAR, *[NAN] * 7, 60, 60, 60], []),
-        ([*CLEAR, 60, *[NAN] * 5, 60], []),
-        ([], []),
-    ],
-    ids=["lasting", "brief", "relapse", "after a gap", "across a gap", "no readings"],
-)
-def test_a_low_is_new_when_it_lasts_and_follows_a_clear_half_hour(values, onsets):
-    assert new_low_onsets(sensor(values, start=0)).tolist() == [5 * MINUTE * index for index in onsets]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import accuracy_score, f1_score
 
-from models.low_soon.evolution import balanced, evolve_rule, fitness
+from models.low_soon.evolution import balanced_indices, evolve_rule, fitness
 from models.low_soon.grammar import Grammar
 from models.low_soon.rule import rule_of
 from models.low_soon.terms import TERMS
@@ -78,7 +78,7 @@ def test_fitness_is_one_less_the_mean_of_accuracy_and_f_measure():
 
 def test_balancing_keeps_all_of_the_rare_class_and_as_many_others():
     low = np.arange(100) < 7
-    chosen = balanced(low)
+    chosen = balanced_indices(low)
     assert len(set(chosen)) == 14 and low[chosen].sum() == 7
 
 

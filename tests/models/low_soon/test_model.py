@@ -14,7 +14,8 @@ from models.low_soon import Personal, Reason, fit_personal, fit_population, fitt
 from models.low_soon.labels import last_chances
 from models.low_soon.rule import rule_of
 from models.low_soon.terms import TERMS, read_terms
-from models.studies.low_soon.unseen import tally
+from models.studies.scoring.low_warnings import score_warnings, warning_times
+from models.studies.scoring.measures import days_worn
 from tests.forecasting import forecaster, patient, ragged_records, stored, views, warner
 from tests.sensor_logs import history_of, sensor, wandering
 
@@ -40,11 +41,12 @@ def test_an_answer_is_the_same_alone_without_the_future_and_from_the_rolling_sta
 
 
 @pytest.mark.parametrize("sensor_minutes", [1, 5, 15])
-def test_most_of_a_strangers_lows_are_caught_with_few_false_warnings(sensor_minutes):
+def test_most_of_an_unseen_patients_lows_are_caught_with_few_false_warnings(sensor_minutes):
     history = patient(6, sensor_minutes=sensor_minutes)
-    lows, leads, false = tally(history.glucose, warned(history).firing)
-    assert len(leads) >= 0.8 * lows > 5
-    assert false < 15
+    sent = warning_times(history.glucose, warned(history).firing)
+    _, lows, caught, _, false_a_day = score_warnings([history.glucose], {"served": [sent]}).iloc[0]
+    assert caught * lows >= 0.8 * lows > 5
+    assert false_a_day * days_worn(history.glucose) < 15
 
 
 def test_a_fall_toward_70_fires_and_its_reason_holds_what_was_seen():

@@ -11,7 +11,6 @@ from core.history import History
 from glycast.demo.simulation import MONDAY, simulate
 from models.patterns import Condition, Risk
 from models.patterns.paper import Description, Options, describe, roundest
-from models.studies.patterns.study import study
 from tests.meal_logs import high_at_weekends, planted
 
 BY_WEEKDAY = Options(features=(Feature.WEEKDAY,), depth=1)
@@ -99,19 +98,3 @@ def test_the_papers_first_patient_has_a_pure_low_pattern_over_a_quarter_of_the_r
     widest = describe(History.of(parsed.events), Options(held_out_share=0)).patterns[0]
     assert (widest.risk, widest.impurity) == (Risk.LOW, 0)
     assert widest.sample_share == pytest.approx(0.2578, abs=0.02)  # its Table 5
-
-
-def test_the_study_shows_that_shuffled_rows_flatter_a_tree_grown_on_noise():
-    def by_chance(seed):
-        return planted(40, lambda day, _, hour: 210 if hash((seed, day, hour)) % 7 < 3 else 140, seed)
-
-    summary, *_, importances = study({"a": by_chance(0), "b": by_chance(1), "no meals": History.of([])})
-    high = dict(zip(summary.columns, summary.rows[1], strict=True))
-    assert high["AUC, shuffled"] > high["AUC, later days"] + 0.1
-    assert "no meals" in summary.note
-    assert sum(row[2] for row in importances.rows) == pytest.approx(1)
-
-
-def test_a_study_without_meals_is_refused():
-    with pytest.raises(InputError, match="logged meals"):
-        study({"a": History.of([])})

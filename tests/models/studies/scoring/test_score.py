@@ -98,12 +98,11 @@ def test_the_threshold_baseline_warns_once_on_the_way_down():
     assert list(scored(history, [], "Under 80 mg/dL").values())[1:] == [1, 1, 20, 0]
 
 
-def test_overlapping_cases_let_the_earlier_rate_see_ahead_but_not_the_settled_one():
+def test_the_own_rate_counts_only_cases_that_were_settled():
     log = Series(MONDAY + np.arange(9) * HOUR, np.array([100.0] * 8 + [60]))
     lines = [line(time, "risk", topic="day", probability={"low": 0.5}) for time in log.time]
     row = scored(History(UTC_ZONE, {Kind.FINGERSTICK: log}), lines, "day_low")
-    assert (row["Cases"], row["Skill over settled"]) == (5, 0)
-    assert row["Brier skill"] < 0
+    assert (row["Cases"], row["Brier skill"]) == (5, 0)
     assert math.isnan(row["AUC"])
 
 

@@ -14,7 +14,7 @@ from glycast.demo.simulation import MONDAY, simulate
 from models import night
 from models.common import codec
 from models.common.outcomes import night_outcomes
-from models.night.explanation import COLUMNS, Factor
+from models.night.explanation import FACTOR_COLUMNS, Factor
 from models.night.features import Column, Evening
 from models.night.fitting import bedtimes
 from models.studies.scoring.measures import auc
@@ -87,7 +87,9 @@ def test_the_first_reason_is_what_made_tonight_different(night_population):
 
 
 def test_every_column_but_the_hour_can_be_given_as_a_reason():
-    assert sorted(column for group in COLUMNS.values() for column in group) == sorted(set(Column) - {Column.HOUR})
+    assert sorted(column for group in FACTOR_COLUMNS.values() for column in group) == sorted(
+        set(Column) - {Column.HOUR}
+    )
     assert Evening.at(History.of([]), TONIGHT).rows().shape == (1, len(Column))
 
 

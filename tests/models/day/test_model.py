@@ -12,8 +12,7 @@ from glycast.demo.simulation import MONDAY
 from models import day
 from models.common import codec
 from models.day.explanation import Factor
-from models.day.features import COLUMNS, Log
-from models.studies.day.study import study
+from models.day.features import COLUMNS, MeterLog
 from tests.meter_logs import meter_log
 
 MEDIANS = (85, 95, 110, 130, 170, 220)
@@ -31,7 +30,7 @@ def fingersticks(*readings):
 
 
 def test_the_features_are_the_last_three_values_and_slots_counted_back_from_the_moment():
-    log = Log.at(fingersticks((0, 60), (48, 200), (50, 80), (60, 100), (72, 150)), np.array([MONDAY + 72 * HOUR]))
+    log = MeterLog.at(fingersticks((0, 60), (48, 200), (50, 80), (60, 100), (72, 150)), np.array([MONDAY + 72 * HOUR]))
     cells = dict(zip(COLUMNS, log.rows()[0], strict=True))
     names = ("latest", "last_lowest", "last_highest", "last_mean", "lowest_0", "highest_1", "mean_2", "mean_3")
     assert np.exp([cells[name] for name in names]) == pytest.approx(
@@ -42,7 +41,7 @@ def test_the_features_are_the_last_three_values_and_slots_counted_back_from_the_
 
 def test_the_weekend_runs_from_noon_on_friday_to_noon_on_sunday():
     moments = MONDAY + 4 * DAY + np.array([11, 12, 59, 60]) * HOUR
-    assert Log.at(fingersticks(), moments).weekend.tolist() == [False, True, True, False]
+    assert MeterLog.at(fingersticks(), moments).weekend.tolist() == [False, True, True, False]
 
 
 @given(st.integers(0, 70 * DAY), st.integers(0, 2 * DAY))
@@ -92,18 +91,6 @@ def test_people_with_a_sensor_are_not_learned_from(population):
 def test_training_names_what_it_lacks(histories, types, cause):
     with pytest.raises(InputError, match=cause):
         day.fit_population(histories, types)
-
-
-def test_the_study_finds_signal_on_unseen_patients_and_on_later_days():
-    models, alerts = study(LOGS | {"once": fingersticks((0, 90))}, sweep=[{"max_depth": 1}, {"max_depth": 2}])
-    assert len(models.rows) == 4
-    assert all(row[models.columns.index("AUC")] > 0.7 for row in models.rows)
-    assert 0 < alerts.rows[0][alerts.columns.index("Share of days")] < 0.5
-
-
-def test_the_study_refuses_too_few_patients():
-    with pytest.raises(InputError, match="at least 3"):
-        study({"one": LOGS["p110"]})
 
 
 @pytest.mark.parametrize("mg_dl", [50, 100, 250])

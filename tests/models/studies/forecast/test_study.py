@@ -4,7 +4,7 @@ import pytest
 from core.clock import HOUR
 from core.errors import InputError
 from core.history import History
-from models.studies.forecast.paper import COLUMNS_OF_CASE, ZONES, clarke_zones, inputs
+from models.studies.forecast.paper import PAPER_COLUMNS_OF_CASE, ZONES, clarke_zones, inputs
 from models.studies.forecast.study import study
 from tests.forecasting import patient
 from tests.sensor_logs import wandering
@@ -33,7 +33,7 @@ def test_the_papers_inputs_read_nothing_after_their_moment():
     history = patient(0)
     moment = history.glucose.time[[440]]
     rows = inputs(history, moment, 2 * HOUR)
-    assert rows.shape == (1, COLUMNS_OF_CASE[3])
+    assert rows.shape == (1, PAPER_COLUMNS_OF_CASE[3])
     assert np.array_equal(rows, inputs(history.between(0, moment[0] + 1), moment, 2 * HOUR))
 
 

@@ -187,7 +187,7 @@ def test_once_habits_are_known_the_populations_tree_may_ask_about_them(populatio
     assert fit_personal(History.of(simulate(1.9)), population, None) is None
     personal = fit_personal(History.of(simulate(4)), population, None)
     served = trees(population, msgspec.structs.replace(personal, trees=(None, None, None)))
-    assert served == population.seasoned_trees
+    assert served == population.habit_trees
     assert any(node.split.feature.startswith("usual_") for tree in served for node in tree.nodes if node.split)
 
 

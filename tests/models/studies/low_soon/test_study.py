@@ -1,14 +1,12 @@
 import math
 
-import numpy as np
 import pytest
 
 from core.errors import InputError
 from core.history import History
 from models.studies.low_soon.study import study
-from models.studies.low_soon.unseen import Tally, tally
 from tests.forecasting import patient
-from tests.sensor_logs import sensor, wandering
+from tests.sensor_logs import wandering
 
 
 def test_the_study_gives_both_algorithms_for_each_patient_and_no_own_rule_without_lows():
@@ -25,11 +23,6 @@ def test_the_study_gives_both_algorithms_for_each_patient_and_no_own_rule_withou
     assert all("glucose" in row[3] for row in rules.rows)
     rule_alone, *_, served = warnings.rows
     assert served[4] < rule_alone[4]
-
-
-def test_a_tally_counts_from_the_first_warning_and_rests_after_it():
-    glucose = sensor([90] * 30 + [60] * 4 + [90] * 5)
-    assert tally(glucose, np.isin(np.arange(len(glucose)), [2, 3, 26, 27, 31])) == Tally(1, [20], 1)
 
 
 def test_a_study_without_sensor_readings_says_so():
