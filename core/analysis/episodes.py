@@ -49,9 +49,6 @@ def consensus_highs(glucose: Series, over_mg_dl: float = HIGH_MG_DL) -> list[Epi
     ]
 
 
-lows, highs = consensus_lows, consensus_highs  # their former names
-
-
 def new_low_onsets(glucose: Series, under_mg_dl: float = LOW_MG_DL) -> Ints:
     """The time of the first reading of each new low."""
     position = np.flatnonzero(glucose.value < under_mg_dl)

@@ -13,7 +13,6 @@ from core.units import LOW_MG_DL
 from models.common.blend import chances_of
 from models.common.ensemble import Ensemble
 from models.forecast import Forecast
-from models.low_soon.explanation import TREND_MINUTES as TREND_MINUTES
 from models.low_soon.explanation import Reason, explain
 from models.low_soon.features import features, is_near_limit
 from models.low_soon.rule import Rule

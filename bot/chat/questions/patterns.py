@@ -2,8 +2,8 @@
 
 import math
 
+from bot.chat.context import ChatContext
 from bot.chat.snapshot import PatientSnapshot
-from bot.chat.turn import Turn
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer
 from bot.wording.outlook import risk_with_limit
@@ -20,12 +20,12 @@ from stream.processor.alert_state import AlertState
 STRONGEST_SHOWN = 3  # of each risk, besides the retired
 
 
-async def list_patterns(turn: Turn, _text: str) -> None:
-    localizer, snapshot = turn.localizer, await PatientSnapshot.of(turn)
-    if snapshot.newest(Kind.FINGERSTICK) and not await turn.services.db.query(
-        events.newest_time, turn.person.id, Kind.GLUCOSE
+async def list_patterns(chat: ChatContext, _text: str) -> None:
+    localizer, snapshot = chat.localizer, await PatientSnapshot.of(chat)
+    if snapshot.newest(Kind.FINGERSTICK) and not await chat.services.db.query(
+        events.newest_time, chat.person.id, Kind.GLUCOSE
     ):
-        return await turn.say(
+        return await chat.say(
             localizer.say("Patterns need a sensor. With a meter, /now gives the chance of a low in the next 24 hours.")
         )
     trees = patterns.trees(snapshot.models.population.patterns, snapshot.models.personal.patterns)
@@ -37,7 +37,7 @@ async def list_patterns(turn: Turn, _text: str) -> None:
         paragraphs.append(localizer.say("Your own patterns take over once they predict your days better than these."))
     for tree in trees:
         paragraphs += _tree_paragraphs(localizer, tree, snapshot.state.alert_state)
-    return await turn.say("\n\n".join(paragraphs), headline=True)
+    return await chat.say("\n\n".join(paragraphs), headline=True)
 
 
 def _tree_paragraphs(localizer: Localizer, tree: Tree, alert_state: AlertState) -> list[str]:

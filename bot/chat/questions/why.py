@@ -3,10 +3,10 @@
 import asyncio
 
 from bot.charts import tree_png
+from bot.chat.context import ChatContext
 from bot.chat.pictures import send_chart
 from bot.chat.questions.outlooks import meter_outlook
 from bot.chat.snapshot import PatientSnapshot
-from bot.chat.turn import Turn
 from bot.wording import day
 from bot.wording import why as words
 from bot.wording.alerts import alert_text
@@ -21,35 +21,35 @@ from stream.processor.decisions import Alert, CheckIn, PreMeal, messages
 LOOKS_BACK = WEEK
 
 
-async def explain(turn: Turn, _text: str = "") -> None:
+async def explain(chat: ChatContext, _text: str = "") -> None:
     """The button under an alert explains that alert, and not a later one."""
-    tapped = turn.incoming.tap_id is not None
-    end = ((turn.incoming.date or turn.now) if tapped else turn.now) + CLOCK_SKEW
-    span = (turn.person.id, end - LOOKS_BACK, end)
-    alerts = await turn.services.db.query(decision_log.alerts, *span)
-    check_ins = [check_in for check_in, _ in await turn.services.db.query(decision_log.check_ins, *span)]
+    tapped = chat.incoming.tap_id is not None
+    end = ((chat.incoming.date or chat.now) if tapped else chat.now) + CLOCK_SKEW
+    span = (chat.person.id, end - LOOKS_BACK, end)
+    alerts = await chat.services.db.query(decision_log.alerts, *span)
+    check_ins = [check_in for check_in, _ in await chat.services.db.query(decision_log.check_ins, *span)]
     sent = [each for each in messages(alerts) if not tapped or isinstance(each[0].detail, PreMeal)]
-    snapshot = await PatientSnapshot.of(turn)
+    snapshot = await PatientSnapshot.of(chat)
     if sent and (tapped or not check_ins or sent[-1][0].time >= check_ins[-1].time):
-        await _explain_alert(turn, snapshot.models, sent[-1])
+        await _explain_alert(chat, snapshot.models, sent[-1])
     elif check_ins:
-        await _explain_check_in(turn, snapshot.models, check_ins[-1], alerts)
+        await _explain_check_in(chat, snapshot.models, check_ins[-1], alerts)
     else:
-        await _explain_now(turn, snapshot)
+        await _explain_now(chat, snapshot)
 
 
-async def _explain_alert(turn: Turn, models: Models, alerts: list[Alert]) -> None:
-    localizer = turn.localizer
-    title = localizer.say("The alert {when}", when=when(localizer, alerts[0].time, turn.now))
+async def _explain_alert(chat: ChatContext, models: Models, alerts: list[Alert]) -> None:
+    localizer = chat.localizer
+    title = localizer.say("The alert {when}", when=when(localizer, alerts[0].time, chat.now))
     findings = [alert.detail.finding for alert in alerts if isinstance(alert.detail, PreMeal)]
-    paragraphs = [title, alert_text(localizer, alerts), words.rule(localizer, alerts[0].topic, turn.person.preferences)]
+    paragraphs = [title, alert_text(localizer, alerts), words.rule(localizer, alerts[0].topic, chat.person.preferences)]
     await _send_explanation(
-        turn, models, [*paragraphs, *(words.path(localizer, finding) for finding in findings)], findings
+        chat, models, [*paragraphs, *(words.path(localizer, finding) for finding in findings)], findings
     )
 
 
-async def _explain_check_in(turn: Turn, models: Models, check_in: CheckIn, alerts: list[Alert]) -> None:
-    localizer, time = turn.localizer, when(turn.localizer, check_in.time, turn.now)
+async def _explain_check_in(chat: ChatContext, models: Models, check_in: CheckIn, alerts: list[Alert]) -> None:
+    localizer, time = chat.localizer, when(chat.localizer, check_in.time, chat.now)
     withheld = {
         alert.detail.finding.risk: alert.withheld
         for alert in alerts
@@ -63,31 +63,31 @@ async def _explain_check_in(turn: Turn, models: Models, check_in: CheckIn, alert
         )
     paths = [words.path(localizer, finding, withheld.get(finding.risk)) for finding in check_in.findings]
     drawn = [finding for finding in check_in.findings if finding.risk in withheld] or [check_in.findings[0]]
-    await _send_explanation(turn, models, [title, verdict, *paths], drawn)
+    await _send_explanation(chat, models, [title, verdict, *paths], drawn)
 
 
-async def _explain_now(turn: Turn, snapshot: PatientSnapshot) -> None:
-    localizer = turn.localizer
+async def _explain_now(chat: ChatContext, snapshot: PatientSnapshot) -> None:
+    localizer = chat.localizer
     title = localizer.say("There has been no alert in the last 7 days.")
     if snapshot.sensor is None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
-        return await turn.say("\n\n".join([title, meter, day.caveat(localizer)] if meter else [title]))
+        return await chat.say("\n\n".join([title, meter, day.caveat(localizer)] if meter else [title]))
     findings = await asyncio.to_thread(lambda: snapshot.assessment.findings_at(snapshot.moment))
     paths = [words.path(localizer, finding) for finding in findings]
     paragraphs = [title, localizer.say("This is how I see the next four and a half hours."), *paths]
     return await _send_explanation(
-        turn, snapshot.models, paragraphs, [each for each in findings if each.raised] or [findings[0]]
+        chat, snapshot.models, paragraphs, [each for each in findings if each.raised] or [findings[0]]
     )
 
 
-async def _send_explanation(turn: Turn, models: Models, paragraphs: list[str], drawn: list[Finding]) -> None:
+async def _send_explanation(chat: ChatContext, models: Models, paragraphs: list[str], drawn: list[Finding]) -> None:
     trees = [(_tree_behind(finding, models), finding.leaf) for finding in drawn]
     for tree, leaf in trees:
         if tree:
-            send_chart(turn, "tree.png", tree_png, tree, leaf)
+            send_chart(chat, "tree.png", tree_png, tree, leaf)
     if not all(tree for tree, _ in trees):
-        paragraphs.append(turn.localizer.say("The tree has been retrained since, so I no longer have its picture."))
-    await turn.say("\n\n".join(paragraphs), headline=True)
+        paragraphs.append(chat.localizer.say("The tree has been retrained since, so I no longer have its picture."))
+    await chat.say("\n\n".join(paragraphs), headline=True)
 
 
 def _tree_behind(finding: Finding, models: Models) -> Tree | None:
