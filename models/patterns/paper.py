@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from msgspec import Struct
-from sklearn.tree import DecisionTreeClassifier
 
 from core.analysis.periods import Flaw, Period, QualityWarning, valid_periods
 from core.analysis.risk import BLOCK_AFTER_MEAL, BLOCK_BEFORE_MEAL, Risk
@@ -118,6 +117,8 @@ class FittedTree:
     """One of the paper's three trees, with its training rows."""
 
     def __init__(self, rows: Rows, risk: Risk, options: Options) -> None:
+        from sklearn.tree import DecisionTreeClassifier  # slow to load, and serving does not need it
+
         self.rows, self.risk, self.options = rows, risk, options
         known = ~np.isnan(rows.values)
         self._means = np.nansum(rows.values, axis=0) / np.maximum(known.sum(axis=0), 1)
