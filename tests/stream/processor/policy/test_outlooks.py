@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from core.events import Kind
+from core.preferences import Preferences
 from models.bundle import Models
 from stream.processor import processing
+from stream.processor.policy.outlooks import next_bedtime
 from stream.processor.topics import Reading, Topic
 from tests.harness import shipped
 from tests.timeline import NIGHT, Timeline, instant
@@ -138,3 +140,9 @@ def test_the_shipped_models_warn_once_of_a_steady_fall():
 def test_the_shipped_models_warn_of_a_high_night_after_a_high_evening():
     timeline = Timeline(Models(shipped()), bedtime_minute=23 * 60).readings(*range(300, 309), start=18 * 60, every=15)
     assert timeline.minutes_of("night_high") == [20 * 60]
+
+
+@pytest.mark.parametrize(("after", "bedtime"), [(-1440, -1), (-2, -1), (-1, 1439), (0, 1439)])
+def test_the_next_bedtime_is_on_the_patients_own_clock(after, bedtime):
+    preferences = Preferences(timezone="America/New_York", bedtime_minute=21 * 60 + 59)  # where minute 0 is 22:00
+    assert next_bedtime(preferences, instant(after)) == instant(bedtime)

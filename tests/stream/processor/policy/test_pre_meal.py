@@ -121,3 +121,15 @@ def test_a_pattern_that_stops_coming_true_is_retired_and_returns_when_it_holds_a
         patient.lives(94, after=60)
         patient.lives(120)
     assert patient.lives(94)[0].withheld is None
+
+
+def test_a_check_in_is_recorded_with_its_meal_model_and_findings_even_without_an_alert(patient):
+    assert patient.lives(120, last=10) == []
+    (check_in,) = patient.decided.check_ins
+    assert (check_in.time, check_in.meal, check_in.meal_at) == (CHECK_IN, "lunch", CHECK_IN + 30 * MINUTE)
+    assert (check_in.model, [finding.risk for finding in check_in.findings]) == (shipped().version, list(Risk))
+
+
+def test_there_is_no_check_in_on_a_stale_reading(patient):
+    assert patient.lives(94, last=-30, extra=[(5, Kind.FINGERSTICK, 94)]) == []
+    assert patient.decided.check_ins == []

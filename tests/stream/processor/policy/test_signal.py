@@ -84,3 +84,8 @@ def test_a_stuck_sensor_names_its_value_and_is_announced_again_only_after_it_has
     timeline.readings(*[123] * 20, *[124] * 9, every=15)
     assert timeline.sent() == [(120, "sensor_stuck"), (420, "sensor_stuck")]
     assert timeline.alerts()[0].detail == Level(Reading(instant(120), 123), since=instant(0))
+
+
+def test_a_snoozed_silence_sets_its_timer_for_the_end_of_the_snooze(timeline):
+    timeline.reading(120).snooze(Topic.NO_DATA, 120)
+    assert timeline.at(40).wake_at == instant(120)
