@@ -190,3 +190,19 @@ def test_a_late_event_that_shows_no_recovery_leaves_an_urgent_low_repeating(time
 def test_a_late_reading_of_54_ends_an_urgent_low_and_the_next_one_is_announced(timeline):
     timeline.reading(45).at(45).reading(54, stamped=20).at(55).reading(48)
     assert timeline.minutes_of("urgent_low") == [0, 10, 20, 30, 40, 55]
+
+
+def test_a_resumed_low_ends_like_any_other(timeline):
+    timeline.reading(66).at(2).reading(144, kind=Kind.FINGERSTICK, ref="typo").at(3).send(retract=("typo",))
+    assert timeline.readings(*[67] * 6, 90, start=5).sent()[-2:] == [(30, "low"), (35, "recovered")]
+
+
+def test_a_reading_that_arrives_in_the_second_that_a_timer_is_due_comes_first(timeline):
+    assert timeline.reading(120).at(35).reading(125).sent() == []
+
+
+def test_a_late_event_in_a_batch_is_assessed_apart_from_the_arrivals_before_it():
+    on_time, late = Event(START, Kind.GLUCOSE, 120), Event(START - 5 * MINUTE, Kind.GLUCOSE, 110)
+    arrivals = [Arrival(START, [on_time]), Arrival(START + MINUTE, [late])]
+    decisions = process(new_state(), Models(shipped()), arrivals, START + MINUTE)
+    assert [each.history.glucose.value.tolist() for each in decisions.assessments] == [[120], [110, 120]]
