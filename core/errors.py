@@ -23,7 +23,7 @@ class Cause:
 class InputError(Exception):
     """Input was refused. The message names the cause and may quote the input, so it is never logged.
 
-    Where a patient can meet it, the message is a literal with {fields}, in a file that babel.cfg names.
+    Where a patient can meet it, the message is a literal with {fields}, in a file that is searched for translation.
     """
 
     def __init__(self, message: str | Cause, /, **fields: object) -> None:

@@ -27,7 +27,7 @@ READINGS = (Kind.GLUCOSE, Kind.SCAN, Kind.FINGERSTICK)
 AMOUNT_OPTIONAL = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN)
 
 # Wide on purpose: these refuse what cannot be, such as mmol/L sent as mg/dL, and keep what is merely rare.
-POSSIBLE: dict[Kind, tuple[float, float, str | Cause]] = {
+ACCEPTED_RANGES: dict[Kind, tuple[float, float, str | Cause]] = {
     Kind.GLUCOSE: (18, 1000, "mg/dL"),
     Kind.SCAN: (18, 1000, "mg/dL"),
     Kind.FINGERSTICK: (10, 1000, "mg/dL"),
@@ -72,7 +72,7 @@ def checked(time: int, kind: Kind, value: float | None) -> Event:
         if kind not in AMOUNT_OPTIONAL:
             raise InputError("{kind} needs a value", kind=_NAMES[kind])
         return Event(time, kind, None)
-    least, most, unit = POSSIBLE[kind]
+    least, most, unit = ACCEPTED_RANGES[kind]
     if not least <= value <= most:
         raise InputError(
             "{kind} of {value:g} is not between {least:g} and {most:g} {unit}",
@@ -90,7 +90,7 @@ def in_order(events: Iterable[Event]) -> list[Event]:
     return sorted(events, key=lambda event: (event.time, event.kind, -1 if event.value is None else event.value))
 
 
-class Seen:
+class CopyFilter:
     """Tells new events from copies.
 
     A copy has the same kind and value, and either lies within half a minute (two uploaders) or in the same
@@ -115,7 +115,7 @@ class Seen:
 
 def without_copies(events: Iterable[Event], known: Iterable[Event] = ()) -> list[Event]:
     """The events, in order, less those that repeat a known one or each other."""
-    return list(filter(Seen(known).admit, in_order(events)))
+    return list(filter(CopyFilter(known).admit, in_order(events)))
 
 
 def _is_copy(event: Event, other: Event) -> bool:

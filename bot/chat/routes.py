@@ -16,7 +16,7 @@ from bot.chat.logbook import entries, files
 from bot.chat.questions import outlooks, patterns, reports, why
 from bot.chat.sharing import invitations, overview, revoking
 from core.store.grants import Role
-from stream.processor.decisions import Topic
+from stream.processor.topics import Topic
 
 
 @dataclass(frozen=True)

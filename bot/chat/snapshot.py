@@ -17,9 +17,9 @@ from models.bundle import Models
 from models.patterns import Finding
 from stream.processor import track_record
 from stream.processor.assessment import Assessment
-from stream.processor.decisions import Reading
 from stream.processor.policy.context import ALERT_TREND_SECONDS
 from stream.processor.processing import State
+from stream.processor.topics import Reading
 
 
 @dataclass(frozen=True)

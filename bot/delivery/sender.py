@@ -116,7 +116,7 @@ class Sender:
         try:
             async with asyncio.timeout(0.8 * claim_seconds):
                 if message.priority == Priority.ALERT and await self._services.db.query(
-                    decision_log.is_overtaken, message
+                    decision_log.is_outdated, message
                 ):
                     return Outcome(dropped="no longer true")
                 for post in await compose(self._services, message, recipient):
@@ -178,7 +178,7 @@ def _load_recipient(connection: Connection, person_id: int) -> Person | None:
 
 
 def _record_outcome(connection: Connection, claimed: Claimed, now: int, wait: int, dropped: str | None) -> None:
-    if not outbox.still_holds(connection, claimed):
+    if not outbox.still_exists(connection, claimed):
         return
     if wait:
         outbox.postpone(connection, claimed.id, now + wait)

@@ -17,7 +17,8 @@ from core.clock import MINUTE
 from core.series import Series
 from models.common.low_warnings import WARNING_COVERS, lead_minutes, low_within
 from models.patterns import Condition, Finding
-from stream.processor.decisions import Alert, CheckIn, Outcome, Record, Topic, Withheld
+from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
+from stream.processor.topics import Topic, TrackRecord
 
 LEAST_REPORTED_LEAD = 5 * MINUTE  # the report says five minutes, so it makes no allowance for jitter
 LEAST_LISTED = 3  # outcomes of a pattern; fewer are not yet a record
@@ -39,7 +40,7 @@ class RiskScore(Struct, frozen=True):
     happened: int
     unannounced: int
     stated_overall: float
-    alerts: Record
+    alerts: TrackRecord
     stated: float | None  # the mean chance that the alerts gave
 
 
@@ -47,8 +48,8 @@ class Scorecard(Struct, frozen=True):
     risks: list[RiskScore]
     sent: Counter[Topic]
     withheld: dict[Topic, Counter[Withheld]]
-    low_soon: Record  # warnings, and those that a low reading followed
-    lows_warned_of: Record  # consensus low episodes, and those that a warning came before
+    low_soon: TrackRecord  # warnings, and those that a low reading followed
+    lows_warned_of: TrackRecord  # consensus low episodes, and those that a warning came before
 
 
 class LivePattern(Struct, frozen=True):
@@ -56,7 +57,7 @@ class LivePattern(Struct, frozen=True):
     conditions: tuple[Condition, ...]
     personal: bool
     stated: float
-    record: Record
+    record: TrackRecord
     usual: float
 
     @property
@@ -150,5 +151,5 @@ def _warning_outcomes(glucose: Series, warnings: Ints) -> list[bool]:
     return [low for time, low in zip(warnings.tolist(), followed, strict=True) if low or was_seen(time)]
 
 
-def _record(outcomes: list[bool]) -> Record:
-    return Record(sum(outcomes), len(outcomes))
+def _record(outcomes: list[bool]) -> TrackRecord:
+    return TrackRecord(sum(outcomes), len(outcomes))

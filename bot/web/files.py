@@ -25,7 +25,7 @@ async def upload(request: PageRequest) -> web.Response:
         return await request.refused(FILES_SECTION, request.localizer.say("Choose a file first."))
     with sent.file:
         data = await asyncio.to_thread(sent.file.read)
-    return await _import(request, HeldFile(storable_text(sent.filename)[: importing.LONGEST_NAME], data))
+    return await _import(request, HeldFile(storable_text(sent.filename)[: importing.LONGEST_FILE_NAME], data))
 
 
 async def answer(request: PageRequest) -> web.Response:

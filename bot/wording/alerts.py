@@ -10,7 +10,7 @@ from bot.wording.names import one_line
 from core.clock import HOUR
 from core.series import FRESH_FOR
 from stream.processor.decisions import Alert
-from stream.processor.topics import Falling, Level, NextDay, Recovery, Silence, Tonight, Topic
+from stream.processor.topics import DayOutlook, Level, LowSoonWarning, NightOutlook, Recovery, Silence, Topic
 
 STEADY_MG_DL_PER_MINUTE = 0.5
 FAST_MG_DL_PER_MINUTE = 2
@@ -48,7 +48,7 @@ def follower_text(localizer: Localizer, name: str, alert: Alert) -> str:
     return "\n".join(lines(localizer, one_line(name), alert, alert.detail))
 
 
-def _low_soon(localizer: Localizer, _alert: Alert, detail: Falling) -> list[str]:
+def _low_soon(localizer: Localizer, _alert: Alert, detail: LowSoonWarning) -> list[str]:
     glucose, time = localizer.glucose(detail.reading.mg_dl), localizer.clock(detail.reading.time)
     return [
         localizer.say("A low may come within 30 minutes."),
@@ -86,19 +86,19 @@ def _high(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
     return [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
 
 
-def _bedtime_headline(localizer: Localizer, _detail: Tonight) -> str:
+def _bedtime_headline(localizer: Localizer, _detail: NightOutlook) -> str:
     return localizer.say("Before you sleep")
 
 
-def _night_low(localizer: Localizer, _alert: Alert, detail: Tonight) -> list[str]:
+def _night_low(localizer: Localizer, _alert: Alert, detail: NightOutlook) -> list[str]:
     return [night.low_alert(detail.outlook, localizer)]
 
 
-def _night_high(localizer: Localizer, _alert: Alert, detail: Tonight) -> list[str]:
+def _night_high(localizer: Localizer, _alert: Alert, detail: NightOutlook) -> list[str]:
     return [night.high_alert(detail.outlook, localizer)]
 
 
-def _day_low(localizer: Localizer, _alert: Alert, detail: NextDay) -> list[str]:
+def _day_low(localizer: Localizer, _alert: Alert, detail: DayOutlook) -> list[str]:
     return [day.summary(detail.outlook, localizer)]
 
 

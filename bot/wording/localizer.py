@@ -9,7 +9,6 @@ from babel.lists import format_list
 from babel.numbers import format_decimal
 
 from bot.wording import catalogues
-from bot.wording.languages import LANGUAGES as LANGUAGES
 from bot.wording.languages import SOURCE_LANGUAGE
 from core.clock import UTC_ZONE, local
 from core.errors import Cause

@@ -14,7 +14,7 @@ from core.events import Event
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.forecast import HORIZON_MINUTES, Forecast
 from models.patterns import Finding
-from stream.processor.decisions import Reading
+from stream.processor.topics import Reading
 
 SHOWN_HORIZONS = (30, 60)
 _RISKS_WITH_LIMIT = {

@@ -5,7 +5,7 @@ from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import condition, meal_name
 from core.analysis.risk import Risk
 from stream.processor.decisions import Alert
-from stream.processor.topics import PreMeal, Record
+from stream.processor.topics import PreMeal, TrackRecord
 
 LEAST_PATTERN_RECORD = 3  # below this, the record of all such alerts says more
 
@@ -52,7 +52,7 @@ def alert_lines(localizer: Localizer, _alert: Alert, detail: PreMeal) -> list[st
     return lines
 
 
-def _track_record(localizer: Localizer, risk: Risk, pattern: Record, topic: Record) -> str:
+def _track_record(localizer: Localizer, risk: Risk, pattern: TrackRecord, topic: TrackRecord) -> str:
     if pattern.times and (pattern.times >= LEAST_PATTERN_RECORD or topic.times <= pattern.times):
         return localizer.count(
             "After this pattern, {risk} followed {came_true} of {n} time so far.",

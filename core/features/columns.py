@@ -20,7 +20,7 @@ from core.series import FRESH_FOR, Series, Window
 TREND_FEATURE_SPAN = 30 * MINUTE
 RECENT_SPAN = 3 * HOUR
 MEAL_REMEMBERED_FOR = DAY  # a longer fast is a gap in the log
-SENSOR_RANGE_MG_DL = (40, 400)
+HEADING_RANGE_MG_DL = (40, 400)
 THURSDAY = 3  # the weekday of day 0
 
 
@@ -127,7 +127,7 @@ class Columns:
     def _heading(self) -> Floats:
         """Without a trend, glucose is taken to be level."""
         trend = self[Feature.TREND]
-        return (self[Feature.GLUCOSE] + np.where(np.isnan(trend), 0, trend)).clip(*SENSOR_RANGE_MG_DL)
+        return (self[Feature.GLUCOSE] + np.where(np.isnan(trend), 0, trend)).clip(*HEADING_RANGE_MG_DL)
 
     def _minutes_near_low(self) -> Floats:
         return self._last_24h.total(np.where(self._last_24h.value < NEAR_LOW_MG_DL, QUARTER / MINUTE, 0))

@@ -19,7 +19,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 LOCK_WAIT_SECONDS = 30
-GIVE_WAY_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
+WRITER_PAUSE_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
 # Without these, a connection whose network has silently gone would hold the engine for hours.
 POSTGRES_TIMEOUTS = {
     "connect_timeout": 10,
@@ -71,10 +71,10 @@ class Database:
             _run_in_transaction, self.write, lambda connection: work(connection, *args, **kwargs)
         )
 
-    def give_way(self) -> None:
+    def pause_for_other_writers(self) -> None:
         """Pauses between the transactions of a long job. SQLite does not queue writers, so others would starve."""
         if self.is_sqlite:
-            time.sleep(GIVE_WAY_SECONDS)
+            time.sleep(WRITER_PAUSE_SECONDS)
 
     def upgrade(self) -> None:
         """Create the tables, or bring those of an earlier release up to date."""

@@ -46,7 +46,7 @@ def add_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) 
         )
 
 
-def settle_check_ins(connection: Connection, rows: Sequence[tuple[int, int, str]]) -> None:
+def record_outcomes(connection: Connection, rows: Sequence[tuple[int, int, str]]) -> None:
     """Records outcomes. Each row is a patient, the time of a check-in, and its outcome."""
     if rows:
         chosen = check_ins.update().filter_by(patient_id=bindparam("who"), time=bindparam("at"))

@@ -61,7 +61,7 @@ def add(connection: Connection, rows: Sequence[Row]) -> None:
         connection.execute(table.insert(), [{**_values(row), "ref": row.ref} for row in rows])
 
 
-def put_aside(connection: Connection, rows: Sequence[Row]) -> None:
+def add_set_aside(connection: Connection, rows: Sequence[Row]) -> None:
     """Stores events that are dated in the future, each only once."""
     for row in rows:
         if connection.scalar(select(set_aside.c.id).filter_by(**_values(row)).limit(1)) is None:

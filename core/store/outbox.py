@@ -95,7 +95,7 @@ def claim(connection: Connection, ids: Collection[int], now: int, until: int) ->
     return sorted(claimed, key=lambda each: (each.message.priority, each.id))
 
 
-def still_holds(connection: Connection, claimed: Claimed) -> bool:
+def still_exists(connection: Connection, claimed: Claimed) -> bool:
     """False once an erasure has removed the message. SQLite may by then have given its number to another's."""
     same = {"id": claimed.id, "recipient_id": claimed.message.recipient_id, "about_id": claimed.message.about_id}
     return connection.scalar(select(table.c.id).filter_by(**same)) is not None

@@ -22,7 +22,7 @@ table = Table(
 )
 
 
-class Stored(Struct):
+class StateRow(Struct):
     """A patient's row. `memory` is the alert state as JSON."""
 
     patient_id: int
@@ -41,17 +41,17 @@ def add(connection: Connection, patient_id: int) -> None:
     connection.execute(table.insert().values(patient_id=patient_id))
 
 
-def get(connection: Connection, patient_id: int) -> Stored | None:
+def get(connection: Connection, patient_id: int) -> StateRow | None:
     row = connection.execute(_CHOSEN, {"ids": [patient_id]}).first()
-    return None if row is None else Stored(*row)
+    return None if row is None else StateRow(*row)
 
 
-def lock(connection: Connection, patient_ids: Collection[int]) -> list[Stored]:
+def lock(connection: Connection, patient_ids: Collection[int]) -> list[StateRow]:
     """The rows that exist, held until the transaction ends."""
-    return [Stored(*row) for row in connection.execute(_LOCKED, {"ids": list(patient_ids)})]
+    return [StateRow(*row) for row in connection.execute(_LOCKED, {"ids": list(patient_ids)})]
 
 
-def save(connection: Connection, changed: Sequence[Stored]) -> None:
+def save(connection: Connection, changed: Sequence[StateRow]) -> None:
     if changed:
         connection.execute(
             _SAVE,
@@ -59,7 +59,7 @@ def save(connection: Connection, changed: Sequence[Stored]) -> None:
         )
 
 
-def revise(connection: Connection, patient_id: int) -> bool:
+def raise_revision(connection: Connection, patient_id: int) -> bool:
     """Lock the patient in order to change their events outside the processor. False if there is no such patient."""
     return connection.execute(_SAVE.values(revision=table.c.revision + 1), {"id": patient_id}).rowcount == 1
 

@@ -25,7 +25,7 @@ def newest_accepted(connection: Connection, person_id: int) -> int:
     return connection.scalar(select(func.max(table.c.version)).filter_by(person_id=person_id)) or 0
 
 
-def behind(connection: Connection, version: int) -> list[int]:
+def with_outdated_terms(connection: Connection, version: int) -> list[int]:
     """The people who have accepted only earlier versions."""
     chosen = select(table.c.person_id).group_by(table.c.person_id).having(func.max(table.c.version) < version)
     return list(connection.scalars(chosen))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from bot.wording.languages import LANGUAGES
 from core.errors import InputError
 from core.units import Unit
 from glycast.commands.file_options import file_options, read_file
@@ -30,7 +31,7 @@ def patient() -> None:
 @click.option(
     "--unit", type=click.Choice([unit.value for unit in Unit], case_sensitive=False), default=Unit.MG_DL.value
 )
-@click.option("--language", type=click.Choice(["en", "es"]), default="en")
+@click.option("--language", type=click.Choice(list(LANGUAGES)), default="en")
 def add(name: str, timezone: str, unit: str, language: str) -> None:
     """Add a patient who has no chat, and print their number and token."""
     from core.clock import zone_named

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from bot.wording.languages import LANGUAGES
 from core.errors import InputError
 from core.features.names import PAPER_FEATURES, Feature
 from core.units import Unit
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 @click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="A .pdf or .html file.")
 @click.option("--days", type=click.IntRange(1), help="Only the last so many days.  [default: all]")
 @click.option("--name", help="The patient's name.  [default: that of the first file]")
-@click.option("--language", type=click.Choice(["en", "es"]), default="en", show_default=True)
+@click.option("--language", type=click.Choice(list(LANGUAGES)), default="en", show_default=True)
 @click.option(
     "--display-unit",
     type=click.Choice([unit.value for unit in Unit], case_sensitive=False),

@@ -10,7 +10,7 @@ from core.analysis.risk import OUTLOOK, QUARTER, Risk
 from core.arrays import Bools
 from core.clock import DAY, day_of, wall
 from core.errors import InputError
-from core.features.columns import SENSOR_RANGE_MG_DL
+from core.features.columns import HEADING_RANGE_MG_DL
 from core.features.days import habits
 from core.features.names import Feature, Measure
 from core.history import History
@@ -145,7 +145,7 @@ def _synthetic_samples(own: Examples, history: History, now: int) -> Examples:
     lowered = synthetic.column(Feature.GLUCOSE)[near_limit] - random.uniform(*NEAR_LIMIT_SAMPLE_MG_DL, near_limit.stop)
     for feature in (Feature.GLUCOSE, Feature.HEADING, Feature.CHANGE_SINCE_YESTERDAY):
         synthetic.column(feature)[near_limit] -= lowered
-    synthetic.column(Feature.HEADING)[:] = synthetic.column(Feature.HEADING).clip(*SENSOR_RANGE_MG_DL)
+    synthetic.column(Feature.HEADING)[:] = synthetic.column(Feature.HEADING).clip(*HEADING_RANGE_MG_DL)
     quarter = wall(own.time[when], history.zone) % DAY // QUARTER
     for feature, by_quarter in history.daily(habits, day_of(now, history.zone)).items():
         drift = random.lognormal(0, HABIT_DRIFT[feature.measure], SYNTHETIC_SAMPLES)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sqlalchemy import Connection
 
 from core.clock import MINUTE
-from core.events import Event, Seen, in_order
+from core.events import CopyFilter, Event, in_order
 from core.history import History
 from core.store import events
 from stream.engine.envelope import Entry, Envelope, is_premature
@@ -26,7 +26,7 @@ def admit(connection: Connection, envelopes: Sequence[Envelope], history: Histor
     """`history` holds every stored event from `complete_since` on, which spares a query for live readings."""
     admitted = Admitted()
     kept = _not_retracted(envelopes)
-    seen = Seen(
+    seen = CopyFilter(
         _stored_near(
             [entry for entries in kept for entry in entries], envelopes[0].patient, connection, history, complete_since
         )

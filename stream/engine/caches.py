@@ -10,7 +10,7 @@ from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.preferences import Preferences
 from core.store import events, personal_models
-from core.store.states import Stored
+from core.store.states import StateRow
 from models.bundle import Models, Population
 from models.common import codec
 from stream.processor.processing import LATE_MOMENTS_WITHIN
@@ -25,7 +25,7 @@ class Histories:
         self._cached: LRUCache[int, tuple[int, History]] = LRUCache(most_patients)
 
     def get(
-        self, connection: Connection, stored: Stored, preferences: Preferences, newest_event_at: int, now: int
+        self, connection: Connection, stored: StateRow, preferences: Preferences, newest_event_at: int, now: int
     ) -> History:
         revision, history = self._cached.get(stored.patient_id, (None, None))
         if history is not None and revision == stored.revision and history.zone.key == preferences.timezone:
@@ -33,7 +33,7 @@ class Histories:
         since = max(newest_event_at, now - DAY) - LATE_MOMENTS_WITHIN
         return events.rolling(connection, stored.patient_id, preferences.zone, since)
 
-    def put(self, stored: Stored, history: History) -> None:
+    def put(self, stored: StateRow, history: History) -> None:
         """Call this only once that revision is committed."""
         self._cached[stored.patient_id] = stored.revision, history
 
@@ -47,7 +47,7 @@ class PatientModels:
     def bytes_held(self) -> int:
         return int(self._cached.currsize)
 
-    def get(self, connection: Connection, stored: Stored) -> Models:
+    def get(self, connection: Connection, stored: StateRow) -> Models:
         if stored.model_version is None:
             return self._shared
         version, models, _ = self._cached.get(stored.patient_id, (None, self._shared, 0))

@@ -9,9 +9,9 @@ from sqlalchemy import Connection
 from core.store import decisions as stored
 from core.store import grants, outbox, states
 from core.store.outbox import Message, Priority
-from core.store.states import Stored
+from core.store.states import StateRow
 from stream.processor.alert_state import AlertState
-from stream.processor.decisions import Alert, CheckIn, Outcome, messages
+from stream.processor.decisions import Alert, CheckIn, Outcome, group_into_messages
 from stream.processor.policy.context import Decisions
 from stream.processor.topics import PROPERTIES, Recovery, Silence, Topic
 
@@ -25,7 +25,7 @@ def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
     opened = [(who, each.time, _json(each)) for who, own in decided.items() for each in own.check_ins]
     settled = [(who, each.check_in_time, _json(each)) for who, own in decided.items() for each in own.outcomes]
     stored.add_check_ins(connection, opened)
-    stored.settle_check_ins(connection, settled)
+    stored.record_outcomes(connection, settled)
     alerts = {patient_id: decisions.alerts for patient_id, decisions in decided.items() if decisions.alerts}
     if not alerts:
         return
@@ -41,7 +41,7 @@ def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
     queued = []
     for patient_id, own in alerts.items():
         followers = [grant.viewer_id for grant in followed if grant.patient_id == patient_id]
-        for together in messages(own):
+        for together in group_into_messages(own):
             recipients = [patient_id, *followers] if PROPERTIES[together[0].topic].to_followers else [patient_id]
             queued += [_message(recipient, patient_id, together) for recipient in recipients]
     outbox.add(connection, queued)
@@ -51,7 +51,7 @@ def alerts_in(message: Message) -> list[Alert]:
     return msgspec.json.decode(message.body, type=list[Alert])
 
 
-def is_overtaken(connection: Connection, message: Message) -> bool:
+def is_outdated(connection: Connection, message: Message) -> bool:
     """Whether a waiting message reports a silence that has ended, or of a recovery that did not last."""
     row = states.get(connection, message.about_id) if message.kind == ALERTS_KIND else None
     if row is None:
@@ -66,7 +66,7 @@ def is_overtaken(connection: Connection, message: Message) -> bool:
             return False
 
 
-def alert_state_of(row: Stored) -> AlertState:
+def alert_state_of(row: StateRow) -> AlertState:
     try:
         return msgspec.json.decode(row.memory, type=AlertState)
     except msgspec.DecodeError:

@@ -20,7 +20,7 @@ from core.failures import redacted_traceback
 from core.history import ALL_READINGS_FOR
 from core.store import events, people, states
 from core.store.database import Database
-from core.store.states import Stored
+from core.store.states import StateRow
 from models.bundle import Models, Population
 from stream.engine import decision_log, metrics
 from stream.engine.admission import Admitted, admit
@@ -59,7 +59,7 @@ class Engine:
         for envelope in envelopes:
             by_patient[envelope.patient].append(envelope)
         applied = Applied()
-        done: list[tuple[Stored, State, Admitted, Decisions]] = []
+        done: list[tuple[StateRow, State, Admitted, Decisions]] = []
         with self._lock:
             with self.db.write() as connection:
                 rows = states.lock(connection, by_patient)
@@ -78,7 +78,7 @@ class Engine:
                         row.wake_at = now + RETRY_TIMER_AFTER
                 states.save(connection, rows)
                 events.add(connection, [each for _, _, admitted, _ in done for each in admitted.rows])
-                events.put_aside(connection, [each for _, _, admitted, _ in done for each in admitted.set_aside])
+                events.add_set_aside(connection, [each for _, _, admitted, _ in done for each in admitted.set_aside])
                 decision_log.record(connection, {row.patient_id: decisions for row, _, _, decisions in done})
             for row, state, admitted, decisions in done:
                 self._histories.put(row, state.history)
@@ -109,7 +109,7 @@ class Engine:
             state = self._state(connection, row, people.preferences_json(connection, [patient_id])[patient_id], now)
             return state, self.models.get(connection, row)
 
-    def _state(self, connection: Connection, row: Stored, preferences_json: str, now: int) -> State:
+    def _state(self, connection: Connection, row: StateRow, preferences_json: str, now: int) -> State:
         preferences, alert_state = people.decoded(preferences_json), decision_log.alert_state_of(row)
         return State(
             preferences,
@@ -118,7 +118,7 @@ class Engine:
         )
 
     def _advance(
-        self, connection: Connection, row: Stored, preferences_json: str, envelopes: list[Envelope], now: int
+        self, connection: Connection, row: StateRow, preferences_json: str, envelopes: list[Envelope], now: int
     ) -> tuple[State, Admitted, Decisions]:
         retracted = sum(events.retract(connection, e.patient, e.source, e.retract) for e in envelopes if e.retract)
         row.revision += bool(retracted)
@@ -151,7 +151,7 @@ class Engine:
         return state, admitted, decisions
 
 
-def _existing(row: Stored | None) -> Stored:
+def _existing(row: StateRow | None) -> StateRow:
     if row is None:
         raise InputError(UNKNOWN_PATIENT)
     return row

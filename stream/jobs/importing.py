@@ -8,7 +8,7 @@ from msgspec import Struct
 from core import formats
 from core.clock import MINUTE
 from core.errors import InputError
-from core.events import Event, Seen
+from core.events import CopyFilter, Event
 from core.store import events, imports, personal_models, states
 from core.store.database import Database
 from stream.engine.envelope import is_premature
@@ -17,7 +17,7 @@ from stream.jobs.pool import WorkerContext
 from stream.jobs.training import retrain
 
 EVENTS_PER_TRANSACTION = 10_000  # short enough that live readings never wait long for the lock
-LONGEST_NAME = 120
+LONGEST_FILE_NAME = 120
 
 
 class StoredCounts(Struct):
@@ -46,9 +46,9 @@ def store_file(db: Database, patient_id: int, name: str, found: Sequence[Event],
     packed = imports.pack(found)
     source = f"file:{hashlib.sha256(packed).hexdigest()[:16]}"
     with db.write() as connection:
-        if not states.revise(connection, patient_id):
+        if not states.raise_revision(connection, patient_id):
             raise InputError(UNKNOWN_PATIENT)
-        described = imports.Import(source, name[:LONGEST_NAME], now, found[0].time, found[-1].time, len(found))
+        described = imports.Import(source, name[:LONGEST_FILE_NAME], now, found[0].time, found[-1].time, len(found))
         imports.add(connection, patient_id, described, packed)
     return backfill(db, [events.Row(patient_id, event, source) for event in found], now)
 
@@ -56,7 +56,7 @@ def store_file(db: Database, patient_id: int, name: str, found: Sequence[Event],
 def delete_file(context: WorkerContext, patient_id: int, source: str, now: int) -> None:
     """Remove what only this file held, and train again without it."""
     with context.db.write() as connection:
-        states.revise(connection, patient_id)
+        states.raise_revision(connection, patient_id)
         files = {each.source: each for each in imports.of(connection, patient_id)}
         gone = files.pop(source, None)
         if gone is None:
@@ -77,17 +77,17 @@ def backfill(db: Database, rows: Sequence[events.Row], now: int) -> StoredCounts
     stored = StoredCounts()
     for start in range(0, len(rows), EVENTS_PER_TRANSACTION):
         if start:
-            db.give_way()
+            db.pause_for_other_writers()
         part = rows[start : start + EVENTS_PER_TRANSACTION]
         patient_id, first, last = part[0].patient_id, part[0].event.time, part[-1].event.time
         ahead = [row for row in part if is_premature(row.event, now)]
         with db.write() as connection:
-            if not states.revise(connection, patient_id):
+            if not states.raise_revision(connection, patient_id):
                 raise InputError(UNKNOWN_PATIENT)
-            seen = Seen(events.between(connection, patient_id, first - MINUTE, last + MINUTE))
+            seen = CopyFilter(events.between(connection, patient_id, first - MINUTE, last + MINUTE))
             new_rows = [row for row in part if not is_premature(row.event, now) and seen.admit(row.event)]
             events.add(connection, new_rows)
-            events.put_aside(connection, ahead)
+            events.add_set_aside(connection, ahead)
         stored.added += len(new_rows)
         stored.set_aside += len(ahead)
     return stored

@@ -8,35 +8,10 @@ from core.analysis.mealtimes import MealName
 from models.patterns import Finding
 from stream.processor.topics import (
     Detail,
-    Falling,
-    Level,
-    NextDay,
+    NightOutlook,
     PreMeal,
-    Reading,
-    Record,
-    Recovery,
-    Silence,
-    Tonight,
     Topic,
 )
-
-__all__ = [
-    "Alert",
-    "CheckIn",
-    "Detail",
-    "Falling",
-    "Level",
-    "NextDay",
-    "Outcome",
-    "PreMeal",
-    "Reading",
-    "Record",
-    "Recovery",
-    "Silence",
-    "Tonight",
-    "Topic",
-    "Withheld",
-]
 
 
 class Withheld(StrEnum):
@@ -77,11 +52,11 @@ class Outcome(Struct, frozen=True):
     happened: tuple[bool | None, ...]
 
 
-def messages(alerts: list[Alert]) -> list[list[Alert]]:
+def group_into_messages(alerts: list[Alert]) -> list[list[Alert]]:
     """The alerts that were not withheld, in messages: the risks of one check-in, or of one bedtime, share one."""
     grouped: dict[object, list[Alert]] = {}
     for number, alert in enumerate(alerts):
         if alert.withheld is None:
-            shared = isinstance(alert.detail, PreMeal | Tonight)
+            shared = isinstance(alert.detail, PreMeal | NightOutlook)
             grouped.setdefault((alert.time, type(alert.detail)) if shared else number, []).append(alert)
     return list(grouped.values())

@@ -84,7 +84,7 @@ class Reading(Struct, frozen=True, array_like=True):
     mg_dl: float
 
 
-class Record(Struct, frozen=True):
+class TrackRecord(Struct, frozen=True):
     """A track record: of the last `times` predictions, `came_true` came true."""
 
     came_true: int = 0
@@ -120,27 +120,27 @@ class PreMeal(Struct, frozen=True, tag="pre_meal"):
     learned: bool  # from this patient, as opposed to a common mealtime
     until: int
     finding: Finding
-    pattern_record: Record
-    topic_record: Record  # of the alerts sent on this topic, whatever their pattern
+    pattern_record: TrackRecord
+    topic_record: TrackRecord  # of the alerts sent on this topic, whatever their pattern
 
 
-class Falling(Struct, frozen=True, tag="falling"):
+class LowSoonWarning(Struct, frozen=True, tag="falling"):
     """Why a low is expected within 30 minutes."""
 
     reading: Reading
     reason: low_soon.Reason
 
 
-class Tonight(Struct, frozen=True, tag="tonight"):
+class NightOutlook(Struct, frozen=True, tag="tonight"):
     """The prediction for the night, made at bedtime."""
 
     outlook: night.Outlook
 
 
-class NextDay(Struct, frozen=True, tag="next_day"):
+class DayOutlook(Struct, frozen=True, tag="next_day"):
     """The prediction for the 24 hours after a fingerstick."""
 
     outlook: day.Outlook
 
 
-Detail = Level | Silence | Recovery | PreMeal | Falling | Tonight | NextDay
+Detail = Level | Silence | Recovery | PreMeal | LowSoonWarning | NightOutlook | DayOutlook

@@ -14,7 +14,7 @@ from models.common.outcomes import following, is_observed
 from models.patterns import Finding, Risk
 from stream.processor.alert_state import AlertState, OpenBlock
 from stream.processor.decisions import Outcome
-from stream.processor.topics import Record, Topic
+from stream.processor.topics import Topic, TrackRecord
 
 OUTCOMES_KEPT = 20
 RECORDS_KEPT = 80
@@ -29,11 +29,11 @@ def record_key(risk: Risk, pattern: str) -> str:
     return hashlib.blake2b(f"{risk} {pattern}".encode(), digest_size=5).hexdigest()
 
 
-def of_pattern(alert_state: AlertState, risk: Risk, pattern: str) -> Record:
+def of_pattern(alert_state: AlertState, risk: Risk, pattern: str) -> TrackRecord:
     return _record(alert_state.records.get(record_key(risk, pattern), ""))
 
 
-def of_alerts(alert_state: AlertState, risk: Risk) -> Record:
+def of_alerts(alert_state: AlertState, risk: Risk) -> TrackRecord:
     return _record(alert_state.records.get(TOPIC_OF_RISK[risk], ""))
 
 
@@ -76,5 +76,5 @@ def settle(alert_state: AlertState, block: OpenBlock, readings: Series) -> Outco
     return Outcome(block.time, tuple(outcomes))
 
 
-def _record(outcomes: str) -> Record:
-    return Record(outcomes.count("1"), len(outcomes))
+def _record(outcomes: str) -> TrackRecord:
+    return TrackRecord(outcomes.count("1"), len(outcomes))

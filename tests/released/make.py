@@ -10,7 +10,7 @@ from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from bot.delivery import posts
+from bot import posts
 from core.clock import DAY, HOUR
 from core.events import Event, Kind
 from core.store import backups, grants, sources
@@ -23,7 +23,7 @@ from stream.intake.sources.accounts import NightscoutSite, seal
 from stream.jobs.importing import store_file
 from stream.jobs.pool import WorkerContext
 from stream.jobs.training import retrain
-from stream.processor.decisions import Topic
+from stream.processor.topics import Topic
 from tests.harness import add_person, shipped
 
 FOLDER = Path(__file__).parent

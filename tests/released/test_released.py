@@ -16,7 +16,7 @@ from stream.engine import decision_log
 from stream.engine.envelope import Entry, Envelope
 from stream.intake.sources.accounts import unseal
 from stream.processor.assessment import Assessment
-from stream.processor.decisions import Detail, Topic
+from stream.processor.topics import Detail, Topic
 from tests.harness import make_services
 from tests.released.make import END, FOLDER, KEY, SITE
 

@@ -17,7 +17,7 @@ from bot.wording import logbook as words
 from bot.wording.commands import how_to_log
 from bot.wording.localizer import Localizer, translatable
 from core.clock import WEEK
-from core.events import POSSIBLE, Event, Kind
+from core.events import ACCEPTED_RANGES, Event, Kind
 from core.store import events
 from core.units import Unit
 from stream.engine.envelope import Entry, Envelope
@@ -201,7 +201,7 @@ def _is_plausible(event: Event) -> bool:
 
 def _in_other_unit(event: Event, unit: Unit) -> Event:
     """A meter reading that is possible only in the unit that the patient does not use, as that; else the event."""
-    least, most, _ = POSSIBLE[Kind.FINGERSTICK]
+    least, most, _ = ACCEPTED_RANGES[Kind.FINGERSTICK]
     if event.kind is not Kind.FINGERSTICK or event.value is None or least <= event.value <= most:
         return event
     mg_dl = Unit.MMOL_L.to_mg_dl(event.value) if unit is Unit.MG_DL else round(unit.from_mg_dl(event.value), 1)
@@ -210,7 +210,7 @@ def _in_other_unit(event: Event, unit: Unit) -> Event:
 
 def _refuse_impossible(localizer: Localizer, found: list[Event]) -> None:
     for event in found:
-        least, most, _ = POSSIBLE[event.kind]
+        least, most, _ = ACCEPTED_RANGES[event.kind]
         if event.value is None and event.kind is Kind.FINGERSTICK:
             raise MisunderstoodError(_explain(localizer, ParseProblem.NUMBER))
         if event.value is not None and not least <= event.value <= most:

@@ -16,7 +16,8 @@ from models import patterns
 from models.bundle import Models
 from models.patterns import Finding, Tree
 from stream.engine import decision_log
-from stream.processor.decisions import Alert, CheckIn, PreMeal, messages
+from stream.processor.decisions import Alert, CheckIn, group_into_messages
+from stream.processor.topics import PreMeal
 
 LOOKS_BACK = WEEK
 
@@ -28,7 +29,7 @@ async def explain(chat: ChatContext, _text: str = "") -> None:
     span = (chat.person.id, end - LOOKS_BACK, end)
     alerts = await chat.services.db.query(decision_log.alerts, *span)
     check_ins = [check_in for check_in, _ in await chat.services.db.query(decision_log.check_ins, *span)]
-    sent = [each for each in messages(alerts) if not tapped or isinstance(each[0].detail, PreMeal)]
+    sent = [each for each in group_into_messages(alerts) if not tapped or isinstance(each[0].detail, PreMeal)]
     snapshot = await PatientSnapshot.of(chat)
     if sent and (tapped or not check_ins or sent[-1][0].time >= check_ins[-1].time):
         await _explain_alert(chat, snapshot.models, sent[-1])

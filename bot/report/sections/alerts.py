@@ -8,7 +8,8 @@ from bot.wording.alerts import topic_name
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import risk_name
 from core.units import LOW_MG_DL
-from stream.processor.decisions import Record, Topic, Withheld
+from stream.processor.decisions import Withheld
+from stream.processor.topics import Topic, TrackRecord
 
 _REASONS = {
     Withheld.SNOOZED: translatable("snoozed"),
@@ -56,14 +57,14 @@ def _before_meals(localizer: Localizer, scores: list[RiskScore]) -> Part:
         ),
         row(
             localizer.say("Happened after any check, with or without an alert"),
-            [_out_of(localizer, Record(each.happened, each.check_ins)) for each in scores],
+            [_out_of(localizer, TrackRecord(each.happened, each.check_ins)) for each in scores],
         ),
         row(
             localizer.say("Chance that all checks stated"), [localizer.percent(each.stated_overall) for each in scores]
         ),
         row(
             localizer.say("Happened unannounced"),
-            [_out_of(localizer, Record(each.unannounced, each.happened)) for each in scores],
+            [_out_of(localizer, TrackRecord(each.unannounced, each.happened)) for each in scores],
         ),
     ]
     note = localizer.say(
@@ -103,7 +104,7 @@ def _by_topic(localizer: Localizer, card: Scorecard) -> Part:
     return Part(title, table=Table(headings, rows, words=(0, 3)))
 
 
-def _out_of(localizer: Localizer, record: Record) -> str:
+def _out_of(localizer: Localizer, record: TrackRecord) -> str:
     if not record.times:
         return NOTHING
     counted = localizer.say(

@@ -7,7 +7,7 @@ import numpy as np
 from sqlalchemy import Connection, select
 
 from core.clock import END_OF_TIME, MINUTE
-from core.events import READINGS, Event, Kind, Seen
+from core.events import READINGS, CopyFilter, Event, Kind
 from core.store import events
 from core.store.sources import Service, Source
 from stream.engine.envelope import Entry
@@ -39,7 +39,7 @@ def changes_in(connection: Connection, source: Source, fetched: Fetched) -> Chan
     times = [entry.time for entry in entries] + [filler.time for filler in fetched.fillers]
     start = min(times, default=END_OF_TIME) - FILLS_GAP_OF
     known = events.between(connection, patient_id, start)
-    seen = Seen([*known, *_readings_set_aside(connection, patient_id, start)])
+    seen = CopyFilter([*known, *_readings_set_aside(connection, patient_id, start)])
     new_entries = [entry for entry in entries if entry.ref in retract or seen.admit(entry.event)]
     fillers = filter(seen.admit, _in_gaps(fetched.fillers, [*known, *fetched.readings]))
     return Changes([*new_entries, *map(Entry.of, fillers)], retract)

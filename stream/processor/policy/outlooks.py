@@ -10,7 +10,7 @@ from core.units import LOW_MG_DL
 from models import low_soon
 from stream.processor.decisions import Withheld
 from stream.processor.policy.context import PolicyContext
-from stream.processor.topics import Falling, NextDay, Tonight, Topic
+from stream.processor.topics import DayOutlook, LowSoonWarning, NightOutlook, Topic
 
 BEDTIME_LASTS = 30 * MINUTE  # if there is no fresh reading at bedtime, the first within this will do
 WEARS_SENSOR_WITHIN = 6 * HOUR  # someone with a sensor reading as recent as this gets no day_low
@@ -26,7 +26,7 @@ def check_low_soon(context: PolicyContext) -> None:
         return
     if warning := assessment.low_warning(sensor.time):
         reason, probability = warning
-        context.propose(Topic.LOW_SOON, Falling(sensor, reason), probability)
+        context.propose(Topic.LOW_SOON, LowSoonWarning(sensor, reason), probability)
 
 
 def check_bedtime(context: PolicyContext) -> None:
@@ -39,7 +39,7 @@ def check_bedtime(context: PolicyContext) -> None:
     for column, topic in enumerate((Topic.NIGHT_LOW, Topic.NIGHT_HIGH)):
         if night.raised[0, column]:
             already = Withheld.ALREADY_THERE if topic is Topic.NIGHT_LOW and sensor.mg_dl < LOW_MG_DL else None
-            context.propose(topic, Tonight(night.outlook(0)), float(night.probability[0, column]), already)
+            context.propose(topic, NightOutlook(night.outlook(0)), float(night.probability[0, column]), already)
 
 
 def check_next_day(context: PolicyContext) -> None:
@@ -51,7 +51,7 @@ def check_next_day(context: PolicyContext) -> None:
         return
     ahead = assessment.day_at(reading.time)
     if ahead.raised[0]:
-        context.propose(Topic.DAY_LOW, NextDay(ahead.outlook(0)), float(ahead.probability[0]))
+        context.propose(Topic.DAY_LOW, DayOutlook(ahead.outlook(0)), float(ahead.probability[0]))
 
 
 def timers(context: PolicyContext) -> Iterator[int]:

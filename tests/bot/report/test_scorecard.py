@@ -14,7 +14,8 @@ from core.history import History
 from core.series import EMPTY
 from glycast.demo.simulation import MONDAY
 from models.patterns import Condition, Finding
-from stream.processor.decisions import Alert, CheckIn, Outcome, Record, Silence, Topic, Withheld
+from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
+from stream.processor.topics import Silence, Topic, TrackRecord
 from tests.reports import readings, words_of
 
 END = MONDAY + 14 * DAY
@@ -57,7 +58,7 @@ def test_a_pattern_holds_only_by_beating_the_usual_rate_and_luck(came_true, time
 def test_open_check_ins_and_those_before_the_period_are_not_scored():
     journal = Journal(check_ins=[*CHECK_INS, checked(LOW, None), checked(LOW, time=MONDAY - 1)])
     low = scorecard(journal, EMPTY, MONDAY, END).risks[0]
-    assert (low.check_ins, low.alerts, low.happened, low.unannounced) == (40, Record(8, 10), 10, 2)
+    assert (low.check_ins, low.alerts, low.happened, low.unannounced) == (40, TrackRecord(8, 10), 10, 2)
     assert (low.stated, low.stated_overall) == pytest.approx((0.6, 0.225))
 
 
@@ -74,12 +75,12 @@ def test_low_warnings_are_scored_only_where_the_service_was_watching_and_the_sen
     ]
     alerts = [alert(hour, Topic.LOW_SOON) for hour in (5.5, 18, 30)] + [alert(11.5, Topic.LOW_SOON, Withheld.SNOOZED)]
     card = scorecard(Journal(alerts), History.of(events).glucose, MONDAY, END)
-    assert (card.low_soon, card.lows_warned_of) == (Record(1, 2), Record(1, 2))
+    assert (card.low_soon, card.lows_warned_of) == (TrackRecord(1, 2), TrackRecord(1, 2))
 
 
 def test_a_live_pattern_is_judged_against_the_usual_rate():
     (pattern,) = live_patterns([*CHECK_INS[:-1], checked([Risk.HIGH])])
-    assert (pattern.record, pattern.usual, pattern.verdict) == (Record(8, 10), 0.25, Verdict.HELD)
+    assert (pattern.record, pattern.usual, pattern.verdict) == (TrackRecord(8, 10), 0.25, Verdict.HELD)
 
 
 def test_the_report_shows_the_scorecard_and_puts_a_pattern_that_held_on_page_one():

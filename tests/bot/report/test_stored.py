@@ -12,8 +12,9 @@ from glycast.demo.simulation import MONDAY, simulate
 from stream.engine import decision_log
 from stream.jobs.job import NEVER
 from stream.jobs.pool import WorkerContext
-from stream.processor.decisions import Alert, Silence, Topic
+from stream.processor.decisions import Alert
 from stream.processor.policy.context import Decisions
+from stream.processor.topics import Silence, Topic
 from tests.harness import add_person
 from tests.reports import queued, readings, revoke, share, store, words_of
 

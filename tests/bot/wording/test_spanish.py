@@ -26,18 +26,18 @@ from models.day import explanation as by_meter
 from models.night import explanation as at_night
 from models.patterns import Finding
 from models.patterns.tree import Condition
-from stream.processor.decisions import (
-    Alert,
-    Falling,
+from stream.processor.decisions import Alert
+from stream.processor.topics import (
+    DayOutlook,
     Level,
-    NextDay,
+    LowSoonWarning,
+    NightOutlook,
     PreMeal,
     Reading,
-    Record,
     Recovery,
     Silence,
-    Tonight,
     Topic,
+    TrackRecord,
 )
 from tests.reports import readings, words_of
 from tests.spanish import SPANISH, foreign_in
@@ -49,22 +49,22 @@ UNDER_90 = Condition(Feature.GLUCOSE, None, 90, raises=True, value=81)
 
 def before_meal(risk):
     finding = Finding(risk, 0.4, 0.1, False, 1, (UNDER_90,), True, "")
-    return PreMeal(MealName.LUNCH, NOW, True, NOW + 4 * HOUR, finding, Record(2, 5), Record())
+    return PreMeal(MealName.LUNCH, NOW, True, NOW + 4 * HOUR, finding, TrackRecord(2, 5), TrackRecord())
 
 
 def details():
     chance = at_night.Chance(0.4, 0.1, True, tuple(at_night.Reason(factor, 7, 21) for factor in at_night.Factor))
-    tonight = Tonight(night.Outlook(chance, chance, chance, 90))
+    tonight = NightOutlook(night.Outlook(chance, chance, chance, 90))
     reasons = tuple(by_meter.Reason(factor, (5, 9)) for factor in by_meter.Factor)
     return {
         Topic.BLOCK_LOW: before_meal(Risk.LOW),
         Topic.BLOCK_HIGH: before_meal(Risk.HIGH),
         Topic.BLOCK_SEVERE_HIGH: before_meal(Risk.SEVERE_HIGH),
-        Topic.LOW_SOON: Falling(READING, low_soon.Reason(84, -14, 72, 58, 0.55, "general", 99)),
+        Topic.LOW_SOON: LowSoonWarning(READING, low_soon.Reason(84, -14, 72, 58, 0.55, "general", 99)),
         **dict.fromkeys((Topic.LOW, Topic.URGENT_LOW, Topic.HIGH, Topic.SENSOR_STUCK), Level(READING, MONDAY, -2.5)),
         Topic.NIGHT_LOW: tonight,
         Topic.NIGHT_HIGH: tonight,
-        Topic.DAY_LOW: NextDay(day.Outlook(0.7, 0.4, True, reasons)),
+        Topic.DAY_LOW: DayOutlook(day.Outlook(0.7, 0.4, True, reasons)),
         Topic.NO_DATA: Silence(MONDAY),
         Topic.RECOVERED: Recovery(Topic.LOW, READING),
     }

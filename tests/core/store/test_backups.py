@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import inspect, select
 
-from bot.delivery import posts
+from bot import posts
 from core.clock import DAY
 from core.errors import InputError
 from core.store import backups, grants, jobs, people, personal_models, sources

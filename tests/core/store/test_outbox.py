@@ -1,4 +1,4 @@
-from bot.delivery import posts
+from bot import posts
 from core.clock import DAY
 from core.store import outbox, people
 from glycast.demo.simulation import MONDAY

@@ -1,6 +1,6 @@
 from sqlalchemy import func, select
 
-from bot.delivery import posts
+from bot import posts
 from core.clock import DAY
 from core.store import grants, jobs, people, personal_models
 from core.store.schema import all_tables

@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 
 from bot.report import rendering
-from bot.wording.localizer import LANGUAGES
+from bot.wording.languages import LANGUAGES
 from core.clock import UTC_ZONE
 from core.errors import InputError
 from core.events import Event, Kind

@@ -7,7 +7,7 @@ from models.patterns import Finding, Risk
 from stream.processor import track_record
 from stream.processor.alert_state import AlertState
 from stream.processor.decisions import Outcome
-from stream.processor.topics import Record
+from stream.processor.topics import TrackRecord
 
 CHECK_IN = 1_000_000
 
@@ -55,6 +55,6 @@ def test_the_longest_unused_patterns_are_forgotten_and_the_topic_keeps_its_last_
     for number in range(30):
         settled(alert_state, [60] * 18, pattern=str(number))
     assert len(alert_state.records) == track_record.RECORDS_KEPT + 1
-    assert track_record.of_pattern(alert_state, Risk.LOW, "0") == Record()
-    assert track_record.of_pattern(alert_state, Risk.LOW, "29") == Record(1, 1)
-    assert track_record.of_alerts(alert_state, Risk.LOW) == Record(20, 20)
+    assert track_record.of_pattern(alert_state, Risk.LOW, "0") == TrackRecord()
+    assert track_record.of_pattern(alert_state, Risk.LOW, "29") == TrackRecord(1, 1)
+    assert track_record.of_alerts(alert_state, Risk.LOW) == TrackRecord(20, 20)

@@ -6,8 +6,9 @@ from core.clock import HOUR, MINUTE
 from models.patterns import Finding
 from stream.engine import decision_log
 from stream.processor import track_record
-from stream.processor.decisions import Alert, CheckIn, PreMeal, Record, Topic, Withheld
+from stream.processor.decisions import Alert, CheckIn, Withheld
 from stream.processor.policy.context import Decisions
+from stream.processor.topics import PreMeal, Topic, TrackRecord
 from tests.harness import shipped
 
 
@@ -35,7 +36,9 @@ def drawn(monkeypatch):
 
 async def check_in(phone, finding, withheld=None):
     now = phone.world.clock.now
-    detail = PreMeal(MealName.LUNCH, now + 30 * MINUTE, True, now + 4 * HOUR, finding, Record(9, 20), Record())
+    detail = PreMeal(
+        MealName.LUNCH, now + 30 * MINUTE, True, now + 4 * HOUR, finding, TrackRecord(9, 20), TrackRecord()
+    )
     decisions = Decisions(
         [Alert(now, Topic.BLOCK_LOW, detail, finding.probability, "v", withheld)],
         [CheckIn(now, MealName.LUNCH, detail.meal_at, "v", (finding,), (withheld is None,))],

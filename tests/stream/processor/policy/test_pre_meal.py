@@ -17,9 +17,9 @@ from glycast.demo.simulation import MONDAY
 from models.bundle import Models
 from models.patterns import Node, Split, Tree
 from stream.processor.alert_state import AlertState
-from stream.processor.decisions import messages
+from stream.processor.decisions import group_into_messages
 from stream.processor.processing import Arrival, State, process
-from stream.processor.topics import PreMeal, Record
+from stream.processor.topics import PreMeal, TrackRecord
 from tests.harness import shipped
 
 LUNCH = 13 * 60 + 30
@@ -91,7 +91,7 @@ def test_a_severe_high_covers_the_high_and_a_limit_already_passed_is_not_foretol
 def test_two_risks_of_one_check_in_share_a_message(patient):
     (low,), (high,) = patient.lives(94), patient.lives(160)
     together = [msgspec.structs.replace(high, time=low.time), low]
-    assert messages(together) == [together]
+    assert group_into_messages(together) == [together]
     assert alert_text(Localizer(), together).splitlines()[1].startswith("Chance of a low")
 
 
@@ -111,7 +111,7 @@ def test_an_alert_shows_how_its_pattern_has_held(patient):
         patient.lives(94, after)
         patient.lives(120)
     (alert,) = patient.lives(94)
-    assert alert.detail.pattern_record == alert.detail.topic_record == Record(came_true=2, times=3)
+    assert alert.detail.pattern_record == alert.detail.topic_record == TrackRecord(came_true=2, times=3)
     assert "After this pattern, a low followed 2 of the last 3 times." in alert_text(Localizer(), [alert])
 
 
