@@ -31,7 +31,9 @@ async def accept_new_terms(chat: ChatContext, version: str, language: str, _toke
 
 
 def announce_new_terms(connection: Connection, now: int) -> None:
-    for person in people.matching(connection, people.table.c.id.in_(terms.behind(connection, TERMS_VERSION))):
+    for person in people.matching(
+        connection, people.table.c.id.in_(terms.with_outdated_terms(connection, TERMS_VERSION))
+    ):
         post, key = _new_terms_post(Localizer.of(person.preferences)), f"terms:{person.id}:{TERMS_VERSION}"
         posts.queue(connection, person.id, post, now, priority=Priority.REPORT, useful_for=WEEK, key=key)
 
