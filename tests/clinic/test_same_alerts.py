@@ -20,7 +20,7 @@ from stream.engine import decision_log
 from stream.engine.embedded import EmbeddedIntake
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.kafka.producer import Producer
-from stream.engine.kafka.timers import TICK_SECONDS
+from stream.engine.kafka.timers import WATERMARK_POLL_SECONDS
 from stream.engine.transaction import Engine
 from tests.clinic.ward import share_the_partitions
 from tests.harness import Clock, add_person, shipped
@@ -127,7 +127,7 @@ async def test_two_workers_give_the_alerts_of_replay_though_each_day_comes_as_a_
                 worker.process.send_signal(signal.SIGSTOP)
             for envelope in backlog:  # singly, since Tansu counts a last batch as one message
                 await producer.submit(envelope)
-            await asyncio.sleep(TICK_SECONDS)  # so that the workers wake with a tick due
+            await asyncio.sleep(WATERMARK_POLL_SECONDS)  # so that the workers wake with a tick due
             set_clock(now := MONDAY + (day + 1) * DAY)  # every timer is overdue now, but none may run yet
             for worker in workers:
                 worker.process.send_signal(signal.SIGCONT)
