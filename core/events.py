@@ -21,10 +21,13 @@ class Kind(StrEnum):
     STEPS = "steps"  # since the previous such event
     CALORIES = "calories"  # since the previous such event
     HEART_RATE = "heart_rate"  # beats a minute
+    KETONES = "ketones"  # mmol/L in blood
+    EXERCISE = "exercise"  # minutes, from then on
+    LOW_TREATMENT = "low_treatment"  # grams of fast carbs taken for a low; not a meal
 
 
 READINGS = (Kind.GLUCOSE, Kind.SCAN, Kind.FINGERSTICK)
-AMOUNT_OPTIONAL = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN)
+AMOUNT_OPTIONAL = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.EXERCISE, Kind.LOW_TREATMENT)
 
 # Wide on purpose: these refuse what cannot be, such as mmol/L sent as mg/dL, and keep what is merely rare.
 ACCEPTED_RANGES: dict[Kind, tuple[float, float, str | Cause]] = {
@@ -38,6 +41,9 @@ ACCEPTED_RANGES: dict[Kind, tuple[float, float, str | Cause]] = {
     Kind.STEPS: (0, 200_000, Cause("steps")),
     Kind.CALORIES: (0, 20_000, "kcal"),
     Kind.HEART_RATE: (0, 300, Cause("beats a minute")),
+    Kind.KETONES: (0, 20, "mmol/L"),
+    Kind.EXERCISE: (0, 1440, Cause("minutes")),
+    Kind.LOW_TREATMENT: (0, 500, Cause("grams")),
 }
 _NAMES = {
     Kind.GLUCOSE: Cause("glucose"),
@@ -50,6 +56,9 @@ _NAMES = {
     Kind.STEPS: Cause("steps"),
     Kind.CALORIES: Cause("calories"),
     Kind.HEART_RATE: Cause("heart_rate"),
+    Kind.KETONES: Cause("ketones"),
+    Kind.EXERCISE: Cause("exercise"),
+    Kind.LOW_TREATMENT: Cause("low_treatment"),
 }
 
 COPY_WITHIN_SECONDS = 30
@@ -57,7 +66,7 @@ COPY_WITHIN_MG_DL = 1  # a trip through mmol/L with one decimal moves a value by
 
 
 class Event(Struct, frozen=True, gc=False):
-    """`time` is an instant. `value` is None for a meal or dose that was logged without an amount."""
+    """`time` is an instant. `value` is None for an entry that was logged without an amount."""
 
     time: int
     kind: Kind

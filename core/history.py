@@ -31,6 +31,9 @@ ROLLING_SPANS = {
     Kind.STEPS: 26 * HOUR,
     Kind.CALORIES: 26 * HOUR,
     Kind.HEART_RATE: 5 * HOUR,
+    Kind.KETONES: DAY,
+    Kind.EXERCISE: 2 * DAY,
+    Kind.LOW_TREATMENT: 2 * DAY,
 }
 
 
@@ -50,6 +53,12 @@ class History:
     @property
     def glucose(self) -> Series:
         return self[Kind.GLUCOSE]
+
+    @property
+    def all_carbs(self) -> Series:
+        """Meals and low treatments together. `self[Kind.CARBS]` has the meals alone."""
+        treatments = self[Kind.LOW_TREATMENT]
+        return self[Kind.CARBS].joined(treatments) if len(treatments) else self[Kind.CARBS]
 
     def events(self) -> list[Event]:
         return in_order(

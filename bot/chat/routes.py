@@ -12,7 +12,7 @@ from bot.chat import help_messages
 from bot.chat.account import connecting, consent, own_data, registration, settings, sign_up, snoozing
 from bot.chat.client import Incoming
 from bot.chat.context import Answer
-from bot.chat.logbook import entries, files
+from bot.chat.logbook import entries, files, today
 from bot.chat.questions import outlooks, patterns, reports, why
 from bot.chat.sharing import invitations, overview, revoking
 from core.store.grants import Role
@@ -34,7 +34,7 @@ COMMANDS = {
     "terms": Route(consent.show_terms, before_sign_up=True),
     "help": Route(help_messages.show_help, for_guests=True, before_terms=True),
     "now": Route(outlooks.now),
-    "today": Route(outlooks.today),
+    "today": Route(today.today),
     "night": Route(outlooks.tonight),
     "why": Route(why.explain),
     "patterns": Route(patterns.list_patterns),

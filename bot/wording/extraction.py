@@ -39,7 +39,8 @@ AREAS = {
         "core/events.py",
         "stream/jobs/importing*",
     ),
-    "logbook": ("bot/chat/logbook/*", "bot/wording/logbook*"),
+    "logbook": ("bot/chat/logbook/*", "bot/wording/logbook*", "bot/wording/emergency*"),
+    "settings": ("bot/chat/account/choices*", "bot/chat/account/settings*"),
     "sources": ("bot/chat/account/connecting*", "bot/delivery/source_notices*", "bot/wording/sources*"),
     "alerts": (
         "bot/chat/account/snoozing*",
@@ -56,6 +57,7 @@ AREAS = {
         "bot/chat/questions/patterns*",
         "bot/wording/chances*",
         "bot/wording/day*",
+        "bot/wording/doses*",
         "bot/wording/low_soon*",
         "bot/wording/night*",
         "bot/wording/outlook*",

@@ -1,9 +1,9 @@
 """Meals, doses and meter readings, said back to the person who logged them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from bot.wording.localizer import Localizer, translatable
-from core.clock import date_of, day_of
+from core.clock import MINUTE, date_of, day_of
 from core.events import Event, Kind
 
 _WITH_AMOUNT = {
@@ -45,3 +45,10 @@ def when(localizer: Localizer, time: int, now: int) -> str:
         return localizer.say("yesterday at {time}", time=localizer.clock(time))
     pattern = "d MMM" if date_of(day).year == date_of(today).year else "d MMM y"
     return localizer.say("on {date} at {time}", date=localizer.date(date_of(day), pattern), time=localizer.clock(time))
+
+
+def log_lines(localizer: Localizer, logged: Sequence[Event]) -> list[str]:
+    by_minute: dict[int, list[Event]] = {}
+    for event in logged:
+        by_minute.setdefault(event.time // MINUTE, []).append(event)
+    return [f"{localizer.clock(minute * MINUTE)}  {amounts(localizer, events)}" for minute, events in by_minute.items()]

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from bot.wording.alerts import trend
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
-from bot.wording.logbook import amounts, when
+from bot.wording.logbook import when
 from bot.wording.patterns import condition
 from core.analysis.metrics import Metrics, Range
 from core.analysis.risk import Risk
 from core.clock import HOUR, MINUTE
-from core.events import Event
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.forecast import HORIZON_MINUTES, Forecast
 from models.patterns import Finding
@@ -100,13 +99,6 @@ def day_lines(localizer: Localizer, metrics: Metrics, lowest: float, highest: fl
             highest=localizer.level(highest),
         ),
     ]
-
-
-def log_lines(localizer: Localizer, logged: Sequence[Event]) -> list[str]:
-    by_minute: dict[int, list[Event]] = {}
-    for event in logged:
-        by_minute.setdefault(event.time // MINUTE, []).append(event)
-    return [f"{localizer.clock(minute * MINUTE)}  {amounts(localizer, events)}" for minute, events in by_minute.items()]
 
 
 def no_readings(localizer: Localizer) -> str:

@@ -1,30 +1,27 @@
-"""/now, /today and /night, and the outlook that answers a log entry."""
+"""/now and /night, and the outlook that answers a log entry."""
 
 import asyncio
 import logging
 
-from bot.charts import day_png, forecast_png
+from bot.charts import forecast_png
 from bot.chat.context import ChatContext
 from bot.chat.pictures import send_chart
 from bot.chat.snapshot import PatientSnapshot, last_reading_time
 from bot.wording import day, night
 from bot.wording import outlook as words
 from bot.wording.localizer import Localizer, translatable
-from bot.wording.logbook import LOGGED_KINDS, when
-from core.analysis.metrics import measure
+from bot.wording.logbook import when
 from core.analysis.risk import OUTLOOK
 from core.clock import DAY, HOUR, day_of, midnight
 from core.events import READINGS, Kind
 from core.failures import redacted_traceback
 from core.series import FRESH_FOR
-from core.store import events
 
 log = logging.getLogger(__name__)
 
 METER_OUTLOOK_LASTS = 12 * HOUR
 NIGHT_OUTLOOK_WITHIN = 3 * HOUR  # of bedtime; the model has seen no other hours
 METER_AGREES_WITHIN = 0.2  # the usual "20/20" rule: 20%, or 20 mg/dL under 100
-MOST_LOG_LINES = 30
 
 
 async def now(chat: ChatContext, _text: str) -> None:
@@ -52,23 +49,6 @@ async def after_logging(chat: ChatContext) -> str:
     except Exception as error:
         log.error("patient %d: no outlook after an entry: %s", chat.person.id, redacted_traceback(error))
         return ""
-
-
-async def today(chat: ChatContext, _text: str) -> None:
-    localizer, this_day = chat.localizer, day_of(chat.now, chat.localizer.zone)
-    start, end = midnight(this_day, localizer.zone), midnight(this_day + 1, localizer.zone)
-    history = await chat.services.db.query(events.history, chat.person.id, localizer.zone, start, end)
-    logged = words.log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS])
-    lines = [localizer.say("Today so far")]
-    if metrics := measure(history.glucose, start, chat.now + 1):
-        lines += words.day_lines(localizer, metrics, history.glucose.value.min(), history.glucose.value.max())
-    elif not len(history[Kind.FINGERSTICK]):
-        lines.append(localizer.say("No sensor readings today."))
-    if len(logged) > MOST_LOG_LINES:
-        logged = ["…", *logged[-MOST_LOG_LINES:]]
-    if any(len(history[kind]) for kind in READINGS):
-        send_chart(chat, "day.png", day_png, history, this_day)
-    await chat.say("\n".join([*lines, "", *(logged or [localizer.say("Nothing logged today.")])]), headline=True)
 
 
 async def tonight(chat: ChatContext, _text: str) -> None:

@@ -1,0 +1,30 @@
+"""/today: the day's figures and entries."""
+
+from bot.charts import day_png
+from bot.chat.context import ChatContext
+from bot.chat.pictures import send_chart
+from bot.wording import outlook as words
+from bot.wording.logbook import LOGGED_KINDS, log_lines
+from core.analysis.metrics import measure
+from core.clock import day_of, midnight
+from core.events import READINGS, Kind
+from core.store import events
+
+MOST_LOG_LINES = 30
+
+
+async def today(chat: ChatContext, _text: str) -> None:
+    localizer, this_day = chat.localizer, day_of(chat.now, chat.localizer.zone)
+    start, end = midnight(this_day, localizer.zone), midnight(this_day + 1, localizer.zone)
+    history = await chat.services.db.query(events.history, chat.person.id, localizer.zone, start, end)
+    logged = log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS])
+    lines = [localizer.say("Today so far")]
+    if metrics := measure(history.glucose, start, chat.now + 1):
+        lines += words.day_lines(localizer, metrics, history.glucose.value.min(), history.glucose.value.max())
+    elif not len(history[Kind.FINGERSTICK]):
+        lines.append(localizer.say("No sensor readings today."))
+    if len(logged) > MOST_LOG_LINES:
+        logged = ["…", *logged[-MOST_LOG_LINES:]]
+    if any(len(history[kind]) for kind in READINGS):
+        send_chart(chat, "day.png", day_png, history, this_day)
+    await chat.say("\n".join([*lines, "", *(logged or [localizer.say("Nothing logged today.")])]), headline=True)
