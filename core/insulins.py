@@ -37,9 +37,9 @@ _NAMES: dict[InsulinType | None, str] = {
         "liprolog lispro liumjev lyumjev merilog novolog novorapid trurapi truvelog velosulin"
     ),
     InsulinType.LONG: (
-        "abasaglar abasria awiqli basaglar basalog degludec degludeca detemir glargin glargina glargine glaritus icodec "
-        "insulatard isofana isofanica isophane lantus levemir nph optisulin protaphan protaphane rezvoglar semglee "
-        "soliqua suliqua toujeo tresiba xultophy"
+        "abasaglar abasria awiqli basaglar basalog degludec degludeca detemir glargin glargina glargine glaritus "
+        "icodec insulatard isofana isofanica isophane lantus levemir nph optisulin protaphan protaphane rezvoglar "
+        "semglee soliqua suliqua toujeo tresiba xultophy"
     ),
     InsulinType.PREMIXED: (
         "actraphane bifasica biphasic mixtard novomix premezcla premezclada premix premixed ryzodeg"
