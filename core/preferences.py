@@ -1,5 +1,6 @@
 """A person's settings."""
 
+from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
@@ -8,6 +9,14 @@ from core.units import LOW_MG_DL, SEVERE_HIGH_MG_DL, Unit
 
 LOW_LIMIT_RANGE_MG_DL = (60, 100)
 HIGH_LIMIT_RANGE_MG_DL = (140, 400)
+
+
+class TargetGroup(StrEnum):
+    """Whose targets of the international consensus (2019) a report applies. It changes no alert."""
+
+    STANDARD = "standard"
+    OLDER = "older"  # older or high-risk
+    PREGNANCY = "pregnancy"  # with type 1 diabetes
 
 
 class Preferences(Struct, frozen=True, kw_only=True):
@@ -27,6 +36,9 @@ class Preferences(Struct, frozen=True, kw_only=True):
     report_features: tuple[str, ...] | None = None  # None: all
     report_daily_pages: bool = False
     summary_weekday: int = 0  # of a clinician's weekly message
+    target_group: TargetGroup = TargetGroup.STANDARD
+    topics_on: tuple[str, ...] = ()  # alert topics that the patient switched on
+    topics_off: tuple[str, ...] = ()  # and off; a topic in neither has its default
 
     @property
     def zone(self) -> ZoneInfo:

@@ -18,15 +18,17 @@ ABSORBED_WITHIN = 8 * HOUR  # under 0.2% of either is left by then
 
 def insulin_on_board(history: History, moments: Ints) -> Floats:
     """Units of bolus insulin."""
-    return _unabsorbed(history[Kind.BOLUS], moments, INSULIN_PEAK_SECONDS)
+    return unabsorbed(history[Kind.BOLUS], moments, INSULIN_PEAK_SECONDS)
 
 
 def carbs_on_board(history: History, moments: Ints) -> Floats:
-    """Grams."""
-    return _unabsorbed(history[Kind.CARBS], moments, GUT_PEAK_SECONDS)
+    """Grams, from meals and low treatments."""
+    return unabsorbed(history.all_carbs, moments, GUT_PEAK_SECONDS)
 
 
-def _unabsorbed(taken: Series, moments: Ints, peak_seconds: int) -> Floats:
+def unabsorbed(taken: Series, moments: Ints, peak_seconds: int, if_unknown: float = 0) -> Floats:
+    """What is left at each moment of the amounts taken. An entry without an amount counts as `if_unknown`."""
     recent = taken.window(moments, ABSORBED_WITHIN)
     peaks = recent.age / peak_seconds
-    return recent.total(np.fmax(recent.value, 0) * (1 + peaks) * np.exp(-peaks))
+    amounts = np.where(np.isnan(recent.value), if_unknown, recent.value)
+    return recent.total(amounts * (1 + peaks) * np.exp(-peaks))

@@ -1,0 +1,234 @@
+"""A patient's usual doses, carb ratio and sensitivity, and how far the active insulin exceeds the active carbs.
+
+These are estimates for prediction. They are never shown as advice. The method is in docs/methods/doses.md.
+"""
+
+import math
+from collections.abc import Callable
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from core.analysis.on_board import ABSORBED_WITHIN, INSULIN_PEAK_SECONDS, insulin_on_board, unabsorbed
+from core.arrays import Floats, Ints
+from core.clock import DAY, HOUR, MINUTE, day_of, midnight, wall
+from core.events import Kind
+from core.history import HABIT_DAYS, History
+from core.series import FRESH_FOR, Series
+
+# The rules of thumb that the estimates start from: each is divided by the units of a day.
+CARB_RULE_GRAMS = 500
+SENSITIVITY_RULE_MG_DL = 1700
+PRIOR_DAILY_UNITS = 40.0
+PRIOR_DOSE_UNITS = 5.0
+PRIOR_MEALS = 2  # the rule of thumb weighs as much as this many meals
+PRIOR_CORRECTIONS = 20  # more, since unlogged food hides much of what a correction does
+LEAST_DAILY_UNITS = 4.0
+BASAL_SPAN = 12 * HOUR  # the rolling state holds no more of the basal rate before the time of learning
+
+SMALL_SHARE = 0.3  # of a day's typical largest entry; what is smaller is a micro-bolus or a bite
+STEPS_WITHIN = 31 * MINUTE  # three equal entries, each this close to the next, are steps of one spread entry
+SAME_MEAL_WITHIN = 45 * MINUTE  # entries this long before or after a meal belong to it
+OUTLIER_GAP = 1.5  # a value this many times the next smaller one is taken for an accident
+CORRECTION_FROM_MG_DL = 180
+CORRECTION_ACTS_FOR = 3 * HOUR
+SURPLUS_PERCENTILES = (2, 50, 98)
+SURPLUS_SAMPLED_EVERY = 30 * MINUTE
+LEAST_SURPLUS_SHARE = 0.3  # of the usual dose; counting carbs and rounding a dose err by this much
+SETTLED_AFTER_DAYS = 3
+
+
+class Dosing(Struct, frozen=True, kw_only=True):
+    """What a patient's record says of their dosing. The defaults are the prior, for a record without doses."""
+
+    days: int = 0  # on which a dose was logged with its amount
+    usual_units: float = PRIOR_DOSE_UNITS
+    large_units: float = 2 * PRIOR_DOSE_UNITS  # the largest dose, leaving out those that look like accidents
+    largest_units: float = 0  # as logged; zero if there is none
+    least_units: float = 0  # a bolus under this is a micro-bolus or a small correction, not a dose
+    usual_grams: float = PRIOR_DOSE_UNITS * CARB_RULE_GRAMS / PRIOR_DAILY_UNITS
+    grams_per_unit: float = CARB_RULE_GRAMS / PRIOR_DAILY_UNITS
+    mg_dl_per_unit: float = SENSITIVITY_RULE_MG_DL / PRIOR_DAILY_UNITS
+    # The range in which `surplus_units` ordinarily stays, and its median.
+    low_surplus_units: float = -2 * PRIOR_DOSE_UNITS
+    usual_surplus_units: float = 0
+    high_surplus_units: float = 2 * PRIOR_DOSE_UNITS
+
+
+class Surplus(Struct, frozen=True, eq=False):
+    """Active insulin beyond the active carbs, for each of some moments. It is negative where carbs prevail."""
+
+    units: Floats  # over the patient's median
+    unusual_units: Floats  # the part that lies outside the patient's ordinary range
+    mg_dl_per_unit: Floats
+    usual_dose_units: Floats
+
+
+def usual_dosing(history: History, day: int) -> Dosing:
+    """The dosing of the days before `day`. Call it through `History.daily`.
+
+    Entries that are still active at midnight are left out, or a large dose at 23:50 would be usual at 00:00.
+    """
+    return learn_dosing(history, midnight(day, history.zone) - ABSORBED_WITHIN)
+
+
+def dosing_at(history: History, moment: int) -> Dosing:
+    return history.daily(usual_dosing, day_of(moment, history.zone))
+
+
+def surplus_units(history: History, moments: Ints, dosing: Dosing) -> Floats:
+    """Active insulin, less the insulin that the logged carbs take up.
+
+    Both fade as insulin does, so a meal with its matching dose gives zero throughout. A meal or a dose without an
+    amount counts as a usual one. The result rises with every bolus and falls with every gram.
+    """
+    units = unabsorbed(history[Kind.BOLUS], moments, INSULIN_PEAK_SECONDS, dosing.usual_units)
+    grams = unabsorbed(history[Kind.CARBS], moments, INSULIN_PEAK_SECONDS, dosing.usual_grams)
+    if len(treatments := history[Kind.LOW_TREATMENT]):
+        grams += unabsorbed(treatments, moments, INSULIN_PEAK_SECONDS)
+    return units - grams / dosing.grams_per_unit
+
+
+def surplus(history: History, moments: Ints) -> Surplus:
+    """The surplus at each moment, against the dosing of the days before that moment's."""
+    days = wall(moments, history.zone) // DAY
+    columns = np.empty((4, len(moments)))
+    for day in set(days.tolist()):
+        dosing, rows = history.daily(usual_dosing, day), days == day
+        units = surplus_units(history, moments[rows], dosing)
+        ordinary = np.minimum(np.maximum(units, dosing.low_surplus_units), dosing.high_surplus_units)
+        columns[0, rows], columns[1, rows] = units - dosing.usual_surplus_units, units - ordinary
+        columns[2, rows], columns[3, rows] = dosing.mg_dl_per_unit, dosing.usual_units
+    return Surplus(*columns)
+
+
+def learn_dosing(history: History, until: int) -> Dosing:
+    """The dosing of the HABIT_DAYS before an instant."""
+    recent = history.between(until - HABIT_DAYS * DAY, until)
+    # Low treatments are left out, since the rolling state does not keep them for so long.
+    recent = History(recent.zone, {kind: each for kind, each in recent.series.items() if kind != Kind.LOW_TREATMENT})
+    boluses, zone = with_amounts(recent[Kind.BOLUS]), history.zone
+    meals = main_entries(recent[Kind.CARBS], zone)
+    usual_grams = float(np.median(meals.value)) if len(meals) else None
+    if not len(boluses):
+        return _with_surplus_range(Dosing(usual_grams=usual_grams) if usual_grams else Dosing(), recent, until)
+    doses, daily_largest = main_entries(boluses, zone), per_day(boluses, zone, np.maximum.reduceat)
+    usual_units = float(np.median(doses.value if len(doses) else daily_largest))
+    daily_units = _daily_units(recent, until, usual_units)
+    grams_per_unit = _shrunk(CARB_RULE_GRAMS / daily_units, PRIOR_MEALS, _meal_ratios(recent, meals))
+    # The two rules of thumb stand in a fixed ratio, so the carb ratio is a second estimate of the sensitivity.
+    expected = SENSITIVITY_RULE_MG_DL * math.sqrt(grams_per_unit / CARB_RULE_GRAMS / daily_units)
+    dosing = Dosing(
+        days=len(daily_largest),
+        usual_units=usual_units,
+        large_units=float(without_outliers(daily_largest)[-1]),
+        largest_units=float(daily_largest.max()),
+        least_units=SMALL_SHARE * float(np.median(daily_largest)),
+        usual_grams=usual_grams or usual_units * grams_per_unit,
+        grams_per_unit=grams_per_unit,
+        mg_dl_per_unit=_shrunk(expected, PRIOR_CORRECTIONS, _correction_effects(recent, doses, expected)),
+    )
+    return _with_surplus_range(dosing, recent, until)
+
+
+def with_amounts(entries: Series) -> Series:
+    known = entries.value > 0
+    return Series(entries.time[known], entries.value[known])
+
+
+def main_entries(entries: Series, zone: ZoneInfo) -> Series:
+    """The doses among boluses, or the meals among carbs: not the small ones, nor the steps of a spread entry."""
+    entries = with_amounts(entries)
+    if not len(entries):
+        return entries
+    repeats = (np.diff(entries.time) <= STEPS_WITHIN) & np.isclose(entries.value[1:], entries.value[:-1], rtol=0.02)
+    is_step = np.zeros(len(entries), dtype=bool)
+    for offset in range(3):
+        is_step[np.flatnonzero(repeats[1:] & repeats[:-1]) + offset] = True
+    least = SMALL_SHARE * np.median(per_day(entries, zone, np.maximum.reduceat))
+    main = (entries.value >= least) & ~is_step
+    return Series(entries.time[main], entries.value[main])
+
+
+def per_day(entries: Series, zone: ZoneInfo, reduce_at: Callable[[Floats, Ints], Floats]) -> Floats:
+    """One value for each day that has entries. `reduce_at` is such as `np.add.reduceat`."""
+    days = wall(entries.time, zone) // DAY
+    return reduce_at(entries.value, np.flatnonzero(np.diff(days, prepend=-1)))
+
+
+def without_outliers(values: Floats, least: float = 0) -> Floats:
+    """Sorted, and cut at the first wide gap above the median, so that one accident does not hide the next.
+
+    Values under `least` are too small for a gap between them to count.
+    """
+    values = np.sort(values)
+    middle = len(values) // 2
+    gaps = np.flatnonzero(values[middle + 1 :] > OUTLIER_GAP * np.maximum(values[middle:-1], least))
+    return values[: middle + 1 + gaps[0]] if len(gaps) else values
+
+
+def total_around(entries: Series, moments: Ints, if_unknown: float = math.nan) -> Floats:
+    """The sum of the entries within SAME_MEAL_WITHIN of each moment, on either side."""
+    near = entries.window(moments + SAME_MEAL_WITHIN, 2 * SAME_MEAL_WITHIN + 1)
+    return near.total(np.where(np.isnan(near.value), if_unknown, near.value))
+
+
+def _daily_units(recent: History, until: int, usual_units: float) -> float:
+    """Boluses and background insulin together. Few people log every dose, so a day counts at least two."""
+    totals = per_day(with_amounts(recent[Kind.BOLUS]), recent.zone, np.add.reduceat)
+    boluses = max(float(np.median(totals)), 2 * usual_units)
+    long_acting = float(np.nansum(recent[Kind.LONG_INSULIN].between(until - DAY, until).value))
+    rates = (
+        recent[Kind.BASAL_RATE]
+        .between(until - BASAL_SPAN, until)
+        .held(np.arange(until, until - BASAL_SPAN, -HOUR), DAY)
+    )
+    pumped = 24 * float(np.nanmean(rates)) if np.isfinite(rates).any() else 0
+    background = min(max(long_acting + pumped or boluses, boluses / 2), 2 * boluses)
+    return max(boluses + background, LEAST_DAILY_UNITS)
+
+
+def _meal_ratios(recent: History, meals: Series) -> Floats:
+    """Grams per unit at each meal that had a dose."""
+    grams, units = total_around(recent[Kind.CARBS], meals.time), total_around(recent[Kind.BOLUS], meals.time)
+    dosed = (grams > 0) & (units > 0)
+    return grams[dosed] / units[dosed]
+
+
+def _correction_effects(recent: History, doses: Series, expected: float) -> Floats:
+    """The fall per unit after each dose that was taken while high and far from any meal, within reason."""
+    glucose, end = recent.glucose.every(15 * MINUTE), doses.time + CORRECTION_ACTS_FOR
+    before, after = glucose.held(doses.time, FRESH_FOR), glucose.held(end, FRESH_FOR)
+    fasting = recent[Kind.CARBS].window(end, 2 * CORRECTION_ACTS_FOR).count() == 0
+    boluses = with_amounts(recent[Kind.BOLUS]).window(end, CORRECTION_ACTS_FOR + 1)
+    absorbed = boluses.total(boluses.value) + insulin_on_board(recent, doses.time - 1) - insulin_on_board(recent, end)
+    usable = fasting & (before >= CORRECTION_FROM_MG_DL) & (after < before)
+    return np.clip((before - after)[usable] / absorbed[usable], expected / 2, expected * 2)
+
+
+def _shrunk(prior: float, prior_weight: int, observed: Floats) -> float:
+    """The median of what was observed, drawn towards the prior on a log scale."""
+    if not len(observed):
+        return prior
+    weight = len(observed) / (len(observed) + prior_weight)
+    return float(prior ** (1 - weight) * np.median(observed) ** weight)
+
+
+def _with_surplus_range(dosing: Dosing, recent: History, until: int) -> Dosing:
+    entries = np.concatenate((recent[Kind.BOLUS].time, recent[Kind.CARBS].time))
+    if not len(entries):
+        return dosing
+    moments = np.arange(until - 1, entries.min() - 1, -SURPLUS_SAMPLED_EVERY)[::-1]
+    units, days = surplus_units(recent, moments, dosing), wall(moments, recent.zone) // DAY
+    least = LEAST_SURPLUS_SHARE * dosing.usual_units
+    peaks = per_day(Series(moments, units), recent.zone, np.maximum.reduceat)
+    ordinary_days = np.unique(days)[peaks <= without_outliers(peaks, least)[-1]]
+    logged = np.isin(days, np.intersect1d(ordinary_days, wall(entries, recent.zone) // DAY))
+    low, usual, high = np.percentile(units[logged] if logged.any() else units, SURPLUS_PERCENTILES).tolist()
+    # A short record has not shown its whole range yet.
+    least = max(least, 2 * dosing.usual_units * (1 - dosing.days / SETTLED_AFTER_DAYS))
+    return replace(
+        dosing, low_surplus_units=min(low, -least), usual_surplus_units=usual, high_surplus_units=max(high, least)
+    )
