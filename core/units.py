@@ -19,3 +19,15 @@ class Unit(StrEnum):
 
     def from_mg_dl(self, mg_dl: float) -> float:
         return mg_dl if self is Unit.MG_DL else mg_dl / MG_DL_PER_MMOL_L
+
+    def shown(self, mg_dl: float) -> float:
+        """The number that a person reads: whole mg/dL, or mmol/L with one decimal."""
+        return round(mg_dl) if self is Unit.MG_DL else round(float(mg_dl) / MG_DL_PER_MMOL_L, 1)
+
+    def is_under(self, mg_dl: float, limit_mg_dl: float) -> bool:
+        """Whether the value shows as less than the limit does. One that shows as the limit is not beyond it."""
+        return mg_dl < limit_mg_dl and self.shown(mg_dl) < self.shown(limit_mg_dl)
+
+    def is_over(self, mg_dl: float, limit_mg_dl: float) -> bool:
+        """Whether the value shows as more than the limit does."""
+        return self.is_under(limit_mg_dl, mg_dl)

@@ -11,6 +11,7 @@ from core.store import people
 from core.store.outbox import Message
 from core.store.people import Person
 from stream.engine import decision_log
+from stream.processor.decisions import is_silent
 from stream.processor.topics import PROPERTIES, Action, Topic
 
 # Each button's label and callback data. Messages already sent hold the data, so it never changes.
@@ -30,8 +31,9 @@ async def compose(services: Services, message: Message, recipient: Person) -> li
     localizer, alerts = Localizer.of(recipient.preferences), decision_log.alerts_in(message)
     if message.about_id == recipient.id:
         topic = alerts[0].topic
-        silent = PROPERTIES[topic].silent
-        return [Post(alert_text(localizer, alerts), _buttons(localizer, topic), headline=True, silent=silent)]
+        return [
+            Post(alert_text(localizer, alerts), _buttons(localizer, topic), headline=True, silent=is_silent(alerts))
+        ]
     patient = await services.db.query(people.by_id, message.about_id)
     return [Post(follower_text(localizer, patient.name, alerts[0]), headline=True)] if patient else []
 

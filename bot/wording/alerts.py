@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from bot.wording import day, low_soon, night, pre_meal
+from bot.wording.alerts_ketones import danger_signs, ketone_advice, ketone_test_request
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
 from core.clock import HOUR
+from core.ketones import KetoneBand, ketone_band
 from core.series import FRESH_FOR
 from stream.processor.decisions import Alert
-from stream.processor.topics import DayOutlook, Level, LowSoonWarning, NightOutlook, Recovery, Silence, Topic
+from stream.processor.open_alerts import open_urgent_alert
+from stream.processor.processing import State
+from stream.processor.topics import DayOutlook, Ketones, Level, LowSoonWarning, NightOutlook, Recovery, Silence, Topic
 
 STEADY_MG_DL_PER_MINUTE = 0.5
 FAST_MG_DL_PER_MINUTE = 2
@@ -46,6 +50,12 @@ def follower_text(localizer: Localizer, name: str, alert: Alert) -> str:
     if lines is None:
         raise ValueError(f"followers are not told of {alert.topic}")
     return "\n".join(lines(localizer, one_line(name), alert, alert.detail))
+
+
+def urgent_guidance(localizer: Localizer, state: State, now: int) -> str | None:
+    """What the urgent alert that is open now says to do, or None if there is none."""
+    alert = open_urgent_alert(state, now)
+    return alert_text(localizer, [alert]) if alert else None
 
 
 def _low_soon(localizer: Localizer, _alert: Alert, detail: LowSoonWarning) -> list[str]:
@@ -84,6 +94,57 @@ def _urgent_low_for_follower(localizer: Localizer, name: str, alert: Alert, leve
 def _high(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
     since, reading = localizer.clock(level.since), _reading(localizer, level)
     return [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
+
+
+def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) -> list[str]:
+    if isinstance(detail, Ketones):
+        headline = localizer.say("KETONES RAISED: {ketones}", ketones=_ketones(localizer, detail))
+        return [headline, *ketone_advice(localizer, detail.mmol_l), *_glucose_beside(localizer, detail)]
+    return [
+        localizer.say("URGENT HIGH: {reading}", reading=_reading(localizer, detail)),
+        *_very_high_since(localizer, detail),
+        *_staleness(localizer, detail.reading.time, alert.time),
+        ketone_test_request(localizer),
+        localizer.say("Follow your care plan for a high, and drink water. If you use a pump, check it and its set."),
+        localizer.say("If you cannot test, or it does not come down, call your care team now."),
+        danger_signs(localizer),
+    ]
+
+
+def _urgent_high_for_follower(localizer: Localizer, name: str, _alert: Alert, detail: Level | Ketones) -> list[str]:
+    if isinstance(detail, Level):
+        facts = [_reading(localizer, detail), *_very_high_since(localizer, detail)]
+        lines = [localizer.say("Urgent high: {name}", name=name), *facts, localizer.say("They need a ketone test now.")]
+    else:
+        facts = [_ketones(localizer, detail), *_glucose_beside(localizer, detail)]
+        lines = [localizer.say("Ketones raised: {name}", name=name), *facts]
+        if (band := ketone_band(detail.mmol_l)) is KetoneBand.EMERGENCY:
+            return [*lines, *ketone_advice(localizer, detail.mmol_l)]
+        if band is KetoneBand.HIGH:
+            lines.append(localizer.say("They should call their diabetes care team now."))
+        else:
+            lines.append(localizer.say("They should follow their sick-day plan, and test again in 2 hours."))
+    signs = localizer.say(
+        "If they are vomiting, drowsy or confused, or breathing deeply or fast, call the emergency number."
+    )
+    return [*lines, signs]
+
+
+def _very_high_since(localizer: Localizer, level: Level) -> list[str]:
+    if level.since >= level.reading.time:
+        return []
+    return [localizer.say("It has been very high since {since}.", since=localizer.clock(level.since))]
+
+
+def _ketones(localizer: Localizer, test: Ketones) -> str:
+    value, time = localizer.number(test.mmol_l, 1), localizer.clock(test.time)
+    return localizer.say("{value} mmol/L at {time}.", value=value, time=time)
+
+
+def _glucose_beside(localizer: Localizer, test: Ketones) -> list[str]:
+    if test.reading is None:
+        return []
+    return [localizer.say("Glucose: {reading}", reading=_reading(localizer, Level(test.reading, test.reading.time)))]
 
 
 def _bedtime_headline(localizer: Localizer, _detail: NightOutlook) -> str:
@@ -200,6 +261,15 @@ WORDS = {
         name=translatable("Lasting high"),
         rule=translatable("Your readings stayed above your high limit, which is now {high}."),
         lines=_high,
+    ),
+    Topic.URGENT_HIGH: TopicWords(
+        name=translatable("Urgent high"),
+        rule=translatable(
+            "Glucose was very high for long, or extremely high, or ketones were raised. "
+            "No setting or snooze silences that."
+        ),
+        lines=_urgent_high,
+        follower_lines=_urgent_high_for_follower,
     ),
     Topic.NIGHT_LOW: TopicWords(
         name=translatable("Low tonight"), rule=_AT_BEDTIME, headline=_bedtime_headline, lines=_night_low

@@ -56,7 +56,7 @@ class Localizer:
         """A glucose value without its unit: 94, or 5.2."""
         if self.unit is Unit.MG_DL:
             return str(round(mg_dl))
-        return format_decimal(round(self.unit.from_mg_dl(mg_dl), 1) + 0, "0.0", locale=self.language)
+        return format_decimal(self.unit.shown(mg_dl) + 0, "0.0", locale=self.language)
 
     def glucose(self, mg_dl: float) -> str:
         return f"{self.level(mg_dl)} {self.unit}"

@@ -16,7 +16,7 @@ from models.bundle import Population
 from models.common.outcomes import NIGHT_OUTCOMES
 from models.forecast import HORIZON_MINUTES
 from stream.processor.assessment import Assessment
-from stream.processor.decisions import Alert, group_into_messages
+from stream.processor.decisions import Alert, group_into_messages, is_silent
 from stream.processor.policy.outlooks import next_bedtime
 
 Line = dict[str, Any]
@@ -69,7 +69,7 @@ def _alert_lines(alerts: list[Alert], localizer: Localizer) -> Iterator[Timed]:
     for together in group_into_messages(alerts):
         text = alert_text(localizer, together)
         for alert in together:
-            yield alert.time, {"type": "alert", **_facts(alert), "text": text}
+            yield alert.time, {"type": "alert", **_facts(alert), "text": text, "silent": is_silent(together)}
     for alert in alerts:
         if alert.withheld:
             yield alert.time, {"type": "withheld", **_facts(alert), "reason": alert.withheld.value}

@@ -6,12 +6,7 @@ from msgspec import Struct
 
 from core.analysis.mealtimes import MealName
 from models.patterns import Finding
-from stream.processor.topics import (
-    Detail,
-    NightOutlook,
-    PreMeal,
-    Topic,
-)
+from stream.processor.topics import PROPERTIES, Detail, NightOutlook, PreMeal, Topic
 
 
 class Withheld(StrEnum):
@@ -32,6 +27,7 @@ class Alert(Struct, frozen=True):
     probability: float | None = None
     model: str | None = None  # the version of the model that raised it, if one did
     withheld: Withheld | None = None
+    silent: bool | None = None  # None: as its topic is
 
 
 class CheckIn(Struct, frozen=True):
@@ -60,3 +56,8 @@ def group_into_messages(alerts: list[Alert]) -> list[list[Alert]]:
             shared = isinstance(alert.detail, PreMeal | NightOutlook)
             grouped.setdefault((alert.time, type(alert.detail)) if shared else number, []).append(alert)
     return list(grouped.values())
+
+
+def is_silent(together: list[Alert]) -> bool:
+    """Whether the message that holds these alerts goes without a sound."""
+    return all(PROPERTIES[alert.topic].silent if alert.silent is None else alert.silent for alert in together)

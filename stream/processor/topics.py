@@ -25,6 +25,7 @@ class Topic(StrEnum):
     LOW = "low"
     URGENT_LOW = "urgent_low"
     HIGH = "high"
+    URGENT_HIGH = "urgent_high"
     NIGHT_LOW = "night_low"
     NIGHT_HIGH = "night_high"
     DAY_LOW = "day_low"
@@ -48,7 +49,7 @@ class TopicProperties:
 
     urgent: bool = False  # leaves the outbox ahead of other alerts
     lifetime: int = HOUR  # a message that is still undelivered after this is dropped
-    silent: bool = False  # arrives without a sound
+    silent: bool = False  # arrives without a sound, unless the alert says otherwise
     longest_snooze: int = 12 * HOUR  # zero if it cannot be snoozed
     in_quiet_hours: bool = False  # is sent in quiet hours too
     to_followers: bool = False  # goes to the patient's followers too
@@ -58,6 +59,7 @@ class TopicProperties:
 _BEFORE_MEAL = TopicProperties(actions=(Action.LOG_MEAL, Action.SNOOZE, Action.EXPLAIN))
 _AT_BEDTIME = TopicProperties(in_quiet_hours=True)  # the patient chose that time
 _LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True)
+_URGENT = replace(_LOW, lifetime=2 * HOUR, longest_snooze=0, to_followers=True, actions=(Action.ACKNOWLEDGE,))
 
 PROPERTIES = {
     Topic.BLOCK_LOW: _BEFORE_MEAL,
@@ -65,10 +67,9 @@ PROPERTIES = {
     Topic.BLOCK_SEVERE_HIGH: _BEFORE_MEAL,
     Topic.LOW_SOON: replace(_LOW, lifetime=20 * MINUTE),  # a low is worth hearing of late, but a warning of one is not
     Topic.LOW: _LOW,
-    Topic.URGENT_LOW: replace(
-        _LOW, lifetime=2 * HOUR, longest_snooze=0, to_followers=True, actions=(Action.ACKNOWLEDGE,)
-    ),
+    Topic.URGENT_LOW: _URGENT,
     Topic.HIGH: TopicProperties(),
+    Topic.URGENT_HIGH: _URGENT,
     Topic.NIGHT_LOW: _AT_BEDTIME,
     Topic.NIGHT_HIGH: _AT_BEDTIME,
     Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR),
@@ -97,6 +98,14 @@ class Level(Struct, frozen=True, tag="level"):
     reading: Reading
     since: int
     mg_dl_per_minute: float | None = None
+
+
+class Ketones(Struct, frozen=True, tag="ketones"):
+    """A blood ketone test, and the glucose reading that was current then, if any."""
+
+    time: int
+    mmol_l: float
+    reading: Reading | None = None
 
 
 class Silence(Struct, frozen=True, tag="silence"):
@@ -143,4 +152,4 @@ class DayOutlook(Struct, frozen=True, tag="next_day"):
     outlook: day.Outlook
 
 
-Detail = Level | Silence | Recovery | PreMeal | LowSoonWarning | NightOutlook | DayOutlook
+Detail = Level | Ketones | Silence | Recovery | PreMeal | LowSoonWarning | NightOutlook | DayOutlook

@@ -52,12 +52,18 @@ class PolicyContext:
         return None
 
     def propose(
-        self, topic: Topic, detail: Detail, probability: float | None = None, withheld: Withheld | None = None
+        self,
+        topic: Topic,
+        detail: Detail,
+        probability: float | None = None,
+        withheld: Withheld | None = None,
+        *,
+        silent: bool | None = None,
     ) -> bool:
-        """Send an alert, or record why not. Returns whether it was sent."""
+        """Send an alert, or record why not. Returns whether it was sent. `silent` overrides the topic's default."""
         withheld = withheld or reason_to_withhold(topic, self.now, self.preferences, self.alert_state)
         model = self.assessment.models.version if self.assessment and probability is not None else None
-        self.decisions.alerts.append(Alert(self.now, topic, detail, probability, model, withheld))
+        self.decisions.alerts.append(Alert(self.now, topic, detail, probability, model, withheld, silent))
         if withheld is None:
             self.alert_state.sent_at[topic] = self.now
         return withheld is None
