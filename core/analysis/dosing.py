@@ -205,7 +205,8 @@ def _correction_effects(recent: History, doses: Series, expected: float) -> Floa
     boluses = with_amounts(recent[Kind.BOLUS]).window(end, CORRECTION_ACTS_FOR + 1)
     absorbed = boluses.total(boluses.value) + insulin_on_board(recent, doses.time - 1) - insulin_on_board(recent, end)
     usable = fasting & (before >= CORRECTION_FROM_MG_DL) & (after < before)
-    return np.clip((before - after)[usable] / absorbed[usable], expected / 2, expected * 2)
+    effects: Floats = (before - after)[usable] / absorbed[usable]
+    return effects.clip(expected / 2, expected * 2)
 
 
 def _shrunk(prior: float, prior_weight: int, observed: Floats) -> float:
