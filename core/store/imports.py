@@ -1,14 +1,19 @@
 """Imported files. Each keeps its events, so that deleting one file can restore what another also held."""
 
 import gzip
+from collections import defaultdict
 from collections.abc import Sequence
 
 import msgspec
 from msgspec import Struct
-from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, UniqueConstraint, select
+from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, UniqueConstraint, bindparam, select
 
-from core.events import Event, Kind
+from core.clock import END_OF_TIME, MINUTE
+from core.events import CopyFilter, Event, Kind, without_copies
+from core.store import events as stored_events
 from core.store.columns import instant_column, metadata, person_column, row_id
+
+SOURCE_PREFIX = "file:"
 
 table = Table(
     "imports",
@@ -59,3 +64,51 @@ def events_of(connection: Connection, patient_id: int, source: str) -> list[Even
 
 def remove(connection: Connection, patient_id: int, source: str) -> None:
     connection.execute(table.delete().filter_by(patient_id=patient_id, source=source))
+
+
+def replace_with_live(connection: Connection, copies: Sequence[stored_events.Row]) -> None:
+    """Stores each live event in place of the file's event that it is a copy of, so that it outlasts the file.
+
+    `copies` are the rows that were not stored because they repeat a stored event. The patients' rows must be locked.
+    """
+    by_patient = defaultdict(list)
+    for row in copies:
+        if not row.source.startswith(SOURCE_PREFIX):
+            by_patient[row.patient_id].append(row)
+    for patient_id, rows in by_patient.items():
+        start, end = min(row.event.time for row in rows) - MINUTE, max(row.event.time for row in rows) + MINUTE
+        from_files = defaultdict(list)
+        for id, event in _stored(connection, patient_id, start, end, from_files=True).items():
+            from_files[event.time // MINUTE].append((id, event))
+        if not from_files:
+            continue
+        live = CopyFilter(live_events(connection, patient_id, start, end))
+        kept = [row for row in rows if live.admit(row.event)]
+        replaced = [
+            {"replaced": id}
+            for row in kept
+            for step in (-1, 0, 1)
+            for id, event in from_files.get(row.event.time // MINUTE + step, ())
+            if not without_copies([row.event], [event])
+        ]
+        if replaced:
+            all_events = stored_events.table
+            connection.execute(all_events.delete().where(all_events.c.id == bindparam("replaced")), replaced)
+        stored_events.add(connection, kept)
+
+
+def live_events(connection: Connection, patient_id: int, start: int, end: int = END_OF_TIME) -> list[Event]:
+    """The stored events of a span that did not come from a file."""
+    return list(_stored(connection, patient_id, start, end, from_files=False).values())
+
+
+def _stored(connection: Connection, patient_id: int, start: int, end: int, *, from_files: bool) -> dict[int, Event]:
+    columns = stored_events.table.c
+    of_file = columns.source.startswith(SOURCE_PREFIX)
+    chosen = select(columns.id, columns.time, columns.kind, columns.value).where(
+        columns.patient_id == patient_id,
+        columns.kind.in_([kind.value for kind in Kind]),  # so that the index finds the span
+        columns.time.between(start, end),
+        of_file if from_files else ~of_file,
+    )
+    return {id: Event(time, Kind(kind), value) for id, time, kind, value in connection.execute(chosen)}

@@ -44,7 +44,7 @@ def store_file(db: Database, patient_id: int, name: str, found: Sequence[Event],
     if not found:
         return StoredCounts()
     packed = imports.pack(found)
-    source = f"file:{hashlib.sha256(packed).hexdigest()[:16]}"
+    source = imports.SOURCE_PREFIX + hashlib.sha256(packed).hexdigest()[:16]
     with db.write() as connection:
         if not states.raise_revision(connection, patient_id):
             raise InputError(UNKNOWN_PATIENT)
@@ -85,8 +85,13 @@ def backfill(db: Database, rows: Sequence[events.Row], now: int) -> StoredCounts
             if not states.raise_revision(connection, patient_id):
                 raise InputError(UNKNOWN_PATIENT)
             seen = CopyFilter(events.between(connection, patient_id, first - MINUTE, last + MINUTE))
-            new_rows = [row for row in part if not is_premature(row.event, now) and seen.admit(row.event)]
+            new_rows: list[events.Row] = []
+            copies: list[events.Row] = []
+            for row in part:
+                if not is_premature(row.event, now):
+                    (new_rows if seen.admit(row.event) else copies).append(row)
             events.add(connection, new_rows)
+            imports.replace_with_live(connection, copies)
             events.add_set_aside(connection, ahead)
         stored.added += len(new_rows)
         stored.set_aside += len(ahead)

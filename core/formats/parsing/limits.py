@@ -4,10 +4,12 @@ import gzip
 import io
 import re
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from core.errors import InputError
 
@@ -23,9 +25,10 @@ MAX_COLUMNS = 500
 MAX_DAMAGED_LINES = 100_000
 MAX_EVENTS_A_MINUTE = 200
 
-_ESCAPE = re.compile(rb"\\.", re.DOTALL)
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_DEPTH_CHUNK_BYTES = MEGABYTE
+CHUNK_BYTES = MEGABYTE
+
+_OPENS_ARRAY = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[")
+_DEPTH_STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int64)
 
 
 class TooLarge(InputError):
@@ -49,6 +52,7 @@ def check_unpacked_size(size: int, most_bytes: int = MAX_UNPACKED_BYTES) -> None
 
 def parse_json(data: bytes, shape: Any = Any) -> Any:
     """The value in UTF-8 JSON. `shape` is a type for msgspec to hold it to."""
+    check_json_length(data)
     check_json_depth(data)
     try:
         return msgspec.json.decode(data, type=shape)
@@ -60,15 +64,32 @@ def parse_json(data: bytes, shape: Any = Any) -> Any:
 
 def check_json_depth(data: bytes) -> None:
     """Counts the brackets outside strings, before any parser can recurse into them."""
-    marks = _ESCAPE.sub(b"", data).translate(None, _NOT_STRUCTURE)
+    if any(depths.max(initial=0) > MAX_JSON_DEPTH for _, depths in _marks_and_depths(data, b"")):
+        raise _too_deep()
+
+
+def check_json_length(data: bytes, most_documents: int = MAX_LINES) -> None:
+    """Counts the items of an array, or of the arrays in an object, before any parser makes objects of them."""
+    if data.count(b",") < most_documents:
+        return
+    deepest, commas = 1 if _OPENS_ARRAY.match(data) else 2, 0
+    for marks, depths in _marks_and_depths(data, b","):
+        commas += int(((marks == ord(",")) & (depths <= deepest)).sum())
+        if commas >= most_documents:
+            raise TooLarge("the file has more than {most:,} documents; send a shorter period", most=most_documents)
+
+
+def _marks_and_depths(data: bytes, other_marks: bytes) -> Iterator[tuple[NDArray[np.uint8], NDArray[np.int64]]]:
+    """The brackets and `other_marks` outside strings, a chunk at a time, with the depth after each."""
+    others = bytes(set(range(256)) - set(b'[]{}"' + other_marks))
+    marks = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, others)
     depth = quotes = 0
-    for start in range(0, len(marks), _DEPTH_CHUNK_BYTES):
-        chunk = np.frombuffer(marks[start : start + _DEPTH_CHUNK_BYTES], dtype=np.uint8)
+    for start in range(0, len(marks), CHUNK_BYTES):
+        chunk = np.frombuffer(marks[start : start + CHUNK_BYTES], dtype=np.uint8)
         is_quote = chunk == ord('"')
-        brackets = chunk[~is_quote & ((quotes + is_quote.cumsum()) % 2 == 0)]
-        steps = np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1)
-        if depth + steps.cumsum().max(initial=0) > MAX_JSON_DEPTH:
-            raise _too_deep()
+        outside = chunk[~is_quote & ((quotes + is_quote.cumsum()) % 2 == 0)]
+        steps = _DEPTH_STEPS[outside]
+        yield outside, depth + steps.cumsum()
         depth += int(steps.sum())
         quotes += int(is_quote.sum())
 
