@@ -16,7 +16,7 @@ from bot.chat.logbook import entries, files, today
 from bot.chat.questions import outlooks, patterns, reports, why
 from bot.chat.sharing import invitations, overview, revoking
 from core.store.grants import Role
-from stream.processor.topics import Topic
+from stream.processor.topics import PROPERTIES, Topic
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ COMMANDS = {
 LOGGING_COMMANDS = ("meal", "insulin", "bg")
 
 _INTEGER = r"(\d{1,12})"
-_TOPIC = f"({'|'.join(topic for topic in Topic if topic is not Topic.URGENT_LOW)})"
+_TOPIC = f"({'|'.join(topic for topic in Topic if PROPERTIES[topic].longest_snooze)})"
 _REF = r"([0-9a-f.]{1,20})"
 
 BUTTONS = {

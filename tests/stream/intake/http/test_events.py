@@ -9,7 +9,7 @@ from sqlalchemy.exc import OperationalError
 
 from core.clock import DAY, HOUR
 from core.events import Event, Kind
-from core.store import events, people
+from core.store import events, notes, people
 from glycast.demo.simulation import MONDAY
 from stream.engine.embedded import EmbeddedIntake
 from stream.engine.transaction import Engine
@@ -117,3 +117,28 @@ def test_the_rate_limit_is_per_caller_and_says_how_long_to_wait():
         limit.spend("a")
     assert refusal.value.status == 429
     assert refusal.value.retry_after_seconds > 900
+
+
+async def test_ketones_exercise_a_treatment_and_a_note_are_stored_once(client, db):
+    others = [{"kind": "ketones", "value": 0.4}, {"kind": "exercise"}, {"kind": "low_treatment", "value": 15}]
+    body = [{"time": "2026-01-05T00:00Z", **each} for each in [*others, {"kind": "note", "text": "new\n\0site"}]]
+    for _ in range(2):
+        assert await (await client.post("/api/events", json=body)).json() == {"accepted": 4, "set_aside": 0}
+    assert sorted(event.kind for event in stored(db)) == [Kind.EXERCISE, Kind.KETONES, Kind.LOW_TREATMENT]
+    with db.read() as connection:
+        assert notes.between(connection, 1, MONDAY, MONDAY + 1) == [notes.Note(MONDAY, "new site")]
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"kind": "note"}, "a note needs a text of 1 to 500 characters"),
+        ({"kind": "note", "text": "x" * 501}, "a note needs a text of 1 to 500 characters"),
+        ({"kind": "note", "text": "x", "value": 1}, "a note has a text, and no value"),
+        ({"kind": "carbs", "text": "x"}, "only a note has a text"),
+    ],
+)
+async def test_a_bad_note_refuses_the_whole_request(client, db, fields, cause):
+    response = await client.post("/api/events", json=[READING, {"time": READING["time"], **fields}])
+    assert (response.status, stored(db)) == (400, [])
+    assert cause in (await response.json())["message"]
