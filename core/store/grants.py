@@ -22,6 +22,7 @@ table = Table(
 class Role(StrEnum):
     CLINICIAN = "clinician"  # weekly summaries and reports
     FOLLOWER = "follower"  # urgent lows and lost signal
+    CAREGIVER = "caregiver"  # the live page and reports
 
 
 class Grant(Struct, frozen=True):

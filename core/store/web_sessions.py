@@ -1,14 +1,16 @@
 """Sign-in links for the web page, which work once, and the sessions that they open. Only digests are stored."""
 
 from msgspec import Struct
-from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, Table, Text, select
+from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, Table, Text, func, select
 
-from core.clock import HOUR, MINUTE
+from core.clock import HOUR, MINUTE, WEEK
 from core.store.columns import instant_column, metadata, person_column
 from core.store.tokens import digest, new_token
 
 LINK_LASTS = 15 * MINUTE
 SESSION_LASTS = 2 * HOUR
+BEDSIDE_LASTS = 36 * HOUR  # tonight, and until it is opened again tomorrow night
+BEDSIDE_RENEWABLE_FOR = WEEK  # after the session's end
 
 links = Table(
     "web_links",
@@ -27,6 +29,7 @@ sessions = Table(
     Column("notice", Text),  # shown once, on the next page
     Column("file_name", Text),  # of an upload that waits for the answer to a question
     Column("file", LargeBinary),
+    instant_column("bedside_until", nullable=True),  # past `expires_at`, the session opens only the live readings
 )
 
 
@@ -64,14 +67,32 @@ def owner(connection: Connection, token: str, now: int) -> int | None:
     return person_id
 
 
+def bedside_owner(connection: Connection, token: str, now: int) -> int | None:
+    """Like `owner`, but also for a session that has ended except for its bedside view."""
+    is_open = (sessions.c.expires_at > now) | (sessions.c.bedside_until > now)
+    person_id: int | None = connection.scalar(
+        select(sessions.c.person_id).filter_by(digest=digest(token)).where(is_open)
+    )
+    return person_id
+
+
+def renew_bedside(connection: Connection, token: str, now: int) -> int:
+    """Keep the bedside view open for longer, if the session is young enough. Returns when the view ends."""
+    is_renewable = _is_valid(sessions, token, now - BEDSIDE_RENEWABLE_FOR)
+    connection.execute(sessions.update().where(is_renewable).values(bedside_until=now + BEDSIDE_LASTS))
+    return connection.scalar(select(sessions.c.bedside_until).filter_by(digest=digest(token))) or now
+
+
 def end_all(connection: Connection, person_id: int) -> None:
     for table in (links, sessions):
         connection.execute(table.delete().filter_by(person_id=person_id))
 
 
 def forget_expired(connection: Connection, now: int) -> None:
-    for table in (links, sessions):
-        connection.execute(table.delete().where(table.c.expires_at <= now))
+    connection.execute(links.delete().where(links.c.expires_at <= now))
+    has_ended = sessions.c.expires_at <= now
+    connection.execute(sessions.delete().where(has_ended, func.coalesce(sessions.c.bedside_until, 0) <= now))
+    connection.execute(sessions.update().where(has_ended).values(notice=None, file_name=None, file=None))
 
 
 def leave_notice(connection: Connection, token: str, notice: str) -> None:
