@@ -31,6 +31,7 @@ NEW_PATIENT_LAG = 2 * HOUR
 READING_HOLDS_FOR = 30 * MINUTE
 
 MEAL_FOLLOWS_WITHIN = 30 * MINUTE  # a dose is often taken 15 or 20 minutes ahead of its meal
+HELPING_FOLLOWS_WITHIN = 10 * MINUTE  # a second dose, once the meal is logged, may be for a second helping
 CORRECTED_TO_MG_DL = 120
 PEAK_PERCENTILE = 75
 PEAK_MARGIN = 1.4
@@ -69,6 +70,13 @@ class ExcessInsulin(Struct, frozen=True, kw_only=True, tag="excess_insulin"):
     oversized: bool = False  # far larger than any earlier dose
     like_long_acting: bool = False  # the size of the long-acting dose, which is due and not logged
     long_acting: bool = False  # the dose is itself long-acting
+
+    @property
+    def due_at(self) -> int:
+        """Until then, a meal may yet explain the dose."""
+        if self.oversized:
+            return self.dose_at
+        return self.dose_at + (HELPING_FOLLOWS_WITHIN if self.earlier_at and self.grams != 0 else MEAL_FOLLOWS_WITHIN)
 
 
 class MissedDose(Struct, frozen=True, kw_only=True, tag="missed_dose"):

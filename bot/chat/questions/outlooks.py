@@ -16,12 +16,11 @@ from core.clock import DAY, HOUR, day_of, midnight
 from core.events import READINGS, Kind
 from core.failures import redacted_traceback
 from core.series import FRESH_FOR
+from stream.processor.snapshot import METER_AGREES_WITHIN, METER_OUTLOOK_LASTS
 
 log = logging.getLogger(__name__)
 
-METER_OUTLOOK_LASTS = 12 * HOUR
 NIGHT_OUTLOOK_WITHIN = 3 * HOUR  # of bedtime; the model has seen no other hours
-METER_AGREES_WITHIN = 0.2  # the usual "20/20" rule: 20%, or 20 mg/dL under 100
 
 
 async def now(chat: ChatContext, _text: str) -> None:

@@ -1,0 +1,80 @@
+"""A patient's state and the models' predictions at the moment of a question."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.analysis import dose_checks
+from core.analysis.risk import Risk
+from core.clock import CLOCK_SKEW, HOUR, MINUTE
+from core.events import Kind
+from core.history import History
+from core.series import FRESH_FOR
+from models.bundle import Models
+from models.patterns import Finding
+from stream.processor import track_record
+from stream.processor.assessment import Assessment
+from stream.processor.policy.context import ALERT_TREND_SECONDS
+from stream.processor.processing import State
+from stream.processor.topics import Reading
+
+METER_OUTLOOK_LASTS = 12 * HOUR
+METER_AGREES_WITHIN = 0.2  # the usual "20/20" rule: 20%, or 20 mg/dL under 100
+
+
+@dataclass(frozen=True)
+class PatientSnapshot:
+    state: State
+    models: Models
+    now: int
+
+    @property
+    def history(self) -> History:
+        return self.state.history
+
+    def newest(self, *kinds: Kind) -> Reading | None:
+        known = (self.history[kind].between(0, self.now + CLOCK_SKEW + 1) for kind in kinds)
+        found = [Reading(int(series.time[-1]), float(series.value[-1])) for series in known if len(series)]
+        return max(found, key=lambda reading: reading.time, default=None)
+
+    @cached_property
+    def sensor(self) -> Reading | None:
+        """The sensor's reading, if it is fresh enough to look ahead from."""
+        reading = self.newest(Kind.GLUCOSE)
+        return reading if reading and self.now - reading.time <= FRESH_FOR else None
+
+    @cached_property
+    def moment(self) -> int:
+        """As in the stream, the models look from the newest event: the reading, or what was logged since."""
+        logged = (
+            each.between(0, self.now + 1).time[-1:] for each in (self.history.all_carbs, self.history[Kind.BOLUS])
+        )
+        return max([self.sensor.time, *map(int, np.concatenate(list(logged)))]) if self.sensor else self.now
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        return Assessment(self.history, self.models, self.state.preferences, [self.moment] if self.sensor else [])
+
+    @cached_property
+    def excess_insulin(self) -> dose_checks.ExcessInsulin | None:
+        """An excess that stands now. It qualifies every outlook, and needs no model."""
+        found = dose_checks.excess_insulin(self.history, self.now, self.now)
+        return found if found and found.due_at <= self.now else None
+
+    def mg_dl_per_minute(self, reading: Reading) -> float | None:
+        """Over the same span as in an alert, so that the two agree."""
+        if reading != self.sensor:
+            return None
+        earlier = self.history.glucose.between(reading.time - FRESH_FOR, reading.time - ALERT_TREND_SECONDS + 1)
+        if not len(earlier):
+            return None
+        return float((reading.mg_dl - earlier.value[-1]) * MINUTE / (reading.time - earlier.time[-1]))
+
+    def retired(self, findings: tuple[Finding, ...]) -> set[Risk]:
+        alert_state = self.state.alert_state
+        return {
+            each.risk
+            for each in findings
+            if track_record.is_retired(alert_state, each.risk, each.pattern, each.probability)
+        }
