@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from core.arrays import Floats
 from models.common.blend import MOST_REASONS, Blend, is_elevated
+from models.common.doses import DoseEffect
 from models.day.features import COLUMNS, DAILY_SLOTS, MeterLog
 
 FEWEST_DAYS_FOR_USUAL = 7  # with a test; with fewer, the usual is mostly the prior
@@ -53,6 +54,7 @@ class Outlook(Struct, frozen=True):
     usual: float | None  # None until enough days had a test
     elevated: bool
     reasons: tuple[Reason, ...]
+    doses: DoseEffect | None = None
 
 
 def explain(blend: Blend, log: MeterLog, probability: float, row: int) -> Outlook:

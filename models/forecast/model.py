@@ -1,12 +1,13 @@
 """The served forecast: the population model's, plus a weighted personal correction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from msgspec import Struct
 
-from core.arrays import Floats, Ints
+from core.arrays import Bools, Floats, Ints
 from core.history import History
+from models.common.doses import DoseTerms
 from models.common.ensemble import Ensemble
 from models.forecast.examples import HORIZON_SECONDS
 from models.forecast.features import LATEST_COLUMN, features
@@ -26,6 +27,10 @@ class Forecast:
     mg_dl: Floats
     lower: Floats
     upper: Floats
+    # The part of `mg_dl` that comes from logged insulin and carbs.
+    dose_effect: Floats = field(default_factory=lambda: np.zeros((1, len(HORIZON_SECONDS))))
+    # For each moment, whether those are far outside what the models have seen.
+    unfamiliar: Bools = field(default_factory=lambda: np.zeros(1, dtype=bool))
 
 
 class Population(Struct, frozen=True, eq=False):
@@ -74,4 +79,5 @@ def predict(history: History, moments: Ints, population: Population, personal: P
     lines[1:, unread:] = change + band[:, None] * spread
     lowest, highest = np.minimum(now, FORECAST_RANGE_MG_DL[0]), np.maximum(now, FORECAST_RANGE_MG_DL[1])
     lines[:, unread:] = np.minimum(np.maximum(now + TYPICAL_CHANGE_MG_DL * lines[:, unread:], lowest), highest)
-    return Forecast(*lines)
+    mg_dl, lower, upper = lines
+    return Forecast(mg_dl, lower, upper, np.zeros_like(mg_dl), DoseTerms.at(history, moments).is_unfamiliar())

@@ -8,6 +8,7 @@ from msgspec import Struct
 from core.arrays import Floats
 from core.clock import MINUTE
 from core.history import History
+from models.common.doses import DoseEffect
 from models.forecast import HORIZON_MINUTES, Forecast
 from models.low_soon.rule import Rule
 from models.low_soon.terms import GLUCOSE_NOW, read_terms
@@ -25,6 +26,7 @@ class Reason(Struct, frozen=True):
     probability: float
     rule: Literal["general", "personal"] | None = None  # the one that held; None if the warning did not rest on one
     rule_under_mg_dl: float | None = None  # with all else as it was, the rule holds from `mg_dl` up to here
+    doses: DoseEffect | None = None
 
 
 def explain(

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from core.arrays import Floats
 from models.common.blend import MOST_REASONS, Blend, is_elevated
+from models.common.doses import DoseEffect
 from models.night.features import Column, Evening
 
 FEWEST_NIGHTS_FOR_USUAL = 7  # with fewer, the usual is mostly the prior
@@ -111,6 +112,7 @@ class Chance(Struct, frozen=True):
     usual: float | None  # None until enough nights were seen
     elevated: bool
     reasons: tuple[Reason, ...]
+    doses: DoseEffect | None = None
 
 
 class Outlook(Struct, frozen=True):

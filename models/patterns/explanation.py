@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from core.analysis.risk import Risk
 from core.features.days import USUAL_RATE
 from core.features.names import Feature
+from models.common.doses import DoseEffect
 from models.patterns.tree import Condition, Tree
 
 
@@ -37,6 +38,13 @@ class Finding(Struct, frozen=True):
     conditions: tuple[Condition, ...]  # at most four, those that raise the risk most coming first
     raised: bool  # worth an alert; never once the limit is reached
     pattern: str
+    leaf_chance: float | None = None  # None in what release 0.1.0 stored, where it was the probability
+    doses: DoseEffect | None = None
+
+    @property
+    def pattern_chance(self) -> float:
+        """The chance over all moments with this pattern."""
+        return self.probability if self.leaf_chance is None else self.leaf_chance
 
     @property
     def reasons(self) -> tuple[Condition, ...]:
