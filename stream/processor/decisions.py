@@ -13,6 +13,7 @@ class Withheld(StrEnum):
     """Why an alert was not sent."""
 
     SNOOZED = "snoozed"
+    SWITCHED_OFF = "switched_off"  # by the patient, or by default
     QUIET_HOURS = "quiet_hours"
     RETIRED = "retired"  # the pattern has stopped coming true
     ALREADY_THERE = "already_there"  # glucose is beyond that limit now

@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from core.analysis.mealtimes import MealName
 from core.clock import HOUR, MINUTE
+from core.preferences import Preferences
 from models import day, low_soon, night
 from models.patterns import Finding
 
@@ -53,17 +54,19 @@ class TopicProperties:
     longest_snooze: int = 12 * HOUR  # zero if it cannot be snoozed
     in_quiet_hours: bool = False  # is sent in quiet hours too
     to_followers: bool = False  # goes to the patient's followers too
+    on_by_default: bool = True  # otherwise it is sent only to those who switch it on
+    switchable: bool = True  # can be switched off in /settings
     actions: tuple[Action, ...] = (Action.SNOOZE,)
 
 
 _BEFORE_MEAL = TopicProperties(actions=(Action.LOG_MEAL, Action.SNOOZE, Action.EXPLAIN))
 _AT_BEDTIME = TopicProperties(in_quiet_hours=True)  # the patient chose that time
-_LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True)
+_LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True, switchable=False)
 _URGENT = replace(_LOW, lifetime=2 * HOUR, longest_snooze=0, to_followers=True, actions=(Action.ACKNOWLEDGE,))
 
 PROPERTIES = {
     Topic.BLOCK_LOW: _BEFORE_MEAL,
-    Topic.BLOCK_HIGH: _BEFORE_MEAL,
+    Topic.BLOCK_HIGH: replace(_BEFORE_MEAL, on_by_default=False),
     Topic.BLOCK_SEVERE_HIGH: _BEFORE_MEAL,
     Topic.LOW_SOON: replace(_LOW, lifetime=20 * MINUTE),  # a low is worth hearing of late, but a warning of one is not
     Topic.LOW: _LOW,
@@ -72,12 +75,20 @@ PROPERTIES = {
     Topic.URGENT_HIGH: _URGENT,
     Topic.NIGHT_LOW: _AT_BEDTIME,
     Topic.NIGHT_HIGH: _AT_BEDTIME,
-    Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR),
-    Topic.NO_DATA: TopicProperties(lifetime=6 * HOUR, in_quiet_hours=True, to_followers=True),
-    Topic.SENSOR_STUCK: TopicProperties(lifetime=2 * HOUR, in_quiet_hours=True),
+    Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR, on_by_default=False),
+    Topic.NO_DATA: TopicProperties(lifetime=6 * HOUR, in_quiet_hours=True, to_followers=True, switchable=False),
+    Topic.SENSOR_STUCK: TopicProperties(lifetime=2 * HOUR, in_quiet_hours=True, switchable=False),
     # It lives as long as an urgent low, or a late one would arrive without its end.
-    Topic.RECOVERED: TopicProperties(lifetime=2 * HOUR, silent=True, in_quiet_hours=True, actions=()),
+    Topic.RECOVERED: TopicProperties(lifetime=2 * HOUR, silent=True, in_quiet_hours=True, switchable=False, actions=()),
 }
+
+
+def is_on(topic: Topic, preferences: Preferences) -> bool:
+    """Whether the patient gets alerts of this topic, by their choice or else by default."""
+    properties = PROPERTIES[topic]
+    if not properties.switchable:
+        return True
+    return topic not in preferences.topics_off and (properties.on_by_default or topic in preferences.topics_on)
 
 
 class Reading(Struct, frozen=True, array_like=True):

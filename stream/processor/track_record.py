@@ -19,7 +19,9 @@ from stream.processor.topics import Topic, TrackRecord
 OUTCOMES_KEPT = 20
 RECORDS_KEPT = 80
 RETIRE_ON_LAST = 10
+RETIRE_ON_FEWEST = 3
 RETIRE_BELOW_CHANCE = 0.05
+RETIRE_BELOW_CHANCE_IF_NEVER_TRUE = 0.15  # "50%" beside "0 of 3" already reads as a contradiction
 
 TOPIC_OF_RISK = {Risk.LOW: Topic.BLOCK_LOW, Risk.HIGH: Topic.BLOCK_HIGH, Risk.SEVERE_HIGH: Topic.BLOCK_SEVERE_HIGH}
 
@@ -42,12 +44,18 @@ def is_retired(alert_state: AlertState, risk: Risk, pattern: str, stated: float)
 
     A retired pattern is still scored without alerts, so it returns if it starts to hold again.
     """
-    lately = _record(alert_state.records.get(record_key(risk, pattern), "")[-RETIRE_ON_LAST:])
+    outcomes = alert_state.records.get(record_key(risk, pattern), "")
+    return contradicts(_record(outcomes[-RETIRE_ON_LAST:]), stated) or contradicts(_record(outcomes), stated)
+
+
+def contradicts(record: TrackRecord, stated: float) -> bool:
+    """Whether so few came true that a reader could not believe both the record and the stated chance."""
     chance_of_so_few = sum(
-        math.comb(lately.times, hits) * stated**hits * (1 - stated) ** (lately.times - hits)
-        for hits in range(lately.came_true + 1)
+        math.comb(record.times, hits) * stated**hits * (1 - stated) ** (record.times - hits)
+        for hits in range(record.came_true + 1)
     )
-    return lately.times >= RETIRE_ON_LAST // 2 and chance_of_so_few < RETIRE_BELOW_CHANCE
+    least_chance = RETIRE_BELOW_CHANCE if record.came_true else RETIRE_BELOW_CHANCE_IF_NEVER_TRUE
+    return record.times >= RETIRE_ON_FEWEST and chance_of_so_few < least_chance
 
 
 def open_block(

@@ -4,11 +4,13 @@ from core.clock import minute_of_day
 from core.preferences import Preferences
 from stream.processor.alert_state import AlertState
 from stream.processor.decisions import Withheld
-from stream.processor.topics import PROPERTIES, Topic
+from stream.processor.topics import PROPERTIES, Topic, is_on
 
 
 def reason_to_withhold(topic: Topic, now: int, preferences: Preferences, alert_state: AlertState) -> Withheld | None:
     properties = PROPERTIES[topic]
+    if not is_on(topic, preferences):
+        return Withheld.SWITCHED_OFF
     if properties.longest_snooze and now < alert_state.snoozed_until.get(topic, 0):
         return Withheld.SNOOZED
     if not properties.in_quiet_hours and preferences.is_quiet(minute_of_day(now, preferences.zone)):

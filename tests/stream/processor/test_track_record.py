@@ -36,16 +36,18 @@ def test_a_limit_that_was_already_passed_counts_neither_way():
 @pytest.mark.parametrize(
     ("outcomes", "stated", "retired"),
     [
-        ("0000", 0.9, False),
+        ("00", 0.9, False),
+        ("0000", 0.5, True),  # 1 in 16, and none came true
         ("00000", 0.5, True),  # 1 in 32
-        ("00000", 0.4, False),  # 1 in 13
+        ("00000", 0.3, False),  # 1 in 6
         ("1000000000", 0.4, True),  # 4.6%
         ("1100000000", 0.5, False),  # 5.5%
         ("1110000000", 0.7, True),  # 1.1%
-        ("00000000001111100000", 0.5, False),
+        ("00000000001111100000", 0.5, True),  # the alert would show 5 of 20
+        ("11111000001111100000", 0.5, False),
     ],
 )
-def test_a_pattern_is_retired_by_a_binomial_test_of_its_last_five_to_ten_outcomes(outcomes, stated, retired):
+def test_a_pattern_is_retired_by_a_binomial_test_of_its_latest_outcomes(outcomes, stated, retired):
     alert_state = AlertState(records={track_record.record_key(Risk.LOW, "p"): outcomes})
     assert track_record.is_retired(alert_state, Risk.LOW, "p", stated) is retired
 

@@ -1,15 +1,15 @@
 import pytest
 
 from core.errors import InputError
-from stream.processor.topics import Topic
+from stream.processor.topics import PROPERTIES, Topic
 from tests.timeline import NIGHT, Timeline
 
 
 def test_nothing_mutes_an_urgent_low():
-    timeline = Timeline(quiet_minutes=NIGHT, low_mg_dl=60)
+    timeline = Timeline(quiet_minutes=NIGHT, low_mg_dl=60, topics_off=tuple(Topic))
     with pytest.raises(InputError, match="cannot be snoozed"):
         timeline.snooze(Topic.URGENT_LOW, 30)
-    for topic in set(Topic) - {Topic.URGENT_LOW}:
+    for topic in [topic for topic in Topic if PROPERTIES[topic].longest_snooze]:
         timeline.snooze(topic, 600)
     assert timeline.reading(53).sent() == [(0, "urgent_low")]
 

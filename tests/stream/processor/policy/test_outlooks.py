@@ -46,7 +46,7 @@ class Script:
 def raising(monkeypatch):
     monkeypatch.setattr(processing, "Assessment", lambda _history, script, _preferences, _moments: script)
     return lambda *topics, **preferences: Timeline(
-        Script(*topics), bedtime_minute=4 * 60, meal_minutes=(20 * 60,), **preferences
+        Script(*topics), bedtime_minute=4 * 60, meal_minutes=(20 * 60,), topics_on=("day_low",), **preferences
     )
 
 

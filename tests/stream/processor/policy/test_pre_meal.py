@@ -35,7 +35,7 @@ class Patient:
     def __init__(self):
         trees = tree(Risk.LOW, 105, 0.9, 0.02), tree(Risk.HIGH, 150, 0.02, 0.99), tree(Risk.SEVERE_HIGH, 170, 0.02, 0.9)
         self.models = Models(replace(shipped(), patterns=msgspec.structs.replace(shipped().patterns, trees=trees)))
-        self.state = State(Preferences(meal_minutes=(LUNCH,)), History.of([]), AlertState())
+        self.state = State(Preferences(meal_minutes=(LUNCH,), topics_on=("block_high",)), History.of([]), AlertState())
         self.day = 0
 
     def lives(self, before, after=120, *, extra=(), first=-58, last=300, days_later=1):
@@ -116,8 +116,8 @@ def test_an_alert_shows_how_its_pattern_has_held(patient):
 
 
 def test_a_pattern_that_stops_coming_true_is_retired_and_returns_when_it_holds_again(patient):
-    assert [patient.lives(94)[0].withheld for _ in range(6)] == [None] * 5 + ["retired"]
-    for _ in range(8):
+    assert [patient.lives(94)[0].withheld for _ in range(6)] == [None] * 3 + ["retired"] * 3
+    for _ in range(20):
         patient.lives(94, after=60)
         patient.lives(120)
     assert patient.lives(94)[0].withheld is None
