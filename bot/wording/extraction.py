@@ -64,7 +64,7 @@ AREAS = {
         "bot/wording/patterns*",
     ),
     "report": ("bot/charts/*", "bot/chat/questions/reports*", "bot/report/*"),
-    "web": ("bot/web/*",),
+    "web": ("bot/web/*", "bot/wording/access*"),
     "chat": ("*",),  # the default
 }
 
