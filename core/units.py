@@ -8,6 +8,10 @@ URGENT_LOW_MG_DL = 54
 LOW_MG_DL = 70
 HIGH_MG_DL = 180
 SEVERE_HIGH_MG_DL = 240
+URGENT_HIGH_MG_DL = 300
+# Most sensors show nothing beyond these. Some send 39 and 401 for "LOW" and "HIGH".
+SENSOR_FLOOR_MG_DL = 40
+SENSOR_CEILING_MG_DL = 400
 
 
 class Unit(StrEnum):

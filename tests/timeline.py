@@ -10,7 +10,8 @@ from stream.engine import decision_log
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
 from stream.processor.alert_state import AlertState
-from stream.processor.processing import Arrival, State, forget_retracted, process
+from stream.processor.arrival import Arrival
+from stream.processor.processing import State, forget_retracted, process
 from tests.harness import add_person, shipped
 
 START = MONDAY + 3 * HOUR

@@ -160,6 +160,7 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
         recipient = _load_recipient(connection, each.message.recipient_id)
         reason = _reason_to_drop(each.message, recipient, now) if recipient else "the recipient cannot be read"
         if reason or recipient is None:
+            log.warning("message %d was dropped: %s", each.id, reason)
             outbox.close(connection, each.id, now, reason)
             metrics.MESSAGES.labels("dropped").inc()
             continue

@@ -4,17 +4,26 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from bot.wording import day, low_soon, night, pre_meal
+from bot.wording import alerts_faults, day, low_soon, night, pre_meal
 from bot.wording.alerts_ketones import danger_signs, ketone_advice, ketone_test_request
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
-from core.clock import HOUR
 from core.ketones import KetoneBand, ketone_band
 from core.series import FRESH_FOR
+from core.units import SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
 from stream.processor.decisions import Alert
 from stream.processor.open_alerts import open_urgent_alert
 from stream.processor.processing import State
-from stream.processor.topics import DayOutlook, Ketones, Level, LowSoonWarning, NightOutlook, Recovery, Silence, Topic
+from stream.processor.topics import (
+    DayOutlook,
+    Ketones,
+    Level,
+    LowSoonWarning,
+    NightOutlook,
+    Recovery,
+    Topic,
+    TwoReadings,
+)
 
 STEADY_MG_DL_PER_MINUTE = 0.5
 FAST_MG_DL_PER_MINUTE = 2
@@ -77,6 +86,7 @@ def _low(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
 def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
     return [
         localizer.say("URGENT LOW: {reading}", reading=_reading(localizer, level)),
+        *_sensor_range(localizer, level),
         *_staleness(localizer, level.reading.time, alert.time),
         localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
         localizer.say("I will repeat this until you answer or it is over."),
@@ -91,6 +101,15 @@ def _urgent_low_for_follower(localizer: Localizer, name: str, alert: Alert, leve
     ]
 
 
+def _past_low(localizer: Localizer, _alert: Alert, readings: TwoReadings) -> list[str]:
+    lower, higher = (_reading(localizer, Level(each, each.time)) for each in (readings.lower, readings.higher))
+    return [
+        localizer.say("A very low reading has just reached me: {reading}", reading=lower),
+        localizer.say("The newest is higher: {reading}", reading=higher),
+        localizer.say("Check with a meter, and treat it if you are low or feel low."),
+    ]
+
+
 def _high(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
     since, reading = localizer.clock(level.since), _reading(localizer, level)
     return [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
@@ -102,6 +121,7 @@ def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) ->
         return [headline, *ketone_advice(localizer, detail.mmol_l), *_glucose_beside(localizer, detail)]
     return [
         localizer.say("URGENT HIGH: {reading}", reading=_reading(localizer, detail)),
+        *_sensor_range(localizer, detail),
         *_very_high_since(localizer, detail),
         *_staleness(localizer, detail.reading.time, alert.time),
         ketone_test_request(localizer),
@@ -163,37 +183,18 @@ def _day_low(localizer: Localizer, _alert: Alert, detail: DayOutlook) -> list[st
     return [day.summary(detail.outlook, localizer)]
 
 
-def _no_data(localizer: Localizer, _alert: Alert, silence: Silence) -> list[str]:
-    return [
-        localizer.say("No readings since {time}.", time=localizer.clock(silence.since)),
-        localizer.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
-    ]
-
-
-def _no_data_for_follower(localizer: Localizer, name: str, _alert: Alert, silence: Silence) -> list[str]:
-    return [localizer.say("No readings from {name} since {time}.", name=name, time=localizer.clock(silence.since))]
-
-
-def _sensor_stuck(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
-    glucose, hours = localizer.glucose(level.reading.mg_dl), (level.reading.time - level.since) // HOUR
-    return [
-        localizer.say("The sensor may be stuck."),
-        localizer.say(
-            "It has read exactly {glucose} for {hours} hours. Check with a meter.", glucose=glucose, hours=hours
-        ),
-    ]
-
-
 def _recovered(localizer: Localizer, _alert: Alert, recovery: Recovery) -> list[str]:
     text, reading = translatable("Readings are back: {glucose} at {time}."), recovery.reading
     if recovery.after is Topic.LOW:
         text = translatable("The low is over: {glucose} at {time}.")
+    elif recovery.after is Topic.URGENT_HIGH:
+        text = translatable("Glucose has come down: {glucose} at {time}. If you feel ill, still test for ketones.")
     return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]
 
 
 def _reading(localizer: Localizer, level: Level) -> str:
     fields = {"glucose": localizer.glucose(level.reading.mg_dl), "time": localizer.clock(level.reading.time)}
-    if level.mg_dl_per_minute is None:
+    if level.mg_dl_per_minute is None or (_sensor_range(localizer, level) and not level.mg_dl_per_minute):
         return localizer.say("{glucose} at {time}.", **fields)
     return localizer.say("{glucose} at {time}, {trend}.", trend=trend(localizer, level.mg_dl_per_minute), **fields)
 
@@ -204,6 +205,15 @@ def trend(localizer: Localizer, mg_dl_per_minute: float) -> str:
     if abs(mg_dl_per_minute) < FAST_MG_DL_PER_MINUTE:
         return localizer.say("rising") if mg_dl_per_minute > 0 else localizer.say("falling")
     return localizer.say("rising fast") if mg_dl_per_minute > 0 else localizer.say("falling fast")
+
+
+def _sensor_range(localizer: Localizer, level: Level) -> list[str]:
+    """At the end of its range a sensor gives one value, whatever glucose does."""
+    if SENSOR_FLOOR_MG_DL - 1 <= level.reading.mg_dl <= SENSOR_FLOOR_MG_DL:
+        return [localizer.say("Many sensors show nothing lower, so it may be lower still.")]
+    if SENSOR_CEILING_MG_DL <= level.reading.mg_dl <= SENSOR_CEILING_MG_DL + 1:
+        return [localizer.say("Many sensors show nothing higher, so it may be higher still.")]
+    return []
 
 
 def _staleness(localizer: Localizer, reading_time: int, now: int) -> list[str]:
@@ -257,6 +267,11 @@ WORDS = {
         lines=_urgent_low,
         follower_lines=_urgent_low_for_follower,
     ),
+    Topic.PAST_LOW: TopicWords(
+        name=translatable("Very low reading"),
+        rule=translatable("A reading under {urgent} reached me together with a newer one, or after it."),
+        lines=_past_low,
+    ),
     Topic.HIGH: TopicWords(
         name=translatable("Lasting high"),
         rule=translatable("Your readings stayed above your high limit, which is now {high}."),
@@ -286,17 +301,34 @@ WORDS = {
     Topic.NO_DATA: TopicWords(
         name=translatable("No readings"),
         rule=translatable("Your sensor's readings stopped reaching me. I say so once, and again when they return."),
-        lines=_no_data,
-        follower_lines=_no_data_for_follower,
+        lines=alerts_faults.no_data,
+        follower_lines=alerts_faults.no_data_for_follower,
     ),
     Topic.SENSOR_STUCK: TopicWords(
         name=translatable("Sensor stuck"),
         rule=translatable("Real glucose does not stay at exactly one value for so long."),
-        lines=_sensor_stuck,
+        lines=alerts_faults.sensor_stuck,
+    ),
+    Topic.SENSORS_DISAGREE: TopicWords(
+        name=translatable("Sensors disagree"),
+        rule=translatable("For half an hour your readings jumped between two levels, as those of two sensors do."),
+        lines=alerts_faults.sensors_disagree,
+    ),
+    Topic.WRONG_CLOCK: TopicWords(
+        name=translatable("Wrong clock"),
+        rule=translatable("Your readings were dated too far from the time at which they reached me."),
+        lines=alerts_faults.wrong_clock,
+        follower_lines=alerts_faults.wrong_clock_for_follower,
+    ),
+    Topic.NOT_WORKING: TopicWords(
+        name=translatable("Alerts not working"),
+        rule=translatable("Some of your data could not be processed."),
+        lines=alerts_faults.not_working,
+        follower_lines=alerts_faults.not_working_for_follower,
     ),
     Topic.RECOVERED: TopicWords(
         name=translatable("Recovered"),
-        rule=translatable("After a low or a loss of readings, I tell you when it is over."),
+        rule=translatable("After a low, an urgent high or a loss of readings, I tell you when it is over."),
         lines=_recovered,
     ),
 }

@@ -105,6 +105,11 @@ def postpone(connection: Connection, message_id: int, until: int) -> None:
     connection.execute(table.update().filter_by(id=message_id).values(not_before=until))
 
 
+def release(connection: Connection, now: int, postponed_beyond: int) -> None:
+    """Offer again the messages that were claimed or postponed by a clock that was ahead."""
+    connection.execute(table.update().where(_WAITING, table.c.not_before > postponed_beyond).values(not_before=now))
+
+
 def close(connection: Connection, message_id: int, now: int, dropped: str | None = None) -> None:
     """Mark a message as sent, or as dropped for that reason."""
     connection.execute(table.update().filter_by(id=message_id).values(closed_at=now, dropped=dropped, attachment=None))

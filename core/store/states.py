@@ -71,3 +71,7 @@ def wake(connection: Connection, patient_id: int, now: int) -> None:
 def due(connection: Connection, now: int) -> list[int]:
     """Patients whose timer has run out, the longest waiting first."""
     return list(connection.scalars(select(table.c.patient_id).where(table.c.wake_at < now).order_by(table.c.wake_at)))
+
+
+def every(connection: Connection) -> list[StateRow]:
+    return [StateRow(*row) for row in connection.execute(select(table))]

@@ -10,8 +10,9 @@ from core.preferences import Preferences
 from models import bundle
 from models.bundle import Models, Population
 from stream.processor.alert_state import AlertState
+from stream.processor.arrival import Arrival
 from stream.processor.policy.context import Decisions
-from stream.processor.processing import Arrival, State, process
+from stream.processor.processing import State, process
 
 
 def replay(events: Sequence[Event], preferences: Preferences, population: Population) -> Iterator[Decisions]:

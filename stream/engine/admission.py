@@ -10,7 +10,7 @@ from core.events import CopyFilter, Event, in_order
 from core.history import History
 from core.store import events
 from stream.engine.envelope import Entry, Envelope, is_premature
-from stream.processor.processing import Arrival
+from stream.processor.arrival import Arrival
 
 
 @dataclass
@@ -20,6 +20,7 @@ class Admitted:
     arrivals: list[Arrival] = field(default_factory=list)
     rows: list[events.Row] = field(default_factory=list)
     set_aside: list[events.Row] = field(default_factory=list)
+    copies: list[events.Row] = field(default_factory=list)  # of stored events
 
 
 def admit(connection: Connection, envelopes: Sequence[Envelope], history: History, complete_since: int) -> Admitted:
@@ -33,16 +34,19 @@ def admit(connection: Connection, envelopes: Sequence[Envelope], history: Histor
     )
     for envelope, entries in zip(envelopes, kept, strict=True):
         refs = {entry.event: entry.ref for entry in entries}
-        new_events = []
+        new_events, premature = [], []
         for event in in_order(refs):
             row = events.Row(envelope.patient, event, envelope.source, refs[event])
             if is_premature(event, envelope.received):
                 admitted.set_aside.append(row)
+                premature.append(event)
             elif seen.admit(event):
                 admitted.rows.append(row)
                 new_events.append(event)
-        if new_events:
-            admitted.arrivals.append(Arrival(envelope.received, new_events))
+            else:
+                admitted.copies.append(row)
+        if new_events or premature:
+            admitted.arrivals.append(Arrival(envelope.received, new_events, premature))
     return admitted
 
 

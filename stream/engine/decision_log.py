@@ -1,19 +1,21 @@
 """Writes decisions to the store and the outbox, and reads them back."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import msgspec
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from core.store import decisions as stored
 from core.store import grants, outbox, states
 from core.store.outbox import Message, Priority
 from core.store.states import StateRow
+from stream.engine import metrics
 from stream.processor.alert_state import AlertState
 from stream.processor.decisions import Alert, CheckIn, Outcome, group_into_messages
 from stream.processor.policy.context import Decisions
-from stream.processor.topics import PROPERTIES, Recovery, Silence, Topic
+from stream.processor.topics import PROPERTIES, Failure, Misdated, Recovery, Silence, Topic
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +39,25 @@ def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
             for a in own
         ],
     )
+    for patient_id, own in alerts.items():
+        for offset in (alert.detail.offset for alert in own if isinstance(alert.detail, Misdated)):
+            log.warning(
+                "patient %d: readings are dated %+d s from this server's clock and raise no alerts", patient_id, offset
+            )
+            metrics.CLOCK_FAULTS.inc()
+    outbox.add(connection, _messages(connection, alerts))
+
+
+def report_failure(connection: Connection, patient_ids: Collection[int], now: int) -> None:
+    """Tell these patients that alerts may not be working. It needs no alert state, which may be what has failed."""
+    if patient_ids:
+        period = now // PROPERTIES[Topic.NOT_WORKING].lifetime
+        messages = _messages(connection, {each: [Alert(now, Topic.NOT_WORKING, Failure())] for each in patient_ids})
+        keyed = [replace(each, key=f"not_working:{each.about_id}:{each.recipient_id}:{period}") for each in messages]
+        outbox.add(connection, keyed)
+
+
+def _messages(connection: Connection, alerts: Mapping[int, list[Alert]]) -> list[Message]:
     followed = [grant for grant in grants.given_by(connection, alerts) if grant.role is grants.Role.FOLLOWER]
     queued = []
     for patient_id, own in alerts.items():
@@ -44,7 +65,7 @@ def record(connection: Connection, decided: Mapping[int, Decisions]) -> None:
         for together in group_into_messages(own):
             recipients = [patient_id, *followers] if PROPERTIES[together[0].topic].to_followers else [patient_id]
             queued += [_message(recipient, patient_id, together) for recipient in recipients]
-    outbox.add(connection, queued)
+    return queued
 
 
 def alerts_in(message: Message) -> list[Alert]:
@@ -52,7 +73,7 @@ def alerts_in(message: Message) -> list[Alert]:
 
 
 def is_outdated(connection: Connection, message: Message) -> bool:
-    """Whether a waiting message reports a silence that has ended, or of a recovery that did not last."""
+    """Whether a waiting message reports a fault that has ended, or a recovery that did not last."""
     row = states.get(connection, message.about_id) if message.kind == ALERTS_KIND else None
     if row is None:
         return False
@@ -60,6 +81,10 @@ def is_outdated(connection: Connection, message: Message) -> bool:
     match alerts_in(message)[0].detail:
         case Silence(since=since):
             return alert_state.sensor is not None and alert_state.sensor.time != since
+        case Misdated():
+            return alert_state.clock_fault is None
+        case Recovery(after=Topic.URGENT_HIGH):
+            return alert_state.very_high is not None
         case Recovery(after=after):
             return alert_state.low is not None if after is Topic.LOW else alert_state.silence_announced
         case _:

@@ -8,6 +8,7 @@ from core.clock import CLOCK_SKEW, DAY
 from core.events import READINGS, Event, Kind
 
 MOST_EVENTS = 5000  # keeps an envelope within one Kafka message and one short transaction
+CHAT_SOURCE = "chat"  # its envelopes go straight to the engine, past any that wait in the queue
 
 
 class Entry(Struct, frozen=True, omit_defaults=True, gc=False):

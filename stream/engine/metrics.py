@@ -7,6 +7,10 @@ disable_created_metrics()  # type: ignore[no-untyped-call]
 DELAY_SECONDS = (0, 1, 2, 5, 10, 30, 60, 300, 1800)  # the service's clock counts whole seconds
 
 EVENTS_STORED = Counter("glycast_events_stored", "Live events stored, not counting copies")
+EVENTS_SET_ASIDE = Counter("glycast_events_set_aside", "Live events set aside because they were dated in the future")
+CLOCK_FAULTS = Counter(
+    "glycast_clock_faults", "Times that a patient's readings were misdated, or their alert state was ahead of the clock"
+)
 PATIENT_FAILURES = Counter("glycast_patient_failures", "Times that a patient's events or timers could not be processed")
 MODEL_FAILURES = Counter("glycast_model_failures", "Times that a model failed, so that only thresholds were watched")
 ALERT_DELAY = Histogram(

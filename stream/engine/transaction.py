@@ -15,17 +15,20 @@ import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
+from core.clock import CLOCK_SKEW, END_OF_TIME
 from core.errors import InputError
 from core.failures import redacted_traceback
 from core.history import ALL_READINGS_FOR
-from core.store import events, people, states
+from core.series import FRESH_FOR
+from core.store import events, imports, outbox, people, states
 from core.store.database import Database
 from core.store.states import StateRow
 from models.bundle import Models, Population
 from stream.engine import decision_log, metrics
 from stream.engine.admission import Admitted, admit
 from stream.engine.caches import Histories, PatientModels
-from stream.engine.envelope import Envelope
+from stream.engine.envelope import CHAT_SOURCE, Envelope
+from stream.processor import rewinding
 from stream.processor.alert_state import AlertState
 from stream.processor.policy.context import Decisions
 from stream.processor.processing import State, forget_retracted, process
@@ -52,9 +55,16 @@ class Engine:
         self.models = PatientModels(population, cached_model_megabytes)
         self._histories = Histories(cached_patients)
         self._lock = threading.Lock()  # guards the caches
+        self._latest_now = END_OF_TIME  # so that the first look at the timers checks the clock
 
-    def apply(self, envelopes: Sequence[Envelope], now: int, waking: Collection[int] = ()) -> Applied:
-        """Take in envelopes, and run the timers of the patients in `waking`. Raises only if the database fails."""
+    def apply(
+        self, envelopes: Sequence[Envelope], now: int, waking: Collection[int] = (), *, timers_until: int | None = None
+    ) -> Applied:
+        """Take in envelopes, and run the timers of the patients in `waking`. Raises only if the database fails.
+
+        `now` is the clock's time. Timers run up to it, or up to `timers_until` while later readings may be waiting.
+        """
+        self._latest_now = max(self._latest_now, now)
         by_patient: defaultdict[int, list[Envelope]] = defaultdict(list, {patient_id: [] for patient_id in waking})
         for envelope in envelopes:
             by_patient[envelope.patient].append(envelope)
@@ -68,7 +78,12 @@ class Engine:
                 for row in rows:
                     try:
                         own = by_patient[row.patient_id]
-                        done.append((row, *self._advance(connection, row, preferences[row.patient_id], own, now)))
+                        # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient
+                        # silent whose readings are merely still in the queue.
+                        until = own[-1].received if own else timers_until or now
+                        done.append(
+                            (row, *self._advance(connection, row, preferences[row.patient_id], own, now, until))
+                        )
                     except SQLAlchemyError:
                         raise
                     except Exception as error:  # one patient's failure must not stop another's alerts
@@ -78,25 +93,41 @@ class Engine:
                         row.wake_at = now + RETRY_TIMER_AFTER
                 states.save(connection, rows)
                 events.add(connection, [each for _, _, admitted, _ in done for each in admitted.rows])
+                imports.replace_with_live(connection, [each for _, _, admitted, _ in done for each in admitted.copies])
                 events.add_set_aside(connection, [each for _, _, admitted, _ in done for each in admitted.set_aside])
                 decision_log.record(connection, {row.patient_id: decisions for row, _, _, decisions in done})
+                decision_log.report_failure(connection, applied.failed.keys() & {row.patient_id for row in rows}, now)
             for row, state, admitted, decisions in done:
                 self._histories.put(row, state.history)
                 applied.stored[row.patient_id] = len(admitted.rows)
                 applied.alerts += len(decisions.alerts)
+                metrics.EVENTS_SET_ASIDE.inc(len(admitted.set_aside))
         metrics.EVENTS_STORED.inc(sum(applied.stored.values()))
         return applied
 
-    def due(self, now: int) -> list[int]:
-        """The patients whose timers have run out."""
+    def due(self, now: int, timers_until: int | None = None) -> list[int]:
+        """The patients whose timers have run out, or were set by a clock that was ahead."""
+        if now < self._latest_now - CLOCK_SKEW:
+            self._wake_those_ahead(now)
+            self._latest_now = now
+        self._latest_now = max(self._latest_now, now)
         with self.db.read() as connection:
-            return states.due(connection, now)
+            return states.due(connection, timers_until or now)
+
+    def report_refused(self, patient_ids: Collection[int], now: int) -> None:
+        """Tell patients that messages of theirs were refused, unless their sensor's readings still get through."""
+        with self.db.write() as connection:
+            sensors = {
+                row.patient_id: decision_log.alert_state_of(row).sensor for row in states.lock(connection, patient_ids)
+            }
+            unheard = [each for each, sensor in sensors.items() if not sensor or abs(now - sensor.time) > FRESH_FOR]
+            decision_log.report_failure(connection, unheard, now)
 
     def amend(self, patient_id: int, now: int, change: Callable[[AlertState], T]) -> T:
         """Change a patient's alert state from outside the stream: a snooze, or an acknowledgement."""
         with self.db.write() as connection:
             row = _existing(next(iter(states.lock(connection, [patient_id])), None))
-            alert_state = decision_log.alert_state_of(row)
+            alert_state = _alert_state_at(row, now)
             result = change(alert_state)
             row.memory, row.wake_at = msgspec.json.encode(alert_state).decode(), min(row.wake_at or now, now)
             states.save(connection, [row])
@@ -109,8 +140,20 @@ class Engine:
             state = self._state(connection, row, people.preferences_json(connection, [patient_id])[patient_id], now)
             return state, self.models.get(connection, row)
 
+    def _wake_those_ahead(self, now: int) -> None:
+        with self.db.read() as connection:
+            rows = states.every(connection)
+        ahead = sorted(row.patient_id for row in rows if rewinding.is_ahead(decision_log.alert_state_of(row), now))
+        if ahead:
+            log.warning("this server's clock has gone back; the alert state of %d patients is dated anew", len(ahead))
+            metrics.CLOCK_FAULTS.inc(len(ahead))
+        with self.db.write() as connection:
+            for patient_id in ahead:
+                states.wake(connection, patient_id, now - 1)
+            outbox.release(connection, now, now + CLOCK_SKEW)
+
     def _state(self, connection: Connection, row: StateRow, preferences_json: str, now: int) -> State:
-        preferences, alert_state = people.decoded(preferences_json), decision_log.alert_state_of(row)
+        preferences, alert_state = people.decoded(preferences_json), _alert_state_at(row, now)
         return State(
             preferences,
             self._histories.get(connection, row, preferences, alert_state.newest_event_at, now),
@@ -118,21 +161,27 @@ class Engine:
         )
 
     def _advance(
-        self, connection: Connection, row: StateRow, preferences_json: str, envelopes: list[Envelope], now: int
+        self,
+        connection: Connection,
+        row: StateRow,
+        preferences_json: str,
+        envelopes: list[Envelope],
+        now: int,
+        until: int,
     ) -> tuple[State, Admitted, Decisions]:
         retracted = sum(events.retract(connection, e.patient, e.source, e.retract) for e in envelopes if e.retract)
         row.revision += bool(retracted)
         state = self._state(connection, row, preferences_json, now)
         history, complete_since = state.history, max(state.alert_state.newest_event_at, now) - ALL_READINGS_FOR
         admitted = admit(connection, envelopes, history, complete_since) if envelopes else Admitted()
-        # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient silent whose
-        # readings are merely still in the queue.
-        until = envelopes[-1].received if envelopes else now
+        overtakes_queue = bool(envelopes) and all(envelope.source == CHAT_SOURCE for envelope in envelopes)
 
         def decide(models: Models | None) -> Decisions:
             if retracted:
                 forget_retracted(state, admitted.arrivals)
-            return process(state, models, admitted.arrivals, until)
+            return process(
+                state, models, admitted.arrivals, until, overtakes_queue=overtakes_queue, essentials_only=models is None
+            )
 
         models = self.models.get(connection, row)
         try:
@@ -144,11 +193,19 @@ class Engine:
                 redacted_traceback(error),
             )
             metrics.MODEL_FAILURES.inc()
-            state = State(state.preferences, history, decision_log.alert_state_of(row))
+            state = State(state.preferences, history, _alert_state_at(row, now))
             decisions = decide(None)
         row.revision += bool(admitted.rows)
         row.memory, row.wake_at = msgspec.json.encode(state.alert_state).decode(), decisions.wake_at
         return state, admitted, decisions
+
+
+def _alert_state_at(row: StateRow, now: int) -> AlertState:
+    alert_state = decision_log.alert_state_of(row)
+    if rewinding.is_ahead(alert_state, now):
+        rewinding.rewind(alert_state, now)
+        row.revision += 1  # the cached history was trimmed by the wrong time
+    return alert_state
 
 
 def _existing(row: StateRow | None) -> StateRow:

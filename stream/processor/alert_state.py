@@ -2,13 +2,16 @@
 
 from msgspec import Struct, field
 
+from core.clock import HOUR, MINUTE
 from core.errors import InputError
 from core.units import URGENT_LOW_MG_DL
-from stream.processor.topics import PROPERTIES, Reading, Topic
+from stream.processor.topics import PROPERTIES, Ketones, Reading, Topic
 
 URGENT_REARMS_AT_MG_DL = URGENT_LOW_MG_DL + 5
 # Seconds. Readings closer together than most sensors' five minutes may come from two sources and show one moment.
 SAME_MOMENT_WITHIN = 270
+URGENT_LOW_RESTS_FOR = 30 * MINUTE  # once it is acknowledged
+URGENT_HIGH_RESTS_FOR = 2 * HOUR
 
 
 class OpenEpisode(Struct, omit_defaults=True):
@@ -29,7 +32,21 @@ class OpenBlock(Struct, frozen=True):
     alerted: tuple[bool, ...]
 
 
+class ClockFault(Struct, kw_only=True):
+    """The latest of a run of readings that are dated about equally far from their arrival."""
+
+    reading: Reading
+    offset: int  # its own time less the time at which it was received
+    from_sensor: bool
+    arrived_at: int
+    first_time: int  # of the run's first reading
+    first_received: int
+    announced_at: int = 0
+
+
 class AlertState(Struct, omit_defaults=True):
+    """A new field that holds a time also needs a line in `stream.processor.rewinding`."""
+
     decided_until: int = field(default=0, name="clock")
     newest_event_at: int = field(default=0, name="known")
     recent: list[Reading] = []  # the last readings of any kind, oldest first
@@ -40,7 +57,16 @@ class AlertState(Struct, omit_defaults=True):
     silence_announced: bool = field(default=False, name="silence_told")
     low: OpenEpisode | None = None
     high: OpenEpisode | None = None
-    acknowledged_at: int = 0
+    acknowledged_at: int = 0  # the urgent low
+    low_ended_at: int = 0  # when the end of a low was last announced
+    very_high: OpenEpisode | None = None
+    extreme_high: OpenEpisode | None = None
+    ketones: Ketones | None = None  # the latest test, if it was raised
+    ketones_acknowledged: bool = False
+    urgent_high_rests_until: int = 0
+    second_sensor: Reading | None = None  # its latest reading, while two sensors differ
+    sensors_differ_since: int = 0
+    clock_fault: ClockFault | None = None
     sent_at: dict[Topic, int] = field(default_factory=dict, name="told")  # when each topic was last sent
     withheld_at: dict[Topic, int] = {}  # when an ongoing alert was last recorded as withheld
     snoozed_until: dict[Topic, int] = {}
@@ -53,12 +79,28 @@ class AlertState(Struct, omit_defaults=True):
     def reading(self) -> Reading | None:
         return self.recent[-1] if self.recent else None
 
+    @property
+    def lowest(self) -> Reading | None:
+        """The current reading, or a second sensor's if that is lower."""
+        reading, other = self.reading, self.second_sensor
+        return other if reading and other and other.mg_dl < reading.mg_dl else reading
+
+    @property
+    def highest(self) -> Reading | None:
+        reading, other = self.reading, self.second_sensor
+        return other if reading and other and other.mg_dl > reading.mg_dl else reading
+
     def reads_under(self, mg_dl: float) -> bool:
         """Whether the current reading, or one from a second source just before it, is under `mg_dl`."""
+        if self.second_sensor and self.second_sensor.mg_dl < mg_dl:
+            return True
         return any(each.mg_dl < mg_dl and self.recent[-1].time - each.time < SAME_MOMENT_WITHIN for each in self.recent)
 
     def last_sent(self, *topics: Topic) -> int:
         return max(self.sent_at.get(topic, 0) for topic in topics)
+
+    def is_announced(self, topic: Topic, episode: OpenEpisode | None) -> bool:
+        return episode is not None and self.last_sent(topic) >= episode.opened_at
 
     def snooze(self, topic: Topic, now: int, seconds: int) -> int:
         """Snooze a topic, for no longer than it allows, and return until when. Zero seconds ends the snooze."""
@@ -68,7 +110,20 @@ class AlertState(Struct, omit_defaults=True):
         self.snoozed_until[topic] = now + min(seconds, longest)
         return self.snoozed_until[topic]
 
-    def acknowledge(self, now: int) -> None:
-        """Note that the patient has seen the urgent low. Ignored once it is over, or it would mute the next one."""
-        if self.reads_under(URGENT_REARMS_AT_MG_DL):
-            self.acknowledged_at = now
+    def acknowledge(self, answered_at: int, topic: Topic = Topic.URGENT_LOW) -> bool:
+        """Note that the patient has seen an urgent alert, and return whether that counts.
+
+        An answer covers only what was sent before it. Nor does it count once a low is over, or it would mute the next.
+        """
+        if answered_at < self.last_sent(topic):
+            return False
+        if topic is Topic.URGENT_HIGH:
+            if not (self.ketones or self.is_announced(topic, self.very_high)):
+                return False
+            self.ketones_acknowledged = self.ketones is not None
+            self.urgent_high_rests_until = max(self.urgent_high_rests_until, answered_at + URGENT_HIGH_RESTS_FOR)
+            return True
+        if not self.reads_under(URGENT_REARMS_AT_MG_DL):
+            return False
+        self.acknowledged_at = max(self.acknowledged_at, answered_at)
+        return True

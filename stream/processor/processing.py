@@ -7,29 +7,22 @@ decisions do not depend on how arrivals are batched or on how often it is called
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from msgspec import Struct
-
 from core.clock import CLOCK_SKEW, HOUR
 from core.events import READINGS, Event, Kind
 from core.history import History
 from core.preferences import Preferences
 from core.series import FRESH_FOR
-from core.units import URGENT_LOW_MG_DL
+from core.units import URGENT_HIGH_MG_DL
 from models.bundle import Models
-from stream.processor.alert_state import AlertState, OpenEpisode
+from stream.processor.alert_state import SAME_MOMENT_WITHIN, AlertState, OpenEpisode
+from stream.processor.arrival import Arrival
 from stream.processor.assessment import Assessment
 from stream.processor.policy import pipeline
 from stream.processor.policy.context import Decisions, PolicyContext
+from stream.processor.readings import note_readings
 from stream.processor.topics import Reading, Topic
 
 LATE_MOMENTS_WITHIN = HOUR  # history is trimmed this far behind, since a delayed reading is assessed at its own time
-
-
-class Arrival(Struct, frozen=True):
-    """Events that came together: in order, none a copy of an earlier one, none premature."""
-
-    received: int
-    events: Sequence[Event]
 
 
 @dataclass
@@ -39,10 +32,23 @@ class State:
     alert_state: AlertState
 
 
-def process(state: State, models: Models | None, arrivals: Sequence[Arrival], now: int) -> Decisions:
-    """Advance the state through the arrivals, and through every timer that is due before `now`."""
+def process(
+    state: State,
+    models: Models | None,
+    arrivals: Sequence[Arrival],
+    now: int,
+    *,
+    overtakes_queue: bool = False,
+    essentials_only: bool = False,
+) -> Decisions:
+    """Advance the state through the arrivals, and through every timer that is due before `now`.
+
+    With `overtakes_queue`, earlier readings may still be on their way, so the sensor is not called silent.
+    With `essentials_only`, just the rules on readings run. That is the way on after another rule has failed.
+    """
     alert_state, decisions, hour = state.alert_state, Decisions(), state.alert_state.newest_event_at // HOUR
     context = PolicyContext(alert_state.decided_until, state.preferences, alert_state, state.history, None, decisions)
+    context.overtakes_queue, context.essentials_only = overtakes_queue, essentials_only
     context.assessment = _assess(state, models, [])
     for run in _runs(arrivals, alert_state.newest_event_at):
         _run_timers(context, run[0].received)  # before a late event can change what they would have seen
@@ -55,10 +61,12 @@ def process(state: State, models: Models | None, arrivals: Sequence[Arrival], no
                 _run_timers(context, arrival.received)
             context.now = alert_state.decided_until = max(alert_state.decided_until, arrival.received)
             alert_state.newest_event_at = _newest_event_after(arrival, alert_state.newest_event_at)
-            context.arrived = _note_readings(alert_state, arrival)
-            _note_late_recovery(alert_state, arrival)
+            context.arrival, context.arrived = arrival, note_readings(alert_state, arrival, state.history.glucose)
             pipeline.step(context)
     decisions.wake_at = _run_timers(context, now)
+    if overtakes_queue:
+        context.overtakes_queue = False
+        decisions.wake_at = pipeline.next_timer(context)
     if alert_state.newest_event_at // HOUR != hour:
         state.history = state.history.rolling(alert_state.newest_event_at - LATE_MOMENTS_WITHIN)
     return decisions
@@ -69,18 +77,27 @@ def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
     alert_state = state.alert_state
 
     def is_stored(reading: Reading) -> bool:
-        near = (state.history[kind].between(reading.time, reading.time + CLOCK_SKEW + 1) for kind in READINGS)
+        start, end = reading.time - SAME_MOMENT_WITHIN, reading.time + CLOCK_SKEW + 1
+        near = (state.history[kind].between(start, end) for kind in READINGS)
         return any(reading.mg_dl in series.value for series in near)
 
+    if (test := alert_state.ketones) and test.mmol_l not in state.history[Kind.KETONES].value:
+        alert_state.ketones = None
+    alert_state.urgent_high_rests_until = 0  # it may rest on a ketone test that is gone; at worst an alert repeats
+    if alert_state.second_sensor and not is_stored(alert_state.second_sensor):
+        alert_state.second_sensor = None
     if alert_state.reading is None or is_stored(alert_state.reading):
         return
     alert_state.recent = list(filter(is_stored, alert_state.recent))
     if any(_newest_fresh(arrival, kind) for arrival in arrivals for kind in READINGS):
         return  # a correction: the reading that takes its place decides
-    reading = alert_state.reading
-    if reading is None or reading.mg_dl <= state.preferences.high_mg_dl:
+    reading, unit = alert_state.reading, state.preferences.unit
+    alert_state.extreme_high = None
+    if reading is None or not unit.is_over(reading.mg_dl, URGENT_HIGH_MG_DL):
+        alert_state.very_high = None
+    if reading is None or not unit.is_over(reading.mg_dl, state.preferences.high_mg_dl):
         alert_state.high = None
-    if reading is None or reading.mg_dl >= state.preferences.low_mg_dl:
+    if reading is None or not unit.is_under(reading.mg_dl, state.preferences.low_mg_dl):
         alert_state.low = None
     elif alert_state.low is None:
         sent_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW)
@@ -119,49 +136,8 @@ def _newest_fresh(arrival: Arrival, kind: Kind) -> Event | None:
 
 def _run_timers(context: PolicyContext, until: int) -> int | None:
     """Run a policy step at each timer before `until`, and return when the next timer is due."""
-    context.arrived = frozenset()
+    context.arrival, context.arrived = None, frozenset()
     while (due := pipeline.next_timer(context)) is not None and due < until:
         context.now = context.alert_state.decided_until = due
         pipeline.step(context)
     return due
-
-
-def _note_readings(alert_state: AlertState, arrival: Arrival) -> frozenset[Kind]:
-    """Keep the readings that are the newest by their own time, and return the kinds of those that are fresh."""
-    fresh: set[Kind] = set()
-    for event in arrival.events:
-        if event.kind not in READINGS or event.value is None:
-            continue
-        if arrival.received - event.time > FRESH_FOR:
-            if event.kind is Kind.GLUCOSE and alert_state.sensor is None:  # so that no_data can fire
-                alert_state.sensor = Reading(event.time, event.value)
-                alert_state.sensor_arrived_at = alert_state.decided_until
-            continue
-        # A clock that runs a little fast must not let its reading outrank one that really came later.
-        taken_at, sensor = min(event.time, arrival.received), alert_state.sensor
-        if event.kind is Kind.GLUCOSE and (
-            sensor is None or event.time >= sensor.time or taken_at >= alert_state.sensor_arrived_at
-        ):
-            if sensor is None or sensor.mg_dl != event.value or event.time - sensor.time > HOUR:
-                alert_state.flat_since = event.time
-            alert_state.sensor_interval = max(event.time - sensor.time, 0) if sensor else 0
-            alert_state.sensor = Reading(event.time, event.value)
-            alert_state.sensor_arrived_at = alert_state.decided_until
-            fresh.add(event.kind)
-        if alert_state.reading is None or taken_at >= alert_state.reading.time:
-            earlier = (each for each in alert_state.recent if taken_at - each.time <= FRESH_FOR)
-            alert_state.recent = [*earlier, Reading(taken_at, event.value)]
-            if event.kind is not Kind.GLUCOSE:
-                fresh.add(event.kind)
-    return frozenset(fresh)
-
-
-def _note_late_recovery(alert_state: AlertState, arrival: Arrival) -> None:
-    """A reading that comes too late to raise an alert can still show that an urgent low has passed."""
-    if (current := alert_state.reading) is None or current.mg_dl >= URGENT_LOW_MG_DL:
-        return
-    newest = next((event for event in reversed(arrival.events) if event.kind in READINGS), None)
-    if newest is None or not current.time < newest.time < arrival.received - FRESH_FOR:
-        return
-    if newest.value is not None and newest.value >= URGENT_LOW_MG_DL:
-        alert_state.recent = [Reading(newest.time, newest.value)]

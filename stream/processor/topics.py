@@ -10,7 +10,7 @@ from enum import Enum, StrEnum, auto
 from msgspec import Struct
 
 from core.analysis.mealtimes import MealName
-from core.clock import HOUR, MINUTE
+from core.clock import DAY, HOUR, MINUTE
 from core.preferences import Preferences
 from models import day, low_soon, night
 from models.patterns import Finding
@@ -25,6 +25,7 @@ class Topic(StrEnum):
     LOW_SOON = "low_soon"
     LOW = "low"
     URGENT_LOW = "urgent_low"
+    PAST_LOW = "past_low"
     HIGH = "high"
     URGENT_HIGH = "urgent_high"
     NIGHT_LOW = "night_low"
@@ -32,6 +33,9 @@ class Topic(StrEnum):
     DAY_LOW = "day_low"
     NO_DATA = "no_data"
     SENSOR_STUCK = "sensor_stuck"
+    SENSORS_DISAGREE = "sensors_disagree"
+    WRONG_CLOCK = "wrong_clock"
+    NOT_WORKING = "not_working"
     RECOVERED = "recovered"
 
 
@@ -63,6 +67,8 @@ _BEFORE_MEAL = TopicProperties(actions=(Action.LOG_MEAL, Action.SNOOZE, Action.E
 _AT_BEDTIME = TopicProperties(in_quiet_hours=True)  # the patient chose that time
 _LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True, switchable=False)
 _URGENT = replace(_LOW, lifetime=2 * HOUR, longest_snooze=0, to_followers=True, actions=(Action.ACKNOWLEDGE,))
+# That alerts cannot come is said once, so the message waits long for delivery.
+_NO_ALERTS = TopicProperties(lifetime=DAY, in_quiet_hours=True, to_followers=True, switchable=False)
 
 PROPERTIES = {
     Topic.BLOCK_LOW: _BEFORE_MEAL,
@@ -71,12 +77,16 @@ PROPERTIES = {
     Topic.LOW_SOON: replace(_LOW, lifetime=20 * MINUTE),  # a low is worth hearing of late, but a warning of one is not
     Topic.LOW: _LOW,
     Topic.URGENT_LOW: _URGENT,
+    Topic.PAST_LOW: replace(_LOW, longest_snooze=0, actions=()),
     Topic.HIGH: TopicProperties(),
     Topic.URGENT_HIGH: _URGENT,
     Topic.NIGHT_LOW: _AT_BEDTIME,
     Topic.NIGHT_HIGH: _AT_BEDTIME,
     Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR, on_by_default=False),
-    Topic.NO_DATA: TopicProperties(lifetime=6 * HOUR, in_quiet_hours=True, to_followers=True, switchable=False),
+    Topic.NO_DATA: _NO_ALERTS,
+    Topic.WRONG_CLOCK: replace(_NO_ALERTS, longest_snooze=0, actions=()),
+    Topic.NOT_WORKING: replace(_NO_ALERTS, lifetime=6 * HOUR, longest_snooze=0, actions=()),
+    Topic.SENSORS_DISAGREE: TopicProperties(),
     Topic.SENSOR_STUCK: TopicProperties(lifetime=2 * HOUR, in_quiet_hours=True, switchable=False),
     # It lives as long as an urgent low, or a late one would arrive without its end.
     Topic.RECOVERED: TopicProperties(lifetime=2 * HOUR, silent=True, in_quiet_hours=True, switchable=False, actions=()),
@@ -119,6 +129,24 @@ class Ketones(Struct, frozen=True, tag="ketones"):
     reading: Reading | None = None
 
 
+class TwoReadings(Struct, frozen=True, tag="two_readings"):
+    """Two readings that tell different stories."""
+
+    lower: Reading
+    higher: Reading
+
+
+class Misdated(Struct, frozen=True, tag="misdated"):
+    """A reading that is dated `offset` seconds after it arrived, or before if that is negative."""
+
+    reading: Reading
+    offset: int
+
+
+class Failure(Struct, frozen=True, tag="failure"):
+    """The patient's events or timers could not be processed."""
+
+
 class Silence(Struct, frozen=True, tag="silence"):
     """The time of the last sensor reading before a gap."""
 
@@ -126,7 +154,7 @@ class Silence(Struct, frozen=True, tag="silence"):
 
 
 class Recovery(Struct, frozen=True, tag="recovery"):
-    """The reading that ended a low or a gap."""
+    """The reading that ended a low, an urgent high or a gap."""
 
     after: Topic
     reading: Reading
@@ -163,4 +191,16 @@ class DayOutlook(Struct, frozen=True, tag="next_day"):
     outlook: day.Outlook
 
 
-Detail = Level | Ketones | Silence | Recovery | PreMeal | LowSoonWarning | NightOutlook | DayOutlook
+Detail = (
+    Level
+    | Ketones
+    | TwoReadings
+    | Misdated
+    | Failure
+    | Silence
+    | Recovery
+    | PreMeal
+    | LowSoonWarning
+    | NightOutlook
+    | DayOutlook
+)

@@ -1,25 +1,31 @@
 """/snooze, and the buttons under an alert. Each answers in a new message, so that the alert stays readable."""
 
 import asyncio
+import math
 from collections.abc import Callable
 from typing import TypeVar
 
 from bot.chat.context import ChatContext, Rows, cancel_button, in_rows
 from bot.chat.snapshot import PatientSnapshot
+from bot.delivery.buttons import alert_buttons
 from bot.posts import Button
-from bot.wording.alerts import topic_name
+from bot.wording.alerts import alert_text, topic_name
+from bot.wording.alerts_ketones import ketone_advice, ketone_test_request
 from bot.wording.localizer import Localizer
-from core.clock import MINUTE
+from core.clock import CLOCK_SKEW, MINUTE
 from core.units import URGENT_LOW_MG_DL
-from stream.processor.alert_state import AlertState
-from stream.processor.policy.lows import ACKNOWLEDGED_FOR
-from stream.processor.topics import PROPERTIES, Action, Topic
+from stream.processor.alert_state import URGENT_HIGH_RESTS_FOR, URGENT_LOW_RESTS_FOR, AlertState
+from stream.processor.decisions import Alert
+from stream.processor.open_alerts import open_urgent_alert
+from stream.processor.topics import PROPERTIES, Action, Ketones, Topic
 
 T = TypeVar("T")
 
 OFFERED_TOPICS = tuple(topic for topic in Topic if Action.SNOOZE in PROPERTIES[topic].actions)
 SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)
 MOST_DURATIONS = 6
+PROMPT_ANSWER_WITHIN = 10 * MINUTE
+TELEGRAM_CLOCK_SKEW = 30  # seconds
 
 
 async def choose_topic(chat: ChatContext, _text: str) -> None:
@@ -62,14 +68,54 @@ async def end_snoozes(chat: ChatContext) -> None:
 
 
 async def acknowledge(chat: ChatContext) -> None:
-    await _amend(chat, lambda alert_state: alert_state.acknowledge(chat.now))
-    await chat.say(
-        chat.localizer.say(
+    """A thumbs-up, or the button of release 0.1.0, which names no alert. Telegram dates a tap by its message."""
+    topic, alert = Topic.URGENT_LOW, open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now)
+    if alert and chat.incoming.tap_id is None:
+        topic = alert.topic
+    seen_at = min(chat.incoming.date + TELEGRAM_CLOCK_SKEW, chat.now)
+    await _acknowledge(chat, topic, seen_at)
+
+
+async def acknowledge_alert(chat: ChatContext, topic: str, sent_at: str) -> None:
+    await _acknowledge(chat, Topic(topic), int(sent_at))
+
+
+async def _acknowledge(chat: ChatContext, topic: Topic, seen_at: int) -> None:
+    """The answer was given between `seen_at` and now. If that is long, the service may have been down meanwhile."""
+    localizer, now = chat.localizer, chat.now
+    answered_at = now if now - seen_at <= PROMPT_ANSWER_WITHIN else seen_at
+    rests_until = answered_at + (URGENT_LOW_RESTS_FOR if topic is Topic.URGENT_LOW else URGENT_HIGH_RESTS_FOR)
+
+    def change(alert_state: AlertState) -> bool:
+        is_latest = alert_state.last_sent(topic) <= seen_at <= now + CLOCK_SKEW
+        return is_latest and rests_until > now and alert_state.acknowledge(answered_at, topic)
+
+    counted = await _amend(chat, change)
+    alert = open_urgent_alert((await PatientSnapshot.of(chat)).state, now)
+    if counted:
+        await chat.say(_acknowledged_text(localizer, topic, alert, rests_until, now))
+    elif alert:
+        earlier = localizer.say("That answered an earlier alert. This one still stands:")
+        await chat.say(f"{earlier}\n{alert_text(localizer, [alert])}", alert_buttons(localizer, alert))
+    else:
+        await chat.say(localizer.say("That alert is no longer open. /now shows your latest reading."))
+
+
+def _acknowledged_text(localizer: Localizer, topic: Topic, alert: Alert | None, rests_until: int, now: int) -> str:
+    if topic is Topic.URGENT_LOW:
+        return localizer.say(
             "Good. I will write again if a reading is still under {limit} in {minutes} minutes.",
-            limit=chat.localizer.glucose(URGENT_LOW_MG_DL),
-            minutes=ACKNOWLEDGED_FOR // MINUTE,
+            limit=localizer.glucose(URGENT_LOW_MG_DL),
+            minutes=math.ceil((rests_until - now) / MINUTE),
         )
+    if alert and isinstance(alert.detail, Ketones):
+        return "\n".join(
+            [localizer.say("Good. I will not repeat this."), *ketone_advice(localizer, alert.detail.mmol_l)]
+        )
+    promise = localizer.say(
+        "Good. I will write again if a reading is still very high after {time}.", time=localizer.clock(rests_until)
     )
+    return f"{promise}\n{ketone_test_request(localizer)}"
 
 
 async def _amend(chat: ChatContext, change: Callable[[AlertState], T]) -> T:

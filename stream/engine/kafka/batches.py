@@ -54,7 +54,10 @@ def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int) -> list[DeadL
             readable.append((message, messages.decode(message.key, message.value, now)))
         except InputError as error:
             letters.append(DeadLetter.of(message, str(error)))
-    return letters + _apply_readable(engine, readable, now)
+    letters += _apply_readable(engine, readable, now)
+    if refused := {patient_id for letter in letters if (patient_id := messages.patient_of(letter.key))}:
+        engine.report_refused(refused, now)
+    return letters
 
 
 def _apply_readable(engine: Engine, readable: list[tuple[KafkaMessage, Envelope]], now: int) -> list[DeadLetter]:

@@ -41,6 +41,11 @@ def decode(key: bytes | None, value: bytes | None, now: int) -> Envelope:
     return envelope if envelope.received <= now else replace(envelope, received=now)
 
 
+def patient_of(key: bytes | None) -> int | None:
+    """The patient whom a key names, even that of a message that cannot be read."""
+    return int(key) if key and key.isdigit() and len(key) < len(str(LARGEST_PATIENT_ID)) else None
+
+
 def _check_contents(envelope: Envelope) -> None:
     if max(len(envelope.events), len(envelope.retract)) > MOST_EVENTS:
         raise InputError(f"a message holds at most {MOST_EVENTS} events, and as many retractions")

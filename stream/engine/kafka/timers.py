@@ -10,7 +10,7 @@ from contextlib import suppress
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient
 
-from core.clock import Clock
+from core.clock import MINUTE, Clock
 from core.failures import redacted_traceback
 from stream.engine import metrics
 from stream.engine.kafka.topics import BROKER_FAILURES, EVENTS, GROUP, await_topics, partition_of
@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 WATERMARK_POLL_SECONDS = 0.5
 BROKER_TIMEOUT_SECONDS = 5
 TIMERS_PER_TRANSACTION = 200
+LONG_BACKLOG = 5 * MINUTE
 
 
 class Timers:
@@ -31,7 +32,7 @@ class Timers:
         """`owned` gives the worker's partitions, or None while it is not in the group."""
         self._engine, self._brokers, self._clock, self._owned = engine, brokers, clock, owned
         self._watermarks = Watermarks(time.monotonic())
-        self.broker_is_reachable = False
+        self._is_behind = self.broker_is_reachable = False
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -53,20 +54,27 @@ class Timers:
         due = await asyncio.to_thread(self._engine.due, now)
         for until, patients in self._group_by_watermark(due, now).items():
             if until < now:
-                patients &= set(await asyncio.to_thread(self._engine.due, until))
+                patients &= set(await asyncio.to_thread(self._engine.due, now, until))
             waking = sorted(patients)
             for start in range(0, len(waking), TIMERS_PER_TRANSACTION):
-                await asyncio.to_thread(self._engine.apply, [], until, waking[start : start + TIMERS_PER_TRANSACTION])
+                part = waking[start : start + TIMERS_PER_TRANSACTION]
+                await asyncio.to_thread(self._engine.apply, [], now, part, timers_until=until)
 
     def _group_by_watermark(self, due: list[int], now: int) -> dict[int, set[int]]:
         owned, monotonic = self._owned(), time.monotonic()
         if self._watermarks.is_cut_off(owned, monotonic):
             return {now: set(due)}
         watermarks, grouped = self._watermarks.until(owned or (), now, monotonic), defaultdict(set)
+        self._log_backlog(now - min(watermarks.values(), default=now))
         for patient_id in due if watermarks else ():
             if until := watermarks.get(partition_of(patient_id, self._watermarks.partition_count)):
                 grouped[until].add(patient_id)
         return grouped
+
+    def _log_backlog(self, seconds: int) -> None:
+        was_behind, self._is_behind = self._is_behind, seconds > LONG_BACKLOG
+        if self._is_behind and not was_behind:
+            log.warning("readings have waited in Kafka for %d s, so alerts are as late; add workers", seconds)
 
     async def _poll_offsets(self) -> None:
         """Ask the broker itself how far the group has come: Faust knows only of what it has fetched."""

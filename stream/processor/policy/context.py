@@ -8,6 +8,7 @@ from core.history import History
 from core.preferences import Preferences
 from core.series import FRESH_FOR
 from stream.processor.alert_state import AlertState
+from stream.processor.arrival import Arrival
 from stream.processor.assessment import Assessment
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
 from stream.processor.policy.gates import reason_to_withhold
@@ -38,6 +39,9 @@ class PolicyContext:
     assessment: Assessment | None  # None if the models failed; the threshold alerts still run
     decisions: Decisions
     arrived: frozenset[Kind] = frozenset()  # the kinds of fresh reading that this step brought
+    arrival: Arrival | None = None  # None at a timer
+    overtakes_queue: bool = False  # see `process` for both
+    essentials_only: bool = False
 
     @property
     def fresh_sensor(self) -> Reading | None:
@@ -45,6 +49,8 @@ class PolicyContext:
         return sensor if sensor and self.now - sensor.time <= FRESH_FOR else None
 
     def mg_dl_per_minute(self) -> float | None:
+        if self.alert_state.second_sensor:  # the step from one sensor to the other is no trend
+            return None
         recent = self.alert_state.recent
         for earlier in reversed(recent):
             if recent[-1].time - earlier.time >= ALERT_TREND_SECONDS:

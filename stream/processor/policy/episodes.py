@@ -12,11 +12,17 @@ FORGOTTEN_AFTER = 2 * HOUR  # after such a gap in the readings, nobody knows whe
 
 
 def advance_episode(
-    episode: OpenEpisode | None, reading: Reading, now: int, *, beyond: bool, past_margin: bool
+    episode: OpenEpisode | None,
+    reading: Reading,
+    now: int,
+    *,
+    beyond: bool,
+    past_margin: bool,
+    forgotten_after: int = FORGOTTEN_AFTER,
 ) -> OpenEpisode | None:
     """The episode after this reading, or None if there is none or it has just ended."""
     if episode is None or (
-        beyond and reading.time - episode.seen_at > (FORGOTTEN_AFTER if episode.beyond else OVER_AFTER)
+        beyond and reading.time - episode.seen_at > (forgotten_after if episode.beyond else OVER_AFTER)
     ):
         return OpenEpisode(reading.time, now, reading.time, reading.time) if beyond else None
     crossed_at = episode.crossed_at if beyond == episode.beyond else reading.time

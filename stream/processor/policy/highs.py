@@ -3,7 +3,7 @@
 from core.clock import HOUR
 from stream.processor.policy.context import PolicyContext
 from stream.processor.policy.episodes import advance_episode
-from stream.processor.topics import Level, Topic
+from stream.processor.topics import Level, Reading, Topic
 
 HIGH_REARM_MARGIN_MG_DL = 20
 PERSISTENT_AFTER = HOUR
@@ -12,18 +12,24 @@ FALLING_MG_DL_PER_MINUTE = -0.5
 
 
 def check_high(context: PolicyContext) -> None:
-    alert_state, reading, limit = context.alert_state, context.alert_state.reading, context.preferences.high_mg_dl
-    if reading is None or not context.arrived:
+    alert_state, limit = context.alert_state, context.preferences.high_mg_dl
+    newest, reading = alert_state.reading, alert_state.highest
+    if newest is None or reading is None or not context.arrived:
         return
-    past_margin = reading.mg_dl <= limit - HIGH_REARM_MARGIN_MG_DL
-    episode = advance_episode(
-        alert_state.high, reading, context.now, beyond=reading.mg_dl > limit, past_margin=past_margin
+    alert_state.high = episode = advance_episode(
+        alert_state.high,
+        Reading(newest.time, reading.mg_dl),
+        context.now,
+        beyond=context.preferences.unit.is_over(reading.mg_dl, limit),
+        past_margin=reading.mg_dl <= limit - HIGH_REARM_MARGIN_MG_DL,
     )
-    alert_state.high = episode
-    if episode is None or not episode.beyond or reading.time - episode.start < PERSISTENT_AFTER:
+    if episode is None or not episode.beyond or newest.time - episode.start < PERSISTENT_AFTER:
         return
-    sent_at, slope = alert_state.last_sent(Topic.HIGH), context.mg_dl_per_minute()
-    if sent_at < episode.opened_at or (
-        context.now - sent_at >= HIGH_REPEAT_AFTER and (slope or 0) > FALLING_MG_DL_PER_MINUTE
-    ):
+    slope = context.mg_dl_per_minute()
+    if (slope or 0) <= FALLING_MG_DL_PER_MINUTE:  # an alert would invite a second correction
+        return
+    if alert_state.is_announced(Topic.URGENT_HIGH, alert_state.very_high):
+        return
+    sent_at = alert_state.last_sent(Topic.HIGH, Topic.URGENT_HIGH)
+    if sent_at < episode.opened_at or context.now - sent_at >= HIGH_REPEAT_AFTER:
         context.propose_ongoing(Topic.HIGH, Level(reading, episode.start, slope), episode.opened_at)

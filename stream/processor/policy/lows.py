@@ -1,14 +1,16 @@
-"""The rule for `low` and `urgent_low`, and for `recovered` after either."""
+"""The rules for `low`, `urgent_low` and `past_low`, and for `recovered` after a low."""
 
 from collections.abc import Iterator
 
 from core.clock import DAY, HOUR, MINUTE
-from core.events import Kind
+from core.events import READINGS, Kind
+from core.series import FRESH_FOR
 from core.units import URGENT_LOW_MG_DL
-from stream.processor.alert_state import URGENT_REARMS_AT_MG_DL, AlertState, OpenEpisode
+from stream.processor.alert_state import URGENT_LOW_RESTS_FOR, URGENT_REARMS_AT_MG_DL, AlertState, OpenEpisode
+from stream.processor.decisions import Withheld
 from stream.processor.policy.context import PolicyContext
 from stream.processor.policy.episodes import advance_episode
-from stream.processor.topics import Level, Reading, Recovery, Topic
+from stream.processor.topics import Level, Reading, Recovery, Topic, TwoReadings
 
 LOW_REARM_MARGIN_MG_DL = 10
 LOW_REPEAT_AFTER = 30 * MINUTE
@@ -16,17 +18,18 @@ RISING_MG_DL_PER_MINUTE = 0.3
 BRIEF_DIP = 15 * MINUTE
 BRIEF_DIP_MG_DL = 5
 SENSOR_LAGS_METER_BY = 15 * MINUTE
+WARNING_STANDS_FOR = 10 * MINUTE
 
 URGENT_REPEAT_AFTER = 10 * MINUTE
-ACKNOWLEDGED_FOR = 30 * MINUTE
 # If readings stop during an urgent low, it still repeats: as before for an hour, then hourly for a day.
 URGENT_WITHOUT_READINGS_SLOWS_AFTER = HOUR
 URGENT_WITHOUT_READINGS_ENDS_AFTER = DAY
 
 
 def check_low(context: PolicyContext) -> None:
-    alert_state, reading, limit = context.alert_state, context.alert_state.reading, context.preferences.low_mg_dl
-    if reading is None:
+    alert_state, limit, unit = context.alert_state, context.preferences.low_mg_dl, context.preferences.unit
+    newest, reading = alert_state.reading, alert_state.lowest
+    if newest is None or reading is None:
         return
     before = alert_state.low
     if context.arrived:
@@ -34,36 +37,71 @@ def check_low(context: PolicyContext) -> None:
             before and _is_contradicted(context, reading)
         )
         alert_state.low = advance_episode(
-            before, reading, context.now, beyond=reading.mg_dl < limit, past_margin=past_margin
+            before,
+            Reading(newest.time, reading.mg_dl),
+            context.now,
+            beyond=unit.is_under(reading.mg_dl, limit),
+            past_margin=past_margin,
         )
     episode = alert_state.low
     if episode is None or not alert_state.reads_under(URGENT_REARMS_AT_MG_DL):
         alert_state.acknowledged_at = 0
     if episode is None:
         if before and _was_announced(alert_state, before) and reading.time - before.seen_at <= HOUR:
-            context.propose(Topic.RECOVERED, Recovery(Topic.LOW, reading))
+            _announce_end(context, reading)
         return
     if before is None:  # a backlog can end one low and begin the next within a second
         for topic in alert_state.sent_at.keys() & {Topic.LOW, Topic.URGENT_LOW}:
             alert_state.sent_at[topic] = min(alert_state.sent_at[topic], episode.opened_at - 1)
     level = Level(reading, episode.start, context.mg_dl_per_minute())
-    if reading.mg_dl < URGENT_LOW_MG_DL:
+    if _is_urgent(context, reading):
         if _urgent_is_due(context, episode, level):
             context.propose(Topic.URGENT_LOW, level)
     elif context.arrived and episode.beyond and _low_is_due(context, episode, level):
         context.propose_ongoing(Topic.LOW, level, episode.opened_at)
 
 
+def check_past_low(context: PolicyContext) -> None:
+    """A fresh reading under 54 that never became the current one, since a newer one came with it or before it."""
+    alert_state, arrival, current = context.alert_state, context.arrival, context.alert_state.lowest
+    if arrival is None or current is None or _is_urgent(context, current) or alert_state.acknowledged_at:
+        return
+    covered_until = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW, Topic.PAST_LOW) + URGENT_REPEAT_AFTER
+    unannounced = [
+        Reading(event.time, event.value)
+        for event in arrival.events
+        if event.kind in READINGS and event.value is not None and event.value < URGENT_LOW_MG_DL
+        if event.time > covered_until and arrival.received - event.time <= FRESH_FOR
+    ]
+    if unannounced and _is_urgent(context, lowest := min(unannounced, key=lambda reading: reading.mg_dl)):
+        context.propose(Topic.PAST_LOW, TwoReadings(lowest, current))
+
+
 def timers(context: PolicyContext) -> Iterator[int]:
-    alert_state, reading = context.alert_state, context.alert_state.reading
-    announced = alert_state.low and alert_state.last_sent(Topic.URGENT_LOW) >= alert_state.low.opened_at
+    alert_state, reading = context.alert_state, context.alert_state.lowest
     if (
-        announced
-        and reading
-        and reading.mg_dl < URGENT_LOW_MG_DL
+        reading
+        and _is_urgent(context, reading)
+        and alert_state.is_announced(Topic.URGENT_LOW, alert_state.low)
         and (due := _next_urgent_repeat(alert_state, reading))
     ):
         yield max(due, context.now + 1)  # it is overdue if the reading that had ended it was taken back
+
+
+def _announce_end(context: PolicyContext, reading: Reading) -> None:
+    """Unless the patient has just been warned that another low may come."""
+    alert_state, warned_at = context.alert_state, context.alert_state.last_sent(Topic.LOW_SOON)
+    is_warned = warned_at > max(alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW), context.now - WARNING_STANDS_FOR)
+    if context.propose(Topic.RECOVERED, Recovery(Topic.LOW, reading), withheld=Withheld.COVERED if is_warned else None):
+        alert_state.low_ended_at = context.now
+
+
+def _is_urgent(context: PolicyContext, reading: Reading) -> bool:
+    return context.preferences.unit.is_under(reading.mg_dl, URGENT_LOW_MG_DL)
+
+
+def _ends_a_gap(context: PolicyContext) -> bool:
+    return context.alert_state.silence_announced and Kind.GLUCOSE in context.arrived
 
 
 def _is_contradicted(context: PolicyContext, reading: Reading) -> bool:
@@ -77,11 +115,11 @@ def _is_contradicted(context: PolicyContext, reading: Reading) -> bool:
 
 def _urgent_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
     alert_state = context.alert_state
-    if alert_state.last_sent(Topic.URGENT_LOW) < episode.opened_at:
+    if alert_state.last_sent(Topic.URGENT_LOW) < episode.opened_at or _ends_a_gap(context):
         return bool(context.arrived)
     if _is_acknowledged(alert_state):
         # Only a new reading can show that the treatment did not work.
-        return bool(context.arrived) and context.now - alert_state.acknowledged_at >= ACKNOWLEDGED_FOR
+        return bool(context.arrived) and context.now - alert_state.acknowledged_at >= URGENT_LOW_RESTS_FOR
     due = _next_urgent_repeat(alert_state, level.reading)
     return due is not None and context.now >= due
 
@@ -99,7 +137,7 @@ def _is_acknowledged(alert_state: AlertState) -> bool:
 
 
 def _low_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
-    if not _was_announced(context.alert_state, episode):
+    if not _was_announced(context.alert_state, episode) or _ends_a_gap(context):
         return True
     if context.now - context.alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW) < LOW_REPEAT_AFTER:
         return False

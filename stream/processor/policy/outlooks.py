@@ -13,6 +13,7 @@ from stream.processor.policy.context import PolicyContext
 from stream.processor.topics import DayOutlook, LowSoonWarning, NightOutlook, Topic
 
 BEDTIME_LASTS = 30 * MINUTE  # if there is no fresh reading at bedtime, the first within this will do
+ONE_MESSAGE_WITHIN = 2 * MINUTE  # a warning does not follow straight on the news that a low is over
 WEARS_SENSOR_WITHIN = 6 * HOUR  # someone with a sensor reading as recent as this gets no day_low
 
 
@@ -20,7 +21,10 @@ def check_low_soon(context: PolicyContext) -> None:
     alert_state, sensor, assessment = context.alert_state, context.alert_state.sensor, context.assessment
     if assessment is None or sensor is None or Kind.GLUCOSE not in context.arrived:
         return
-    if sensor.mg_dl < max(LOW_MG_DL, context.preferences.low_mg_dl):
+    lowest = min(sensor.mg_dl, (alert_state.lowest or sensor).mg_dl)
+    if context.preferences.unit.is_under(lowest, max(LOW_MG_DL, context.preferences.low_mg_dl)):
+        return
+    if context.now - alert_state.low_ended_at < ONE_MESSAGE_WITHIN:
         return
     if context.now - alert_state.last_sent(Topic.LOW_SOON) < low_soon.REPEAT_MINUTES * MINUTE:
         return
@@ -38,7 +42,8 @@ def check_bedtime(context: PolicyContext) -> None:
     night = context.assessment.night_at(alert_state.newest_event_at)
     for column, topic in enumerate((Topic.NIGHT_LOW, Topic.NIGHT_HIGH)):
         if night.raised[0, column]:
-            already = Withheld.ALREADY_THERE if topic is Topic.NIGHT_LOW and sensor.mg_dl < LOW_MG_DL else None
+            is_low = context.preferences.unit.is_under(sensor.mg_dl, LOW_MG_DL)
+            already = Withheld.ALREADY_THERE if topic is Topic.NIGHT_LOW and is_low else None
             context.propose(topic, NightOutlook(night.outlook(0)), float(night.probability[0, column]), already)
 
 

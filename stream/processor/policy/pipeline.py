@@ -6,34 +6,43 @@ A proposal passes the gates, and is then either sent or recorded with the reason
 
 from collections.abc import Callable, Iterator
 
-from stream.processor.policy import highs, lows, outlooks, pre_meal, signal
+from stream.processor.policy import clocks, highs, lows, outlooks, pre_meal, signal, urgent_highs
 from stream.processor.policy.context import PolicyContext
 
-RULES: tuple[Callable[[PolicyContext], None], ...] = (
+Rule = Callable[[PolicyContext], None]
+Timers = Callable[[PolicyContext], Iterator[int]]
+
+# These read only the readings, and still run after any other rule or a model has failed.
+ESSENTIAL_RULES: tuple[Rule, ...] = (
     lows.check_low,
-    outlooks.check_low_soon,
+    lows.check_past_low,
+    urgent_highs.check_ketones,
+    urgent_highs.check_urgent_high,
+    highs.check_high,
+    clocks.check_clock,
     signal.check_silence,
     signal.check_stuck,
-    highs.check_high,
+    signal.check_disagreement,
+)
+ESSENTIAL_TIMERS: tuple[Timers, ...] = (lows.timers, urgent_highs.timers, clocks.timers, signal.timers)
+
+RULES: tuple[Rule, ...] = (
+    outlooks.check_low_soon,  # first, since it takes the place of "the low is over"
+    *ESSENTIAL_RULES,
     pre_meal.settle_ended_blocks,
     pre_meal.check_in,
     outlooks.check_bedtime,
     outlooks.check_next_day,
 )
-
-TIMERS: tuple[Callable[[PolicyContext], Iterator[int]], ...] = (
-    lows.timers,
-    signal.timers,
-    pre_meal.timers,
-    outlooks.timers,
-)
+TIMERS: tuple[Timers, ...] = (*ESSENTIAL_TIMERS, pre_meal.timers, outlooks.timers)
 
 
 def step(context: PolicyContext) -> None:
-    for rule in RULES:
+    for rule in ESSENTIAL_RULES if context.essentials_only else RULES:
         rule(context)
 
 
 def next_timer(context: PolicyContext) -> int | None:
     """The first instant after this step at which a rule may act without any new event."""
-    return min((due for timers in TIMERS for due in timers(context) if due > context.now), default=None)
+    running = ESSENTIAL_TIMERS if context.essentials_only else TIMERS
+    return min((due for timers in running for due in timers(context) if due > context.now), default=None)

@@ -74,7 +74,7 @@ def test_one_patients_failure_does_not_stop_anothers_alert(db, engine, patient):
         connection.execute(people.table.update().filter_by(id=broken).values(preferences="{"))
     applied = engine.apply([reading(broken, 50), reading(999, 50), reading(patient, 50)], NOW)
     assert applied.failed.keys() == {broken, 999}
-    assert queued(db) == [(patient, "urgent_low")]
+    assert queued(db) == [(patient, "urgent_low"), (broken, "not_working")]
 
 
 def test_threshold_alerts_go_on_when_a_model_fails_and_the_log_holds_no_value(db, engine, patient, monkeypatch, caplog):

@@ -17,7 +17,8 @@ from stream.engine import decision_log
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
 from stream.processor.alert_state import AlertState
-from stream.processor.processing import Arrival, State, process
+from stream.processor.arrival import Arrival
+from stream.processor.processing import State, process
 from tests.harness import add_person, shipped
 from tests.timeline import Timeline, instant
 

@@ -24,11 +24,11 @@ def test_only_a_dip_past_the_margin_starts_the_hour_again(timeline, dip, sent_at
     assert timeline.readings(250, 251, dip, *range(252, 257), every=15).minutes_of("high") == [sent_at]
 
 
-@pytest.mark.parametrize(("last", "highs"), [(309, [60, 240]), (307.5, [60])])
+@pytest.mark.parametrize(("last", "highs"), [(259, [60, 240]), (257.5, [60])])
 def test_a_high_is_not_repeated_while_it_falls_by_half_a_mg_dl_a_minute(timeline, last, highs):
-    assert timeline.readings(*range(300, 316), last, every=15).minutes_of("high") == highs
+    assert timeline.readings(*range(250, 266), last, every=15).minutes_of("high") == highs
 
 
 def test_a_high_is_not_repeated_without_a_new_reading(timeline):
-    timeline.readings(*range(300, 316), every=15).at(240).reading(30, kind=Kind.CARBS).at(400)
+    timeline.readings(*range(250, 266), every=15).at(240).reading(30, kind=Kind.CARBS).at(400)
     assert timeline.minutes_of("high") == [60]

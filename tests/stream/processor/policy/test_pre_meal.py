@@ -1,6 +1,5 @@
 """The check-in, with trees made for the purpose: under 105 mg/dL means a low, and from 150 a high."""
 
-from dataclasses import replace
 
 import msgspec
 import pytest
@@ -14,11 +13,13 @@ from core.features.names import Feature
 from core.history import History
 from core.preferences import Preferences
 from glycast.demo.simulation import MONDAY
+from models import bundle, patterns
 from models.bundle import Models
 from models.patterns import Node, Split, Tree
 from stream.processor.alert_state import AlertState
+from stream.processor.arrival import Arrival
 from stream.processor.decisions import group_into_messages
-from stream.processor.processing import Arrival, State, process
+from stream.processor.processing import State, process
 from stream.processor.topics import PreMeal, TrackRecord
 from tests.harness import shipped
 
@@ -34,7 +35,7 @@ def tree(risk, threshold, below, above):
 class Patient:
     def __init__(self):
         trees = tree(Risk.LOW, 105, 0.9, 0.02), tree(Risk.HIGH, 150, 0.02, 0.99), tree(Risk.SEVERE_HIGH, 170, 0.02, 0.9)
-        self.models = Models(replace(shipped(), patterns=msgspec.structs.replace(shipped().patterns, trees=trees)))
+        self.models = Models(shipped(), bundle.Personal(patterns=patterns.Personal(trees, learned_until=0)))
         self.state = State(Preferences(meal_minutes=(LUNCH,), topics_on=("block_high",)), History.of([]), AlertState())
         self.day = 0
 

@@ -29,11 +29,11 @@ def test_someone_with_only_a_meter_is_never_told_of_silence():
     assert Timeline().reading(120, kind=Kind.FINGERSTICK).at(3000).sent() == []
 
 
-def test_a_source_that_is_always_too_late_to_alert_on_is_reported_silent():
+def test_a_source_that_is_always_too_late_to_alert_on_is_reported_once():
     timeline = Timeline()
     for minute in range(0, 90, 5):
         timeline.at(minute).reading(120 + minute, stamped=minute - 60)
-    assert timeline.sent() == [(35, "no_data")]
+    assert timeline.sent() == [(5, "wrong_clock")]
 
 
 def test_the_return_of_readings_is_announced_when_no_low_alert_shows_it(timeline):

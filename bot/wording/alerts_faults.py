@@ -1,0 +1,98 @@
+"""The alerts that say that readings are missing or in doubt, or that alerts cannot come, in words."""
+
+from bot.wording.localizer import Localizer, translatable
+from core.clock import DAY, HOUR, MINUTE
+from core.units import LOW_MG_DL, URGENT_HIGH_MG_DL
+from stream.processor.decisions import Alert
+from stream.processor.topics import Failure, Level, Misdated, Silence, TwoReadings
+
+
+def no_data(localizer: Localizer, _alert: Alert, silence: Silence) -> list[str]:
+    return [
+        localizer.say("No readings since {time}.", time=localizer.clock(silence.since)),
+        localizer.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
+    ]
+
+
+def no_data_for_follower(localizer: Localizer, name: str, _alert: Alert, silence: Silence) -> list[str]:
+    return [localizer.say("No readings from {name} since {time}.", name=name, time=localizer.clock(silence.since))]
+
+
+def sensor_stuck(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
+    glucose, hours = localizer.glucose(level.reading.mg_dl), (level.reading.time - level.since) // HOUR
+    return [
+        localizer.say("The sensor may be stuck."),
+        localizer.say(
+            "It has read exactly {glucose} for {hours} hours. Check with a meter.", glucose=glucose, hours=hours
+        ),
+    ]
+
+
+def sensors_disagree(localizer: Localizer, _alert: Alert, readings: TwoReadings) -> list[str]:
+    return [
+        localizer.say(
+            "Two sensors seem to disagree: {lower} and {higher} at {time}.",
+            lower=localizer.glucose(readings.lower.mg_dl),
+            higher=localizer.glucose(readings.higher.mg_dl),
+            time=localizer.clock(max(readings.lower.time, readings.higher.time)),
+        ),
+        localizer.say("Check with a meter before you act. I watch the lower for lows, and the higher for highs."),
+    ]
+
+
+def wrong_clock(localizer: Localizer, _alert: Alert, misdated: Misdated) -> list[str]:
+    cause = translatable(
+        "Your readings are dated {span} in the past: a clock is wrong, or they reach me late. "
+        "No alert can come from them."
+    )
+    if misdated.offset > 0:
+        cause = translatable("Your readings are dated {span} ahead: a clock is wrong. No alert can come from them.")
+    return [
+        localizer.say("Alerts are not working."),
+        localizer.say(cause, span=_span(localizer, abs(misdated.offset))),
+        *_hidden_reading(localizer, misdated),
+        localizer.say(
+            "Check the date, time and time zone of your phone and your sensor's app. If they are right, tell whoever "
+            "runs Glycast for you. Until then, rely on your sensor's own alarms."
+        ),
+    ]
+
+
+def wrong_clock_for_follower(localizer: Localizer, name: str, _alert: Alert, misdated: Misdated) -> list[str]:
+    return [
+        localizer.say("Alerts about {name} are not working.", name=name),
+        localizer.say("A clock is wrong, or the readings reach me late."),
+        *_hidden_reading(localizer, misdated),
+    ]
+
+
+def not_working(localizer: Localizer, _alert: Alert, _failure: Failure) -> list[str]:
+    return [
+        localizer.say("Alerts may not be working."),
+        localizer.say(
+            "I could not process some of your data. Rely on your sensor's own alarms, and tell whoever runs Glycast "
+            "for you."
+        ),
+    ]
+
+
+def not_working_for_follower(localizer: Localizer, name: str, _alert: Alert, _failure: Failure) -> list[str]:
+    return [localizer.say("Alerts about {name} may not be working: I could not process some of the data.", name=name)]
+
+
+def _hidden_reading(localizer: Localizer, misdated: Misdated) -> list[str]:
+    mg_dl, unit = misdated.reading.mg_dl, localizer.unit
+    if not (unit.is_under(mg_dl, LOW_MG_DL) or unit.is_over(mg_dl, URGENT_HIGH_MG_DL)):
+        return []
+    glucose = localizer.glucose(mg_dl)
+    return [
+        localizer.say("The last one was {glucose}. Check glucose now, and treat it if that is real.", glucose=glucose)
+    ]
+
+
+def _span(localizer: Localizer, seconds: int) -> str:
+    if seconds < HOUR - 5 * MINUTE:
+        return localizer.count("about {n} minute", "about {n} minutes", round(seconds / MINUTE))
+    if seconds < 2 * DAY:
+        return localizer.count("about {n} hour", "about {n} hours", round(seconds / HOUR))
+    return localizer.count("about {n} day", "about {n} days", round(seconds / DAY))

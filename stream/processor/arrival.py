@@ -1,0 +1,15 @@
+"""The processor's input."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+from core.events import Event
+
+
+class Arrival(Struct, frozen=True):
+    """Events that came together: in order, and none a copy of an earlier one."""
+
+    received: int
+    events: Sequence[Event]
+    premature: Sequence[Event] = ()  # set aside; they show only that a clock is wrong
