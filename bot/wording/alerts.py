@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from bot.wording import alerts_faults, day, low_soon, night, pre_meal
+from bot.wording import alerts_faults, day, doses, low_soon, night, pre_meal
 from bot.wording.alerts_ketones import danger_signs, ketone_advice, ketone_test_request
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
@@ -298,6 +298,8 @@ WORDS = {
         caveat=day.caveat,
         lines=_day_low,
     ),
+    Topic.EXCESS_INSULIN: TopicWords(name=doses.EXCESS_NAME, rule=doses.EXCESS_RULE, lines=doses.excess_alert),
+    Topic.MISSED_DOSE: TopicWords(name=doses.MISSED_NAME, rule=doses.MISSED_RULE, lines=doses.missed_alert),
     Topic.NO_DATA: TopicWords(
         name=translatable("No readings"),
         rule=translatable("Your sensor's readings stopped reaching me. I say so once, and again when they return."),

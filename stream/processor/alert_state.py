@@ -5,6 +5,7 @@ from msgspec import Struct, field
 from core.clock import HOUR, MINUTE
 from core.errors import InputError
 from core.units import URGENT_LOW_MG_DL
+from stream.processor.dose_state import DoseCheck
 from stream.processor.topics import PROPERTIES, Ketones, Reading, Topic
 
 URGENT_REARMS_AT_MG_DL = URGENT_LOW_MG_DL + 5
@@ -72,6 +73,8 @@ class AlertState(Struct, omit_defaults=True):
     snoozed_until: dict[Topic, int] = {}
     checked_meal_at: int = 0
     checked_bedtime_at: int = 0
+    excess_insulin: DoseCheck = field(default_factory=DoseCheck)
+    missed_dose: DoseCheck = field(default_factory=DoseCheck)
     open_blocks: list[OpenBlock] = []
     records: dict[str, str] = {}  # see stream.processor.track_record
 

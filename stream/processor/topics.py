@@ -9,6 +9,7 @@ from enum import Enum, StrEnum, auto
 
 from msgspec import Struct
 
+from core.analysis.dose_checks import ExcessInsulin, MissedDose
 from core.analysis.mealtimes import MealName
 from core.clock import DAY, HOUR, MINUTE
 from core.preferences import Preferences
@@ -37,6 +38,8 @@ class Topic(StrEnum):
     WRONG_CLOCK = "wrong_clock"
     NOT_WORKING = "not_working"
     RECOVERED = "recovered"
+    EXCESS_INSULIN = "excess_insulin"
+    MISSED_DOSE = "missed_dose"
 
 
 class Action(Enum):
@@ -82,6 +85,8 @@ PROPERTIES = {
     Topic.URGENT_HIGH: _URGENT,
     Topic.NIGHT_LOW: _AT_BEDTIME,
     Topic.NIGHT_HIGH: _AT_BEDTIME,
+    Topic.EXCESS_INSULIN: replace(_LOW, lifetime=2 * HOUR),
+    Topic.MISSED_DOSE: TopicProperties(lifetime=30 * MINUTE),  # read late, it could prompt a second dose
     Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR, on_by_default=False),
     Topic.NO_DATA: _NO_ALERTS,
     Topic.WRONG_CLOCK: replace(_NO_ALERTS, longest_snooze=0, actions=()),
@@ -203,4 +208,6 @@ Detail = (
     | LowSoonWarning
     | NightOutlook
     | DayOutlook
+    | ExcessInsulin
+    | MissedDose
 )

@@ -6,7 +6,7 @@ A proposal passes the gates, and is then either sent or recorded with the reason
 
 from collections.abc import Callable, Iterator
 
-from stream.processor.policy import clocks, highs, lows, outlooks, pre_meal, signal, urgent_highs
+from stream.processor.policy import clocks, doses, highs, lows, outlooks, pre_meal, signal, urgent_highs
 from stream.processor.policy.context import PolicyContext
 
 Rule = Callable[[PolicyContext], None]
@@ -29,12 +29,13 @@ ESSENTIAL_TIMERS: tuple[Timers, ...] = (lows.timers, urgent_highs.timers, clocks
 RULES: tuple[Rule, ...] = (
     outlooks.check_low_soon,  # first, since it takes the place of "the low is over"
     *ESSENTIAL_RULES,
+    doses.check_doses,
     pre_meal.settle_ended_blocks,
     pre_meal.check_in,
     outlooks.check_bedtime,
     outlooks.check_next_day,
 )
-TIMERS: tuple[Timers, ...] = (*ESSENTIAL_TIMERS, pre_meal.timers, outlooks.timers)
+TIMERS: tuple[Timers, ...] = (*ESSENTIAL_TIMERS, doses.timers, pre_meal.timers, outlooks.timers)
 
 
 def step(context: PolicyContext) -> None:

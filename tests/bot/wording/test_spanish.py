@@ -12,6 +12,7 @@ from bot.report.contents import Contents
 from bot.wording.alerts import alert_text, follower_text, topic_name
 from bot.wording.imports import import_summary
 from bot.wording.patterns import condition, feature_name
+from core.analysis.dose_checks import ExcessInsulin, MissedDose
 from core.analysis.mealtimes import MealName
 from core.analysis.risk import Risk
 from core.clock import DAY, HOUR
@@ -28,9 +29,13 @@ from models.patterns import Finding
 from models.patterns.tree import Condition
 from stream.processor.decisions import Alert
 from stream.processor.topics import (
+    PROPERTIES,
     DayOutlook,
+    Failure,
+    Ketones,
     Level,
     LowSoonWarning,
+    Misdated,
     NightOutlook,
     PreMeal,
     Reading,
@@ -38,6 +43,7 @@ from stream.processor.topics import (
     Silence,
     Topic,
     TrackRecord,
+    TwoReadings,
 )
 from tests.reports import readings, words_of
 from tests.spanish import SPANISH, foreign_in
@@ -66,6 +72,20 @@ def details():
         Topic.NIGHT_HIGH: tonight,
         Topic.DAY_LOW: DayOutlook(day.Outlook(0.7, 0.4, True, reasons)),
         Topic.NO_DATA: Silence(MONDAY),
+        Topic.URGENT_HIGH: Level(Reading(NOW, 401), MONDAY, 0),
+        **dict.fromkeys((Topic.PAST_LOW, Topic.SENSORS_DISAGREE), TwoReadings(READING, Reading(NOW, 120))),
+        Topic.WRONG_CLOCK: Misdated(READING, -5 * HOUR),
+        Topic.NOT_WORKING: Failure(),
+        Topic.EXCESS_INSULIN: ExcessInsulin(
+            dose_at=NOW,
+            units=20,
+            active_units=20,
+            largest_units=8,
+            earlier_at=MONDAY,
+            earlier_units=6,
+            like_long_acting=True,
+        ),
+        Topic.MISSED_DOSE: MissedDose(meal_at=NOW, grams=60, dosed_meals=19, meals=20, units=0.3),
         Topic.RECOVERED: Recovery(Topic.LOW, READING),
     }
 
@@ -74,8 +94,14 @@ def details():
 def test_each_alert(topic):
     alert = Alert(NOW, topic, details()[topic])
     assert not foreign_in(topic_name(SPANISH, topic) + " " + alert_text(SPANISH, [alert]))
-    if topic in (Topic.URGENT_LOW, Topic.NO_DATA):
+    if PROPERTIES[topic].to_followers:
         assert not foreign_in(follower_text(SPANISH, "Ana", alert))
+
+
+@pytest.mark.parametrize("mmol_l", [0.9, 2.4, 3.5])
+def test_raised_ketones(mmol_l):
+    alert = Alert(NOW, Topic.URGENT_HIGH, Ketones(NOW, mmol_l, Reading(NOW, 400)))
+    assert not foreign_in(alert_text(SPANISH, [alert]) + " " + follower_text(SPANISH, "Ana", alert))
 
 
 def test_a_warning_before_a_meal_reads_as_sentences():

@@ -121,7 +121,7 @@ def test_undoing_the_reading_that_ended_an_urgent_low_brings_it_back(timeline, u
 
 
 def test_an_undone_high_does_not_count_towards_a_lasting_one(timeline):
-    timeline.reading(410, kind=Kind.FINGERSTICK, ref="typo").at(1).send(retract=("typo",))
+    timeline.reading(390, kind=Kind.FINGERSTICK, ref="typo").at(1).send(retract=("typo",))
     assert timeline.at(90).reading(250, kind=Kind.FINGERSTICK).sent() == []
 
 

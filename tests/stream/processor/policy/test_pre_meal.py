@@ -1,6 +1,5 @@
 """The check-in, with trees made for the purpose: under 105 mg/dL means a low, and from 150 a high."""
 
-
 import msgspec
 import pytest
 

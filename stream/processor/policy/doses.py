@@ -1,0 +1,120 @@
+"""The rules for `excess_insulin` and `missed_dose`.
+
+A flagged entry waits for its meal or its dose, and is checked again before it is announced. So entries may come late
+and in either order, and one that was undone raises nothing.
+"""
+
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from core.analysis import dose_checks
+from core.analysis.dose_checks import CHECKED_FOR, DOSE_FOLLOWS_WITHIN, MEAL_FOLLOWS_WITHIN, ExcessInsulin
+from core.clock import HOUR, MINUTE
+from core.events import Kind
+from stream.processor.dose_state import DoseCheck, FlaggedEntry
+from stream.processor.policy.context import PolicyContext
+from stream.processor.topics import Topic
+
+LATE_ENTRY_WAITS = 5 * MINUTE  # whoever logs after the fact needs a moment for the second entry
+REPEATED_DOSE_WAITS = 10 * MINUTE  # its meal is logged already, though a second helping may follow
+SAME_ACCIDENT_WITHIN = 2 * HOUR
+NEAR_LOW_MG_DL = 90  # nobody is reminded of a dose while under this
+RECHECK_AFTER = 15 * MINUTE  # of an alert that is withheld
+
+
+def check_doses(context: PolicyContext) -> None:
+    """The checks run only when the log has changed or an alert is due, which keeps a plain reading cheap."""
+    alert_state, checksum = context.alert_state, _log_checksum(context)
+    for check, rule in ((alert_state.excess_insulin, _check_excess), (alert_state.missed_dose, _check_missed)):
+        if checksum != check.log_checksum or (check.pending and context.now >= check.pending.due_at):
+            check.log_checksum = checksum
+            rule(context, check)
+
+
+def timers(context: PolicyContext) -> Iterator[int]:
+    for check in (context.alert_state.excess_insulin, context.alert_state.missed_dose):
+        if check.pending:
+            yield check.pending.due_at
+
+
+def _check_excess(context: PolicyContext, check: DoseCheck) -> None:
+    history, known, now = context.history, context.alert_state.newest_event_at, context.now
+    announced_at = _announced_at(context, check, Kind.BOLUS, Kind.LONG_INSULIN)
+    found = dose_checks.excess_insulin(history, known, now, announced_at)
+    if found and check.announced and not _adds_to(found, check.announced):
+        found = dose_checks.excess_insulin(history, known, now, announced_at + SAME_ACCIDENT_WITHIN)
+    if found is None:
+        check.pending = None
+        return
+    wait = REPEATED_DOSE_WAITS if found.earlier_at and found.grams != 0 else MEAL_FOLLOWS_WITHIN
+    entry = _flagged(check, found.dose_at, found.units, now if found.oversized else _due(context, found.dose_at + wait))
+    check.pending = entry
+    if now >= entry.due_at:
+        context.propose_ongoing(Topic.EXCESS_INSULIN, found, found.dose_at)
+        _note_outcome(context, check, entry, Topic.EXCESS_INSULIN)
+
+
+def _check_missed(context: PolicyContext, check: DoseCheck) -> None:
+    alert_state, now = context.alert_state, context.now
+    announced_at = _announced_at(context, check, Kind.CARBS)
+    after = announced_at and announced_at + SAME_ACCIDENT_WITHIN
+    found = dose_checks.missed_dose(context.history, alert_state.newest_event_at, now, after)
+    if found is None:
+        check.pending = None
+        return
+    entry = _flagged(check, found.meal_at, found.grams, _due(context, found.meal_at + DOSE_FOLLOWS_WITHIN))
+    check.pending = entry
+    if now >= entry.due_at:
+        reading, limit = alert_state.reading, max(NEAR_LOW_MG_DL, context.preferences.low_mg_dl)
+        if reading is None or reading.mg_dl >= limit or now - reading.time > dose_checks.READING_HOLDS_FOR:
+            context.propose_ongoing(Topic.MISSED_DOSE, found, found.meal_at)
+        _note_outcome(context, check, entry, Topic.MISSED_DOSE)
+
+
+def _adds_to(found: ExcessInsulin, announced: FlaggedEntry) -> bool:
+    """Whether a later dose is news after the one that was announced."""
+    is_large = found.oversized or found.units >= (announced.amount or 0)
+    return is_large or found.dose_at - announced.time > SAME_ACCIDENT_WITHIN
+
+
+def _due(context: PolicyContext, at: int) -> int:
+    return max(at, context.now + LATE_ENTRY_WAITS)
+
+
+def _flagged(check: DoseCheck, time: int, amount: float | None, due_at: int) -> FlaggedEntry:
+    """An entry that was flagged before is not put off by being checked again."""
+    if check.pending and check.pending.time == time:
+        due_at = min(due_at, check.pending.due_at)
+    return FlaggedEntry(time, amount, due_at)
+
+
+def _note_outcome(context: PolicyContext, check: DoseCheck, entry: FlaggedEntry, topic: Topic) -> None:
+    if context.alert_state.last_sent(topic) == context.now:
+        check.pending, check.announced = None, entry
+        check.log_checksum = -1  # the next step looks for a later entry
+    else:
+        check.pending = FlaggedEntry(entry.time, entry.amount, context.now + RECHECK_AFTER)
+
+
+def _announced_at(context: PolicyContext, check: DoseCheck, *kinds: Kind) -> int:
+    """The time of the entry that was announced last, or zero if it is long past or has been undone."""
+    if entry := check.announced:
+        logged = np.concatenate([context.history[kind].between(entry.time, entry.time + 1).value for kind in kinds])
+        is_logged = np.isnan(logged).any() if entry.amount is None else entry.amount in logged
+        if is_logged and context.now - entry.time <= CHECKED_FOR + SAME_ACCIDENT_WITHIN:
+            return entry.time
+    check.announced = None
+    return 0
+
+
+def _log_checksum(context: PolicyContext) -> int:
+    """Of the doses and meals that a check could flag. It is zero if there are none."""
+    start, end = (context.now - CHECKED_FOR) // HOUR * HOUR, context.alert_state.newest_event_at + 1
+    checksum = 0
+    for kind in (Kind.BOLUS, Kind.CARBS, Kind.LONG_INSULIN):
+        if len(logged := context.history[kind]) and logged.time[-1] >= start:
+            recent = logged.between(start, end)
+            checksum = zlib.crc32(recent.time.tobytes() + recent.value.tobytes(), checksum)
+    return checksum
