@@ -33,6 +33,12 @@ def rewind(alert_state: AlertState, now: int) -> None:
         alert_state.sent_at[Topic.URGENT_LOW] = alert_state.low.opened_at
     if doubtful & {Topic.NO_DATA, Topic.WRONG_CLOCK}:
         alert_state.silence_announced = False
+    for topic, check in (
+        (Topic.EXCESS_INSULIN, alert_state.excess_insulin),
+        (Topic.MISSED_DOSE, alert_state.missed_dose),
+    ):
+        check.log_checksum, check.pending = -1, None  # the next step checks the log again
+        check.announced = None if topic in doubtful else check.announced
     alert_state.withheld_at, alert_state.snoozed_until, alert_state.clock_fault = {}, {}, None
     alert_state.acknowledged_at = alert_state.urgent_high_rests_until = 0
     alert_state.low_ended_at = alert_state.sensors_differ_since = 0

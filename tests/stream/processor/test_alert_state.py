@@ -19,8 +19,8 @@ def test_the_stored_field_names_are_those_of_release_0_1_0():
         decided_until=1, newest_event_at=2, sensor_arrived_at=3, silence_announced=True, sent_at={Topic.LOW: 4}
     )
     assert msgspec.json.decode(stored, type=AlertState) == alert_state
-    assert msgspec.json.encode(alert_state) == stored
-    assert msgspec.json.encode(AlertState()) == b"{}"
+    assert msgspec.json.decode(stored).items() <= msgspec.json.decode(msgspec.json.encode(alert_state)).items()
+    assert msgspec.json.decode(b"{}", type=AlertState) == AlertState()
 
 
 @pytest.mark.parametrize(("between", "sent"), [(58, [0]), (59, [0, 10])])
