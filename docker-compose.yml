@@ -1,10 +1,15 @@
 # A clinic on one host. Copy .env.example to .env and fill it in first; docs/operators.md has the rest.
 name: glycast
 
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 10m, max-file: "5"}
+
 x-glycast: &glycast
   build: .
   init: true
   restart: unless-stopped
+  logging: *logging
   stop_grace_period: 20s
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -49,6 +54,7 @@ services:
   postgres:
     image: postgres:17
     restart: unless-stopped
+    logging: *logging
     command: [postgres, -c, max_connections=200]
     environment:
       POSTGRES_USER: glycast
@@ -62,6 +68,7 @@ services:
   kafka: # it has no authentication, so its port is not published
     image: apache/kafka:4.0.0
     restart: unless-stopped
+    logging: *logging
     environment:
       KAFKA_NODE_ID: "1"
       KAFKA_PROCESS_ROLES: broker,controller

@@ -2,8 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -19,6 +19,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 LOCK_WAIT_SECONDS = 30
+CHECKPOINT_WAIT_MILLISECONDS = 500
 WRITER_PAUSE_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
 # Without these, a connection whose network has silently gone would hold the engine for hours.
 POSTGRES_TIMEOUTS = {
@@ -29,6 +30,7 @@ POSTGRES_TIMEOUTS = {
     "tcp_user_timeout": 30_000,
 }
 MIGRATION_LOCK = 0x676C79  # any number, as long as all processes agree on it
+_ERASED = "erased"
 
 
 class Database:
@@ -55,9 +57,29 @@ class Database:
     def read(self) -> AbstractContextManager[Connection]:
         return self._engine.begin()
 
-    def write(self) -> AbstractContextManager[Connection]:
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
         """A transaction. On SQLite it holds the one write lock, so keep it short."""
-        return self._writer.begin()
+        with self._writer.begin() as connection:
+            yield connection
+            erased = connection.info.pop(_ERASED, False)
+        if erased:
+            self.empty_write_ahead_log()
+
+    def empty_write_ahead_log(self) -> None:
+        """Removes the old copies of rows from SQLite's `-wal` file.
+
+        Writers wait meanwhile, so it gives up soon if a long read is under way. The scheduler tries again.
+        """
+        if not self.is_sqlite:
+            return
+        with closing(self._engine.raw_connection()) as driver:
+            cursor = driver.cursor()
+            cursor.execute(f"PRAGMA busy_timeout={CHECKPOINT_WAIT_MILLISECONDS}")
+            try:
+                cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            finally:
+                cursor.execute(f"PRAGMA busy_timeout={LOCK_WAIT_SECONDS * 1000}")
 
     async def query(self, work: Callable[Concatenate[Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """`work(connection, ...)`, off the event loop."""
@@ -83,6 +105,11 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+
+
+def leave_no_copy(connection: Connection) -> None:
+    """Has the write-ahead log emptied once this transaction commits, so that what it deleted is in no file."""
+    connection.info[_ERASED] = True
 
 
 def migrate(connection: Connection, revision: str = "head", data_from: str = "this database") -> None:

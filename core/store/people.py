@@ -7,6 +7,7 @@ from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Connection, T
 from core.preferences import Preferences
 from core.store import jobs, states
 from core.store.columns import instant_column, metadata, row_id
+from core.store.database import leave_no_copy
 from core.store.tokens import digest, new_token
 
 table = Table(
@@ -79,6 +80,7 @@ def erase(connection: Connection, person_id: int) -> None:
     """Remove the person and every row that refers to them."""
     states.lock(connection, [person_id])
     connection.execute(table.delete().where(table.c.id == person_id))
+    leave_no_copy(connection)
 
 
 def preferences_json(connection: Connection, person_ids: list[int]) -> dict[int, str]:

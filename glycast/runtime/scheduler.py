@@ -1,19 +1,17 @@
 """Runs each person's jobs when they are due.
 
-APScheduler triggers each sweep, and the due times are in the store. So a job that was missed while the service was
-down runs once afterwards, and any number of schedulers can share the work.
+The due times are in the store. So a job that was missed while the service was down runs once afterwards, and any
+number of schedulers can share the work.
 """
 
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Sequence
-from datetime import UTC, datetime
 
-from apscheduler.schedulers.asyncio import AsyncIOScheduler
 from sqlalchemy import Connection, select
 
 from bot.services import Services
-from core.clock import DAY, HOUR, MINUTE
+from core.clock import DAY, MINUTE
 from core.failures import redacted_traceback
 from core.store import jobs, outbox, people, web_sessions
 from core.store.people import Person
@@ -25,6 +23,7 @@ from stream.jobs.pool import WorkerContext
 log = logging.getLogger(__name__)
 
 JOB_SWEEP_SECONDS = 20
+CLEAN_UP_SECONDS = 10 * MINUTE
 PLANNED_AT_ONCE = 100
 JOB_CLAIMED_FOR = 15 * MINUTE  # a job that failed, or whose scheduler died, is tried again after this
 GIVE_UP_AFTER_FAILURES = 3
@@ -49,14 +48,7 @@ class Scheduler:
         self._sweeping = asyncio.Lock()
 
     async def run(self) -> None:
-        timer = AsyncIOScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None, "max_instances": 2})
-        for work, seconds in ((self.sweep, JOB_SWEEP_SECONDS), (self._delete_expired, HOUR)):
-            timer.add_job(_run_and_log_failure, "interval", [work], seconds=seconds, next_run_time=datetime.now(UTC))
-        timer.start()
-        try:
-            await asyncio.Future()
-        finally:
-            timer.shutdown(wait=False)
+        await asyncio.gather(_repeat(self.sweep, JOB_SWEEP_SECONDS), _repeat(self._delete_expired, CLEAN_UP_SECONDS))
 
     async def sweep(self) -> None:
         """Plan the jobs of new people, then run all that are due, one at a time."""
@@ -93,6 +85,7 @@ class Scheduler:
     async def _delete_expired(self) -> None:
         await self._services.db.change(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
         await self._services.db.change(web_sessions.forget_expired, self._services.clock())
+        await asyncio.to_thread(self._services.db.empty_write_ahead_log)
 
 
 def _plan_batch(connection: Connection, job: Job, now: int) -> bool:
@@ -104,10 +97,11 @@ def _plan_batch(connection: Connection, job: Job, now: int) -> bool:
     return len(lacking) == PLANNED_AT_ONCE
 
 
-async def _run_and_log_failure(work: Callable[[], Awaitable[None]]) -> None:
-    try:
-        await work()
-    except asyncio.CancelledError:
-        return  # the service is stopping
-    except Exception as error:
-        log.error("the scheduler will try again: %s", redacted_traceback(error))
+async def _repeat(work: Callable[[], Awaitable[None]], seconds: float) -> None:
+    """Waits by the event loop's clock, which goes on when the wall clock is set back."""
+    while True:
+        try:
+            await work()
+        except Exception as error:
+            log.error("the scheduler will try again: %s", redacted_traceback(error))
+        await asyncio.sleep(seconds)
