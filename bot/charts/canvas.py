@@ -10,21 +10,27 @@ from matplotlib.figure import Figure
 
 from bot.charts import colours
 from bot.wording.localizer import Localizer
-from core.analysis.metrics import VERY_HIGH_MG_DL, ranges
+from core.analysis.targets import STANDARD, VERY_HIGH_MG_DL, Targets, ranges
 from core.arrays import Floats, Ints
-from core.units import HIGH_MG_DL, LOW_MG_DL, Unit
+from core.units import Unit
 
 PHONE_INCHES = (5.4, 3.8)
 PHONE_DPI = 200
 PHONE_POINTS = 11
 PAGE_WIDTH_INCHES = 7.1  # the width of the report's text
+NARROW_WIDTH_INCHES = 3.3  # the same on a phone
 PAGE_POINTS = 7
 FLOOR_MG_DL = 30
 ROUND_LEVELS = {Unit.MG_DL: (350, 450, 600, 800), Unit.MMOL_L: (20, 25, 33, 45)}
 
 
 def glucose_axes(
-    localizer: Localizer, inches: tuple[float, float], points: float, top_mg_dl: float, headroom: float
+    localizer: Localizer,
+    inches: tuple[float, float],
+    points: float,
+    top_mg_dl: float,
+    headroom: float,
+    targets: Targets = STANDARD,
 ) -> Axes:
     """Margins are set from the size of the type, since automatic layout would double the time to draw.
 
@@ -36,11 +42,16 @@ def glucose_axes(
     axes = Figure(inches).add_axes(
         (left / width, below / height, 1 - (left + right) / width, 1 - (below + above) / height)
     )
-    levels = [LOW_MG_DL, HIGH_MG_DL, VERY_HIGH_MG_DL, *map(localizer.unit.to_mg_dl, ROUND_LEVELS[localizer.unit])]
+    levels = [
+        targets.low_mg_dl,
+        targets.high_mg_dl,
+        VERY_HIGH_MG_DL,
+        *map(localizer.unit.to_mg_dl, ROUND_LEVELS[localizer.unit]),
+    ]
     shown = [level for level in levels if level <= top_mg_dl]
     axes.set_yticks(shown, [localizer.level(level) for level in shown])
     axes.set_ylim(FLOOR_MG_DL, top_mg_dl)
-    axes.axhspan(LOW_MG_DL, HIGH_MG_DL, color=colours.TARGET_WASH, linewidth=0, zorder=0)
+    axes.axhspan(targets.low_mg_dl, targets.high_mg_dl, color=colours.TARGET_WASH, linewidth=0, zorder=0)
     axes.grid(color=colours.RULE, linewidth=0.5)
     axes.set_axisbelow(True)
     remove_frame(axes, points)
@@ -66,23 +77,26 @@ def clock_ticks(axes: Axes, localizer: Localizer, positions: Sequence[float], mi
     axes.set_xticks(positions, [localizer.time_of_day(minute) for minute in minutes])
 
 
-def plot_dots(axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float = 1) -> None:
+def plot_dots(
+    axes: Axes, x: Ints | Floats, mg_dl: Floats, size: float, alpha: float = 1, targets: Targets = STANDARD
+) -> None:
     """A dot for each reading, in the colour of its range.
 
     The dots of a range are the round ends of one broken line, which a PDF draws several times faster than markers.
     """
     left, right = axes.get_xlim()
     stroke = np.array([0, (right - left) / 5000, np.nan])
-    for band, inside in ranges(mg_dl).items():
+    for band, inside in ranges(mg_dl, targets).items():
         if inside.any():
             line = (x[inside, None] + stroke).ravel(), mg_dl[inside].repeat(len(stroke))
             look: dict[str, Any] = {"color": colours.OF_RANGE[band], "alpha": alpha, "snap": False, "clip_on": False}
             axes.plot(*line, linewidth=size, solid_capstyle="round", **look)
 
 
-def plot_diamonds(axes: Axes, x: Ints, mg_dl: Floats, size: float) -> None:
+def plot_diamonds(axes: Axes, x: Ints, mg_dl: Floats, size: float, targets: Targets = STANDARD) -> None:
     """A diamond for each reading that was taken by hand."""
-    fills = np.select(list(ranges(mg_dl).values()), [colours.OF_RANGE[band] for band in ranges(mg_dl)], "")
+    inside = ranges(mg_dl, targets)
+    fills = np.select(list(inside.values()), [colours.OF_RANGE[band] for band in inside], "")
     axes.scatter(x, mg_dl, size**2, fills.tolist(), marker="D", edgecolors="white", lw=0.5, zorder=4, clip_on=False)
 
 

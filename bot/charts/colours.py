@@ -10,7 +10,9 @@ WASH = "#f3f5f8"
 BLUE = "#1f5c99"
 CARBS = "#9a5b13"
 INSULIN = "#6646a8"
+EXERCISE = "#0e8a96"
 TARGET_WASH = "#e6f4ea"
+TARGET_BAND = "#cfe9d7"  # the same on WASH
 
 OF_RANGE = {
     Range.VERY_LOW: "#8e1420",

@@ -1,14 +1,22 @@
 """A report's input data, and the figures that several sections need. There is no wording and no I/O here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
 from bot.report.scorecard import Journal, LivePattern, live_patterns
+from core.analysis.clock_shifts import ClockShift
+from core.analysis.findings import findings
 from core.analysis.metrics import Metrics, measure
-from core.clock import DAY, HOUR, MINUTE, day_of
-from core.events import READINGS, Kind
+from core.analysis.tallies import Tally, by_hand, is_by_hand
+from core.analysis.targets import Targets, targets_for
+from core.clock import DAY, HOUR, MINUTE, day_of, midnight
+from core.events import READINGS
 from core.history import History
+from core.preferences import TargetGroup
 from core.series import Series
+from core.units import Unit
 from models.patterns import paper
 
 RECORDS_REACH_BACK = 90 * DAY  # two weeks hold too few meals to judge a pattern by
@@ -26,6 +34,18 @@ class Contents:
     options: paper.Options = field(default_factory=paper.Options)
     daily_pages: bool = False
     journal: Journal | None = None
+    group: TargetGroup = TargetGroup.STANDARD
+    unit: Unit = Unit.MG_DL  # the reader's, which decides the side of a limit that a value is on
+    clock_shifts: Sequence[tuple[str, ClockShift]] = ()  # each with the name of the file that was moved
+    for_screen: bool = False  # adds charts for the width of a phone
+
+    @cached_property
+    def targets(self) -> Targets:
+        return targets_for(self.group, self.unit)
+
+    @cached_property
+    def findings(self) -> list[Tally]:
+        return findings(self.history, self.targets)
 
     @cached_property
     def history(self) -> History:
@@ -33,18 +53,17 @@ class Contents:
 
     @cached_property
     def by_hand(self) -> Series:
-        return self.history[Kind.FINGERSTICK].joined(self.history[Kind.SCAN])
+        return by_hand(self.history)
 
     @cached_property
     def metrics(self) -> Metrics | None:
         """None where the sensor gave fewer readings than were taken by hand."""
-        glucose = self.history.glucose
-        return measure(glucose, self.start, self.end) if len(glucose) >= len(self.by_hand) else None
+        return None if is_by_hand(self.history) else measure(self.history.glucose, self.start, self.end, self.targets)
 
     @cached_property
     def previous(self) -> Metrics | None:
         """Of the equally long period before, if enough of it was seen."""
-        before = measure(self.record.glucose, 2 * self.start - self.end, self.start)
+        before = measure(self.record.glucose, *self.period_before, self.targets)
         return before if before and before.wear >= LEAST_WEAR_TO_COMPARE else None
 
     @cached_property
@@ -61,7 +80,11 @@ class Contents:
 
     @property
     def days(self) -> int:
-        return max(round((self.end - self.start) / DAY), 1)
+        return 1 if self.end - self.start <= DAY else len(self.calendar)
+
+    @property
+    def period_before(self) -> tuple[int, int]:
+        return self.start - self.days * DAY, self.start
 
     @property
     def calendar(self) -> range:
@@ -75,8 +98,13 @@ def end_after(newest_reading: int) -> int:
     return (newest_reading // quarter + 1) * quarter
 
 
+def start_of_days(days: int, end: int, zone: ZoneInfo) -> int:
+    """The midnight that opens so many dates, the last of which may be under way. One day is the last 24 hours."""
+    return end - DAY if days == 1 else midnight(day_of(end - 1, zone) - days + 1, zone)
+
+
 def start_of(record: History, end: int, days: int | None) -> int:
-    """`days` before the end, or the first reading if that came later: wear is not counted before it."""
+    """The start of the last so many days, or the first reading if that came later: wear is not counted before it."""
     first = min((int(record[kind].time[0]) for kind in READINGS if len(record[kind])), default=0)
-    asked = 0 if days is None else end - days * DAY
+    asked = 0 if days is None else start_of_days(days, end, record.zone)
     return asked if first >= end or first < asked + HOUR else first

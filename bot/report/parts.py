@@ -24,6 +24,17 @@ class Table(Struct, frozen=True):
 class Picture(Struct, frozen=True):
     svg: bytes
     description: str
+    narrow_svg: bytes | None = None  # for the width of a phone
+
+
+class Panel(Struct, frozen=True):
+    """One of a row of small charts: a day, or a meal."""
+
+    title: str
+    picture: Picture
+    aside: str = ""  # beside the title
+    lines: Sequence[str] = ()
+    figures: Sequence[tuple[str, str]] = ()  # each a label and a value
 
 
 class Figure(Struct, frozen=True):
@@ -55,6 +66,8 @@ class Part(Struct, frozen=True):
     warnings: Sequence[str] = ()
     figures: Sequence[Figure] = ()
     picture: Picture | None = None
+    days: Sequence[Panel] = ()
+    meals: Sequence[Panel] = ()
     drawing: Drawing | None = None
     cards: Sequence[Card] = ()
     table: Table | None = None
@@ -66,6 +79,7 @@ class Section(Struct, frozen=True):
     title: str
     parts: Sequence[Part]
     lead: str = ""
+    opens_page: bool = False
 
 
 class RangeRow(Struct, frozen=True):
@@ -82,23 +96,25 @@ class RangeRow(Struct, frozen=True):
 
 
 class Headline(Struct, frozen=True):
-    """A pattern in one sentence."""
+    """A finding: a sentence, and what it counts."""
 
-    risk: Risk
-    name: str
+    band: Range
     sentence: str
-    verdict: Verdict
-    badge: str
+    detail: str
+
+
+class Headlines(Struct, frozen=True):
+    title: str
+    findings: Sequence[Headline]
+    notes: Sequence[str]
 
 
 class FirstPage(Struct, frozen=True):
-    caveat: str
+    headlines: Headlines
+    caveats: Sequence[str]
     ranges_title: str
     ranges_headings: Sequence[str]
     ranges: Sequence[RangeRow]  # the highest first
     ranges_note: str
     figures: Sequence[Figure]
     parts: Sequence[Part]
-    headlines_title: str = ""
-    headlines: Sequence[Headline] = ()
-    headlines_note: str = ""

@@ -8,12 +8,13 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
+from msgspec.structs import replace
 
 from bot.charts import colours
 from bot.report import tree_layout
 from bot.report.contents import Contents
 from bot.report.parts import FirstPage, Part, Section
-from bot.report.sections import alerts, days, days_and_nights, glossary, meter, overview, patterns, trees
+from bot.report.sections import alerts, days, days_and_nights, glossary, logged, meter, overview, patterns, trees
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
 from core.clock import date_of
@@ -68,15 +69,19 @@ def _body(localizer: Localizer, contents: Contents) -> tuple[FirstPage | None, l
         return None, [Section("", [Part(warnings=[localizer.say("There are no glucose readings in this period.")])])]
     scorecard = [alerts.section(localizer, contents, contents.journal)] if contents.journal else []
     daily = [days.section(localizer, contents)] if contents.daily_pages else []
+    treatment = logged.section(localizer, contents)
     if contents.metrics is None:
-        return meter.first_page(localizer, contents), [*scorecard, *daily]
+        return meter.first_page(localizer, contents), [treatment, *scorecard, *daily]
+    has_trees = bool(contents.description.trees)
     return overview.first_page(localizer, contents, contents.metrics), [
-        patterns.section(localizer, contents),
-        *([trees.section(localizer, contents.description)] if contents.description.trees else []),
+        replace(treatment, opens_page=True),
         days_and_nights.section(localizer, contents),
         *scorecard,
+        glossary.section(localizer),
+        patterns.section(localizer, contents),
+        *([trees.section(localizer, contents.description)] if has_trees else []),
         *daily,
-        glossary.section(localizer, contents.options if contents.description.trees else None),
+        *([glossary.patterns_section(localizer, contents.options)] if has_trees else []),
     ]
 
 

@@ -1,7 +1,9 @@
 """The accuracy of a patient's alerts, from the decisions logged at the time and the readings that followed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import compress
 from statistics import fmean
 
 import numpy as np
@@ -12,10 +14,15 @@ from bot.report.evidence import Verdict, verdict
 from core.analysis import episodes
 from core.analysis.metrics import ENOUGH_WEAR, measure
 from core.analysis.risk import Risk
-from core.arrays import Ints
-from core.clock import MINUTE
+from core.analysis.tallies import is_by_hand
+from core.arrays import Floats, Ints
+from core.clock import DAY, MINUTE, at_minute, wall
+from core.events import Kind
+from core.history import History
+from core.preferences import Preferences
 from core.series import Series
 from models.common.low_warnings import WARNING_COVERS, lead_minutes, low_within
+from models.common.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
 from models.patterns import Condition, Finding
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
 from stream.processor.topics import Topic, TrackRecord
@@ -30,6 +37,7 @@ class Journal(Struct, frozen=True):
     alerts: Sequence[Alert] = ()
     check_ins: CheckIns = ()
     replayed: bool = False  # worked out afterwards from a file, and never sent
+    bedtime_minute: int = Preferences().bedtime_minute
 
 
 class RiskScore(Struct, frozen=True):
@@ -44,8 +52,20 @@ class RiskScore(Struct, frozen=True):
     stated: float | None  # the mean chance that the alerts gave
 
 
+class OutlookScore(Struct, frozen=True):
+    """The alerts of one topic that looks a night or a day ahead, where the outcome is known."""
+
+    topic: Topic
+    alerts: TrackRecord
+    stated: float | None  # the mean chance that the alerts gave
+    without_alert: TrackRecord  # the other nights or days, and those on which it happened all the same
+
+
 class Scorecard(Struct, frozen=True):
+    """Every topic is counted. Those that predict something are scored too."""
+
     risks: list[RiskScore]
+    outlooks: list[OutlookScore]
     sent: Counter[Topic]
     withheld: dict[Topic, Counter[Withheld]]
     low_soon: TrackRecord  # warnings, and those that a low reading followed
@@ -65,9 +85,9 @@ class LivePattern(Struct, frozen=True):
         return verdict(self.record.came_true, self.record.times, self.usual)
 
 
-def scorecard(journal: Journal, glucose: Series, start: int, end: int) -> Scorecard | None:
+def scorecard(journal: Journal, history: History, start: int, end: int) -> Scorecard | None:
     """None if the service decided nothing in that period, as when its data came from a file."""
-    alerts = [alert for alert in journal.alerts if start <= alert.time < end]
+    glucose, alerts = history.glucose, [alert for alert in journal.alerts if start <= alert.time < end]
     check_ins = [pair for pair in journal.check_ins if start <= pair[0].time < end]
     if not alerts and not check_ins:
         return None
@@ -82,6 +102,7 @@ def scorecard(journal: Journal, glucose: Series, start: int, end: int) -> Scorec
     leads = lead_minutes(warnings, np.array(lows, dtype=np.int64), LEAST_REPORTED_LEAD)
     return Scorecard(
         risks=[score for risk in Risk if (score := _risk_score(check_ins, risk))],
+        outlooks=_outlook_scores(sent, history.between(max(start, watched_from), end), journal.bedtime_minute),
         sent=Counter(alert.topic for alert in sent),
         withheld=dict(withheld),
         low_soon=_record(_warning_outcomes(glucose, warnings)),
@@ -133,6 +154,42 @@ def _risk_score(check_ins: CheckIns, risk: Risk) -> RiskScore | None:
         stated_overall=fmean(finding.probability for _, finding, _ in settled),
         alerts=_record([happened for _, happened in alerted]),
         stated=fmean(finding.probability for finding, _ in alerted) if alerted else None,
+    )
+
+
+def _outlook_scores(sent: list[Alert], watched: History, bedtime_minute: int) -> list[OutlookScore]:
+    """By the outcomes that the models are trained on. A day without an alert begins at its first fingerstick."""
+    glucose, fingersticks, zone = watched.glucose, watched[Kind.FINGERSTICK], watched.zone
+    days = np.unique(wall(glucose.time, zone) // DAY).tolist()
+    bedtimes = np.array([at_minute(day, bedtime_minute, zone) for day in days], dtype=np.int64)
+    first_of_day = fingersticks.time[np.unique(wall(fingersticks.time, zone) // DAY, return_index=True)[1]]
+
+    def night(outcome: str) -> Callable[[Ints], Floats]:
+        return lambda moments: night_outcomes(glucose, moments)[:, NIGHT_OUTCOMES.index(outcome)]
+
+    scores = [
+        _outlook_score(Topic.NIGHT_LOW, sent, night("low"), bedtimes, NIGHT),
+        _outlook_score(Topic.NIGHT_HIGH, sent, night("high"), bedtimes, NIGHT),
+        _outlook_score(Topic.DAY_LOW, sent, partial(day_outcomes, fingersticks), first_of_day, DAY),
+    ]
+    applies = {Topic.DAY_LOW} if is_by_hand(watched) else {Topic.NIGHT_LOW, Topic.NIGHT_HIGH}
+    return [each for each in scores if each.alerts.times or (each.topic in applies and each.without_alert.times)]
+
+
+def _outlook_score(
+    topic: Topic, sent: list[Alert], outcomes: Callable[[Ints], Floats], occasions: Ints, span: int
+) -> OutlookScore:
+    alerts = [alert for alert in sent if alert.topic is topic]
+    times = np.array([alert.time for alert in alerts], dtype=np.int64)
+    followed = outcomes(times)
+    otherwise = outcomes(occasions[(abs(occasions[:, None] - times) >= span).all(axis=1)])
+    known = ~np.isnan(followed)
+    chances = [alert.probability for alert in compress(alerts, known) if alert.probability is not None]
+    return OutlookScore(
+        topic,
+        _record((followed[known] == 1).tolist()),
+        fmean(chances) if chances else None,
+        _record((otherwise[~np.isnan(otherwise)] == 1).tolist()),
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from sqlalchemy import Connection
 
@@ -9,6 +10,7 @@ from bot import posts
 from bot.posts import Post
 from bot.report import rendering
 from bot.report.contents import RECORDS_REACH_BACK, Contents, end_after, start_of
+from bot.report.finding_wording import leading_findings, unmentioned_lows
 from bot.report.scorecard import Journal
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
@@ -38,7 +40,7 @@ def send_report(context: WorkerContext, patient_id: int, recipient_id: int, days
         patient, recipient = people.by_id(connection, patient_id), people.by_id(connection, recipient_id)
         if patient is None or recipient is None or not _may_read(connection, patient_id, recipient_id):
             return False
-        contents = _load(connection, patient, days, _end(connection, patient_id, now))
+        contents = _load(connection, patient, recipient, days, _end(connection, patient_id, now))
     post, document = _post(contents, patient, recipient, now)
     with context.db.write() as connection:
         if not _still_may_read(connection, patient_id, recipient_id):
@@ -47,14 +49,19 @@ def send_report(context: WorkerContext, patient_id: int, recipient_id: int, days
     return True
 
 
-def patient_report(context: WorkerContext, patient_id: int, days: int, now: int, pdf: bool) -> tuple[str, bytes]:
-    """The file's name and content. It is HTML also where no PDF can be made, which the name shows."""
+def patient_report(
+    context: WorkerContext, patient_id: int, days: int, now: int, pdf: bool, reader: Person | None = None
+) -> tuple[str, bytes]:
+    """The file's name and content. It is HTML also where no PDF can be made, which the name shows.
+
+    `reader` gives the language and unit, if they are not the patient. The caller checks that they may read it.
+    """
     with context.db.read() as connection:
         patient = people.by_id(connection, patient_id)
         if patient is None:
             raise InputError("there is no such patient")
-        contents = _load(connection, patient, days, _end(connection, patient_id, now))
-    return _file(Localizer.of(patient.preferences), contents, "report", pdf)
+        contents = _load(connection, patient, reader or patient, days, _end(connection, patient_id, now))
+    return _file(_localizer(patient, reader or patient), contents, "report", pdf)
 
 
 def _weekly_due(person: Person, after: int) -> int:
@@ -70,7 +77,7 @@ def _send_weekly(context: WorkerContext, patient_id: int, due_at: int, now: int)
         end = midnight(day_of(now, zone), zone)
         if not events.between(connection, patient_id, end - WEEK, end, READINGS):
             return
-        contents = _load(connection, patient, USUAL_DAYS, end)
+        contents = _load(connection, patient, patient, USUAL_DAYS, end)
     post, document = _post(contents, patient, patient, now)
     with context.db.write() as connection:
         if _still_may_read(connection, patient_id, patient_id):
@@ -103,7 +110,7 @@ def _end(connection: Connection, patient_id: int, now: int) -> int:
     return end_after(newest) if 0 < newest < now - STALE_AFTER else now + 1
 
 
-def _load(connection: Connection, patient: Person, days: int, end: int) -> Contents:
+def _load(connection: Connection, patient: Person, reader: Person, days: int, end: int) -> Contents:
     if not 1 <= days <= MOST_DAYS:
         raise InputError("a report covers 1 to {most} days", most=MOST_DAYS)
     preferences = patient.preferences
@@ -120,20 +127,30 @@ def _load(connection: Connection, patient: Person, days: int, end: int) -> Conte
         Journal(
             decision_log.alerts(connection, patient.id, since, end),
             decision_log.check_ins(connection, patient.id, since, end),
+            bedtime_minute=preferences.bedtime_minute,
         ),
+        preferences.target_group,
+        reader.preferences.unit,
     )
 
 
+def _localizer(patient: Person, reader: Person) -> Localizer:
+    return Localizer(reader.preferences.language, reader.preferences.unit, patient.preferences.zone)
+
+
 def _post(contents: Contents, patient: Person, reader: Person, now: int) -> tuple[Post, bytes | None]:
-    localizer = Localizer(reader.preferences.language, reader.preferences.unit, patient.preferences.zone)
+    localizer = _localizer(patient, reader)
     name, dates, own = one_line(patient.name), rendering.dates(localizer, contents), reader.id == patient.id
     if contents.is_empty:
         if own:
             return Post(localizer.say("There are no glucose readings to report on for {dates}.", dates=dates)), None
         return Post(localizer.say("{name} has no glucose readings for {dates}.", name=name, dates=dates)), None
     lines = [localizer.say("Your report, {dates}", dates=dates) if own else f"{name}, {dates}"]
+    lines.append(leading_findings(localizer, contents.findings, contents.targets))
+    if lows := unmentioned_lows(localizer, contents.metrics, contents.findings, contents.targets):
+        lines.append(lows)
     if metrics := contents.metrics:
-        share, mean = localizer.percent(metrics.time_in[Range.IN_RANGE]), localizer.glucose(metrics.mean_mg_dl)
+        share, mean = localizer.percent(metrics.percents()[Range.IN_RANGE] / 100), localizer.glucose(metrics.mean_mg_dl)
         lines.append(localizer.say("{share} in range, average {mean}", share=share, mean=mean))
     if contents.end < now - STALE_AFTER:
         lines.append(localizer.say("It ends at the newest reading."))
@@ -146,10 +163,10 @@ def _post(contents: Contents, patient: Person, reader: Person, now: int) -> tupl
 
 
 def _file(localizer: Localizer, contents: Contents, label: str, pdf: bool) -> tuple[str, bytes]:
-    page, stem = rendering.html(localizer, contents), f"glycast-{label}-{date_of(contents.calendar[-1])}"
+    stem = f"glycast-{label}-{date_of(contents.calendar[-1])}"
     if pdf and rendering.can_make_pdf():
-        return f"{stem}.pdf", rendering.pdf(page)
-    return f"{stem}.html", page.encode()
+        return f"{stem}.pdf", rendering.pdf(rendering.html(localizer, contents))
+    return f"{stem}.html", rendering.html(localizer, replace(contents, for_screen=True)).encode()
 
 
 def _slug(name: str) -> str:

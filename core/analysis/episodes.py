@@ -13,10 +13,11 @@ import numpy as np
 from msgspec import Struct
 
 from core.analysis.metrics import seconds_covered
+from core.analysis.targets import LOWS, Range, Targets, over, under
 from core.arrays import Bools, Ints
 from core.clock import MINUTE
 from core.series import FRESH_FOR, LONGEST_BRIDGED_GAP, Series
-from core.units import HIGH_MG_DL, LOW_MG_DL
+from core.units import HIGH_MG_DL, LOW_MG_DL, Unit
 
 CONSENSUS_LASTS = 15 * MINUTE - 30  # clocks jitter, so three readings can fall just short of 15 minutes
 NEW_LOW_LASTS = 10 * MINUTE  # from its first reading to its last: 15 minutes of a 5-minute sensor
@@ -35,18 +36,24 @@ class Episode(Struct, frozen=True):
         return (self.end - self.start) / MINUTE
 
 
-def consensus_lows(glucose: Series, under_mg_dl: float = LOW_MG_DL) -> list[Episode]:
+def consensus_lows(glucose: Series, under_mg_dl: float = LOW_MG_DL, unit: Unit = Unit.MG_DL) -> list[Episode]:
     return [
         Episode(start, end, float(glucose.between(start, end).value.min()))
-        for start, end in _consensus_spans(glucose, glucose.value < under_mg_dl)
+        for start, end in _consensus_spans(glucose, under(glucose.value, under_mg_dl, unit))
     ]
 
 
-def consensus_highs(glucose: Series, over_mg_dl: float = HIGH_MG_DL) -> list[Episode]:
+def consensus_highs(glucose: Series, over_mg_dl: float = HIGH_MG_DL, unit: Unit = Unit.MG_DL) -> list[Episode]:
     return [
         Episode(start, end, float(glucose.between(start, end).value.max()))
-        for start, end in _consensus_spans(glucose, glucose.value > over_mg_dl)
+        for start, end in _consensus_spans(glucose, over(glucose.value, over_mg_dl, unit))
     ]
+
+
+def consensus_episodes(glucose: Series, band: Range, targets: Targets) -> list[Episode]:
+    """In that range or further out."""
+    find = consensus_lows if band in LOWS else consensus_highs
+    return find(glucose, targets.limit_mg_dl(band), targets.unit)
 
 
 def new_low_onsets(glucose: Series, under_mg_dl: float = LOW_MG_DL) -> Ints:

@@ -3,18 +3,18 @@
 Each reading weighs as much as the time it stands for, so a change of sensor or a burst of readings tilts nothing.
 """
 
-from enum import StrEnum
+from collections.abc import Mapping
 
 import numpy as np
 from msgspec import Struct
-from numpy.lib.stride_tricks import sliding_window_view
 
+from core.analysis.targets import HIGHS, LOWS, STANDARD, Target, Targets, ranges, targets_for
+from core.analysis.targets import Range as Range  # the keys of `time_in`
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, MINUTE
 from core.series import Series
-from core.units import HIGH_MG_DL, LOW_MG_DL, URGENT_LOW_MG_DL
+from core.units import MG_DL_PER_MMOL_L
 
-VERY_HIGH_MG_DL = 250
 HIGHEST_CV = 0.36
 ENOUGH_DAYS = 14
 ENOUGH_WEAR = 0.7
@@ -23,30 +23,6 @@ SENSOR_INTERVALS = np.array([1, 5, 15]) * MINUTE
 LATE_BY = 1.4  # a reading that comes this many intervals after the last is late; any later, and one was missed
 NEIGHBOURS = 12  # intervals on either side that show which sensor is worn
 
-
-class Range(StrEnum):
-    VERY_LOW = "very_low"  # under 54
-    LOW = "low"  # 54 to 69
-    IN_RANGE = "in_range"  # 70 to 180
-    HIGH = "high"  # 181 to 250
-    VERY_HIGH = "very_high"  # over 250
-
-
-class Target(Struct, frozen=True):
-    """The time in these ranges together should be under `share`, or over it if `at_least`."""
-
-    ranges: tuple[Range, ...]
-    share: float
-    at_least: bool = False
-
-
-TARGETS = {
-    Range.VERY_LOW: Target((Range.VERY_LOW,), 0.01),
-    Range.LOW: Target((Range.VERY_LOW, Range.LOW), 0.04),
-    Range.IN_RANGE: Target((Range.IN_RANGE,), 0.70, at_least=True),
-    Range.HIGH: Target((Range.HIGH, Range.VERY_HIGH), 0.25),
-    Range.VERY_HIGH: Target((Range.VERY_HIGH,), 0.05),
-}
 GRI_WEIGHTS = {Range.VERY_LOW: 3.0, Range.LOW: 2.4, Range.HIGH: 0.8, Range.VERY_HIGH: 1.6}
 
 
@@ -61,6 +37,7 @@ class Metrics(Struct, frozen=True):
     sd_mg_dl: float
     lbgi: float
     hbgi: float
+    gri: float  # the glycaemia risk index, from 0 to 100, always on the standard ranges
 
     @property
     def cv(self) -> float:
@@ -72,13 +49,16 @@ class Metrics(Struct, frozen=True):
         return 3.31 + 0.02392 * self.mean_mg_dl
 
     @property
-    def gri(self) -> float:
-        """The glycaemia risk index, from 0 to 100."""
-        return min(100 * sum(weight * self.time_in[band] for band, weight in GRI_WEIGHTS.items()), 100.0)
+    def gmi_mmol_mol(self) -> float:
+        return 12.71 + 4.70587 * self.mean_mg_dl / MG_DL_PER_MMOL_L
 
     @property
     def is_representative(self) -> bool:
-        return round(self.days) >= ENOUGH_DAYS and self.wear >= ENOUGH_WEAR  # rounded, as a clock change takes an hour
+        """The last of the days may still be under way."""
+        return self.days > ENOUGH_DAYS - 1 and self.wear >= ENOUGH_WEAR
+
+    def percents(self, decimals: int = 0) -> dict[Range, float]:
+        return rounded_percents(self.time_in, decimals)
 
     def share(self, target: Target) -> float:
         return sum(self.time_in[band] for band in target.ranges)
@@ -87,38 +67,73 @@ class Metrics(Struct, frozen=True):
         return self.share(target) > target.share if target.at_least else self.share(target) < target.share
 
 
-def measure(glucose: Series, start: int, end: int) -> Metrics | None:
+class MeterMetrics(Struct, frozen=True):
+    """Of readings taken by hand. They are counted, since they say nothing of the time between them."""
+
+    counts: dict[Range, int]
+    mean_mg_dl: float
+
+    @property
+    def readings(self) -> int:
+        return sum(self.counts.values())
+
+    @property
+    def lows(self) -> int:
+        return sum(self.counts[band] for band in LOWS)
+
+    @property
+    def highs(self) -> int:
+        return sum(self.counts[band] for band in HIGHS)
+
+    def percents(self, decimals: int = 0) -> dict[Range, float]:
+        return rounded_percents(self.counts, decimals)
+
+    def share(self, target: Target) -> float:
+        return sum(self.counts[band] for band in target.ranges) / self.readings
+
+
+def rounded_percents(amounts: Mapping[Range, float], decimals: int = 0) -> dict[Range, float]:
+    """Percentages that add up to 100: each is rounded down, and those that lost most get the rest."""
+    steps, total = 100 * 10**decimals, sum(amounts.values())
+    exact = {band: steps * amount / total for band, amount in amounts.items()}
+    whole = {band: int(each) for band, each in exact.items()}
+    for band in sorted(exact, key=lambda band: whole[band] - exact[band])[: steps - sum(whole.values())]:
+        whole[band] += 1
+    return {band: each / 10**decimals for band, each in whole.items()}
+
+
+def measure_meter(readings: Series, targets: Targets = STANDARD) -> MeterMetrics | None:
+    if not len(readings):
+        return None
+    counts = {band: int(inside.sum()) for band, inside in ranges(readings.value, targets).items()}
+    return MeterMetrics(counts, float(readings.value.mean()))
+
+
+def measure(glucose: Series, start: int, end: int, targets: Targets = STANDARD) -> Metrics | None:
     """The metrics from `start` up to, but not including, `end`. None if there is no reading."""
     period = glucose.between(start, end)
     if not len(period):
         return None
     seconds = np.minimum(seconds_covered(period), end - period.time)
+    worn = int(seconds.sum())
 
     def mean(values: Floats | Bools) -> float:
-        return float(np.average(values, weights=seconds))
+        return float((values * seconds).sum() / worn)
 
     mg_dl = period.value
     low_risk, high_risk = risks(mg_dl)
+    standard = ranges(mg_dl, targets_for(unit=targets.unit))
     return Metrics(
         readings=len(period),
         days=(end - start) / DAY,
-        wear=int(seconds.sum()) / (end - start),
-        time_in={band: mean(inside) for band, inside in ranges(mg_dl).items()},
+        wear=worn / (end - start),
+        time_in={band: mean(inside) for band, inside in ranges(mg_dl, targets).items()},
         mean_mg_dl=mean(mg_dl),
         sd_mg_dl=mean((mg_dl - mean(mg_dl)) ** 2) ** 0.5,
         lbgi=mean(low_risk),
         hbgi=mean(high_risk),
+        gri=min(100 * sum(weight * mean(standard[band]) for band, weight in GRI_WEIGHTS.items()), 100.0),
     )
-
-
-def ranges(mg_dl: Floats) -> dict[Range, Bools]:
-    return {
-        Range.VERY_LOW: mg_dl < URGENT_LOW_MG_DL,
-        Range.LOW: (mg_dl >= URGENT_LOW_MG_DL) & (mg_dl < LOW_MG_DL),
-        Range.IN_RANGE: (mg_dl >= LOW_MG_DL) & (mg_dl <= HIGH_MG_DL),
-        Range.HIGH: (mg_dl > HIGH_MG_DL) & (mg_dl <= VERY_HIGH_MG_DL),
-        Range.VERY_HIGH: mg_dl > VERY_HIGH_MG_DL,
-    }
 
 
 def symmetrised(mg_dl: Floats) -> Floats:
@@ -140,7 +155,11 @@ def seconds_covered(glucose: Series) -> Ints:
     if len(glucose) < 2:
         return np.full(len(glucose), SENSOR_INTERVALS[1])
     gaps = np.diff(glucose.time)
-    around = sliding_window_view(np.pad(gaps, (NEIGHBOURS, NEIGHBOURS + 1), mode="reflect"), 2 * NEIGHBOURS + 1)
-    interval = SENSOR_INTERVALS[(LATE_BY * SENSOR_INTERVALS[:-1]).searchsorted(np.median(around, axis=1))]
+    padded, width = np.pad(gaps, (NEIGHBOURS, NEIGHBOURS + 1), mode="reflect"), 2 * NEIGHBOURS + 1
+    sensor = np.zeros(len(glucose), dtype=np.int64)
+    for faster in SENSOR_INTERVALS[:-1]:  # the median gap is past a limit if most gaps are, which is quicker to count
+        longer = np.append(0, (padded > LATE_BY * faster).cumsum())
+        sensor += longer[width:] - longer[:-width] > NEIGHBOURS
+    interval = SENSOR_INTERVALS[sensor]
     until_next = np.append(gaps, interval[-1])
     return np.where(until_next <= LATE_BY * interval, until_next, interval)

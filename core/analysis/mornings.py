@@ -8,12 +8,13 @@ from core.analysis.blocks import meal_times
 from core.analysis.episodes import Episode
 from core.analysis.metrics import measure
 from core.analysis.risk import LEAST_OBSERVED_SHARE
+from core.analysis.targets import over, under
 from core.arrays import Ints
 from core.clock import DAY, HOUR, MINUTE, at_minute, midnight, wall
 from core.events import Kind
 from core.history import History
 from core.series import FRESH_FOR, Series
-from core.units import HIGH_MG_DL, LOW_MG_DL
+from core.units import HIGH_MG_DL, LOW_MG_DL, Unit
 
 DAWN_RISE_MG_DL = 20
 EARLIEST_BREAKFAST_MINUTE = 5 * 60  # food before this is eaten in the night
@@ -46,7 +47,7 @@ class NightLow(Struct, frozen=True):
 
     @property
     def rebounded(self) -> bool:
-        return self.highest_mg_dl is not None and self.highest_mg_dl > HIGH_MG_DL
+        return self.highest_mg_dl is not None and Unit.MG_DL.is_over(self.highest_mg_dl, HIGH_MG_DL)
 
 
 def dawns(history: History) -> list[Dawn]:
@@ -58,7 +59,7 @@ def dawns(history: History) -> list[Dawn]:
         night = history.glucose.between(start, waking + 1)
         if not _is_observed(night, start, waking + 1) or waking - night.time[-1] > FRESH_FOR:
             continue
-        if night.value.min() >= LOW_MG_DL and _first(meals, start, earliest) == earliest:
+        if not under(night.value, LOW_MG_DL).any() and _first(meals, start, earliest) == earliest:
             found.append(Dawn(day, float(night.value[-1] - night.value.min())))
     return found
 
@@ -77,7 +78,7 @@ def night_lows(history: History) -> list[NightLow]:
         until = min(breakfast if breakfast < noon else latest, low.end + REBOUND_WITHIN)
         after = history.glucose.between(low.end, max(until, low.end))
         watched = until - low.end >= LEAST_WATCHED and _is_observed(after, low.end, until)
-        known = watched or (after.value > HIGH_MG_DL).any()
+        known = watched or over(after.value, HIGH_MG_DL).any()
         treated = bool(((meals >= low.start - TREATED_WITHIN) & (meals < max(until, low.end))).any())
         found.append(NightLow(day, low, float(after.value.max()) if known else None, treated))
     return found

@@ -8,14 +8,15 @@ import click
 from bot.wording.languages import LANGUAGES
 from core.errors import InputError
 from core.features.names import PAPER_FEATURES, Feature
+from core.preferences import Preferences, TargetGroup
 from core.units import Unit
 from glycast.commands.file_options import file_options, read_file
 
 if TYPE_CHECKING:
     from bot.report.scorecard import Journal
+    from core.analysis.clock_shifts import ClockShift
     from core.events import Event
     from core.formats import Options
-    from core.preferences import Preferences
 
 
 @click.command(epilog=f"The features: {', '.join(PAPER_FEATURES)}.")
@@ -29,6 +30,13 @@ if TYPE_CHECKING:
     type=click.Choice([unit.value for unit in Unit], case_sensitive=False),
     metavar="[mg/dL|mmol/L]",
     help="Glucose unit of the report.  [default: --unit, or mg/dL]",
+)
+@click.option(
+    "--targets",
+    type=click.Choice([group.value for group in TargetGroup], case_sensitive=False),
+    default=TargetGroup.STANDARD.value,
+    show_default=True,
+    help="Whose consensus targets apply. 'older' is for high-risk people too.",
 )
 @click.option("--daily-pages", is_flag=True, help="Add each day with its curve, blocks and statistics.")
 @click.option("--scorecard", is_flag=True, help="Replay the record and score the alerts it would have had. Slow.")
@@ -44,6 +52,7 @@ def report(
     name: str | None,
     language: str,
     display_unit: str | None,
+    targets: str,
     daily_pages: bool,
     scorecard: bool,
     features: str | None,
@@ -55,19 +64,17 @@ def report(
     """Write one patient's report from their export files, which may overlap."""
     from bot.report import rendering
     from bot.report.contents import Contents, end_after, start_of
+    from bot.report.sections.headlines import clock_warnings
     from bot.wording.localizer import Localizer
-    from core.events import READINGS, in_order, without_copies
+    from core.events import READINGS, in_order
     from core.history import History
-    from core.preferences import Preferences
     from models.patterns import paper
 
     as_pdf = _wants_pdf(out)
     if as_pdf and not rendering.can_make_pdf():
         raise InputError("a PDF needs Pango (Debian: libpango-1.0-0 and libpangoft2-1.0-0; macOS: pango); or use .html")
     method = paper.Options(_parse_features(features), depth, leaf_share, impurity_limit)
-    events: list[Event] = []
-    for file in files:
-        events += without_copies(read_file(file, options).events, known=events)
+    events, shifts = _merge(files, options)
     newest = max((event.time for event in events if event.kind in READINGS), default=None)
     if newest is None:
         raise InputError("there is no glucose reading to report on")
@@ -77,9 +84,38 @@ def report(
     record, end = History.of(events, options.zone), end_after(newest)
     journal = _replay_journal(in_order(events), preferences) if scorecard else None
     name = click.format_filename(name or Path(files[0]).stem)
-    contents = Contents(name, record, start_of(record, end, days), end, method, daily_pages, journal)
+    contents = Contents(
+        name,
+        record,
+        start_of(record, end, days),
+        end,
+        method,
+        daily_pages,
+        journal,
+        TargetGroup(targets),
+        unit,
+        shifts,
+        for_screen=not as_pdf,
+    )
+    for warning in clock_warnings(Localizer(zone=options.zone), contents):
+        click.echo(f"Warning: {warning}", err=True)
     page = rendering.html(Localizer.of(preferences), contents)
     out.write_bytes(rendering.pdf(page) if as_pdf else page.encode())
+
+
+def _merge(files: tuple[str, ...], options: "Options") -> "tuple[list[Event], list[tuple[str, ClockShift]]]":
+    """The files' events without copies. Where files disagree about the clock, the one named first is believed."""
+    from core.analysis.clock_shifts import on_known_clock
+    from core.events import without_copies
+    from core.history import History
+
+    events: list[Event] = []
+    shifts = []
+    for file in files:
+        moved, found = on_known_clock(read_file(file, options).events, History.of(events).glucose)
+        events += without_copies(moved, known=events)
+        shifts += [(click.format_filename(file, shorten=True), shift) for shift in found]
+    return events, shifts
 
 
 def _wants_pdf(out: Path) -> bool:
@@ -99,7 +135,7 @@ def _parse_features(names: str | None) -> tuple[Feature, ...]:
     return tuple(feature for feature in PAPER_FEATURES if feature in asked)
 
 
-def _replay_journal(events: "list[Event]", preferences: "Preferences") -> "Journal":
+def _replay_journal(events: "list[Event]", preferences: Preferences) -> "Journal":
     from bot.report.scorecard import Journal
     from glycast.replay.runner import replay
     from glycast.runtime import population

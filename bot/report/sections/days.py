@@ -9,6 +9,7 @@ from bot.report.sections.meter import statistics_cells, statistics_headings
 from bot.wording.localizer import Localizer
 from core.analysis.blocks import Block, Day, days_in_blocks
 from core.analysis.risk import BLOCK_AFTER_MEAL
+from core.analysis.targets import Targets
 from core.clock import DAY, date_of, midnight, wall
 from core.events import Kind
 from core.history import History
@@ -20,17 +21,18 @@ def section(localizer: Localizer, contents: Contents) -> Section:
     lead = localizer.say(
         "Dots are sensor readings, diamonds were taken by hand, and the line is the smoothed curve, in {unit}. "
         "Logged carbs and rapid insulin are above it, added up where entries are close. Numbered bars mark the "
-        "meals' blocks. Blocks may overlap, so one entry can count in two.",
+        "meals' blocks. Blocks may overlap, so one entry can count in two. Along the floor, a triangle is a low "
+        "treatment and a bar is exercise.",
         unit=localizer.unit,
     )
     # The first day is shown whole, with the blocks that reach into it.
     start = midnight(contents.calendar[0], contents.record.zone) - BLOCK_AFTER_MEAL
     history = contents.record.between(start, contents.end)
     days = [day for day in days_in_blocks(history) if day.day in contents.calendar]
-    return Section(localizer.say("Day by day"), [_day(localizer, history, day) for day in days], lead)
+    return Section(localizer.say("Day by day"), [_day(localizer, history, day, contents.targets) for day in days], lead)
 
 
-def _day(localizer: Localizer, history: History, day: Day) -> Part:
+def _day(localizer: Localizer, history: History, day: Day, targets: Targets) -> Part:
     date = localizer.date(date_of(day.day), "EEEE d MMM y")
     title = date[0].upper() + date[1:]
     headings = [
@@ -45,7 +47,9 @@ def _day(localizer: Localizer, history: History, day: Day) -> Part:
     rows = [_block_row(localizer, block) for block in day.blocks] if any(block.number for block in day.blocks) else []
     rows.append([whole, *_totals(localizer, history, day.day), *statistics_cells(localizer, day.glucose)])
     return Part(
-        title, picture=Picture(day_svg(localizer, history, day), title), table=Table(headings, rows, ends_in_total=True)
+        title,
+        picture=Picture(day_svg(localizer, history, day, targets), title),
+        table=Table(headings, rows, ends_in_total=True),
     )
 
 
@@ -60,7 +64,7 @@ def _block_row(localizer: Localizer, block: Block) -> list[str]:
 
 def _totals(localizer: Localizer, history: History, day: int) -> list[str]:
     today = history.between(midnight(day, history.zone), midnight(day + 1, history.zone))
-    grams, units = today[Kind.CARBS].value, today[Kind.BOLUS].value
+    grams, units = today.all_carbs.value, today[Kind.BOLUS].value
     return _logged(localizer, len(grams), float(np.nansum(grams)), len(units), float(np.nansum(units)))
 
 

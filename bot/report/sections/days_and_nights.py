@@ -1,10 +1,12 @@
 """The section on time in ranges from day to day, dawn rises and rebounds."""
 
+from functools import partial
 from statistics import median
 
 from bot.charts.period import trend_svg
 from bot.report.contents import Contents
-from bot.report.parts import NOTHING, Figure, Part, Picture, Section, Table
+from bot.report.parts import NOTHING, Figure, Part, Section, Table
+from bot.report.sections.pictures import picture
 from bot.report.sections.ranges import duration
 from bot.wording.localizer import Localizer
 from core.analysis import mornings
@@ -29,14 +31,15 @@ def _trend(localizer: Localizer, contents: Contents) -> Part:
     history, step = contents.history, 1 if contents.days <= MOST_DAILY_COLUMNS else 7
     periods = []
     for day in contents.calendar[::step]:
-        metrics = measure(history.glucose, midnight(day, history.zone), midnight(day + step, history.zone))
+        start, end = midnight(day, history.zone), midnight(day + step, history.zone)
+        metrics = measure(history.glucose, max(start, contents.start), min(end, contents.end), contents.targets)
         periods.append((day, metrics if metrics and metrics.wear >= LEAST_WEAR_FOR_A_COLUMN else None))
     title = localizer.say("Time in ranges, day by day") if step == 1 else localizer.say("Time in ranges, week by week")
     note = localizer.say(
         "Colours are as on page one, and a figure is the percentage in range. "
         "A column is missing where the sensor saw less than a quarter of the time."
     )
-    return Part(title, picture=Picture(trend_svg(localizer, periods), title), note=note)
+    return Part(title, picture=picture(contents, partial(trend_svg, localizer, periods), title), note=note)
 
 
 def _dawn(localizer: Localizer, contents: Contents) -> Part:

@@ -1,18 +1,28 @@
 """What the words mean, so that the report can be read by itself."""
 
+from collections.abc import Sequence
+
 from bot.report.parts import Part, Section
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import feature_name
 from core.features.names import PAPER_FEATURES
-from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL
+from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL, URGENT_LOW_MG_DL
 from models.patterns.paper import Options
 
 _MEASURES = (
     (
         translatable("Targets"),
         translatable(
-            "Those of the international consensus (2019) for most adults with diabetes. They differ in pregnancy "
-            "and for older or frail people."
+            "Those of the international consensus (2019): for most adults with diabetes, unless page one names "
+            "pregnancy or older or high-risk people. Choose them in /settings, with the care team."
+        ),
+    ),
+    (
+        translatable("Findings"),
+        translatable(
+            "Counts from this period, which show no cause. A kind of finding is shown only if, in other people's "
+            "records, it showed again in the next 14 days at least two times in three. Time under {very_low} beyond "
+            "its target is always shown."
         ),
     ),
     (
@@ -111,17 +121,23 @@ _PATTERNS = (
 )
 
 
-def section(localizer: Localizer, options: Options | None) -> Section:
-    """`options` are those of the trees, or None if the report has none."""
+def section(localizer: Localizer) -> Section:
+    return Section(localizer.say("How to read this report"), [Part(terms=_worded(localizer, _MEASURES))])
+
+
+def patterns_section(localizer: Localizer, options: Options) -> Section:
+    part = Part(terms=_worded(localizer, _PATTERNS), note=_method(localizer, options))
+    return Section(localizer.say("How to read the patterns and trees"), [part])
+
+
+def _worded(localizer: Localizer, terms: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
     limits = {
+        "very_low": localizer.glucose(URGENT_LOW_MG_DL),
         "low": localizer.glucose(LOW_MG_DL),
         "high": localizer.glucose(HIGH_MG_DL),
         "severe_high": localizer.glucose(SEVERE_HIGH_MG_DL),
     }
-    used = _MEASURES + _PATTERNS if options else _MEASURES
-    terms = [(localizer.say(term), localizer.say(meaning, **limits)) for term, meaning in used]
-    method = _method(localizer, options) if options else ""
-    return Section(localizer.say("How to read this report"), [Part(terms=terms, note=method)])
+    return [(localizer.say(term), localizer.say(meaning, **limits)) for term, meaning in terms]
 
 
 def _method(localizer: Localizer, options: Options) -> str:

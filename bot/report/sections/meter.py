@@ -1,17 +1,20 @@
 """Page one for someone who measures by hand. Such readings say nothing of time in range, so none is claimed."""
 
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from bot.charts.period import scatter_svg
 from bot.report.contents import Contents
-from bot.report.parts import NOTHING, Figure, FirstPage, Part, Picture, RangeRow, Table
+from bot.report.parts import NOTHING, Figure, FirstPage, Part, RangeRow, Table
+from bot.report.sections import headlines, traces
+from bot.report.sections.pictures import picture
 from bot.report.sections.ranges import range_limits, range_name
 from bot.wording.localizer import Localizer
 from core.analysis.blocks import Statistics
-from core.analysis.metrics import Range, ranges
-from core.analysis.risk import Risk
+from core.analysis.metrics import measure_meter
+from core.analysis.targets import Range, Targets
 from core.arrays import Floats
 from core.clock import DAY, HOUR, wall
 from core.series import Series
@@ -20,27 +23,30 @@ HOURS_A_ROW = 4
 
 
 def first_page(localizer: Localizer, contents: Contents) -> FirstPage:
-    readings, zone = contents.by_hand, contents.history.zone
-    overall, inside = Statistics.of(readings.value), ranges(readings.value)
+    readings, zone, targets = contents.by_hand, contents.history.zone, contents.targets
+    overall, counted = Statistics.of(readings.value), measure_meter(readings, targets)
     assert overall is not None
+    assert counted is not None
     title = localizer.say("Readings by time of day")
     headings = [localizer.say("Time of day"), localizer.say("Readings"), *statistics_headings(localizer)]
-    rows = _rows_by_time_of_day(localizer, readings, zone)
+    rows = _rows_by_time_of_day(localizer, readings, zone, targets)
+    caveat = localizer.say(
+        "These readings were taken by hand, at chosen moments. Time in range, GMI, episodes and meal patterns "
+        "need a sensor, and are left out."
+    )
     return FirstPage(
-        caveat=localizer.say(
-            "These readings were taken by hand, at chosen moments. Time in range, GMI, episodes and meal patterns "
-            "need a sensor, and are left out."
-        ),
+        headlines.of(localizer, contents),
+        [*headlines.clock_warnings(localizer, contents), caveat],
         ranges_title=localizer.say("Readings in ranges"),
         ranges_headings=[localizer.say("Share")],
         ranges=[
             RangeRow(
                 band,
                 range_name(localizer, band),
-                range_limits(localizer, band),
-                float(inside[band].mean()),
-                localizer.percent(inside[band].mean(), 1),
-                localizer.count("{n} reading", "{n} readings", int(inside[band].sum())),
+                range_limits(localizer, band, targets),
+                counted.counts[band] / counted.readings,
+                localizer.percent(counted.percents(1)[band] / 100, 1),
+                localizer.count("{n} reading", "{n} readings", counted.counts[band]),
             )
             for band in reversed(Range)
         ],
@@ -56,10 +62,11 @@ def first_page(localizer: Localizer, contents: Contents) -> FirstPage:
         parts=[
             Part(
                 title,
-                picture=Picture(scatter_svg(localizer, readings, zone), title),
+                picture=picture(contents, partial(scatter_svg, localizer, readings, zone, targets), title),
                 table=Table([*headings, localizer.say("Lows"), localizer.say("Highs")], rows),
                 note=localizer.say("Glucose is in {unit}.", unit=localizer.unit),
-            )
+            ),
+            traces.part(localizer, contents),
         ],
     )
 
@@ -75,19 +82,21 @@ def statistics_cells(localizer: Localizer, of: Statistics | None) -> list[str]:
     return [localizer.level(of.mean), spread, localizer.level(of.lowest), localizer.level(of.highest)]
 
 
-def _rows_by_time_of_day(localizer: Localizer, readings: Series, zone: ZoneInfo) -> list[list[str]]:
+def _rows_by_time_of_day(localizer: Localizer, readings: Series, zone: ZoneInfo, targets: Targets) -> list[list[str]]:
     import pandas as pd  # here, to keep it off the alert path, which imports this module
 
     starts = range(0, 24, HOURS_A_ROW)
     periods = pd.cut(pd.Series(wall(readings.time, zone) % DAY // HOUR), [*starts, 24], right=False)
     groups = pd.Series(readings.value).groupby(periods, observed=False)  # a period without readings keeps its row
-    return [_row(localizer, start, np.asarray(mg_dl)) for start, (_, mg_dl) in zip(starts, groups, strict=True)]
+    return [
+        _row(localizer, start, np.asarray(mg_dl), targets) for start, (_, mg_dl) in zip(starts, groups, strict=True)
+    ]
 
 
-def _row(localizer: Localizer, start_hour: int, mg_dl: Floats) -> list[str]:
+def _row(localizer: Localizer, start_hour: int, mg_dl: Floats, targets: Targets) -> list[str]:
     return [
         f"{localizer.time_of_day(start_hour * 60)}–{localizer.time_of_day((start_hour + HOURS_A_ROW) * 60)}",
         localizer.number(len(mg_dl)),
         *statistics_cells(localizer, Statistics.of(mg_dl)),
-        *(localizer.number(int(risk.beyond(mg_dl).sum())) for risk in (Risk.LOW, Risk.HIGH)),
+        *(localizer.number(int(targets.beyond(mg_dl, band).sum())) for band in (Range.LOW, Range.HIGH)),
     ]

@@ -1,26 +1,34 @@
 """Page one for someone who wears a sensor: what a clinician reads in a minute."""
 
 from collections.abc import Callable
+from functools import partial
 from statistics import fmean
 
 import numpy as np
 
 from bot.charts.period import profile_svg, scatter_svg
 from bot.report.contents import Contents
-from bot.report.parts import Figure, FirstPage, Part, Picture, RangeRow
-from bot.report.sections.patterns import headlines
+from bot.report.parts import NOTHING, Figure, FirstPage, Part, RangeRow
+from bot.report.sections import headlines, traces
+from bot.report.sections.pictures import picture
 from bot.report.sections.ranges import duration, range_limits, range_name, signed
-from bot.wording.localizer import Localizer
-from core.analysis import episodes
-from core.analysis.episodes import Episode
-from core.analysis.metrics import ENOUGH_WEAR, HIGHEST_CV, TARGETS, VERY_HIGH_MG_DL, Metrics, Range
+from bot.wording.localizer import Localizer, translatable
+from core.analysis.episodes import consensus_episodes
+from core.analysis.metrics import ENOUGH_WEAR, HIGHEST_CV, Metrics
 from core.analysis.profile import profile
+from core.analysis.targets import HIGHS, LOWS, Range, Targets
 from core.clock import MINUTES_A_DAY
-from core.units import HIGH_MG_DL, LOW_MG_DL, URGENT_LOW_MG_DL
+from core.preferences import TargetGroup
+
+_TITLES = {
+    TargetGroup.STANDARD: translatable("Time in ranges"),
+    TargetGroup.OLDER: translatable("Time in ranges · older or high-risk targets"),
+    TargetGroup.PREGNANCY: translatable("Time in ranges · pregnancy targets"),
+}
 
 
 def first_page(localizer: Localizer, contents: Contents, metrics: Metrics) -> FirstPage:
-    before, top = contents.previous, headlines(localizer, contents)
+    before = contents.previous
     note = localizer.say("* This target counts the range beyond it too.") + " "
     if before:
         note += localizer.count(
@@ -28,39 +36,46 @@ def first_page(localizer: Localizer, contents: Contents, metrics: Metrics) -> Fi
         )
     else:
         note += localizer.say("There is no earlier period to compare with.")
-    caveat = localizer.say("These figures may not be typical: that takes 14 days with the sensor worn 70% of the time.")
+    caveats = headlines.clock_warnings(localizer, contents)
+    if not metrics.is_representative:
+        caveats.append(
+            localizer.say("These figures may not be typical: that takes 14 days with the sensor worn 70% of the time.")
+        )
     return FirstPage(
-        caveat="" if metrics.is_representative else caveat,
-        ranges_title=localizer.say("Time in ranges"),
+        headlines.of(localizer, contents),
+        caveats,
+        ranges_title=localizer.say(_TITLES[contents.group]),
         ranges_headings=[
             localizer.say("Time"),
             localizer.say("Target"),
             *([localizer.say("Change")] if before else []),
         ],
-        ranges=[_range_row(localizer, band, metrics, before) for band in reversed(Range)],
+        ranges=[_range_row(localizer, band, metrics, before, contents.targets) for band in reversed(Range)],
         ranges_note=note,
         figures=_figures(localizer, metrics, before),
-        parts=[_profile(localizer, contents), _episodes(localizer, contents)],
-        headlines_title=localizer.say("Main patterns"),
-        headlines=top,
-        headlines_note=_about_patterns(localizer, contents, found=bool(top)),
+        parts=[_episodes(localizer, contents), _profile(localizer, contents), traces.part(localizer, contents)],
     )
 
 
-def _range_row(localizer: Localizer, band: Range, metrics: Metrics, before: Metrics | None) -> RangeRow:
-    share, target = metrics.time_in[band], TARGETS[band]
-    points = 100 * (share - before.time_in[band]) if before else 0
-    in_all = localizer.say("{share} in all", share=localizer.percent(metrics.share(target), 1))
+def _range_row(
+    localizer: Localizer, band: Range, metrics: Metrics, before: Metrics | None, targets: Targets
+) -> RangeRow:
+    share, percents, target = metrics.time_in[band], metrics.percents(1), targets.by_range.get(band)
+    points = percents[band] - before.percents(1)[band] if before else 0
+    together = ""
+    if target and len(target.ranges) > 1:
+        in_all = localizer.percent(sum(percents[each] for each in target.ranges) / 100, 1)
+        together = localizer.say("{share} in all", share=in_all) + "*"
     return RangeRow(
         band,
         range_name(localizer, band),
-        range_limits(localizer, band),
+        range_limits(localizer, band, targets),
         share,
-        shown=localizer.percent(share, 1),
+        shown=localizer.percent(percents[band] / 100, 1),
         detail=localizer.say("{duration} a day", duration=duration(localizer, share * MINUTES_A_DAY)),
-        target=f"{'>' if target.at_least else '<'}{localizer.percent(target.share)}",
-        together=in_all + "*" if len(target.ranges) > 1 else "",
-        met=metrics.meets(target),
+        target=f"{'>' if target.at_least else '<'}{localizer.percent(target.share)}" if target else NOTHING,
+        together=together,
+        met=metrics.meets(target) if target else None,
         change=signed(points, localizer.number(abs(points), 1)) if before else "",
     )
 
@@ -80,7 +95,13 @@ def _figures(localizer: Localizer, metrics: Metrics, before: Metrics | None) -> 
     at_least = localizer.say("Target {share} or more", share=localizer.percent(ENOUGH_WEAR))
     return [
         figure(localizer.say("Average"), lambda m: m.mean_mg_dl, localizer.level, localizer.unit, spread),
-        figure(localizer.say("GMI"), lambda m: m.gmi_percent, tenths, "%", localizer.say("Estimates HbA1c")),
+        figure(
+            localizer.say("GMI"),
+            lambda m: m.gmi_percent,
+            tenths,
+            "%",
+            f"{localizer.number(metrics.gmi_mmol_mol)} mmol/mol",
+        ),
         figure(localizer.say("Variability (CV)"), lambda m: 100 * m.cv, tenths, "%", at_most),
         figure(
             localizer.say("Risk index (GRI)"),
@@ -105,46 +126,33 @@ def _profile(localizer: Localizer, contents: Contents) -> Part:
         note = localizer.say(
             "Every reading by time of day, in {unit}. Percentiles need three days.", unit=localizer.unit
         )
-        svg = scatter_svg(localizer, glucose, zone)
+        draw = partial(scatter_svg, localizer, glucose, zone, contents.targets)
     else:
         note = localizer.say(
             "In {unit}. The line is the median. The dark band holds the middle half of readings (25th to 75th "
             "percentile), and the light band nine in ten (5th to 95th).",
             unit=localizer.unit,
         )
-        svg = profile_svg(localizer, percentiles)
+        draw = partial(profile_svg, localizer, percentiles, contents.targets)
     title = localizer.say("The typical day")
-    return Part(title, picture=Picture(svg, title), note=note)
+    return Part(title, picture=picture(contents, draw, title), note=note)
 
 
 def _episodes(localizer: Localizer, contents: Contents) -> Part:
-    def found(band: Range, limit: int, start: int, end: int) -> list[Episode]:
-        find = episodes.consensus_lows if band in (Range.VERY_LOW, Range.LOW) else episodes.consensus_highs
-        return find(contents.record.glucose.between(start, end), limit)
-
-    figures = []
-    for band, limit, label in (
-        (Range.VERY_LOW, URGENT_LOW_MG_DL, localizer.say("Under {limit}", limit=localizer.glucose(URGENT_LOW_MG_DL))),
-        (Range.LOW, LOW_MG_DL, localizer.say("Under {limit}", limit=localizer.glucose(LOW_MG_DL))),
-        (Range.HIGH, HIGH_MG_DL, localizer.say("Over {limit}", limit=localizer.glucose(HIGH_MG_DL))),
-        (Range.VERY_HIGH, VERY_HIGH_MG_DL, localizer.say("Over {limit}", limit=localizer.glucose(VERY_HIGH_MG_DL))),
-    ):
-        now = found(band, limit, contents.start, contents.end)
+    glucose, targets, figures = contents.record.glucose, contents.targets, []
+    for band in (*LOWS, *HIGHS):
+        limit = localizer.glucose(targets.limit_mg_dl(band))
+        label = (
+            localizer.say("Under {limit}", limit=limit) if band in LOWS else localizer.say("Over {limit}", limit=limit)
+        )
+        now = consensus_episodes(contents.history.glucose, band, targets)
         note = change = ""
         if now:
             note = localizer.say(
                 "{duration} on average", duration=duration(localizer, fmean(each.minutes for each in now))
             )
         if contents.previous:
-            more = len(now) - len(found(band, limit, 2 * contents.start - contents.end, contents.start))
+            more = len(now) - len(consensus_episodes(glucose.between(*contents.period_before), band, targets))
             change = signed(more, localizer.number(abs(more)))
         figures.append(Figure(label, localizer.number(len(now)), note=note, change=change, colour=band))
     return Part(localizer.say("Episodes of 15 minutes or more"), figures=figures)
-
-
-def _about_patterns(localizer: Localizer, contents: Contents, found: bool) -> str:
-    if found:
-        return localizer.say("Read these with the warnings on the next page.") if contents.description.warnings else ""
-    if contents.description.trees:
-        return localizer.say("No pattern stood out in this period.")
-    return localizer.say("Patterns need several days of readings with logged meals, and this period has too few.")

@@ -1,17 +1,15 @@
 """The patterns that describe the period, those that the alerts use, and how each has held on later days."""
 
-from collections.abc import Sequence
-
 from bot.report.contents import Contents
 from bot.report.evidence import Verdict, verdict
-from bot.report.parts import Card, Figure, Headline, Part, Section
+from bot.report.parts import Card, Figure, Part, Section
 from bot.report.scorecard import LivePattern
 from bot.wording.localizer import Localizer, translatable
-from bot.wording.patterns import condition, quality_warning, risk_name
+from bot.wording.patterns import condition, quality_warning
 from core.analysis.risk import Risk
+from core.analysis.targets import VERY_HIGH_MG_DL
 from core.clock import local
-from models.patterns import Condition
-from models.patterns.paper import LEAST_BLOCKS, Description, Pattern
+from models.patterns.paper import Description, Pattern
 
 MOST_LIVE_PATTERNS = 6
 
@@ -36,23 +34,35 @@ def numbered(description: Description) -> list[tuple[int, Pattern]]:
     return list(enumerate(description.patterns, start=1))
 
 
-def headlines(localizer: Localizer, contents: Contents) -> list[Headline]:
-    """For each risk, the pattern with the best evidence."""
-    found = [_live_headline(localizer, each) for each in contents.live_patterns if each.verdict is Verdict.HELD]
-    found += [_paper_headline(localizer, each) for each in contents.description.patterns if each.blocks >= LEAST_BLOCKS]
-    by_risk = ([each for each in found if each.risk is risk] for risk in Risk)
-    return [min(alike, key=lambda each: each.verdict) for alike in by_risk if alike]
-
-
 def section(localizer: Localizer, contents: Contents) -> Section:
     description = contents.description
     warnings = [quality_warning(localizer, warning) for warning in description.warnings]
+    if description.trees:
+        past = localizer.say(
+            "This last part describes the past. Its patterns raise no alerts, seldom hold on later days, and are "
+            "no reason to change a dose."
+        )
+        warnings.insert(0, past)
     parts = [Part(warnings=warnings)] if warnings else []
     for risk in Risk if description.trees else ():
         cards = [_paper_card(localizer, number, each) for number, each in numbered(description) if each.risk is risk]
         none = localizer.say("No branch of this tree was clear enough to count as a pattern.")
         parts.append(Part(risk_title(localizer, risk), text="" if cards else none, cards=cards))
-    return Section(localizer.say("Patterns in this period"), parts, _lead(localizer, description))
+    return Section(
+        localizer.say("Looking back: patterns in this period"),
+        parts,
+        _lead(localizer, description),
+        opens_page=bool(description.trees),
+    )
+
+
+def severe_high_note(localizer: Localizer) -> str:
+    return localizer.say(
+        "“Severe high” is the limit of the patterns and their alerts: over {severe_high}. “Very high” on page one is "
+        "the consensus range: over {very_high}.",
+        severe_high=localizer.glucose(Risk.SEVERE_HIGH.limit_mg_dl),
+        very_high=localizer.glucose(VERY_HIGH_MG_DL),
+    )
 
 
 def live_part(localizer: Localizer, patterns: list[LivePattern]) -> Part:
@@ -73,6 +83,7 @@ def _lead(localizer: Localizer, description: Description) -> str:
         "Each pattern is a set of conditions after which the next meal's block often had a low or a high. "
         "Patterns are found in hindsight, and many do not last."
     )
+    lead += " " + severe_high_note(localizer)
     if description.held_out_from is None:
         return lead + " " + localizer.say("This period is too short to try them on later days.")
     since = localizer.date(local(description.held_out_from, localizer.zone).date())
@@ -82,31 +93,6 @@ def _lead(localizer: Localizer, description: Description) -> str:
 def _verdict(pattern: Pattern) -> Verdict:
     later = pattern.later
     return verdict(later.came_true, later.blocks, later.usual) if later else Verdict.NOT_TRIED
-
-
-def _paper_headline(localizer: Localizer, pattern: Pattern) -> Headline:
-    sentence = localizer.say(
-        "Followed around the next meal {share} of the time ({blocks} blocks) when: {conditions}.",
-        blocks=localizer.number(pattern.blocks),
-        share=localizer.percent(pattern.positives / pattern.samples),
-        conditions=_clauses(localizer, pattern.conditions),
-    )
-    if pattern.later and pattern.later.blocks:
-        sentence += " " + _later(localizer, pattern.later.came_true, pattern.later.blocks, pattern.later.usual)
-    judged = _verdict(pattern)
-    return Headline(pattern.risk, risk_name(localizer, pattern.risk), sentence, judged, localizer.say(_BADGES[judged]))
-
-
-def _live_headline(localizer: Localizer, pattern: LivePattern) -> Headline:
-    sentence = localizer.say(
-        "Followed {came_true} of {times} times (usually {usual}) when, before a meal: {conditions}.",
-        came_true=pattern.record.came_true,
-        times=pattern.record.times,
-        usual=localizer.percent(pattern.usual),
-        conditions=_clauses(localizer, pattern.conditions),
-    )
-    badge = localizer.say(_BADGES[pattern.verdict])
-    return Headline(pattern.risk, risk_name(localizer, pattern.risk), sentence, pattern.verdict, badge)
 
 
 def _paper_card(localizer: Localizer, number: int, pattern: Pattern) -> Card:
@@ -144,11 +130,7 @@ def _live_card(localizer: Localizer, pattern: LivePattern) -> Card:
     conditions = [condition(localizer, each) for each in pattern.conditions]
     origin = "" if pattern.personal else localizer.say("Learned from other people.")
     badge = localizer.say(_BADGES[pattern.verdict])
-    return Card(pattern.risk, risk_name(localizer, pattern.risk), conditions, figures, pattern.verdict, badge, origin)
-
-
-def _clauses(localizer: Localizer, conditions: Sequence[Condition]) -> str:
-    return "; ".join(condition(localizer, each) for each in conditions)
+    return Card(pattern.risk, risk_title(localizer, pattern.risk), conditions, figures, pattern.verdict, badge, origin)
 
 
 def _later(localizer: Localizer, came_true: int, blocks: int, usual: float) -> str:

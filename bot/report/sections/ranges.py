@@ -1,8 +1,8 @@
 """The names of the five ranges, and changes since the period before."""
 
 from bot.wording.localizer import Localizer, translatable
-from core.analysis.metrics import VERY_HIGH_MG_DL, Range
-from core.units import HIGH_MG_DL, LOW_MG_DL, URGENT_LOW_MG_DL
+from core.analysis.targets import VERY_HIGH_MG_DL, Range, Targets
+from core.units import URGENT_LOW_MG_DL, Unit
 
 _NAMES = {
     Range.VERY_LOW: translatable("Very low"),
@@ -17,13 +17,15 @@ def range_name(localizer: Localizer, band: Range) -> str:
     return localizer.say(_NAMES[band])
 
 
-def range_limits(localizer: Localizer, band: Range) -> str:
-    level = localizer.level
+def range_limits(localizer: Localizer, band: Range, targets: Targets) -> str:
+    unit, level, low, high = localizer.unit, localizer.level, targets.low_mg_dl, targets.high_mg_dl
+    step = 1 if unit is Unit.MG_DL else 0.1
+    last_low, first_high = unit.to_mg_dl(unit.shown(low) - step), unit.to_mg_dl(unit.shown(high) + step)
     return {
         Range.VERY_LOW: f"<{level(URGENT_LOW_MG_DL)}",
-        Range.LOW: f"{level(URGENT_LOW_MG_DL)}–{level(LOW_MG_DL - 1)}",
-        Range.IN_RANGE: f"{level(LOW_MG_DL)}–{level(HIGH_MG_DL)}",
-        Range.HIGH: f"{level(HIGH_MG_DL + 1.4)}–{level(VERY_HIGH_MG_DL)}",  # 181 mg/dL, or 10.1 mmol/L
+        Range.LOW: f"{level(URGENT_LOW_MG_DL)}–{level(last_low)}",
+        Range.IN_RANGE: f"{level(low)}–{level(high)}",
+        Range.HIGH: f"{level(first_high)}–{level(VERY_HIGH_MG_DL)}",
         Range.VERY_HIGH: f">{level(VERY_HIGH_MG_DL)}",
     }[band] + f" {localizer.unit}"
 

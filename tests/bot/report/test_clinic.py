@@ -1,6 +1,6 @@
 import pytest
 
-from bot.report import clinic
+from bot.report import weeks as patient_weeks
 from bot.report.clinic import SUMMARY_KIND, WEEKLY_SUMMARY, summary_posts
 from core.clock import DAY, HOUR, WEEK
 from core.store.grants import Role
@@ -55,8 +55,9 @@ def test_patients_come_in_tides_order_and_the_gravest_first_within_a_group(db, c
     ids = [admit(db, doctor, "Sam", events).id for events in reversed(weeks)]
     (post,) = summary_posts(context, doctor.id, NOW)
     assert buttons(post) == [f"report:{each}" for each in reversed(ids)]
-    assert "Time in range down by over 15 points (1)\n6. Sam\nin range 79% (−21) · worn 100%" in post.text
-    assert "Sensor worn under 70% of the time (2)\n7. Sam\nNo sensor readings" in post.text
+    assert "Time in range down by over 15 points (1)\n6. Sam\nin range 79% · worn 100%" in post.text
+    assert "worn 100%\nSince the week before: in range 100% → 79%" in post.text
+    assert "Too few readings (2)\n7. Sam\nNo readings" in post.text
     assert "Meeting targets (2)" in post.text
 
 
@@ -64,7 +65,8 @@ def test_limits_are_in_the_clinicians_unit(db, context):
     doctor = add_person(db, "Doctor", unit=Unit.MMOL_L)
     admit(db, doctor, "Sam", this_week(_50=2))
     (post,) = summary_posts(context, doctor.id, NOW)
-    assert "under 3.0 mmol/L (1)\n1. Sam\n2.1% <3.0 · " in post.text
+    assert "Too often very low (1)\n1. Sam\n2.1% <3.0 (target <1%) · " in post.text
+    assert "Very low (under 3.0 mmol/L) 2.1% of the time, on 7 of 7 days." in post.text
 
 
 def test_two_hundred_patients_come_in_pages_that_telegram_takes(db, context, doctor):
@@ -98,8 +100,8 @@ def test_only_patients_who_share_with_this_clinician_are_listed(db, context, doc
 
 def test_a_patient_who_revokes_while_the_summary_is_made_is_left_out(db, context, doctor, monkeypatch):
     gone, kept = admit(db, doctor, "Gone"), admit(db, doctor, "Kept")
-    triage = clinic.triage
-    monkeypatch.setattr(clinic, "triage", lambda *week: revoke(db, gone, doctor) or triage(*week))
+    triage = patient_weeks.triage
+    monkeypatch.setattr(patient_weeks, "triage", lambda *week: revoke(db, gone, doctor) or triage(*week))
     (post,) = summary_posts(context, doctor.id, NOW)
     assert buttons(post) == [f"report:{kept.id}"]
     assert "Gone" not in post.text

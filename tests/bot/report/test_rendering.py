@@ -47,7 +47,7 @@ def test_page_one_gives_the_figures_and_their_change():
     assert "In range 70–180 mg/dL 66.7% 16 h 00 min a day >70% ✕ −33.3" in text
     assert "Low 54–69 mg/dL 0% 0 min a day <4% ✕ 8.3% in all* ±0" in text
     assert "Average 129 mg/dL +9" in text
-    assert "GMI 6.4 % +0.2" in text
+    assert "GMI 6.4 % +0.2 46 mmol/mol" in text
     assert "Risk index (GRI) 52 +52" in text
     assert "Under 54 mg/dL 56 +56 30 min on average" in text
     assert "may not be typical" not in text
@@ -95,7 +95,7 @@ def test_a_meter_gets_shares_of_readings_and_no_claim_about_time():
     assert "In range 70–180 mg/dL 50% 20 readings" in text
     assert "Mon 5 Jan 2026 60 (00:00) · 120 (06:00)" in text
     assert "Time in ranges" not in text
-    assert "Estimates HbA1c" not in text
+    assert "mmol/mol" not in text
 
 
 def test_a_single_reading_makes_a_report():
@@ -118,8 +118,9 @@ def test_page_one_is_one_page_and_all_are_numbered_and_named(fortnight, language
     pages = [
         each.extract_text() for each in PdfReader(io.BytesIO(rendering.pdf(rendering.html(localizer, fortnight)))).pages
     ]
-    assert localizer.say("Main patterns") in pages[0]
-    assert localizer.say("Patterns in this period") in pages[1]
+    assert localizer.say("Findings") in pages[0]
+    assert localizer.say("Each day") in pages[0]
+    assert localizer.say("Insulin, food and activity") in pages[1]
     for number, text in enumerate(pages, start=1):
         assert f"{number} / {len(pages)}" in text
         assert MARKUP in text

@@ -11,7 +11,6 @@ from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.features.names import Feature
 from core.history import History
-from core.series import EMPTY
 from glycast.demo.simulation import MONDAY
 from models.patterns import Condition, Finding
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
@@ -19,6 +18,7 @@ from stream.processor.topics import Silence, Topic, TrackRecord
 from tests.reports import readings, words_of
 
 END = MONDAY + 14 * DAY
+EMPTY = History.of([])
 
 
 def checked(raised=(), happened=(), alerted=None, time=MONDAY):
@@ -74,7 +74,7 @@ def test_low_warnings_are_scored_only_where_the_service_was_watching_and_the_sen
         for each in readings(1)
     ]
     alerts = [alert(hour, Topic.LOW_SOON) for hour in (5.5, 18, 30)] + [alert(11.5, Topic.LOW_SOON, Withheld.SNOOZED)]
-    card = scorecard(Journal(alerts), History.of(events).glucose, MONDAY, END)
+    card = scorecard(Journal(alerts), History.of(events), MONDAY, END)
     assert (card.low_soon, card.lows_warned_of) == (TrackRecord(1, 2), TrackRecord(1, 2))
 
 
@@ -83,13 +83,12 @@ def test_a_live_pattern_is_judged_against_the_usual_rate():
     assert (pattern.record, pattern.usual, pattern.verdict) == (TrackRecord(8, 10), 0.25, Verdict.HELD)
 
 
-def test_the_report_shows_the_scorecard_and_puts_a_pattern_that_held_on_page_one():
+def test_the_report_shows_the_scorecard_after_the_patterns_behind_the_alerts():
     journal = Journal([alert(1, Topic.NO_DATA), alert(2, Topic.NO_DATA, Withheld.QUIET_HOURS)], CHECK_INS)
     text = words_of(rendering.html(Localizer(), Contents("Sam", History.of(readings(2)), MONDAY, END, journal=journal)))
-    assert (
-        "Main patterns Low Held on later days Followed 8 of 10 times (usually 25%) when, before a meal: "
-        "you are under 105 mg/dL now."
-    ) in text
+    assert "Lows (under 70 mg/dL) Held on later days you are under 105 mg/dL now" in text
+    assert text.index("The patterns behind the alerts") < text.index("Before meals") < text.index("Looking back")
+    assert "“Very high” on page one is the consensus range: over 250 mg/dL" in text
     assert "Alerts that came true 8 of 10 (80%) no alerts no alerts" in text
     assert "Happened unannounced 2 of 10 (20%)" in text
     assert "1 1 quiet hours (1)" in text

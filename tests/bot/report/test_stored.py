@@ -47,7 +47,7 @@ def only_post(db):
 def test_a_patient_gets_their_report_with_its_gist_as_the_caption(db, context, patient):
     assert send_report(context, patient.id, patient.id, 14, NOW)
     post, row = only_post(db)
-    assert post.text == "Your report, 4 Jan – 6 Jan 2026\n100% in range, average 108 mg/dL"
+    assert post.text == "Your report, 4 Jan – 6 Jan 2026\nNo clear pattern.\n100% in range, average 108 mg/dL"
     assert post.filename == "glycast-report-2026-01-06.pdf"
     assert "Sensor worn 100 %" in words_of(row.attachment.decode())
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from core.analysis.metrics import TARGETS, Range, measure
+from core.analysis.metrics import Range, measure
+from core.analysis.targets import STANDARD
 from core.clock import DAY, HOUR, MINUTE
 from core.series import EMPTY, Series
 
@@ -26,7 +27,7 @@ def test_the_indices_match_a_worked_example():
     assert found.gmi_percent == pytest.approx(6.43, abs=0.005)
     assert found.cv == pytest.approx(50.74 / 130.5, abs=0.001)
     assert found.gri == pytest.approx(3 * 5 + 2.4 * 5 + 0.8 * 10 + 1.6 * 5)
-    assert [band for band, target in TARGETS.items() if found.meets(target)] == [Range.IN_RANGE, Range.HIGH]
+    assert [band for band, target in STANDARD.by_range.items() if found.meets(target)] == [Range.IN_RANGE, Range.HIGH]
 
 
 def test_the_risk_indices_reach_a_hundred_at_the_ends_of_the_scale():

@@ -1,0 +1,121 @@
+"""A patient's last seven days, and their rank among a clinician's patients, as in Tidepool's TIDE."""
+
+from collections.abc import Iterable
+from enum import Enum
+
+from msgspec import Struct
+from sqlalchemy import Connection
+
+from bot.report.contents import LEAST_WEAR_TO_COMPARE, start_of_days
+from core.analysis.findings import findings
+from core.analysis.metrics import ENOUGH_DAYS, ENOUGH_WEAR, MeterMetrics, Metrics, measure, measure_meter
+from core.analysis.tallies import Tally, by_hand, is_by_hand
+from core.analysis.targets import VERY_LOW_TARGET, Range, Target, Targets, targets_for
+from core.clock import WEEK
+from core.events import Kind
+from core.series import Series
+from core.store import events
+from core.store.people import Person
+from core.units import Unit
+
+LARGE_DROP = 0.15  # of time in range, since the week before
+LEAST_METER_READINGS = 7  # in a week
+
+
+class Concern(Enum):
+    """In TIDE's order, each with its mark. A patient is listed under the first that applies."""
+
+    VERY_LOW = "🔴", Range.VERY_LOW
+    LOW = "🔴", Range.LOW
+    VERY_HIGH = "🟠", Range.VERY_HIGH
+    HIGH = "🟡", Range.HIGH
+    DROP = "🔻", None
+    LITTLE_DATA = "⚪", None
+    NONE = "🟢", None
+
+    def __init__(self, mark: str, band: Range | None) -> None:
+        self.mark, self.band = mark, band  # the range that the patient is in too often
+
+
+class PatientWeek(Struct, frozen=True):
+    """For someone with more readings by hand than from a sensor, `meter` is set in place of `metrics`."""
+
+    patient: Person
+    targets: Targets
+    readings: Series
+    metrics: Metrics | None
+    before: Metrics | None  # of the week before, if enough of both was seen to compare them
+    meter: MeterMetrics | None
+    meter_before: MeterMetrics | None
+    change: float | None  # in the share of time in range
+    concern: Concern
+    severity: float  # orders the patients who have the same concern
+    findings: list[Tally]  # the first two of the 14-day report
+    highest_ketones: float | None  # mmol/L
+
+    @property
+    def finding(self) -> Tally | None:
+        return self.findings[0] if self.findings else None
+
+
+def patient_week(connection: Connection, patient: Person, now: int, unit: Unit | None = None) -> PatientWeek:
+    """`unit` is the reader's, if that is not the patient's. The caller checks that they may read it."""
+    end, preferences = now + 1, patient.preferences
+    targets = targets_for(preferences.target_group, unit or preferences.unit)
+    history = events.history(connection, patient.id, preferences.zone, end - 2 * WEEK, end)
+    week, week_before = history.between(end - WEEK, end), history.between(end - 2 * WEEK, end - WEEK)
+    metrics = before = meter = meter_before = change = None
+    if is_by_hand(week):
+        meter, meter_before = measure_meter(by_hand(week), targets), measure_meter(by_hand(week_before), targets)
+    else:
+        metrics = measure(week.glucose, end - WEEK, end, targets)
+        before = measure(week_before.glucose, end - 2 * WEEK, end - WEEK, targets)
+    if metrics and before and min(metrics.wear, before.wear) >= LEAST_WEAR_TO_COMPARE:
+        change = metrics.time_in[Range.IN_RANGE] - before.time_in[Range.IN_RANGE]
+    fortnight = history.between(start_of_days(ENOUGH_DAYS, end, history.zone), end)
+    ketones = week[Kind.KETONES].value
+    return PatientWeek(
+        patient,
+        targets,
+        by_hand(week) if meter else week.glucose,
+        metrics,
+        None if change is None else before,
+        meter,
+        meter_before,
+        change,
+        *triage(metrics or meter, change, targets),
+        findings(fortnight, targets, most=2),
+        float(ketones.max()) if len(ketones) else None,
+    )
+
+
+def triage(seen: Metrics | MeterMetrics | None, change: float | None, targets: Targets) -> tuple[Concern, float]:
+    """The first concern that applies, and how far it goes. A meter's shares are of readings, not of time."""
+    if seen is None:
+        return Concern.LITTLE_DATA, 1
+    for concern in Concern:
+        if (target := target_of(concern, targets)) and (share := seen.share(target)) > target.share:
+            return concern, share
+    if change is not None and change < -LARGE_DROP:
+        return Concern.DROP, -change
+    if isinstance(seen, Metrics) and seen.wear < ENOUGH_WEAR:
+        return Concern.LITTLE_DATA, 1 - seen.wear
+    if isinstance(seen, MeterMetrics) and seen.readings < LEAST_METER_READINGS:
+        return Concern.LITTLE_DATA, 1 - seen.readings / LEAST_METER_READINGS
+    return Concern.NONE, 1 - seen.share(targets.by_range[Range.IN_RANGE])
+
+
+def target_of(concern: Concern, targets: Targets) -> Target | None:
+    """Very lows rank first also in the group that has no separate target for them."""
+    if concern is Concern.VERY_LOW:
+        return VERY_LOW_TARGET
+    return targets.by_range.get(concern.band) if concern.band else None
+
+
+def rank(week: PatientWeek) -> tuple[int, float, int]:
+    """A sort key: the gravest first."""
+    return list(Concern).index(week.concern), -week.severity, week.patient.id
+
+
+def ranked(weeks: Iterable[PatientWeek]) -> list[PatientWeek]:
+    return sorted(weeks, key=rank)

@@ -1,0 +1,275 @@
+"""How often lows and highs came at each time of day, after each meal, and after other things that were logged.
+
+These are counts only. `findings` decides which of them are worth stating. All times are on the wall clock.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property, partial
+
+import numpy as np
+from msgspec import Struct
+
+from core.analysis.episodes import consensus_episodes
+from core.analysis.meals import median_minute, named_meals
+from core.analysis.mealtimes import SNACK_GRAMS, MealName
+from core.analysis.metrics import seconds_covered
+from core.analysis.risk import BLOCK_AFTER_MEAL
+from core.analysis.targets import STANDARD, Range, Targets
+from core.arrays import Bools, Floats, Ints
+from core.clock import DAY, HOUR, MINUTE, wall
+from core.events import Kind
+from core.history import History
+from core.series import FRESH_FOR, Series
+
+WINDOW_HOURS = 3
+# How long glucose must be beyond the limit in a window for it to count: any low reading, and an hour of highs.
+LASTS = {Range.LOW: 1, Range.HIGH: HOUR - 30}
+LEAST_SEEN_SHARE = 0.7  # of a window, to say that nothing happened in it
+DOSE_NEAR_MEAL = HOUR
+AFTER_EXERCISE = 8 * HOUR
+BRISK_STEPS_AN_HOUR = 3000
+TREATED_WITHIN = 30 * MINUTE
+AFTER_TREATMENT = 3 * HOUR
+WEEKEND_MARGIN = {Range.LOW: 0.02, Range.HIGH: 0.1}  # of a day, beyond the limit, more than on the median weekday
+LEAST_WEEKDAYS = 5
+SATURDAY = 5
+WEEKDAY_OF_DAY_0 = 3
+
+
+class FindingKind(StrEnum):
+    """The gravest first."""
+
+    VERY_LOW_OVERALL = "very_low_overall"
+    METER_VERY_LOW_OVERALL = "meter_very_low_overall"
+    LOW_AT_TIME = "low_at_time"
+    METER_LOW_AT_TIME = "meter_low_at_time"
+    LOW_AFTER_MEAL = "low_after_meal"
+    LOW_AFTER_CORRECTION = "low_after_correction"
+    LOW_AFTER_EXERCISE = "low_after_exercise"
+    LOW_AT_WEEKENDS = "low_at_weekends"
+    LOW_OVERALL = "low_overall"
+    METER_LOW_OVERALL = "meter_low_overall"
+    VERY_HIGH_OVERALL = "very_high_overall"
+    METER_VERY_HIGH_OVERALL = "meter_very_high_overall"
+    HIGH_AT_TIME = "high_at_time"
+    METER_HIGH_AT_TIME = "meter_high_at_time"
+    HIGH_AFTER_MEAL = "high_after_meal"
+    HIGH_AFTER_TREATED_LOW = "high_after_treated_low"
+    HIGH_AT_WEEKENDS = "high_at_weekends"
+    MEAL_WITHOUT_DOSE = "meal_without_dose"
+
+
+class Tally(Struct, frozen=True):
+    """It happened on `times` of `occasions`, which are days unless the kind is about corrections, exercise or lows."""
+
+    kind: FindingKind
+    band: Range
+    times: int
+    occasions: int
+    share: float  # times / occasions; for an overall kind, the share of the time or of the readings
+    usual: float  # the same share at other times; for an overall kind, the target
+    minute: int | None = None  # of the day: when the window opens, or the median time of the meal
+    meal: MealName | None = None
+    weight: float = 0  # decides between windows with equal counts
+
+
+@dataclass(frozen=True)
+class Tallies:
+    """Of one period of one patient. Each kind is counted when it is asked for."""
+
+    history: History
+    targets: Targets = STANDARD
+
+    def of(self, kind: FindingKind) -> list[Tally]:
+        """One for each window or meal that had an occasion. A sensor's kinds are empty for a meter, and conversely."""
+        for_meter = kind in _METER_COUNTERS
+        if for_meter != self._is_by_hand or not len(self._readings):
+            return []
+        return [each for each in (_METER_COUNTERS if for_meter else _SENSOR_COUNTERS)[kind](self, kind) if each]
+
+    @cached_property
+    def _is_by_hand(self) -> bool:
+        return is_by_hand(self.history)
+
+    @cached_property
+    def _readings(self) -> Series:
+        readings = by_hand(self.history) if self._is_by_hand else self.history.glucose
+        return Series(self._wall(readings.time), readings.value)
+
+    @cached_property
+    def _seconds(self) -> Ints:
+        return seconds_covered(self.history.glucose)
+
+    @cached_property
+    def _days(self) -> Ints:
+        first, last = self._readings.time[[0, -1]] // DAY
+        return np.arange(first, last + 1)
+
+    @cached_property
+    def _hours(self) -> Ints:
+        """A row for each day and a column for each of its hours."""
+        return self._days[:, None] * DAY + np.arange(24) * HOUR
+
+    def _wall(self, instants: Ints) -> Ints:
+        return np.maximum.accumulate(wall(instants, self.history.zone))  # stays in order when clocks go back
+
+    def _beyond(self, band: Range) -> Bools:
+        return self.targets.beyond(self._readings.value, band)
+
+    def _total(self, amounts: Ints | Bools, starts: Ints, span: int) -> Ints:
+        """The sum of one amount for each reading, over the span from each start."""
+        running, time = np.append(0, amounts.cumsum()), self._readings.time
+        return np.asarray(running[time.searchsorted(starts + span)] - running[time.searchsorted(starts)])
+
+    def _outcomes(self, band: Range, starts: Ints, span: int) -> tuple[Bools, Bools]:
+        """Whether glucose was beyond the limit in each span, and whether that is known."""
+        happened = self._total(self._seconds * self._beyond(band), starts, span) >= LASTS[band]
+        return happened, happened | (self._total(self._seconds, starts, span) >= LEAST_SEEN_SHARE * span)
+
+    def _overall(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
+        target = self.targets.by_range.get(band, STANDARD.by_range[band])
+        beyond, day = self._beyond(band), self._readings.time // DAY
+        share = float(np.average(beyond, weights=None if self._is_by_hand else self._seconds))
+        yield Tally(kind, band, len(np.unique(day[beyond])), len(np.unique(day)), share, target.share)
+
+    def _at_times(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
+        span, beyond = WINDOW_HOURS * HOUR, self._beyond(band)
+        if self._is_by_hand:
+            happened = self._total(beyond, self._hours, span) > 0
+            known = self._total(np.ones_like(beyond), self._hours, span) > 0
+        else:
+            happened, known = self._outcomes(band, self._hours, span)
+        # Among windows with equal counts, the one that has the most such readings, and has them in its middle.
+        weights = (self._total(beyond, self._hours, span) + self._total(beyond, self._hours + HOUR, HOUR) / 10).sum(0)
+        times, occasions = happened.sum(axis=0), known.sum(axis=0)
+        apart = _hours_apart(np.arange(24)[:, None], np.arange(24)) >= WINDOW_HOURS
+        elsewhere = apart @ occasions
+        for hour in np.flatnonzero((occasions > 0) & (elsewhere > 0)).tolist():
+            count, out_of = int(times[hour]), int(occasions[hour])
+            usual = float(apart[hour] @ times / elsewhere[hour])
+            yield Tally(kind, band, count, out_of, count / out_of, usual, hour * 60, weight=float(weights[hour]))
+
+    def _after(self, kind: FindingKind, band: Range, moments: Ints, span: int, meal: MealName | None) -> Tally | None:
+        """Moments at which glucose was beyond the limit already are left out."""
+
+        def outcomes(starts: Ints) -> Bools:
+            happened, known = self._outcomes(band, starts, span)
+            return np.compress(known & ~self.targets.beyond(self._readings.held(starts, FRESH_FOR), band), happened)
+
+        followed = outcomes(moments)
+        if not len(followed) or not len(at_any_hour := outcomes(self._hours.ravel())):
+            return None
+        minute = median_minute(moments) if meal else None
+        share, usual = float(followed.mean()), float(at_any_hour.mean())
+        return Tally(kind, band, int(followed.sum()), len(followed), share, usual, minute, meal)
+
+    @cached_property
+    def _meals(self) -> dict[MealName, Series]:
+        return named_meals(self.history)
+
+    def _after_meals(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
+        for name, meals in self._meals.items():
+            yield self._after(kind, band, self._wall(meals.time), BLOCK_AFTER_MEAL, name)
+
+    def _after_corrections(self, kind: FindingKind) -> Iterator[Tally | None]:
+        """A correction is a bolus while high, with no food near it, by someone who logs food."""
+        doses, food = _taken(self.history[Kind.BOLUS]), _taken(self.history.all_carbs)
+        if len(food):
+            high = self.targets.beyond(self.history.glucose.held(doses, FRESH_FOR), Range.HIGH)
+            corrections = _first_of_runs(doses[high & ~_has_near(doses, food, DOSE_NEAR_MEAL)], BLOCK_AFTER_MEAL)
+            yield self._after(kind, Range.LOW, self._wall(corrections), BLOCK_AFTER_MEAL, None)
+
+    def _after_exercise(self, kind: FindingKind) -> Iterator[Tally | None]:
+        """Exercise is what was logged as such, or an hour of brisk walking."""
+        steps = self.history[Kind.STEPS]
+        last_hour = steps.window(steps.time, HOUR)
+        brisk = steps.time[last_hour.total(last_hour.value) >= BRISK_STEPS_AN_HOUR]
+        sessions = _first_of_runs(np.union1d(_taken(self.history[Kind.EXERCISE]), brisk), AFTER_EXERCISE)
+        yield self._after(kind, Range.LOW, self._wall(sessions), AFTER_EXERCISE, None)
+
+    def _after_treated_lows(self, kind: FindingKind) -> Iterator[Tally | None]:
+        episodes = consensus_episodes(self.history.glucose, Range.LOW, self.targets)
+        lows = np.array([low.start for low in episodes], dtype=np.int64)
+        treated = lows[_has_near(lows, _taken(self.history.all_carbs), TREATED_WITHIN)]
+        yield self._after(kind, Range.HIGH, self._wall(_first_of_runs(treated, AFTER_TREATMENT)), AFTER_TREATMENT, None)
+
+    def _at_weekends(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
+        seen = self._total(self._seconds, self._days * DAY, DAY)
+        known = seen >= LEAST_SEEN_SHARE * DAY
+        shares: Floats = self._total(self._seconds * self._beyond(band), self._days[known] * DAY, DAY) / seen[known]
+        weekend = (self._days[known] + WEEKDAY_OF_DAY_0) % 7 >= SATURDAY
+        if weekend.any() and (~weekend).sum() >= LEAST_WEEKDAYS:
+            worse = shares > np.median(shares[~weekend]) + WEEKEND_MARGIN[band]
+            times, days = int(worse[weekend].sum()), int(weekend.sum())
+            yield Tally(kind, band, times, days, times / days, float(worse[~weekend].mean()))
+
+    def _without_dose(self, kind: FindingKind) -> Iterator[Tally | None]:
+        """Only on days with some bolus, so that not logging insulin is not taken for not taking it."""
+        doses = _taken(self.history[Kind.BOLUS])
+        for name, meals in self._meals.items():
+            counted = ~(meals.value <= SNACK_GRAMS) & np.isin(self._wall(meals.time) // DAY, self._wall(doses) // DAY)
+            if counted.any():
+                missing = ~_has_near(meals.time[counted], doses, DOSE_NEAR_MEAL)
+                minute = median_minute(self._wall(meals.time[counted]))
+                yield Tally(kind, Range.HIGH, int(missing.sum()), len(missing), float(missing.mean()), 0, minute, name)
+
+
+_Counter = Callable[[Tallies, FindingKind], Iterator[Tally | None]]
+
+_SENSOR_COUNTERS: dict[FindingKind, _Counter] = {
+    FindingKind.VERY_LOW_OVERALL: partial(Tallies._overall, band=Range.VERY_LOW),
+    FindingKind.LOW_AT_TIME: partial(Tallies._at_times, band=Range.LOW),
+    FindingKind.LOW_AFTER_MEAL: partial(Tallies._after_meals, band=Range.LOW),
+    FindingKind.LOW_AFTER_CORRECTION: Tallies._after_corrections,
+    FindingKind.LOW_AFTER_EXERCISE: Tallies._after_exercise,
+    FindingKind.LOW_AT_WEEKENDS: partial(Tallies._at_weekends, band=Range.LOW),
+    FindingKind.LOW_OVERALL: partial(Tallies._overall, band=Range.LOW),
+    FindingKind.VERY_HIGH_OVERALL: partial(Tallies._overall, band=Range.VERY_HIGH),
+    FindingKind.HIGH_AT_TIME: partial(Tallies._at_times, band=Range.HIGH),
+    FindingKind.HIGH_AFTER_MEAL: partial(Tallies._after_meals, band=Range.HIGH),
+    FindingKind.HIGH_AFTER_TREATED_LOW: Tallies._after_treated_lows,
+    FindingKind.HIGH_AT_WEEKENDS: partial(Tallies._at_weekends, band=Range.HIGH),
+    FindingKind.MEAL_WITHOUT_DOSE: Tallies._without_dose,
+}
+_METER_COUNTERS: dict[FindingKind, _Counter] = {
+    FindingKind.METER_VERY_LOW_OVERALL: partial(Tallies._overall, band=Range.VERY_LOW),
+    FindingKind.METER_LOW_AT_TIME: partial(Tallies._at_times, band=Range.LOW),
+    FindingKind.METER_LOW_OVERALL: partial(Tallies._overall, band=Range.LOW),
+    FindingKind.METER_VERY_HIGH_OVERALL: partial(Tallies._overall, band=Range.VERY_HIGH),
+    FindingKind.METER_HIGH_AT_TIME: partial(Tallies._at_times, band=Range.HIGH),
+}
+
+
+def by_hand(history: History) -> Series:
+    """Fingersticks and scans together."""
+    return history[Kind.FINGERSTICK].joined(history[Kind.SCAN])
+
+
+def is_by_hand(history: History) -> bool:
+    """Whether more readings were taken by hand than a sensor gave."""
+    return len(history.glucose) < len(history[Kind.FINGERSTICK]) + len(history[Kind.SCAN])
+
+
+def _hours_apart(hours: Ints, others: Ints) -> Ints:
+    """The shorter way round the clock."""
+    return np.asarray(abs((hours - others + 12) % 24 - 12))
+
+
+def _taken(entries: Series) -> Ints:
+    """The times of the entries, less those with an amount of zero."""
+    return np.compress(entries.value != 0, entries.time)
+
+
+def _has_near(moments: Ints, others: Ints, within: int) -> Bools:
+    return np.asarray(others.searchsorted(moments + within, side="right") > others.searchsorted(moments - within))
+
+
+def _first_of_runs(moments: Ints, apart: int) -> Ints:
+    """Moments at least `apart` from each other, so that one low is not counted for two of them."""
+    kept: list[int] = []
+    for moment in moments.tolist():
+        if not kept or moment - kept[-1] >= apart:
+            kept.append(moment)
+    return np.array(kept, dtype=np.int64)
