@@ -19,7 +19,8 @@ from models.bundle import Models
 from models.common import codec
 from stream.engine.caches import PatientModels
 from stream.processor.alert_state import AlertState
-from stream.processor.processing import Arrival, State, process
+from stream.processor.arrival import Arrival
+from stream.processor.processing import State, process
 from tests.harness import shipped
 
 MOST_KB = 100

@@ -17,7 +17,8 @@ from models.bundle import Models
 from models.forecast import HORIZON_MINUTES
 from models.forecast.fitting import TREES
 from stream.processor.alert_state import AlertState
-from stream.processor.processing import Arrival, State, process
+from stream.processor.arrival import Arrival
+from stream.processor.processing import State, process
 from tests.harness import shipped
 
 START = MONDAY + 25 * DAY + DAY // 2

@@ -39,3 +39,8 @@ def test_the_operators_page_describes_every_setting_and_no_file_names_another():
 
     assert named_in("docs/operators.md") == SETTINGS
     assert named_in("docker-compose.yml") | named_in("Dockerfile") | named_in(".env.example") <= SETTINGS
+
+
+def test_every_services_log_is_rotated():
+    services = yaml.safe_load(COMPOSE.read_text())["services"]
+    assert all(service["logging"]["options"].keys() == {"max-size", "max-file"} for service in services.values())

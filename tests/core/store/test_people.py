@@ -1,8 +1,11 @@
+from contextlib import closing
+
 from sqlalchemy import func, select
 
 from bot import posts
 from core.clock import DAY
 from core.store import grants, jobs, people, personal_models
+from core.store.database import Database
 from core.store.schema import all_tables
 from glycast.demo.simulation import MONDAY, simulate
 from stream.jobs.importing import store_file
@@ -29,3 +32,16 @@ def test_erasing_a_person_leaves_no_row_and_their_number_is_not_used_again(db):
         left = {name: connection.scalar(select(func.count()).select_from(t)) for name, t in all_tables().tables.items()}
     assert {name for name, rows in left.items() if rows} == {"people", "states"}
     assert add_person(db).id > patient
+
+
+def test_an_erased_name_is_in_none_of_sqlites_files(tmp_path):
+    def holding_the_name():
+        return [file.name for file in tmp_path.iterdir() if b"Wilhelmina" in file.read_bytes()]
+
+    with closing(Database(f"sqlite:///{tmp_path / 'own.db'}")) as database:
+        database.upgrade()
+        person = add_person(database, "Wilhelmina")
+        assert holding_the_name() == ["own.db-wal"]
+        with database.write() as connection:
+            people.erase(connection, person.id)
+        assert holding_the_name() == []

@@ -1,4 +1,5 @@
 import asyncio
+import time
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -13,6 +14,7 @@ from models.bundle import next_retraining
 from stream.jobs.importing import store_file
 from stream.jobs.job import NEVER, Job, weekly
 from tests.harness import add_person, make_services
+from tests.processes import eventually
 
 
 @pytest.fixture
@@ -103,3 +105,18 @@ def test_a_weekly_hour_stays_put_when_the_clocks_change():
     before = int(datetime(2026, 3, 23, 9, tzinfo=madrid).timestamp())
     assert weekly(0, 9, preferences, before) == before + WEEK - HOUR
     assert weekly(None, 9, preferences, before) == NEVER
+
+
+async def test_sweeps_go_on_after_a_failure_and_when_the_clock_is_set_back(services, job, monkeypatch):
+    monkeypatch.setattr("glycast.runtime.scheduler.JOB_SWEEP_SECONDS", 0.01)
+    scheduler, sweeps, real_time = Scheduler(services, [job]), [], time.time
+
+    async def failing_sweep():
+        sweeps.append(None)
+        monkeypatch.setattr(time, "time", lambda: real_time() - HOUR)
+        raise OSError
+
+    scheduler.sweep = failing_sweep
+    running = asyncio.create_task(scheduler.run())
+    await eventually(lambda: len(sweeps) >= 3)
+    running.cancel()
