@@ -1,6 +1,6 @@
 """Stored events by their source's own name for the record, for telling an edit from a repeat."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from sqlalchemy import Connection, select
 
@@ -10,11 +10,21 @@ from core.store.events import table
 REFS_PER_QUERY = 5000  # both databases limit a statement's parameters
 
 
+def in_parts(refs: Collection[str]) -> Iterator[list[str]]:
+    wanted = list(refs)
+    return (wanted[start : start + REFS_PER_QUERY] for start in range(0, len(wanted), REFS_PER_QUERY))
+
+
 def stored_under(connection: Connection, patient_id: int, source: str, refs: Collection[str]) -> dict[str, set[Event]]:
     found: dict[str, set[Event]] = {}
-    wanted = list(refs)
-    for start in range(0, len(wanted), REFS_PER_QUERY):
-        named = table.c.ref.in_(wanted[start : start + REFS_PER_QUERY])
-        for row in connection.execute(select(table).filter_by(patient_id=patient_id, source=source).where(named)):
+    own = select(table).filter_by(patient_id=patient_id, source=source)
+    for part in in_parts(refs):
+        for row in connection.execute(own.where(table.c.ref.in_(part))):
             found.setdefault(row.ref, set()).add(Event(row.time, Kind(row.kind), row.value))
     return found
+
+
+def name_unnamed(connection: Connection, patient_id: int, source: str, kind: Kind, span: range, ref: str) -> None:
+    """Gives a name to the events that were stored without one, so that they can be retracted."""
+    unnamed = table.update().filter_by(patient_id=patient_id, source=source, kind=kind.value, ref=None)
+    connection.execute(unnamed.where(table.c.time >= span.start, table.c.time < span.stop).values(ref=ref))

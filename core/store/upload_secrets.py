@@ -29,9 +29,20 @@ def exists(connection: Connection, patient_id: int) -> bool:
 
 def owner(connection: Connection, presented: str) -> int | None:
     """The patient whose secret this is, whether it comes hashed or plain."""
-    digests = [digest(presented.lower()), digest(as_sent(presented))]
-    patient_id: int | None = connection.scalar(select(table.c.patient_id).where(table.c.digest.in_(digests)))
+    patient_id: int | None = connection.scalar(
+        select(table.c.patient_id).where(table.c.digest.in_(digests_of(presented)))
+    )
     return patient_id
+
+
+def stored_digest(connection: Connection, patient_id: int) -> str | None:
+    found: str | None = connection.scalar(select(table.c.digest).filter_by(patient_id=patient_id))
+    return found
+
+
+def digests_of(presented: str) -> list[str]:
+    """What is stored for a credential, if it came hashed and if it came plain."""
+    return [digest(presented.lower()), digest(as_sent(presented))]
 
 
 def as_sent(secret: str) -> str:

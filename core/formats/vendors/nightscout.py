@@ -1,19 +1,29 @@
 """Nightscout's entries and treatments, one document at a time."""
 
+from contextlib import suppress
 from zoneinfo import ZoneInfo
 
-from core.clock import DAY, MINUTE, UTC_ZONE
+from core.clock import DAY, MINUTE, UTC_ZONE, zone_named
 from core.errors import InputError
-from core.events import Event, Kind, checked
+from core.events import ACCEPTED_RANGES, Event, Kind, checked
 from core.formats.parsing.cells import evident_unit, quoted, unit_in
 from core.formats.parsing.documents import Document
+from core.formats.parsing.durations import spread
 from core.formats.parsing.headings import is_long_acting
 from core.formats.parsing.limits import parse_json
+from core.formats.parsing.treatments import BasalSchedule, RateChange, Treatment, resolve
+from core.insulins import insulin_type_in
 
-LOWEST_SGV = 39  # LOW itself; whole numbers under it are the sensor's status codes
+HIGHEST_STATUS_CODE = 12  # Dexcom's receivers report their state as an sgv of 1 to 12
+HIGHEST_MMOL_L = 33.3  # that any sensor or meter shows
+BEYOND_SENSOR_MG_DL = {"low": 39, "lo": 39, "high": 401, "hi": 401}  # as Dexcom encodes them
 
-_ENTRY_TIMES = ("date", "dateString", "sysTime", "mills")
-_TREATMENT_TIMES = ("created_at", "timestamp", "date", "mills", "eventTime")
+ENTRY_TIMES = ("date", "dateString", "sysTime", "mills")
+TREATMENT_TIMES = ("created_at", "timestamp", "date", "mills", "eventTime")
+_SLOW_PART_AFTER = 2 * MINUTE  # any sooner, a combo's first step could pass for a copy of its immediate part
+_SUSPENSIONS = ("suspend pump", "basal suspension")
+_RESUMPTIONS = ("resume pump", "basal resume")
+_OVERRIDES_AS_EXERCISE = ("trio", "iaps", "freeaps x", "open iaps")  # these upload every override as "Exercise"
 
 
 def is_entry(document: Document) -> bool:
@@ -37,55 +47,145 @@ def entry_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
         raise InputError("the entry has an sgv, but its type is {text}", text=quoted(field))
     if field not in ("sgv", "mbg") or _is_deleted(entry):
         return []
-    mg_dl = entry.number(field)
+    mg_dl = BEYOND_SENSOR_MG_DL.get(entry.text(field)) or entry.number(field)
     if mg_dl is None:
         raise InputError("the entry has no {field}", field=field)
-    if field == "sgv" and 0 <= mg_dl < LOWEST_SGV:
-        if mg_dl.is_integer():
+    if field == "sgv" and 0 <= mg_dl <= HIGHEST_MMOL_L:
+        if mg_dl <= HIGHEST_STATUS_CODE and mg_dl == round(mg_dl):
             return []
-        if mg_dl < LOWEST_SGV - 1:  # LOW may have been rounded on a trip through mmol/L
+        if mg_dl < ACCEPTED_RANGES[Kind.GLUCOSE][0] or mg_dl != round(mg_dl) or entry.text("units").startswith("mmol"):
             raise InputError("sgv of {value:g} looks like mmol/L, and must be mg/dL", value=mg_dl)
-    return [checked(entry.instant(_ENTRY_TIMES, zone), Kind.GLUCOSE if field == "sgv" else Kind.FINGERSTICK, mg_dl)]
+    return [checked(entry.instant(ENTRY_TIMES, zone), Kind.GLUCOSE if field == "sgv" else Kind.FINGERSTICK, mg_dl)]
 
 
 def treatment_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
-    """Carbs, insulin, a basal rate, a fingerstick. Every uploader has its own event names, so the numbers decide."""
-    treatment = Document(document)
-    if _is_deleted(treatment):
-        return []
-    amounts = [*_insulin(treatment), *_fingerstick(treatment)]
-    grams = treatment.number("carbs")
-    if not amounts and not grams:
-        return []
-    time = treatment.instant(_TREATMENT_TIMES, zone)
-    events = [checked(time, kind, value) for kind, value in amounts]
-    if grams:
-        minutes_later = treatment.number("preBolus") or 0
+    """The events of a treatment taken alone. With others at hand, use `read_treatment` and `resolve`."""
+    treatment = read_treatment(document, zone)
+    return resolve({0: treatment}, None)[0] if treatment else []
+
+
+def read_treatment(document: object, zone: ZoneInfo = UTC_ZONE) -> Treatment | None:
+    """None if it holds nothing that Glycast uses. Every uploader has its own event names, so the numbers decide."""
+    fields = Document(document)
+    if _is_deleted(fields):
+        return None
+    rate = _rate_change(fields)
+    doses = [] if rate else _doses(fields)
+    others = [*_fingerstick(fields), *_ketones(fields), *_exercise(fields)]
+    grams = fields.number("carbs") or 0
+    if not (rate or doses or others or grams):
+        return None
+    time = checked(fields.instant(TREATMENT_TIMES, zone), Kind.CARBS, abs(grams)).time
+    events: list[Event] = []
+    for kind, units, seconds in doses:
+        events += spread(time + (_SLOW_PART_AFTER if events and kind is Kind.BOLUS else 0), kind, units, seconds)
+    events += [checked(time, kind, value) for kind, value in others]
+    # With insulin, exercise or a rate in the same record, the duration is theirs.
+    seconds = 0 if rate or doses or others else _seconds(fields)
+    if grams > 0:
+        minutes_later = fields.number("preBolus") or 0
         if abs(minutes_later) * MINUTE > DAY:
             raise InputError("preBolus of {value:g} minutes is more than a day", value=minutes_later)
-        events.append(checked(time + round(minutes_later * MINUTE), Kind.CARBS, grams))
-    return events
+        events += spread(time + round(minutes_later * MINUTE), Kind.CARBS, grams, seconds)
+    return Treatment(time, tuple(events), rate, max(-grams, 0), min(seconds, DAY) if grams < 0 else 0)
+
+
+def basal_schedule(document: object, zone: ZoneInfo = UTC_ZONE) -> BasalSchedule | None:
+    """The rates of a profile document's default profile. None if it has none that can be read."""
+    try:
+        fields = Document(document)
+        if isinstance(store := fields.get("store"), dict):
+            fields = Document(store.get(str(fields.get("defaultProfile"))))
+        listed = fields.get("basal")
+        rates = sorted(_scheduled_rate(Document(each)) for each in (listed if isinstance(listed, list) else []))
+    except (InputError, ValueError):
+        return None
+    with suppress(InputError):  # then the pump is most likely in the patient's own zone
+        zone = zone_named(str(fields.get("timezone")))
+    return BasalSchedule(zone.key, tuple(rates)) if 0 < len(rates) <= DAY // MINUTE else None
+
+
+def _scheduled_rate(fields: Document) -> tuple[int, float]:
+    hours, minutes = map(int, str(fields.get("time")).split(":")[:2])
+    rate = checked(1, Kind.BASAL_RATE, fields.number("value")).value
+    return min(max(hours * 60 + minutes, 0), DAY // MINUTE), rate or 0
 
 
 def _is_deleted(document: Document) -> bool:
     return document.get("isValid") is False
 
 
-def _insulin(treatment: Document) -> list[tuple[Kind, float]]:
-    if treatment.text("eventType") == "temp basal" or treatment.has("absolute"):
+def _seconds(treatment: Document) -> int:
+    return round(min(max(treatment.number("duration") or 0, 0) * MINUTE, 365 * DAY))
+
+
+def _rate_change(treatment: Document) -> RateChange | None:
+    event_type = treatment.text("eventType")
+    if event_type in _RESUMPTIONS or event_type == "temp basal end":
+        return RateChange()
+    if event_type not in ("temp basal", "temp basal start", *_SUSPENSIONS) and not treatment.has("absolute"):
+        return None
+    seconds = min(_seconds(treatment), DAY) or None
+    if event_type in _SUSPENSIONS:
+        return RateChange(0, seconds=seconds)
+    if treatment.has("absolute") or (treatment.has("rate") and not treatment.text("temp").startswith("percent")):
         rate = treatment.number("absolute" if treatment.has("absolute") else "rate")
-        in_percent = treatment.text("temp").startswith("percent") and not treatment.has("absolute")
-        cancelled = treatment.number("duration") == 0 and not rate
-        return [] if rate is None or in_percent or cancelled else [(Kind.BASAL_RATE, rate)]
-    units = treatment.number("insulin")
-    if not units or treatment.text("type") == "priming":
+        if treatment.number("duration") != 0:
+            return RateChange(checked(1, Kind.BASAL_RATE, rate).value, seconds=seconds)
+    elif seconds and (percent := treatment.number("percent")) is not None:  # the change: -50 is half
+        return RateChange(share=min(max(1 + percent / 100, 0), 10), seconds=seconds)
+    elif seconds:
+        return None
+    return RateChange()  # a duration of 0 cancels the running rate
+
+
+def _doses(treatment: Document) -> list[tuple[Kind, float, int]]:
+    """The kind, the units, and the seconds over which they are given."""
+    units = treatment.number("insulin") or 0
+    if treatment.text("type") == "priming":
         return []
+    if extended := _extended_units(treatment):
+        entered = treatment.number("enteredinsulin") or 0
+        at_once = round(entered - extended, 6) if entered else units
+        doses = [(Kind.BOLUS, at_once, 0), (Kind.BOLUS, extended, _seconds(treatment))]
     # Juggluco's mark opens the note. A brand named in someone's free text says nothing about this dose.
-    if treatment.text("notes").startswith("long acting") or is_long_acting(treatment.text("insulinType")):
-        return [(Kind.LONG_INSULIN, units)]
-    long_units = min(_long_injections(treatment), units) if units > 0 else 0
-    doses = ((Kind.BOLUS, round(units - long_units, 6)), (Kind.LONG_INSULIN, long_units))
-    return [(kind, amount) for kind, amount in doses if amount]
+    elif treatment.text("notes").startswith("long acting") or _is_long(treatment.text("insulinType")):
+        doses = [(Kind.LONG_INSULIN, units, 0)]
+    else:
+        long_units = min(_long_injections(treatment), units) if units > 0 else 0
+        # Loop gives every bolus the minutes that the pump took, which for a large one may be over 15.
+        seconds = 0 if not units or treatment.text("type") == "normal" or _exercise(treatment) else _seconds(treatment)
+        doses = [(Kind.BOLUS, round(units - long_units, 6), seconds), (Kind.LONG_INSULIN, long_units, 0)]
+    return [dose for dose in doses if dose[1]]
+
+
+def _extended_units(treatment: Document) -> float:
+    """The slow part of a combo bolus: a share of what was entered, or else a rate over the duration."""
+    if treatment.text("eventType") != "combo bolus":
+        return 0
+    entered, percent = treatment.number("enteredinsulin"), treatment.number("splitExt")
+    if percent is None and (percent_now := treatment.number("splitNow")) is not None:
+        percent = 100 - percent_now
+    if entered and percent is not None:
+        return round(entered * percent / 100, 6)
+    return round((treatment.number("relative") or 0) * _seconds(treatment) / (60 * MINUTE), 6)
+
+
+def _is_long(insulin: str) -> bool:
+    named = insulin_type_in(insulin)
+    return named.kind is Kind.LONG_INSULIN if named else is_long_acting(insulin)
+
+
+def _ketones(treatment: Document) -> list[tuple[Kind, float | None]]:
+    """Nightscout has no field of its own for them, so only a number under that name counts."""
+    mmol_l = treatment.number("ketones" if treatment.has("ketones") else "ketone")
+    return [] if mmol_l is None else [(Kind.KETONES, mmol_l)]
+
+
+def _exercise(treatment: Document) -> list[tuple[Kind, float | None]]:
+    if treatment.text("eventType") != "exercise" or treatment.text("enteredBy") in _OVERRIDES_AS_EXERCISE:
+        return []
+    return [(Kind.EXERCISE, min(_seconds(treatment), DAY) / MINUTE or None)]
 
 
 def _long_injections(treatment: Document) -> float:
@@ -94,10 +194,10 @@ def _long_injections(treatment: Document) -> float:
     if isinstance(listed, str) and listed.startswith("["):
         listed = parse_json(listed.encode(errors="replace"))
     injections = map(Document, listed if isinstance(listed, list) else [])
-    return sum(each.number("units") or 0 for each in injections if is_long_acting(each.text("insulin")))
+    return sum(each.number("units") or 0 for each in injections if _is_long(each.text("insulin")))
 
 
-def _fingerstick(treatment: Document) -> list[tuple[Kind, float]]:
+def _fingerstick(treatment: Document) -> list[tuple[Kind, float | None]]:
     source = treatment.text("glucoseType")
     if source != "finger" and (source == "sensor" or treatment.text("eventType") != "bg check"):
         return []

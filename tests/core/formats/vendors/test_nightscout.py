@@ -19,7 +19,10 @@ CREATED = {"created_at": "2024-03-14T09:00:00.000+0100"}
         ({"sgv": 401, "dateString": "2024-03-14T08:00:00Z"}, [at(0, "glucose", 401)]),
         ({"sgv": 99, "date": {"$numberLong": "1710403200000"}}, [at(0, "glucose", 99)]),
         (DATE | {"type": "mbg", "mbg": 30}, [at(0, "fingerstick", 30)]),
-        (DATE | {"type": "sgv", "sgv": 5}, []),
+        *((DATE | {"type": "sgv", "sgv": code}, []) for code in (0, 5, 12)),
+        *((DATE | {"sgv": low}, [at(0, "glucose", low)]) for low in (18, 33, 35.5, 38)),
+        (DATE | {"sgv": "LOW"}, [at(0, "glucose", 39)]),
+        (DATE | {"sgv": "High"}, [at(0, "glucose", 401)]),
         (DATE | {"type": "cal", "slope": 900}, []),
         (DATE | {"sgv": 99, "isValid": False}, []),
     ],
@@ -40,9 +43,20 @@ def test_entries_give_readings_and_status_codes_give_nothing(entry, events):
             {"insulin": 22, "insulinInjections": '[{"insulin": "Lantus", "units": 20}]'},
             [(0, "bolus", 2), (0, "long_insulin", 20)],
         ),
-        ({"eventType": "Temp Basal", "absolute": 0, "duration": 30}, [(0, "basal_rate", 0)]),
-        ({"eventType": "Temp Basal", "percent": -50, "duration": 30}, []),
-        ({"eventType": "Temp Basal", "absolute": 0, "duration": 0}, []),
+        ({"insulin": 20, "insulinType": "Protaphane"}, [(0, "long_insulin", 20)]),
+        ({"eventType": "Temp Basal", "absolute": 2, "duration": 30}, [(0, "basal_rate", 2), (30, "basal_rate", 0)]),
+        ({"insulin": 3, "type": "square", "duration": 45}, [(0, "bolus", 1), (15, "bolus", 1), (30, "bolus", 1)]),
+        ({"insulin": 25, "type": "normal", "duration": 16.7}, [(0, "bolus", 25)]),
+        (
+            {"eventType": "Combo Bolus", "enteredinsulin": 4, "insulin": 1, "splitExt": 75, "duration": 45, "carbs": 9},
+            [(0, "bolus", 1), (2, "bolus", 1), (17, "bolus", 1), (32, "bolus", 1), (0, "carbs", 9)],
+        ),
+        ({"carbs": 40, "duration": 60}, [(minute, "carbs", 10) for minute in (0, 15, 30, 45)]),
+        ({"carbs": 40, "absorptionTime": 180}, [(0, "carbs", 40)]),
+        ({"carbs": -10}, []),
+        ({"eventType": "Exercise", "duration": 40, "carbs": 15}, [(0, "exercise", 40), (0, "carbs", 15)]),
+        ({"eventType": "Exercise", "duration": 40, "enteredBy": "Trio"}, []),
+        ({"eventType": "Note", "ketones": "1.8"}, [(0, "ketones", 1.8)]),
         ({"eventType": "BG Check", "glucose": 5.5, "units": "mmol"}, [(0, "fingerstick", 99.1)]),
         ({"eventType": "Meal Bolus", "glucose": 99, "glucoseType": "Sensor", "carbs": 0}, []),
         ({"eventType": "Note", "notes": "a walk"}, []),
@@ -57,7 +71,7 @@ def test_the_numbers_of_a_treatment_say_what_it_is(fields, amounts):
     [
         (entry_events, [], "not a JSON object"),
         (entry_events, {"sgv": 100}, "no date"),
-        (entry_events, DATE | {"sgv": 5.6}, "mmol/L"),
+        *((entry_events, DATE | {"sgv": mmol_l}, "mmol/L") for mmol_l in (5.6, 15, 22.4)),
         (entry_events, DATE | {"sgv": True}, "not a number"),
         (entry_events, {"sgv": 100, "dateString": "03/04/2024 08:00"}, "neither ISO 8601"),
         (treatment_events, CREATED | {"insulin": -1}, "not between"),
@@ -69,6 +83,7 @@ def test_a_damaged_document_is_refused_with_the_cause(events_of, document, cause
 
 
 FIELDS = "type sgv mbg date created_at insulin carbs preBolus absolute duration glucose insulinInjections units"
+FIELDS += " percent rate ketones"
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8)
 
 

@@ -112,7 +112,7 @@ async def test_loop_gets_an_id_for_each_document_and_edits_and_deletes_by_it(app
     await app.send("POST", "treatments", [{**bolus, "insulin": 1.2}])  # stopped part of the way
     await app.send("DELETE", f"treatments/{UUID.upper()}")
     kinds = (Kind.GLUCOSE, Kind.CARBS, Kind.BOLUS, Kind.BASAL_RATE)
-    assert list(map(app.values, kinds)) == [[101, 99], [40], [1.2], [0]]
+    assert list(map(app.values, kinds)) == [[101, 99], [40], [1.2], [0, 0]]
     await app.send("DELETE", f"treatments/{ids[0]}")
     assert app.values(Kind.CARBS) == []
 
@@ -165,7 +165,7 @@ async def test_a_damaged_document_costs_only_itself(app, caplog):
     assert len(await app.send("POST", "entries.json", body)) == 10
     meal = {"_id": "a" * 24, "created_at": iso(NOW), "carbs": 20}
     await app.send("PUT", "treatments/", meal)
-    await app.send("PUT", "treatments", {**meal, "carbs": -3})
+    await app.send("PUT", "treatments", {**meal, "carbs": "some"})
     assert (app.values(), app.values(Kind.CARBS)) == ([39], [20])
     assert "skipped 8 damaged" in caplog.text and "many" not in caplog.text
 
