@@ -1,15 +1,23 @@
-"""The chart of the last three hours of glucose and the forecast for the next two."""
+"""The chart of the last three hours of glucose, meals and doses, and the forecast for the next two."""
+
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from bot.charts import canvas, colours
+from bot.charts.day import grouped
 from bot.wording.localizer import Localizer
 from core.clock import HOUR, MINUTE, minute_of_day
+from core.events import Kind
 from core.history import History
+from core.series import Series
 from models.forecast import HORIZON_MINUTES, Forecast
 
 SHOWN_BEFORE = 3 * HOUR
 LABELLED_MINUTES = (30, 60, 120)
+LABELS_APART = 45 * MINUTE
+SMALL_SHARE = 0.15  # of the largest entry shown; a smaller one, such as a micro-bolus, gets no line
 
 
 def forecast_png(localizer: Localizer, history: History, now: int, forecast: Forecast) -> bytes:
@@ -17,9 +25,11 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
     recent = history.glucose.between(now - SHOWN_BEFORE, now + 1)
     ahead = now + MINUTE * np.array(HORIZON_MINUTES)
     middle, lower, upper = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0]
+    if forecast.unfamiliar[0]:
+        middle = lower = upper = np.full(len(ahead), np.nan)
     points = canvas.PHONE_POINTS
     top = canvas.axis_top(recent.value, upper, 1.1 * middle, least=210)
-    axes = canvas.glucose_axes(localizer, canvas.PHONE_INCHES, points, top, headroom=4.8)
+    axes = canvas.glucose_axes(localizer, canvas.PHONE_INCHES, points, top, headroom=7)
     canvas.lower_floor(axes, recent.value, lower)
 
     last_whole_hour = now - now % MINUTE - minute_of_day(now, localizer.zone) % 60 * MINUTE
@@ -28,7 +38,12 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
     axes.set_xlim(now - SHOWN_BEFORE, ahead[-1] + 10 * MINUTE)
     axes.axvline(now, color=colours.MUTED, linewidth=0.8)
     canvas.plot_dots(axes, recent.time, recent.value, 5)
+    _mark_entries(axes, localizer, history.between(now - SHOWN_BEFORE, now + 1))
 
+    if len(recent) and forecast.unfamiliar[0]:
+        reason = localizer.say("No forecast: your log is far outside what I have learned from")
+        canvas.draw_heading(axes, _title(localizer, recent), reason)
+        return canvas.png(axes)
     if not len(recent) or np.isnan(middle).any():
         canvas.draw_heading(axes, localizer.say("No forecast"), localizer.say("There is no recent sensor reading."))
         return canvas.png(axes)
@@ -49,8 +64,29 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
                 weight="bold",
                 color=colours.BLUE,
             )
-    title = localizer.say(
-        "{glucose} at {time}", glucose=localizer.glucose(latest), time=localizer.clock(int(recent.time[-1]))
-    )
-    canvas.draw_heading(axes, title, localizer.say("Forecast: 4 times in 5, glucose lands in the blue band"))
+    subtitle = localizer.say("Forecast: 4 times in 5, glucose lands in the blue band")
+    canvas.draw_heading(axes, _title(localizer, recent), subtitle)
     return canvas.png(axes)
+
+
+def _title(localizer: Localizer, recent: Series) -> str:
+    glucose, time = localizer.glucose(recent.value[-1]), localizer.clock(int(recent.time[-1]))
+    return localizer.say("{glucose} at {time}", glucose=glucose, time=time)
+
+
+def _mark_entries(axes: Axes, localizer: Localizer, shown: History) -> None:
+    """A row of carbs and a row of boluses above the plot. Entries too close for a label each share one."""
+    across, points = axes.get_xaxis_transform(), canvas.PHONE_POINTS - 1.5
+    rows = (
+        (shown[Kind.BOLUS], colours.INSULIN, "v", localizer.say("{units} U", units="{}"), 1),
+        (shown.all_carbs, colours.CARBS, "o", "{} g", 0),
+    )
+    for row, (entries, colour, marker, label, decimals) in enumerate(rows):
+        times = entries.time[~(entries.value < SMALL_SHARE * np.nanmax(entries.value, initial=0))]
+        axes.vlines(times, 0, 1, transform=across, color=colour, linewidth=0.6, linestyles="dotted", zorder=1.6)
+        for time, amount in grouped(entries, LABELS_APART):
+            height = 1.035 + 0.08 * row
+            axes.plot(time, height, marker, transform=across, color=colour, markersize=5, clip_on=False)
+            text = label.format(localizer.number(amount, decimals) if amount else "?")
+            place: dict[str, Any] = {"xycoords": across, "textcoords": "offset points", "annotation_clip": False}
+            axes.annotate(text, (time, height), (4, 0), va="center_baseline", size=points, color=colour, **place)

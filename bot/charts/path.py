@@ -1,7 +1,6 @@
-"""The chart of a path through a decision tree, sized for a phone. Each branch not taken is drawn as one box."""
+"""The chart of how a chance came about, sized for a phone: the pattern's conditions, and the chance at each stage."""
 
 import textwrap
-from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,17 +8,19 @@ from matplotlib.patches import FancyBboxPatch
 
 from bot.charts import canvas, colours
 from bot.wording.chances import never_certain
+from bot.wording.doses import units
 from bot.wording.localizer import Localizer, translatable
-from bot.wording.patterns import node_label
+from bot.wording.patterns import condition
 from core.analysis.risk import Risk
-from models.patterns import Tree
+from models.patterns import Condition, Finding, Tree
 
 # In inches, from the top left.
 WIDTH_INCHES = 5.4
-PATH_LEFT, PATH_WIDTH = 0.18, 3.2
-FOLD_LEFT, FOLD_WIDTH = 3.9, 1.32
-TOP, BOX_HEIGHT_INCHES, GAP, LINE_HEIGHT = 0.9, 0.62, 0.36, 0.19
-LETTERS_A_LINE = 32
+MARGIN, TOP, GAP = 0.18, 0.9, 0.26
+PADDING, LINE_HEIGHT = 0.17, 0.21
+TEXT_LEFT = 1.15
+LETTERS_A_LINE = 44
+POINTS = 11
 
 _CHART_TITLES = {
     Risk.LOW: translatable("Chance of a low"),
@@ -28,88 +29,80 @@ _CHART_TITLES = {
 }
 
 
-def tree_png(localizer: Localizer, tree: Tree, leaf: int) -> bytes:
-    """`leaf` may be an inner node, where the path stopped for want of a value."""
-    path = tree.path(leaf)
+def tree_png(localizer: Localizer, tree: Tree, finding: Finding) -> bytes:
+    """All that the path asks of one feature is shown as one condition."""
     axes = Figure().add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     whose = localizer.say("Your own tree") if tree.personal else localizer.say("Everyone's tree, not yet personal")
-    axes.text(
-        PATH_LEFT, 0.2, localizer.say(_CHART_TITLES[tree.risk]), va="top", size=14, weight="bold", color=colours.INK
-    )
-    axes.text(PATH_LEFT, 0.5, whose, va="top", size=10, color=colours.MUTED)
+    axes.text(MARGIN, 0.2, localizer.say(_CHART_TITLES[tree.risk]), va="top", size=14, weight="bold", color=colours.INK)
+    axes.text(MARGIN, 0.5, whose, va="top", size=10, color=colours.MUTED)
 
     top = TOP
-    for parent, child in pairwise(path):
-        top += _draw_question(axes, localizer, tree, parent, child, top) + GAP
-    end = tree.nodes[leaf]
-    _draw_box(
-        axes,
-        PATH_LEFT,
-        top,
-        PATH_WIDTH,
-        BOX_HEIGHT_INCHES + LINE_HEIGHT,
-        colours.tint(tree.risk, end.probability),
-        colours.INK,
-    )
-    middle = PATH_LEFT + PATH_WIDTH / 2
-    note = localizer.say("The next answer is not known") if end.split else localizer.say("You are here")
-    _draw_text(axes, middle, top + 0.3, never_certain(end.probability, localizer), 20, colours.INK, "bold")
-    _draw_text(axes, middle, top + 0.62, note, 10, colours.INK)
+    if finding.conditions:
+        start = tree.nodes[tree.start].probability
+        top = _draw_chance(axes, localizer, tree.risk, start, localizer.say("Before any meal"), top)
+        top = _draw_conditions(axes, localizer, finding.conditions, _draw_arrow(axes, top))
+    for number, (chance, label) in enumerate(_stages(localizer, finding)):
+        top = _draw_arrow(axes, top) if number or finding.conditions else top
+        top = _draw_chance(axes, localizer, tree.risk, chance, label, top)
 
-    height = top + BOX_HEIGHT_INCHES + LINE_HEIGHT + PATH_LEFT
-    axes.set(xlim=(0, WIDTH_INCHES), ylim=(height, 0))
+    axes.set(xlim=(0, WIDTH_INCHES), ylim=(top + MARGIN, 0))
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.set_size_inches(WIDTH_INCHES, height)
+    figure.set_size_inches(WIDTH_INCHES, top + MARGIN)
     return canvas.png(axes)
 
 
-def leaf_probabilities(tree: Tree, index: int) -> list[float]:
-    """The chances at all the leaves under a node."""
-    node = tree.nodes[index]
-    return (
-        leaf_probabilities(tree, node.split.below) + leaf_probabilities(tree, node.split.above)
-        if node.split
-        else [node.probability]
-    )
+def _stages(localizer: Localizer, finding: Finding) -> list[tuple[float, str]]:
+    """From the pattern's chance to the one that was stated, leaving out a stage that changes nothing."""
+    stages = [(finding.pattern_chance, localizer.say("At moments like this"))]
+    before_doses = finding.doses.chance_without if finding.doses else finding.probability
+    if never_certain(before_doses, localizer) != never_certain(finding.pattern_chance, localizer):
+        stages.append((before_doses, localizer.say("With your exact values")))
+    if finding.doses:
+        label = localizer.say(
+            "With {units} of insulin and {grams} g of carbs active",
+            units=units(localizer, round(finding.doses.insulin_units, 1)),
+            grams=localizer.number(finding.doses.carbs_grams),
+        )
+        stages.append((finding.probability, label))
+    return stages
 
 
-def _draw_question(axes: Axes, localizer: Localizer, tree: Tree, parent: int, child: int, top: float) -> float:
-    """Draws one question with both its answers, and returns the height of its box."""
-    split = tree.nodes[parent].split
-    assert split is not None
-    lines = textwrap.wrap(
-        node_label(localizer, split).replace(f" {localizer.unit}", f"\xa0{localizer.unit}"), LETTERS_A_LINE
-    )
-    height = BOX_HEIGHT_INCHES + LINE_HEIGHT * max(len(lines) - 2, 0)
-    middle, level, right = PATH_LEFT + PATH_WIDTH / 2, top + height / 2, PATH_LEFT + PATH_WIDTH
-    _draw_box(axes, PATH_LEFT, top, PATH_WIDTH, height, "white", colours.BLUE)
-    _draw_text(axes, middle, level, "\n".join(lines), 11.5, colours.INK)
-
-    yes, no = localizer.say("Yes"), localizer.say("No")
-    taken, other, other_index = (yes, no, split.above) if child == split.below else (no, yes, split.below)
-    arrow = {"arrowstyle": "-|>", "color": colours.BLUE, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", (middle, top + height + GAP), (middle, top + height), arrowprops=arrow)
-    _draw_text(axes, middle + 0.3, top + height + GAP / 2, taken, 11.5, colours.BLUE, "bold")
-
-    chances = leaf_probabilities(tree, other_index)
-    least, most = never_certain(min(chances), localizer), never_certain(max(chances), localizer)
-    fill = colours.tint(tree.risk, tree.nodes[other_index].probability)
-    axes.plot((right, FOLD_LEFT), (level, level), color=colours.RULE, linewidth=1.5, zorder=0)
-    _draw_text(axes, (right + FOLD_LEFT) / 2, level - 0.12, other, 9.5, colours.MUTED)
-    _draw_box(axes, FOLD_LEFT, level - BOX_HEIGHT_INCHES / 2, FOLD_WIDTH, BOX_HEIGHT_INCHES, fill, colours.RULE)
-    label = least if least == most else f"{least}–{most}"
-    if len(chances) > 1:
-        label += "\n" + localizer.count("{n} path", "{n} paths", len(chances))
-    _draw_text(axes, FOLD_LEFT + FOLD_WIDTH / 2, level, label, 10, colours.INK)
-    return height
+def _draw_chance(axes: Axes, localizer: Localizer, risk: Risk, chance: float, label: str, top: float) -> float:
+    """Like the other parts, it is drawn from `top` down, and returns where it ends."""
+    lines = textwrap.wrap(label, LETTERS_A_LINE)
+    height = 2 * PADDING + LINE_HEIGHT * len(lines)
+    _draw_box(axes, top, height, colours.tint(risk, chance), colours.MUTED)
+    _draw_row(axes, top + height / 2, never_certain(chance, localizer), colours.INK, lines)
+    return top + height
 
 
-def _draw_box(axes: Axes, left: float, top: float, width: float, height: float, fill: str, edge: str) -> None:
-    rounded = "round,pad=0,rounding_size=0.08"
-    axes.add_patch(FancyBboxPatch((left, top), width, height, rounded, facecolor=fill, edgecolor=edge, linewidth=1.5))
+def _draw_conditions(axes: Axes, localizer: Localizer, conditions: tuple[Condition, ...], top: float) -> float:
+    bottom = top + PADDING
+    for each in conditions:
+        clause = condition(localizer, each).replace(f" {localizer.unit}", f"\xa0{localizer.unit}")
+        lines = textwrap.wrap(clause[0].upper() + clause[1:], LETTERS_A_LINE)
+        arrow, colour = ("↑", colours.INK) if each.raises else ("↓", colours.MUTED)
+        _draw_row(axes, bottom + LINE_HEIGHT * len(lines) / 2, arrow, colour, lines)
+        bottom += LINE_HEIGHT * len(lines) + PADDING
+    legend = localizer.say("↑ raises the chance, ↓ lowers it")
+    axes.text(TEXT_LEFT, bottom, legend, va="center", size=POINTS - 2, color=colours.MUTED)
+    _draw_box(axes, top, bottom + PADDING - top, "white", colours.BLUE)
+    return bottom + PADDING
 
 
-def _draw_text(axes: Axes, x: float, y: float, text: str, size: float, colour: str, weight: str = "normal") -> None:
-    axes.text(x, y, text, ha="center", va="center", size=size, color=colour, weight=weight)
+def _draw_arrow(axes: Axes, top: float) -> float:
+    style = {"arrowstyle": "-|>", "color": colours.BLUE, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (WIDTH_INCHES / 2, top + GAP), (WIDTH_INCHES / 2, top), arrowprops=style)
+    return top + GAP
+
+
+def _draw_row(axes: Axes, middle: float, mark: str, colour: str, lines: list[str]) -> None:
+    axes.text((MARGIN + TEXT_LEFT) / 2, middle, mark, ha="center", va="center", size=17, weight="bold", color=colour)
+    axes.text(TEXT_LEFT, middle, "\n".join(lines), va="center", size=POINTS, color=colours.INK)
+
+
+def _draw_box(axes: Axes, top: float, height: float, fill: str, edge: str) -> None:
+    rounded, width = "round,pad=0,rounding_size=0.08", WIDTH_INCHES - 2 * MARGIN
+    axes.add_patch(FancyBboxPatch((MARGIN, top), width, height, rounded, facecolor=fill, edgecolor=edge, linewidth=1.2))

@@ -3,6 +3,8 @@
 from bot.wording.localizer import Localizer
 from models.day import Outlook
 from models.night import Chance
+from stream.processor.topics import TrackRecord
+from stream.processor.track_record import contradicts
 
 
 def never_certain(probability: float, localizer: Localizer) -> str:
@@ -15,6 +17,13 @@ def beside_usual(stated: str, usual: float | None, localizer: Localizer) -> str:
     if usual is None:
         return f"{stated}."
     return f"{stated} " + localizer.say("(your usual: {usual})", usual=localizer.percent(usual)) + "."
+
+
+def against_record(localizer: Localizer, record: TrackRecord, probability: float) -> list[str]:
+    """A line to follow a track record that falls far short of the stated chance."""
+    if contradicts(record, probability):
+        return [localizer.say("So for you the chance is probably lower than stated.")]
+    return []
 
 
 def why(clauses: list[str], chance: Chance | Outlook, localizer: Localizer) -> str:

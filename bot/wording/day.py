@@ -1,5 +1,6 @@
 """The next 24 hours of someone with a meter, in words."""
 
+from bot.wording import doses
 from bot.wording.chances import beside_usual, never_certain, why
 from bot.wording.localizer import Localizer, translatable
 from models.common.outcomes import METER_LOW_MG_DL
@@ -22,7 +23,8 @@ def summary(outlook: Outlook, localizer: Localizer) -> str:
         chance=never_certain(outlook.probability, localizer),
     )
     clauses = [clause(reason, localizer) for reason in outlook.reasons]
-    return beside_usual(stated, outlook.usual, localizer) + why(clauses, outlook, localizer)
+    text = beside_usual(stated, outlook.usual, localizer) + why(clauses, outlook, localizer)
+    return "\n".join([text, *doses.effect_lines(localizer, outlook.doses)])
 
 
 def caveat(localizer: Localizer) -> str:

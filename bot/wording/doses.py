@@ -1,8 +1,23 @@
 """Doses and carbs in words: the two dose alerts, and what is active. They state facts, and never advise a dose."""
 
+import math
+
+import numpy as np
+
+from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
+from bot.wording.logbook import when
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
+from core.analysis.dosing import last_dose
+from core.analysis.on_board import carbs_on_board, insulin_on_board
+from core.clock import CLOCK_SKEW, DAY, HOUR
+from core.events import Event, Kind
+from core.history import History
+from models.common.doses import DoseEffect
 from stream.processor.decisions import Alert
+
+LONG_ACTING_SHOWN_FOR = 2 * DAY
+UNKNOWN_AMOUNT_ACTS_FOR = 4 * HOUR
 
 EXCESS_NAME = translatable("Too much insulin")
 EXCESS_RULE = translatable(
@@ -18,6 +33,53 @@ MISSED_RULE = translatable(
 
 def units(localizer: Localizer, amount: float) -> str:
     return localizer.say("{units} U", units=localizer.number(amount, 2))
+
+
+def active_lines(localizer: Localizer, history: History, now: int) -> list[str]:
+    """Active insulin and carbs, and the last doses. Nothing for someone who logs neither doses nor meals."""
+    boluses, carbs = (each.between(0, now + CLOCK_SKEW + 1) for each in (history[Kind.BOLUS], history.all_carbs))
+    lines = []
+    if len(boluses) or len(carbs):
+        moment = np.array([max(now, *boluses.time[-1:], *carbs.time[-1:])])
+        active = {
+            "units": units(localizer, round(insulin_on_board(history, moment)[0], 1)),
+            "grams": localizer.number(carbs_on_board(history, moment)[0]),
+        }
+        lines.append(localizer.say("Active, by your log: {units} of rapid insulin, {grams} g of carbs", **active))
+        recent = (each.between(now - UNKNOWN_AMOUNT_ACTS_FOR, int(moment[0]) + 1).value for each in (boluses, carbs))
+        if any(np.isnan(amounts).any() for amounts in recent):
+            lines.append(localizer.say("That leaves out what was logged without an amount."))
+    if dose := last_dose(history, now + CLOCK_SKEW):
+        lines.append(localizer.say("Last dose: {dose}", dose=_dose(localizer, dose, now)))
+    long_acting = history[Kind.LONG_INSULIN].between(now - LONG_ACTING_SHOWN_FOR, now + CLOCK_SKEW + 1)
+    if len(long_acting):
+        amount = float(long_acting.value[-1])
+        dose = Event(int(long_acting.time[-1]), Kind.LONG_INSULIN, None if math.isnan(amount) else amount)
+        lines.append(localizer.say("Last long-acting dose: {dose}", dose=_dose(localizer, dose, now)))
+    return lines
+
+
+def effect_lines(localizer: Localizer, effect: DoseEffect | None) -> list[str]:
+    """What the logged insulin and carbs did to a chance, if they moved it."""
+    if effect is None:
+        return []
+    return [
+        localizer.say(
+            "This counts {units} of active insulin and {grams} g of active carbs; without them it would be {chance}.",
+            units=units(localizer, round(effect.insulin_units, 1)),
+            grams=localizer.number(effect.carbs_grams),
+            chance=never_certain(effect.chance_without, localizer),
+        )
+    ]
+
+
+def excess_warning(localizer: Localizer, excess: ExcessInsulin) -> str:
+    """One line above an outlook, while an excess stands."""
+    return "⚠️ " + localizer.say(
+        "The {units} at {time} may be too much insulin. You could go low: follow your care plan.",
+        units=units(localizer, excess.units),
+        time=localizer.clock(excess.dose_at),
+    )
 
 
 def excess_alert(localizer: Localizer, _alert: Alert, excess: ExcessInsulin) -> list[str]:
@@ -68,6 +130,11 @@ def missed_alert(localizer: Localizer, _alert: Alert, missed: MissedDose) -> lis
             "If you missed it, follow your care plan."
         ),
     ]
+
+
+def _dose(localizer: Localizer, dose: Event, now: int) -> str:
+    amount = localizer.say("amount not logged") if dose.value is None else units(localizer, dose.value)
+    return f"{amount}, {when(localizer, dose.time, now)}"
 
 
 def _balance(localizer: Localizer, excess: ExcessInsulin) -> str:

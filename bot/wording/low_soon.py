@@ -1,5 +1,7 @@
 """Why a low was expected, in plain words."""
 
+from bot.wording import doses
+from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer
 from models.low_soon import TREND_MINUTES, Reason
 
@@ -7,13 +9,13 @@ NOTABLE_FALL_MG_DL = 3  # less is the sensor's noise
 
 
 def why(reason: Reason, localizer: Localizer) -> str:
-    """The course of glucose, what the forecast makes of it, the rule that held, and the chance."""
+    """The course of glucose, what the forecast makes of it, the chance, and what the log adds to it."""
     return " ".join(
         [
             _course(reason, localizer),
             _forecast(reason, localizer),
-            *_rule(reason, localizer),
             _chance(reason, localizer),
+            *doses.effect_lines(localizer, reason.doses),
         ]
     )
 
@@ -40,20 +42,7 @@ def _forecast(reason: Reason, localizer: Localizer) -> str:
     )
 
 
-def _rule(reason: Reason, localizer: Localizer) -> list[str]:
-    if reason.rule is None:
-        return []
-    if reason.rule_under_mg_dl is None:
-        if reason.rule == "personal":
-            return [localizer.say("Your last two hours match your own rule for lows.")]
-        return [localizer.say("Your last two hours match the general rule for lows.")]
-    limit = localizer.glucose(reason.rule_under_mg_dl)
-    if reason.rule == "personal":
-        return [localizer.say("Given your last two hours, your own rule flags a reading under {limit}.", limit=limit)]
-    return [localizer.say("Given your last two hours, the general rule flags a reading under {limit}.", limit=limit)]
-
-
 def _chance(reason: Reason, localizer: Localizer) -> str:
     return localizer.say(
-        "The chance of a low within 30 minutes is about {chance}.", chance=localizer.percent(reason.probability)
+        "The chance of a low within 30 minutes is about {chance}.", chance=never_certain(reason.probability, localizer)
     )

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from bot.wording import doses
 from bot.wording.chances import beside_usual, never_certain, why
 from bot.wording.localizer import Localizer, translatable
 from core.units import HIGH_MG_DL, LOW_MG_DL
@@ -70,7 +71,7 @@ def _off_target(outlook: Outlook) -> Chance:
     least = max(outlook.low.probability, outlook.high.probability)
     if outlook.off_target.probability >= least:
         return outlook.off_target
-    return replace(outlook.off_target, probability=least, reasons=())
+    return replace(outlook.off_target, probability=least, reasons=(), doses=None)
 
 
 def _trend(mg_dl: float, minutes: int, localizer: Localizer) -> str:
@@ -87,4 +88,5 @@ def _stated(text: str, chance: Chance, localizer: Localizer) -> str:
 
 
 def _why(chance: Chance, localizer: Localizer) -> str:
-    return why([clause(reason, localizer) for reason in chance.reasons], chance, localizer)
+    reasons = why([clause(reason, localizer) for reason in chance.reasons], chance, localizer)
+    return "\n".join([reasons, *doses.effect_lines(localizer, chance.doses)])

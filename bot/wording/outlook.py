@@ -6,7 +6,7 @@ from bot.wording.alerts import trend
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
-from bot.wording.patterns import condition
+from bot.wording.pre_meal import reason_lines
 from core.analysis.metrics import Metrics, Range
 from core.analysis.risk import Risk
 from core.clock import HOUR, MINUTE
@@ -38,6 +38,8 @@ def reading_line(localizer: Localizer, reading: Reading, now: int, mg_dl_per_min
 
 
 def forecast_lines(localizer: Localizer, forecast: Forecast) -> list[str]:
+    if forecast.unfamiliar[0]:
+        return [unfamiliar_text(localizer, forecast)]
     return [
         localizer.say(
             "In {minutes} min: about {glucose} (likely {lower} to {upper})",
@@ -49,6 +51,18 @@ def forecast_lines(localizer: Localizer, forecast: Forecast) -> list[str]:
         for column, minutes in enumerate(HORIZON_MINUTES)
         if minutes in SHOWN_HORIZONS
     ]
+
+
+def unfamiliar_text(localizer: Localizer, forecast: Forecast) -> str:
+    """In place of the numbers, where the log lies far outside what the models have seen."""
+    if forecast.dose_effect[0, -1] <= 0:
+        return localizer.say(
+            "I give no forecast: far more insulin is active than I have learned from. Glucose may fall a long way."
+        )
+    return localizer.say(
+        "I give no forecast: far more carbs are active, for the insulin logged, than I have learned from. "
+        "Glucose may rise a long way."
+    )
 
 
 def chance_lines(
@@ -69,8 +83,7 @@ def chance_lines(
         raised = finding.raised and finding.risk not in retired
         lines.append(f"{'⚠️' if raised else '•'} {name}: {chance} {usual}".rstrip())
         if raised:
-            reasons = localizer.listing([condition(localizer, each) for each in finding.reasons])
-            lines.append(localizer.say("Why: {reasons}.", reasons=reasons))
+            lines += reason_lines(localizer, finding)
         elif finding.raised:
             lines.append(localizer.say("This pattern is retired: lately it has seldom come true for you."))
     if not any(finding.personal for finding in findings):

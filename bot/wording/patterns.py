@@ -8,6 +8,8 @@ from core.analysis.risk import Risk
 from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
 from models.patterns.tree import Condition, Split
 
+LONGEST_NAMED_HOURS = 12
+
 # A short name, and the clause of a condition. Hours, weekdays and overlap have clauses of their own, below.
 _WORDS = {
     Feature.GLUCOSE: (translatable("Glucose now"), translatable("you are {range} now")),
@@ -127,6 +129,8 @@ _WORDS = {
         translatable("your usual fall after this time of day is {range}"),
     ),
 }
+_WHERE_YOU_ARE = (Feature.GLUCOSE, Feature.GLUCOSE_YESTERDAY, Feature.HEADING)
+_WITHOUT_VALUE = (Measure.YES_NO, Measure.HOUR, Measure.WEEKDAY)  # the reader knows the time and the day
 _RISK_NAMES = {
     Risk.LOW: translatable("Low"),
     Risk.HIGH: translatable("High"),
@@ -153,16 +157,20 @@ def meal_name(localizer: Localizer, name: MealName) -> str:
 
 
 def condition(localizer: Localizer, rule: Condition) -> str:
-    """A clause such as "you are under 105 mg/dL now", with the present value in brackets if there is one."""
+    """A clause such as "you are under 105 mg/dL now", or with the patient's value "at 94 mg/dL (under 105)"."""
     measure = rule.feature.measure
     if measure is Measure.YES_NO and rule.at_least is None:
         return localizer.say("no two meals are close together")
-    clause = localizer.say(
-        _WORDS[rule.feature][1], range=_range(localizer, rule), near_low=localizer.glucose(NEAR_LOW_MG_DL)
-    )
-    if rule.value is None or measure is Measure.YES_NO:
-        return clause
-    return f"{clause} ({_figure(localizer, measure, rule.value)})"
+    if rule.feature is Feature.HOUR and (rule.under or 24) - (rule.at_least or 0) > LONGEST_NAMED_HOURS:
+        # Most of the day says little; the few hours that are left out are the news.
+        rest = Condition(rule.feature, rule.under, rule.at_least, rule.raises)
+        return localizer.say("it is not {range}", range=_range(localizer, rest))
+    stated = _range(localizer, rule)
+    if rule.value is not None and measure not in _WITHOUT_VALUE:
+        text = translatable("at {value} ({range})") if rule.feature in _WHERE_YOU_ARE else "{value} ({range})"
+        value = _amount(localizer, measure, rule.value)
+        stated = localizer.say(text, value=value, range=stated.removesuffix(f" {localizer.unit}"))
+    return localizer.say(_WORDS[rule.feature][1], range=stated, near_low=localizer.glucose(NEAR_LOW_MG_DL))
 
 
 def node_label(localizer: Localizer, split: Split) -> str:
@@ -265,8 +273,6 @@ def _figure(localizer: Localizer, measure: Measure, value: float) -> str:
         case Measure.CHANGE:
             size = localizer.level(abs(value))
             return size if size == localizer.level(0) else f"{'+' if value > 0 else '−'}{size}"
-        case Measure.HOUR:
-            return f"{localizer.time_of_day(int(value) * 60)}–{localizer.time_of_day(int(value) * 60 + 59)}"
         case Measure.WEEKDAY:
             return weekday_name(localizer, int(value))
         case Measure.PERCENT:

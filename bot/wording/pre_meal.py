@@ -1,9 +1,11 @@
 """The alert before a meal, in words."""
 
-from bot.wording.chances import never_certain
+from bot.wording import doses
+from bot.wording.chances import against_record, never_certain
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import condition, meal_name
 from core.analysis.risk import Risk
+from models.patterns import Finding
 from stream.processor.decisions import Alert
 from stream.processor.topics import PreMeal, TrackRecord
 
@@ -39,21 +41,30 @@ def alert_lines(localizer: Localizer, _alert: Alert, detail: PreMeal) -> list[st
     )
     if finding.usual is not None:
         stated += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
-    lines = [stated + "."]
-    if finding.reasons:
-        lines.append(
-            localizer.say(
-                "Why: {reasons}.", reasons=localizer.listing([condition(localizer, each) for each in finding.reasons])
-            )
-        )
+    lines = [stated + ".", *reason_lines(localizer, finding)]
     lines.append(_track_record(localizer, finding.risk, detail.pattern_record, detail.topic_record))
+    shown = (
+        detail.pattern_record if _has_own_record(detail.pattern_record, detail.topic_record) else detail.topic_record
+    )
+    lines += against_record(localizer, shown, finding.probability)
     if not finding.personal:
         lines.append(localizer.say("Not yet personal: this pattern was learned from other people."))
     return lines
 
 
+def reason_lines(localizer: Localizer, finding: Finding) -> list[str]:
+    """The conditions that speak for a risk, and what the logged insulin and carbs add."""
+    reasons = localizer.listing([condition(localizer, each) for each in finding.reasons])
+    why = [localizer.say("Why: {reasons}.", reasons=reasons)] if reasons else []
+    return [*why, *doses.effect_lines(localizer, finding.doses)]
+
+
+def _has_own_record(pattern: TrackRecord, topic: TrackRecord) -> bool:
+    return bool(pattern.times) and (pattern.times >= LEAST_PATTERN_RECORD or topic.times <= pattern.times)
+
+
 def _track_record(localizer: Localizer, risk: Risk, pattern: TrackRecord, topic: TrackRecord) -> str:
-    if pattern.times and (pattern.times >= LEAST_PATTERN_RECORD or topic.times <= pattern.times):
+    if _has_own_record(pattern, topic):
         return localizer.count(
             "After this pattern, {risk} followed {came_true} of {n} time so far.",
             "After this pattern, {risk} followed {came_true} of the last {n} times.",

@@ -27,7 +27,6 @@ from core.series import Series
 
 CHECKED_FOR = 3 * HOUR  # an entry that is older when it arrives raises nothing
 NEW_PATIENT_DAYS = 3  # with doses on fewer days, the latest hours are learned from too
-NEW_PATIENT_LAG = 2 * HOUR
 READING_HOLDS_FOR = 30 * MINUTE
 
 MEAL_FOLLOWS_WITHIN = 30 * MINUTE  # a dose is often taken 15 or 20 minutes ahead of its meal
@@ -39,6 +38,9 @@ LEAST_EXCESS_SHARE = 0.6  # of the usual dose
 LEAST_FALL_MG_DL = 60  # an excess that would lower glucose by less is not worth an alert
 OVERSIZED_FROM = 1.5  # times the largest dose
 SHORT_RECORD_DOSES = 2  # limits are wider by this many over the number of doses seen
+TRUSTED_FROM_DOSES = 4  # fewer may all be accidents, and do not raise the limit for an oversized dose
+REPEATED_WITHIN = HOUR
+REPEAT_UNEXPLAINED_SHARE = 0.6  # of the second dose; where less is left over, one dose was split in two
 
 LONG_DOSES_WITHIN = 4 * HOUR  # long-acting doses this close together count as one
 LONG_DOUBLED_FROM = 1.75
@@ -112,7 +114,8 @@ def excess_insulin(history: History, known: int, now: int, after: int = 0) -> Ex
     limits, log = dose_limits(history, known), _log_up_to(history, known)
     units = unexplained_units(log, doses.time, limits.dosing, known - doses.time)
     oversized = (doses.value >= limits.oversized_units) & (units >= doses.value / 2)
-    excessive = oversized | ((units > limits.excess_units) & (doses.value >= limits.dosing.least_units))
+    repeated = _repeats_a_meal_dose(log, doses, limits.dosing) & (units >= REPEAT_UNEXPLAINED_SHARE * doses.value)
+    excessive = oversized | repeated | ((units > limits.excess_units) & (doses.value >= limits.dosing.least_units))
     if not excessive.any():
         return _doubled_long_acting(history, since, known)
     row = np.flatnonzero(oversized if oversized.any() else excessive)[0]
@@ -159,8 +162,7 @@ def dose_limits(history: History, known: int) -> DoseLimits:
     limits = history.daily(_usual_limits, day_of(known, history.zone))
     if limits.dosing.days >= NEW_PATIENT_DAYS:
         return limits
-    until = known - NEW_PATIENT_LAG
-    # Only the doses that have been checked in full, so that an accident does not set its own limit.
+    until = known - CHECKED_FOR  # so that a dose which is being checked does not set its own limit
     return _learn_limits(history, learn_dosing(history, until), until)
 
 
@@ -193,6 +195,8 @@ def _learn_limits(history: History, dosing: Dosing, until: int) -> DoseLimits:
         widened = 1 + SHORT_RECORD_DOSES / len(doses)
         excess_units = widened * max(PEAK_MARGIN * float(np.percentile(peaks, PEAK_PERCENTILE)), least)
         oversized_units *= widened
+    if len(doses) < TRUSTED_FROM_DOSES:
+        oversized_units = min(oversized_units, OVERSIZED_FROM * Dosing().large_units)
     meals = _meals_that_take_a_dose(recent, recent[Kind.CARBS].between(0, until - DOSE_FOLLOWS_WITHIN), dosing)
     dosed = _is_dosed(meals, _units_around(recent, meals.time, DOSE_FOLLOWS_WITHIN, dosing), dosing)
     return DoseLimits(
@@ -235,6 +239,18 @@ def _units_around(history: History, meals: Ints, waited: Ints | int, dosing: Dos
 def _is_dosed(meals: Series, units: Floats, dosing: Dosing) -> Bools:
     expected = np.fmin(meals.value / dosing.grams_per_unit, dosing.usual_units)
     return units >= LEAST_DOSED_SHARE * expected
+
+
+def _repeats_a_meal_dose(history: History, doses: Series, dosing: Dosing) -> Bools:
+    """Whether each dose is of meal size and follows one like it, taken for the same logged meal."""
+    boluses = history[Kind.BOLUS]
+    earlier = boluses.window(doses.time - 1, REPEATED_WITHIN)
+    amount = doses.value[earlier.row]
+    alike = earlier.total((abs(earlier.value - amount) <= SAME_AMOUNT_WITHIN * amount).astype(np.float64))
+    meals = history[Kind.CARBS].window(doses.time + MEAL_FOLLOWS_WITHIN, REPEATED_WITHIN + 2 * MEAL_FOLLOWS_WITHIN)
+    # More than one alike are the steps of an extended bolus.
+    is_repeat: Bools = (alike == 1) & (meals.count() == 1) & (doses.value >= LEAST_EXCESS_SHARE * dosing.usual_units)
+    return is_repeat
 
 
 def _is_like_long_acting(history: History, dose_at: int, units: float, known: int) -> bool:

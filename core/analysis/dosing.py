@@ -12,9 +12,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from core.analysis.on_board import ABSORBED_WITHIN, INSULIN_PEAK_SECONDS, insulin_on_board, unabsorbed
-from core.arrays import Floats, Ints
+from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, HOUR, MINUTE, day_of, midnight, wall
-from core.events import Kind
+from core.events import Event, Kind
 from core.history import HABIT_DAYS, History
 from core.series import FRESH_FOR, Series
 
@@ -29,7 +29,8 @@ LEAST_DAILY_UNITS = 4.0
 BASAL_SPAN = 12 * HOUR  # the rolling state holds no more of the basal rate before the time of learning
 
 SMALL_SHARE = 0.3  # of a day's typical largest entry; what is smaller is a micro-bolus or a bite
-STEPS_WITHIN = 31 * MINUTE  # three equal entries, each this close to the next, are steps of one spread entry
+RUN_LENGTH = 3
+STEPS_WITHIN = 31 * MINUTE  # a run of equal entries, each this close to the next, are steps of one spread entry
 SAME_MEAL_WITHIN = 45 * MINUTE  # entries this long before or after a meal belong to it
 OUTLIER_GAP = 1.5  # a value this many times the next smaller one is taken for an accident
 CORRECTION_FROM_MG_DL = 180
@@ -78,6 +79,21 @@ def dosing_at(history: History, moment: int) -> Dosing:
     return history.daily(usual_dosing, day_of(moment, history.zone))
 
 
+def last_dose(history: History, until: int) -> Event | None:
+    """The latest bolus, passing over those of a run of micro-boluses or steps.
+
+    A small bolus that stands alone was given by hand, and is the last dose like any other.
+    """
+    boluses = history[Kind.BOLUS].between(0, until + 1)
+    nearby = boluses.window(boluses.time + HOUR, 2 * HOUR).count()
+    is_small = boluses.value < dosing_at(history, until).least_units
+    rows = np.flatnonzero((boluses.value != 0) & ~(is_small & (nearby >= RUN_LENGTH)) & ~_is_step(boluses))
+    if not len(rows):
+        return None
+    units = float(boluses.value[rows[-1]])
+    return Event(int(boluses.time[rows[-1]]), Kind.BOLUS, None if math.isnan(units) else units)
+
+
 def surplus_units(history: History, moments: Ints, dosing: Dosing) -> Floats:
     """Active insulin, less the insulin that the logged carbs take up.
 
@@ -113,7 +129,8 @@ def learn_dosing(history: History, until: int) -> Dosing:
     meals = main_entries(recent[Kind.CARBS], zone)
     usual_grams = float(np.median(meals.value)) if len(meals) else None
     if not len(boluses):
-        return _with_surplus_range(Dosing(usual_grams=usual_grams) if usual_grams else Dosing(), recent, until)
+        prior = _prior(2 * _background_units(recent, until) or PRIOR_DAILY_UNITS)
+        return _with_surplus_range(replace(prior, usual_grams=usual_grams or prior.usual_grams), recent, until)
     doses, daily_largest = main_entries(boluses, zone), per_day(boluses, zone, np.maximum.reduceat)
     usual_units = float(np.median(doses.value if len(doses) else daily_largest))
     daily_units = _daily_units(recent, until, usual_units)
@@ -143,12 +160,8 @@ def main_entries(entries: Series, zone: ZoneInfo) -> Series:
     entries = with_amounts(entries)
     if not len(entries):
         return entries
-    repeats = (np.diff(entries.time) <= STEPS_WITHIN) & np.isclose(entries.value[1:], entries.value[:-1], rtol=0.02)
-    is_step = np.zeros(len(entries), dtype=bool)
-    for offset in range(3):
-        is_step[np.flatnonzero(repeats[1:] & repeats[:-1]) + offset] = True
     least = SMALL_SHARE * np.median(per_day(entries, zone, np.maximum.reduceat))
-    main = (entries.value >= least) & ~is_step
+    main = (entries.value >= least) & ~_is_step(entries)
     return Series(entries.time[main], entries.value[main])
 
 
@@ -164,7 +177,7 @@ def without_outliers(values: Floats, least: float = 0) -> Floats:
     Values under `least` are too small for a gap between them to count.
     """
     values = np.sort(values)
-    middle = len(values) // 2
+    middle = max((len(values) - 1) // 2, 1)  # of two values, neither can be called the outlier
     gaps = np.flatnonzero(values[middle + 1 :] > OUTLIER_GAP * np.maximum(values[middle:-1], least))
     return values[: middle + 1 + gaps[0]] if len(gaps) else values
 
@@ -175,19 +188,42 @@ def total_around(entries: Series, moments: Ints, if_unknown: float = math.nan) -
     return near.total(np.where(np.isnan(near.value), if_unknown, near.value))
 
 
+def _is_step(entries: Series) -> Bools:
+    """Whether each entry is one of a run of equal ones, as an extended bolus or a slow meal is stored."""
+    repeats = (np.diff(entries.time) <= STEPS_WITHIN) & np.isclose(entries.value[1:], entries.value[:-1], rtol=0.02)
+    is_step = np.zeros(len(entries), dtype=bool)
+    for offset in range(RUN_LENGTH):
+        is_step[np.flatnonzero(repeats[1:] & repeats[:-1]) + offset] = True
+    return is_step
+
+
 def _daily_units(recent: History, until: int, usual_units: float) -> float:
     """Boluses and background insulin together. Few people log every dose, so a day counts at least two."""
     totals = per_day(with_amounts(recent[Kind.BOLUS]), recent.zone, np.add.reduceat)
     boluses = max(float(np.median(totals)), 2 * usual_units)
-    long_acting = float(np.nansum(recent[Kind.LONG_INSULIN].between(until - DAY, until).value))
-    rates = (
-        recent[Kind.BASAL_RATE]
-        .between(until - BASAL_SPAN, until)
-        .held(np.arange(until, until - BASAL_SPAN, -HOUR), DAY)
-    )
-    pumped = 24 * float(np.nanmean(rates)) if np.isfinite(rates).any() else 0
-    background = min(max(long_acting + pumped or boluses, boluses / 2), 2 * boluses)
+    background = min(max(_background_units(recent, until) or boluses, boluses / 2), 2 * boluses)
     return max(boluses + background, LEAST_DAILY_UNITS)
+
+
+def _background_units(recent: History, until: int) -> float:
+    """A day's long-acting insulin and basal rate, or zero if neither is logged."""
+    long_acting = float(np.nansum(recent[Kind.LONG_INSULIN].between(until - DAY, until).value))
+    rates = recent[Kind.BASAL_RATE].between(until - BASAL_SPAN, until)
+    hourly = rates.held(np.arange(until, until - BASAL_SPAN, -HOUR), DAY)
+    return long_acting + (24 * float(np.nanmean(hourly)) if np.isfinite(hourly).any() else 0)
+
+
+def _prior(daily_units: float) -> Dosing:
+    """The defaults, scaled to someone who takes that many units a day."""
+    adult, scale = Dosing(), max(daily_units, LEAST_DAILY_UNITS) / PRIOR_DAILY_UNITS
+    return Dosing(
+        usual_units=adult.usual_units * scale,
+        large_units=adult.large_units * scale,
+        grams_per_unit=adult.grams_per_unit / scale,
+        mg_dl_per_unit=adult.mg_dl_per_unit / scale,
+        low_surplus_units=adult.low_surplus_units * scale,
+        high_surplus_units=adult.high_surplus_units * scale,
+    )
 
 
 def _meal_ratios(recent: History, meals: Series) -> Floats:

@@ -64,7 +64,7 @@ class PatientSnapshot:
 
     def mg_dl_per_minute(self, reading: Reading) -> float | None:
         """Over the same span as in an alert, so that the two agree."""
-        if reading != self.sensor:
+        if reading != self.sensor or self.state.alert_state.second_sensor:
             return None
         earlier = self.history.glucose.between(reading.time - FRESH_FOR, reading.time - ALERT_TREND_SECONDS + 1)
         if not len(earlier):

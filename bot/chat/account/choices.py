@@ -11,7 +11,7 @@ from bot.wording.languages import LANGUAGES, in_any_language
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.normalizing import normalize
 from bot.wording.weekdays import weekday_name
-from core.preferences import HIGH_LIMIT_RANGE_MG_DL, LOW_LIMIT_RANGE_MG_DL
+from core.preferences import HIGH_LIMIT_RANGE_MG_DL, LOW_LIMIT_RANGE_MG_DL, TargetGroup
 from core.units import Unit
 
 OFF = "off"
@@ -20,6 +20,11 @@ MOST_MEALS = 6
 _OFF_WORDS = re.compile(in_any_language(lambda words: words.off))
 _JOINING_WORDS = in_any_language(lambda words: f"{words.from_to}|{words.conjunctions}")
 _WEEKDAYS = {str(day): day for day in range(7)}
+_TARGET_GROUPS = {
+    TargetGroup.STANDARD: translatable("Standard"),
+    TargetGroup.OLDER: translatable("Older or high-risk"),
+    TargetGroup.PREGNANCY: translatable("Pregnancy"),
+}
 _CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d))? ?(am|pm|h)?(?![\d:])")
 
 
@@ -41,13 +46,14 @@ def _one_of(
     values: Mapping[str, Any],
     show: Callable[[Localizer, Any], str],
     for_guests: bool = False,
+    across: int = 3,
 ) -> Setting:
     def read(localizer: Localizer, text: str) -> Any:
         if text not in values:
             raise MisunderstoodError(localizer.say("That is not one of the choices."))
         return values[text]
 
-    return Setting(title, question, read, show, lambda _: list(values), for_guests=for_guests)
+    return Setting(title, question, read, show, lambda _: list(values), across=across, for_guests=for_guests)
 
 
 def _limit(title: str, question: str, allowed: tuple[int, int], offers: Mapping[Unit, Sequence[float]]) -> Setting:
@@ -152,7 +158,8 @@ SETTINGS = {
     "quiet_minutes": Setting(
         translatable("Quiet hours"),
         translatable(
-            "In quiet hours you hear only of lows, lost readings and the night ahead. Tap, or type like 22:30-07:00."
+            "In quiet hours you hear only of lows, urgent highs, too much insulin, sensor trouble and the night ahead. "
+            "Tap, or type like 22:30-07:00."
         ),
         _quiet_hours,
         lambda localizer, span: "–".join(map(localizer.time_of_day, span)) if span else localizer.say("Off"),
@@ -192,6 +199,13 @@ SETTINGS = {
         translatable("Which type do you have? It matters only to the 24-hour outlook after a meter reading."),
         {"1": 1, "2": 2},
         lambda localizer, number: localizer.say("Type {number}", number=number),
+    ),
+    "target_group": _one_of(
+        translatable("Report targets"),
+        translatable("Which targets shall your reports use? Ask your care team. This changes no alert."),
+        {group.value: group for group in TargetGroup},
+        lambda localizer, group: localizer.say(_TARGET_GROUPS[group]),
+        across=1,
     ),
     "report_weekday": _one_of(
         translatable("Weekly report"),

@@ -3,7 +3,7 @@
 from functools import partial
 
 from bot.chat import help_messages
-from bot.chat.account import zones
+from bot.chat.account import settings_alerts, zones
 from bot.chat.account.choices import SETTINGS, Setting
 from bot.chat.context import ChatContext, MisunderstoodError, in_rows
 from bot.chat.logbook import entries
@@ -15,12 +15,19 @@ ZONE_BUTTONS = "setting:timezone"
 
 async def show_menu(chat: ChatContext, _text: str = "", saved: str = "") -> None:
     localizer, settings = chat.localizer, await _available_settings(chat)
+    if not _diabetes_type_matters(chat):
+        settings.pop("diabetes_type", None)
     lines = [saved or localizer.say("Settings"), "", *(_setting_text(chat, name) for name in settings)]
     buttons = [Button(localizer.say(setting.title), f"setting:{name}") for name, setting in settings.items()]
+    if not chat.sign_up.guest:
+        lines.append(settings_alerts.summary(chat))
+        buttons.append(settings_alerts.menu_button(localizer))
     await chat.show("\n".join(lines), in_rows(buttons, 2))
 
 
 async def ask(chat: ChatContext, name: str) -> None:
+    if name == settings_alerts.NAME and not chat.sign_up.guest:
+        return await settings_alerts.show_menu(chat)
     localizer, setting = chat.localizer, (await _available_settings(chat)).get(name)
     if setting is None:
         return await help_messages.stale_button(chat)
@@ -31,10 +38,14 @@ async def ask(chat: ChatContext, name: str) -> None:
     rows = zones.common_buttons(chat, ZONE_BUTTONS) if name == "timezone" else in_rows(buttons, setting.across)
     chat.expected = partial(_handle_typed_value, name) if setting.typed else None
     text = "\n\n".join([_setting_text(chat, name), localizer.say(setting.question, unit=localizer.unit)])
+    if name == "diabetes_type" and not _diabetes_type_matters(chat):  # the button of an older menu
+        text += " " + localizer.say("With the model in use here, it changes nothing.")
     return await chat.show(text, [*rows, [Button(localizer.say("← Back"), "settings")]])
 
 
 async def choose(chat: ChatContext, name: str, text: str) -> None:
+    if name == settings_alerts.NAME and not chat.sign_up.guest:
+        return await settings_alerts.switch(chat, text)
     setting = (await _available_settings(chat)).get(name)
     if setting is None:
         return await help_messages.stale_button(chat)
@@ -63,6 +74,11 @@ async def _available_settings(chat: ChatContext) -> dict[str, Setting]:
         for name, setting in SETTINGS.items()
         if (setting.for_guests or not chat.sign_up.guest) and (is_clinician or name != "summary_weekday")
     }
+
+
+def _diabetes_type_matters(chat: ChatContext) -> bool:
+    """Only a 24-hour model that was trained on both types tells them apart, and the shipped one was not."""
+    return bool(chat.services.engine.population.day.by_type)
 
 
 def _setting_text(chat: ChatContext, name: str) -> str:

@@ -7,7 +7,7 @@ from bot.charts import forecast_png
 from bot.chat.context import ChatContext
 from bot.chat.pictures import send_chart
 from bot.chat.snapshot import PatientSnapshot, last_reading_time
-from bot.wording import day, night
+from bot.wording import day, doses, night
 from bot.wording import outlook as words
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
@@ -27,24 +27,25 @@ async def now(chat: ChatContext, _text: str) -> None:
     localizer, snapshot = chat.localizer, await PatientSnapshot.of(chat)
     reading = snapshot.newest(*READINGS)
     if reading is None:
-        return await chat.say(await _nothing_recent(chat))
+        return await chat.say(_joined(await _nothing_recent(chat), _with_log(localizer, snapshot, "")))
     headline = words.reading_line(localizer, reading, chat.now, snapshot.mg_dl_per_minute(reading))
     if snapshot.sensor and reading != snapshot.sensor:  # the forecast starts from the sensor's, so show that too
         sensor = words.reading_line(localizer, snapshot.sensor, chat.now, snapshot.mg_dl_per_minute(snapshot.sensor))
         headline += "\n" + localizer.say("Sensor: {reading}", reading=sensor)
     if chat.now - reading.time > FRESH_FOR:
         headline = localizer.say("Last reading: {reading}", reading=headline)
-    ahead = await asyncio.to_thread(_outlook_text, localizer, snapshot)
-    if snapshot.sensor:
+    ahead = await _outlook_or_none(chat, snapshot)
+    if snapshot.sensor and ahead is not None:
         recent = snapshot.history.between(chat.now - DAY, snapshot.moment + 1)
         send_chart(chat, "forecast.png", forecast_png, recent, snapshot.moment, snapshot.assessment.forecast)
-    return await chat.say("\n\n".join(filter(None, [headline, ahead])), headline=True)
+    return await chat.say(_joined(headline, _with_log(localizer, snapshot, ahead)), headline=True)
 
 
 async def after_logging(chat: ChatContext) -> str:
-    """Empty if there is nothing to look ahead from. The entry is stored by now, so a failure here must not deny it."""
+    """What is active, and the outlook. The entry is stored by now, so a failure here must not deny it."""
     try:
-        return await asyncio.to_thread(_outlook_text, chat.localizer, await PatientSnapshot.of(chat))
+        snapshot = await PatientSnapshot.of(chat)
+        return _with_log(chat.localizer, snapshot, await _outlook_or_none(chat, snapshot))
     except Exception as error:
         log.error("patient %d: no outlook after an entry: %s", chat.person.id, redacted_traceback(error))
         return ""
@@ -55,9 +56,13 @@ async def tonight(chat: ChatContext, _text: str) -> None:
     if snapshot.sensor is None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
         lacking = localizer.say("The night's outlook needs a sensor reading from the last 20 minutes, and I have none.")
-        return await chat.say("\n\n".join(filter(None, [lacking, meter])))
+        return await chat.say(_joined(_excess_warning(localizer, snapshot), lacking, meter))
     outlook = await asyncio.to_thread(lambda: snapshot.assessment.night_at(snapshot.moment).outlook(0))
-    paragraphs = [localizer.say("If you went to sleep now"), night.summary(outlook, localizer)]
+    paragraphs = [
+        localizer.say("If you went to sleep now"),
+        _excess_warning(localizer, snapshot),
+        night.summary(outlook, localizer),
+    ]
     bedtime = chat.person.preferences.bedtime_minute
     since_bedtime = (chat.now - midnight(day_of(chat.now, localizer.zone), localizer.zone) - bedtime * 60) % DAY
     if min(since_bedtime, DAY - since_bedtime) > NIGHT_OUTLOOK_WITHIN:
@@ -65,7 +70,32 @@ async def tonight(chat: ChatContext, _text: str) -> None:
             "These chances are made for bedtime, so ask again near {time}.", time=localizer.time_of_day(bedtime)
         )
         paragraphs.append(early)
-    return await chat.say("\n\n".join(paragraphs), headline=True)
+    return await chat.say(_joined(*paragraphs), headline=True)
+
+
+async def _outlook_or_none(chat: ChatContext, snapshot: PatientSnapshot) -> str | None:
+    """None if a model failed. The reading and the log are still worth an answer."""
+    try:
+        return await asyncio.to_thread(_outlook_text, chat.localizer, snapshot)
+    except Exception as error:
+        log.error("patient %d: no outlook: %s", chat.person.id, redacted_traceback(error))
+        return None
+
+
+def _with_log(localizer: Localizer, snapshot: PatientSnapshot, outlook: str | None) -> str:
+    """The outlook, under any warning of excess insulin and what is active."""
+    active = "\n".join(doses.active_lines(localizer, snapshot.history, snapshot.now))
+    if outlook is None:
+        outlook = localizer.say("I could not work out an outlook just now.")
+    return _joined(_excess_warning(localizer, snapshot), active, outlook)
+
+
+def _excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    return doses.excess_warning(localizer, snapshot.excess_insulin) if snapshot.excess_insulin else ""
+
+
+def _joined(*paragraphs: str) -> str:
+    return "\n\n".join(filter(None, paragraphs))
 
 
 def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
@@ -95,6 +125,8 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
                 differs, sensor=localizer.glucose(snapshot.sensor.mg_dl), newest=localizer.glucose(newest.mg_dl)
             ),
         )
+    if assessment.forecast.unfamiliar[0]:
+        return "\n".join(forecast)
     return "\n".join([*forecast, "", *words.chance_lines(localizer, findings, newest.mg_dl, until, retired)])
 
 
@@ -102,6 +134,8 @@ def meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     reading = snapshot.newest(Kind.FINGERSTICK)
     if reading is None or snapshot.now - reading.time > METER_OUTLOOK_LASTS:
         return ""
+    if snapshot.excess_insulin:  # the outlook is made at the reading, and may know nothing of the dose
+        return localizer.say("I give no chance for the next 24 hours: it would not hold with so much insulin.")
     return day.summary(snapshot.assessment.day_at(reading.time).outlook(0), localizer)
 
 

@@ -4,7 +4,7 @@ import math
 
 from bot.chat.context import ChatContext
 from bot.chat.snapshot import PatientSnapshot
-from bot.wording.chances import never_certain
+from bot.wording.chances import against_record, never_certain
 from bot.wording.localizer import Localizer
 from bot.wording.outlook import risk_with_limit
 from bot.wording.patterns import condition
@@ -86,4 +86,6 @@ def _leaf_paragraph(localizer: Localizer, tree: Tree, leaf: int, alert_state: Al
         lines.append(localizer.say("No track record yet."))
     if retired:
         lines.append(localizer.say("Retired: it sends no alerts until it holds again."))
+    else:
+        lines += against_record(localizer, record, tree.nodes[leaf].probability)
     return "\n".join(lines)

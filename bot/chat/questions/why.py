@@ -82,10 +82,10 @@ async def _explain_now(chat: ChatContext, snapshot: PatientSnapshot) -> None:
 
 
 async def _send_explanation(chat: ChatContext, models: Models, paragraphs: list[str], drawn: list[Finding]) -> None:
-    trees = [(_tree_behind(finding, models), finding.leaf) for finding in drawn]
-    for tree, leaf in trees:
+    trees = [(_tree_behind(finding, models), finding) for finding in drawn]
+    for tree, finding in trees:
         if tree:
-            send_chart(chat, "tree.png", tree_png, tree, leaf)
+            send_chart(chat, "tree.png", tree_png, tree, finding)
     if not all(tree for tree, _ in trees):
         paragraphs.append(chat.localizer.say("The tree has been retrained since, so I no longer have its picture."))
     await chat.say("\n\n".join(paragraphs), headline=True)
@@ -97,6 +97,6 @@ def _tree_behind(finding: Finding, models: Models) -> Tree | None:
     for tree in (*patterns.trees(shared, models.personal.patterns), *shared.habit_trees, *shared.trees):
         if finding.leaf < len(tree.nodes) and tree.personal == finding.personal:
             found = tree.pattern(finding.leaf), tree.nodes[finding.leaf].probability
-            if found == (finding.pattern, finding.probability):
+            if found == (finding.pattern, finding.pattern_chance):
                 return tree
     return None

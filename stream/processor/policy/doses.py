@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from core.analysis import dose_checks
-from core.analysis.dose_checks import CHECKED_FOR, DOSE_FOLLOWS_WITHIN, MEAL_FOLLOWS_WITHIN, ExcessInsulin
+from core.analysis.dose_checks import CHECKED_FOR, DOSE_FOLLOWS_WITHIN, ExcessInsulin
 from core.clock import HOUR, MINUTE
 from core.events import Kind
 from stream.processor.dose_state import DoseCheck, FlaggedEntry
@@ -18,7 +18,6 @@ from stream.processor.policy.context import PolicyContext
 from stream.processor.topics import Topic
 
 LATE_ENTRY_WAITS = 5 * MINUTE  # whoever logs after the fact needs a moment for the second entry
-REPEATED_DOSE_WAITS = 10 * MINUTE  # its meal is logged already, though a second helping may follow
 SAME_ACCIDENT_WITHIN = 2 * HOUR
 NEAR_LOW_MG_DL = 90  # nobody is reminded of a dose while under this
 RECHECK_AFTER = 15 * MINUTE  # of an alert that is withheld
@@ -48,8 +47,7 @@ def _check_excess(context: PolicyContext, check: DoseCheck) -> None:
     if found is None:
         check.pending = None
         return
-    wait = REPEATED_DOSE_WAITS if found.earlier_at and found.grams != 0 else MEAL_FOLLOWS_WITHIN
-    entry = _flagged(check, found.dose_at, found.units, now if found.oversized else _due(context, found.dose_at + wait))
+    entry = _flagged(check, found.dose_at, found.units, now if found.oversized else _due(context, found.due_at))
     check.pending = entry
     if now >= entry.due_at:
         context.propose_ongoing(Topic.EXCESS_INSULIN, found, found.dose_at)

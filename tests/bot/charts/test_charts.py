@@ -5,20 +5,17 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
-from bot.charts import canvas, colours, day_png, forecast_png, tree_png
+from bot.charts import canvas, colours, day_png, forecast_png
 from bot.charts.day import grouped
 from bot.wording.localizer import Localizer
 from core.analysis.metrics import Range
-from core.analysis.risk import Risk
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
-from core.features.names import Feature
 from core.history import History
 from core.series import Series
 from core.units import Unit
 from glycast.demo.simulation import MONDAY
 from models.forecast import Forecast
-from models.patterns import Node, Split, Tree
 
 NOON = MONDAY + 12 * HOUR
 
@@ -83,25 +80,3 @@ def test_without_a_reading_there_is_no_forecast(words):
     unknown = np.full((1, 4), np.nan)
     forecast_png(Localizer(), History.of([]), NOON, Forecast(unknown, unknown, unknown))
     assert "No forecast" in words
-
-
-TREE = Tree(
-    Risk.LOW,
-    (
-        Node(0.2, 1, Split(Feature.GLUCOSE, 105, 1, 2)),
-        Node(0.45, 0.3),
-        Node(0.1, 0.7, Split(Feature.DAY_LOWEST, 70, 3, 4)),
-        Node(0.18, 0.2),
-        Node(0.05, 0.5),
-    ),
-)
-
-
-def test_a_tree_shows_the_path_and_folds_the_rest(words):
-    tree_png(Localizer(), TREE, 1)
-    assert words[2:] == ["Glucose now: under 105\xa0mg/dL?", "Yes", "No", "5%–18%\n2 paths", "45%", "You are here"]
-
-
-def test_a_path_that_stopped_for_want_of_a_value_says_so(words):
-    tree_png(Localizer(), TREE, 2)
-    assert words[3:] == ["No", "Yes", "45%", "10%", "The next answer is not known"]

@@ -4,23 +4,23 @@ from msgspec.structs import replace
 from bot.wording.localizer import Localizer
 from bot.wording.low_soon import why
 from core.units import Unit
+from models.common.doses import DoseEffect
 from models.low_soon import Reason
 
 FALLING = Reason(84, -14, 72, 58, 0.55, "general", 99)
 
 
-def test_the_reason_gives_the_fall_the_forecast_the_rule_and_the_chance():
+def test_the_reason_gives_the_fall_the_forecast_and_the_chance():
     assert why(FALLING, Localizer()) == (
         "Why: your glucose fell by 14 mg/dL in the last 15 minutes. "
         "The forecast for 30 minutes from now is 72 mg/dL, and could be as low as 58. "
-        "Given your last two hours, the general rule flags a reading under 99 mg/dL. "
         "The chance of a low within 30 minutes is about 55%."
     )
 
 
 def test_every_level_follows_the_readers_unit():
     text = why(FALLING, Localizer(unit=Unit.MMOL_L))
-    assert all(part in text for part in ("0.8 mmol/L", "4.0 mmol/L", "3.2.", "5.5 mmol/L")) and "mg/dL" not in text
+    assert all(part in text for part in ("0.8 mmol/L", "4.0 mmol/L", "3.2.")) and "mg/dL" not in text
 
 
 @pytest.mark.parametrize("change", [None, -1, 4])
@@ -28,20 +28,9 @@ def test_no_fall_is_claimed_without_one(change):
     assert why(replace(FALLING, change_mg_dl=change), Localizer()).startswith("Why: at 84 mg/dL you have little room")
 
 
-@pytest.mark.parametrize(
-    ("rule", "limit", "words"),
-    [
-        ("personal", 99, "your own rule flags"),
-        ("personal", None, "match your own rule"),
-        ("general", None, "match the general rule"),
-    ],
-)
-def test_the_rule_that_held_is_named(rule, limit, words):
-    assert words in why(replace(FALLING, rule=rule, rule_under_mg_dl=limit), Localizer())
-
-
-def test_no_rule_is_named_when_none_held():
-    assert "rule" not in why(replace(FALLING, rule=None, rule_under_mg_dl=None), Localizer())
+def test_active_insulin_that_raised_the_chance_is_named():
+    text = why(replace(FALLING, doses=DoseEffect(12, 20, 0.14)), Localizer())
+    assert text.endswith("This counts 12 U of active insulin and 20 g of active carbs; without them it would be 14%.")
 
 
 def test_an_expected_rebound_is_not_offered_as_a_reason():

@@ -3,7 +3,7 @@ import pytest
 from bot.chat.account.choices import SETTINGS
 from bot.chat.context import MisunderstoodError
 from bot.wording.localizer import Localizer
-from core.preferences import Preferences
+from core.preferences import Preferences, TargetGroup
 from core.units import Unit
 
 
@@ -28,7 +28,7 @@ async def test_every_setting_can_be_changed_by_buttons_alone(sam):
         "Bedtime": "22:30",
         "Mealtimes": "14:30",
         "Serving": "15 g",
-        "Diabetes": "Type 2",
+        "Report targets": "Pregnancy",
         "Weekly report": "Off",
         "Unit": "mmol/L",
         "Language": "Español",
@@ -46,9 +46,16 @@ async def test_every_setting_can_be_changed_by_buttons_alone(sam):
         bedtime_minute=22 * 60 + 30,
         meal_minutes=(8 * 60, 14 * 60 + 30, 21 * 60),
         serving_grams=15,
-        diabetes_type=2,
+        target_group=TargetGroup.PREGNANCY,
         report_weekday=None,
     )
+
+
+async def test_the_diabetes_type_is_hidden_while_it_changes_nothing_and_its_old_buttons_work(sam):
+    assert "Diabetes" not in await sam.say("/settings")
+    assert "it changes nothing" in await sam.press("setting:diabetes_type")
+    await sam.tap("Type 2")
+    assert sam.person.preferences.diabetes_type == 2
 
 
 async def test_a_meal_typed_while_a_question_is_open_is_logged(sam):

@@ -1,5 +1,7 @@
 from core.clock import DAY, HOUR, MINUTE, UTC_ZONE, local
+from core.events import Kind
 from core.units import Unit
+from stream.engine.envelope import Entry, Envelope
 
 PNG = b"\x89PNG"
 
@@ -68,3 +70,40 @@ async def test_a_reading_of_another_year_is_given_with_its_year(world, sam):
     year = local(world.clock.now, UTC_ZONE).year
     world.clock.now += 400 * DAY
     assert f"12 Jan {year} at" in await sam.say("/now")
+
+
+async def test_a_meter_user_sees_what_is_active_and_the_last_doses(world, sam):
+    assert "Active, by your log: 6 U of rapid insulin, 60 g of carbs\nLast dose: 6 U, at 12:00" in await sam.say(
+        "60g 6u"
+    )
+    await sam.say("18u lantus")
+    world.clock.now += 2 * HOUR
+    await sam.say("/bg 140")
+    reply = await sam.say("/now")
+    assert "2.2 U of rapid insulin, 12 g of carbs" in reply and "Last long-acting dose: 18 U, at 12:00" in reply
+
+
+async def test_an_excess_qualifies_every_outlook_until_it_is_undone(world, sam):
+    await sam.wears_sensor(108, 108, 108)
+    await sam.say("/bg 110")
+    await world.services.intake.submit(dose(sam, Entry(world.clock.now, Kind.BOLUS, 20, "dose")))
+    assert "This may be too much insulin" in await sam.read()
+    for command in ("/now", "/night"):
+        assert "The 20 U at 12:00 may be too much insulin" in await sam.say(command)
+    await world.services.intake.submit(dose(sam, retract=("dose",)))
+    reply = await sam.say("/now")
+    assert "too much" not in reply and "In 60 min" in reply
+
+
+async def test_now_gives_the_reading_and_the_log_when_a_model_fails(world, sam, monkeypatch):
+    await sam.wears_sensor(120, 120)
+    await sam.say("60g 6u")
+    world.expects_errors = True
+    monkeypatch.setattr("stream.processor.snapshot.Assessment", None)
+    reply = await sam.say("/now")
+    assert "120 mg/dL" in reply and "Last dose: 6 U" in reply and "could not work out an outlook" in reply
+
+
+def dose(phone, *entries, retract=()):
+    now = phone.world.clock.now
+    return Envelope(patient=phone.person.id, received=now, source="test", events=entries, retract=retract)

@@ -29,7 +29,7 @@ def low():
 def drawn(monkeypatch):
     calls = []
     monkeypatch.setattr(
-        "bot.chat.questions.why.tree_png", lambda _, tree, leaf: calls.append((tree.risk, leaf)) or b"png"
+        "bot.chat.questions.why.tree_png", lambda _, tree, finding: calls.append((tree.risk, finding.leaf)) or b"png"
     )
     return calls
 
