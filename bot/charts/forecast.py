@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from bot.charts import canvas, colours
 from bot.charts.day import grouped
 from bot.wording.localizer import Localizer
+from core.analysis.targets import targets_for
 from core.clock import HOUR, MINUTE, minute_of_day
 from core.events import Kind
 from core.history import History
@@ -37,7 +38,7 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
     canvas.clock_ticks(axes, localizer, ticks, [minute_of_day(tick, localizer.zone) for tick in ticks])
     axes.set_xlim(now - SHOWN_BEFORE, ahead[-1] + 10 * MINUTE)
     axes.axvline(now, color=colours.MUTED, linewidth=0.8)
-    canvas.plot_dots(axes, recent.time, recent.value, 5)
+    canvas.plot_dots(axes, recent.time, recent.value, 5, targets=targets_for(unit=localizer.unit))
     _mark_entries(axes, localizer, history.between(now - SHOWN_BEFORE, now + 1))
 
     if len(recent) and forecast.unfamiliar[0]:

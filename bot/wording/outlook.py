@@ -92,7 +92,7 @@ def chance_lines(
 
 
 def day_lines(localizer: Localizer, metrics: Metrics, lowest: float, highest: float) -> list[str]:
-    time_in = metrics.time_in
+    time_in = {band: percent / 100 for band, percent in metrics.percents().items()}
     return [
         localizer.say(
             "In range ({low} to {high}): {share}",

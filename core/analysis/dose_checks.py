@@ -11,6 +11,7 @@ from msgspec import Struct
 from core.analysis.dosing import (
     SAME_MEAL_WITHIN,
     Dosing,
+    is_step,
     learn_dosing,
     per_day,
     surplus_units,
@@ -224,9 +225,9 @@ def _glucose_at(history: History, moments: Ints) -> Floats:
 
 
 def _meals_that_take_a_dose(history: History, carbs: Series, dosing: Dosing) -> Series:
-    """Not snacks, nor what was eaten against a low. A meal without an amount counts."""
+    """Not snacks, nor the steps of a slow meal, nor what was eaten against a low. A meal without an amount counts."""
     is_snack = (carbs.value <= LEAST_MEAL_GRAMS) | (carbs.value < LEAST_MEAL_SHARE * dosing.usual_grams)
-    is_meal = ~is_snack & ~(_glucose_at(history, carbs.time) < TREATING_UNDER_MG_DL)
+    is_meal = ~is_snack & ~is_step(carbs) & ~(_glucose_at(history, carbs.time) < TREATING_UNDER_MG_DL)
     return Series(carbs.time[is_meal], carbs.value[is_meal])
 
 
@@ -248,9 +249,8 @@ def _repeats_a_meal_dose(history: History, doses: Series, dosing: Dosing) -> Boo
     amount = doses.value[earlier.row]
     alike = earlier.total((abs(earlier.value - amount) <= SAME_AMOUNT_WITHIN * amount).astype(np.float64))
     meals = history[Kind.CARBS].window(doses.time + MEAL_FOLLOWS_WITHIN, REPEATED_WITHIN + 2 * MEAL_FOLLOWS_WITHIN)
-    # More than one alike are the steps of an extended bolus.
-    is_repeat: Bools = (alike == 1) & (meals.count() == 1) & (doses.value >= LEAST_EXCESS_SHARE * dosing.usual_units)
-    return is_repeat
+    is_repeat: Bools = (alike > 0) & (meals.count() == 1) & (doses.value >= LEAST_EXCESS_SHARE * dosing.usual_units)
+    return is_repeat & ~is_step(doses)
 
 
 def _is_like_long_acting(history: History, dose_at: int, units: float, known: int) -> bool:

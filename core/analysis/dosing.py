@@ -86,8 +86,10 @@ def last_dose(history: History, until: int) -> Event | None:
     """
     boluses = history[Kind.BOLUS].between(0, until + 1)
     nearby = boluses.window(boluses.time + HOUR, 2 * HOUR).count()
-    is_small = boluses.value < dosing_at(history, until).least_units
-    rows = np.flatnonzero((boluses.value != 0) & ~(is_small & (nearby >= RUN_LENGTH)) & ~_is_step(boluses))
+    dosing = dosing_at(history, until)
+    micro = (boluses.value < dosing.least_units) & (nearby >= RUN_LENGTH)
+    steps = (boluses.value < dosing.usual_units / 2) & is_step(boluses)
+    rows = np.flatnonzero((boluses.value != 0) & ~micro & ~steps)
     if not len(rows):
         return None
     units = float(boluses.value[rows[-1]])
@@ -161,8 +163,17 @@ def main_entries(entries: Series, zone: ZoneInfo) -> Series:
     if not len(entries):
         return entries
     least = SMALL_SHARE * np.median(per_day(entries, zone, np.maximum.reduceat))
-    main = (entries.value >= least) & ~_is_step(entries)
+    main = (entries.value >= least) & ~is_step(entries)
     return Series(entries.time[main], entries.value[main])
+
+
+def is_step(entries: Series) -> Bools:
+    """Whether each entry is one of a run of equal ones, as an extended bolus or a slow meal is stored."""
+    repeats = (np.diff(entries.time) <= STEPS_WITHIN) & np.isclose(entries.value[1:], entries.value[:-1], rtol=0.02)
+    in_run = np.zeros(len(entries), dtype=bool)
+    for offset in range(RUN_LENGTH):
+        in_run[np.flatnonzero(repeats[1:] & repeats[:-1]) + offset] = True
+    return in_run
 
 
 def per_day(entries: Series, zone: ZoneInfo, reduce_at: Callable[[Floats, Ints], Floats]) -> Floats:
@@ -186,15 +197,6 @@ def total_around(entries: Series, moments: Ints, if_unknown: float = math.nan) -
     """The sum of the entries within SAME_MEAL_WITHIN of each moment, on either side."""
     near = entries.window(moments + SAME_MEAL_WITHIN, 2 * SAME_MEAL_WITHIN + 1)
     return near.total(np.where(np.isnan(near.value), if_unknown, near.value))
-
-
-def _is_step(entries: Series) -> Bools:
-    """Whether each entry is one of a run of equal ones, as an extended bolus or a slow meal is stored."""
-    repeats = (np.diff(entries.time) <= STEPS_WITHIN) & np.isclose(entries.value[1:], entries.value[:-1], rtol=0.02)
-    is_step = np.zeros(len(entries), dtype=bool)
-    for offset in range(RUN_LENGTH):
-        is_step[np.flatnonzero(repeats[1:] & repeats[:-1]) + offset] = True
-    return is_step
 
 
 def _daily_units(recent: History, until: int, usual_units: float) -> float:

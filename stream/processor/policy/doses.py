@@ -42,7 +42,7 @@ def _check_excess(context: PolicyContext, check: DoseCheck) -> None:
     history, known, now = context.history, context.alert_state.newest_event_at, context.now
     announced_at = _announced_at(context, check, Kind.BOLUS, Kind.LONG_INSULIN)
     found = dose_checks.excess_insulin(history, known, now, announced_at)
-    if found and check.announced and not _adds_to(found, check.announced):
+    if found and announced_at and check.announced and not _adds_to(found, check.announced):
         found = dose_checks.excess_insulin(history, known, now, announced_at + SAME_ACCIDENT_WITHIN)
     if found is None:
         check.pending = None
@@ -97,14 +97,17 @@ def _note_outcome(context: PolicyContext, check: DoseCheck, entry: FlaggedEntry,
 
 
 def _announced_at(context: PolicyContext, check: DoseCheck, *kinds: Kind) -> int:
-    """The time of the entry that was announced last, or zero if it is long past or has been undone."""
-    if entry := check.announced:
-        logged = np.concatenate([context.history[kind].between(entry.time, entry.time + 1).value for kind in kinds])
-        is_logged = np.isnan(logged).any() if entry.amount is None else entry.amount in logged
-        if is_logged and context.now - entry.time <= CHECKED_FOR + SAME_ACCIDENT_WITHIN:
-            return entry.time
-    check.announced = None
-    return 0
+    """The time of the entry that was announced last, or zero if it is long past or has been undone.
+
+    An undone one is remembered, since an uploader may take an entry back and send it again unchanged.
+    """
+    entry = check.announced
+    if entry is None or context.now - entry.time > CHECKED_FOR + SAME_ACCIDENT_WITHIN:
+        check.announced = None
+        return 0
+    logged = np.concatenate([context.history[kind].between(entry.time, entry.time + 1).value for kind in kinds])
+    is_logged = np.isnan(logged).any() if entry.amount is None else entry.amount in logged
+    return entry.time if is_logged else 0
 
 
 def _log_checksum(context: PolicyContext) -> int:

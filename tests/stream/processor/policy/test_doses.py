@@ -45,6 +45,7 @@ def text(timeline):
         pytest.param([(90, "bolus", 6, 0), (92, "carbs", 60, 0)], [], id="both late, dose first"),
         pytest.param([(90, "carbs", 60, 0), (92, "bolus", 6, 0)], [], id="both late, meal first"),
         pytest.param([(200, "bolus", 20, 0)], [], id="long past"),
+        pytest.param([(minute, "carbs", 40) for minute in (0, 15, 30)], [], id="steps of a slow meal"),
         pytest.param([(0, "carbs", 15)], [], id="snack"),
         pytest.param([(0, "low_treatment", 45)], [], id="low treatment"),
         pytest.param([(0, "fingerstick", 72), (1, "carbs", 45)], [], id="meal while nearly low"),
@@ -140,6 +141,12 @@ def test_a_dose_that_is_corrected_to_another_excess_is_warned_of_again():
     timeline = patient()
     play(timeline, (0, "bolus", 30), until=2)
     assert play(timeline.send(Entry(START, Kind.BOLUS, 20, "at 0"), retract=["at 0"])) == [(0, EXCESS), (2, EXCESS)]
+
+
+def test_a_dose_that_is_taken_back_and_sent_again_unchanged_is_warned_of_once():
+    timeline = patient()
+    play(timeline, (0, "bolus", 20), until=2)
+    assert play(timeline.send(retract=["at 0"]), (3, "fingerstick", 110), (4, "bolus", 20, 0)) == [(0, EXCESS)]
 
 
 def test_a_snoozed_excess_is_recorded_once_and_sent_after_the_snooze():
