@@ -55,7 +55,7 @@ class Sender:
         try:
             while True:
                 try:
-                    await self._start_what_is_ready()
+                    await self.start_what_is_ready()
                 except SQLAlchemyError as error:
                     log.error("the outbox cannot be read: %s", redacted_traceback(error))
                     await asyncio.sleep(1)
@@ -66,7 +66,7 @@ class Sender:
             for task in self._sending:
                 task.cancel()
 
-    async def _start_what_is_ready(self) -> None:
+    async def start_what_is_ready(self) -> None:
         moment = time.monotonic()
         while self._started and self._started[0] <= moment - 1:
             self._started.popleft()

@@ -128,7 +128,7 @@ class Engine:
         with self.db.write() as connection:
             row = _existing(next(iter(states.lock(connection, [patient_id])), None))
             alert_state = _alert_state_at(row, now)
-            result = change(alert_state)
+            result, alert_state.amended_at = change(alert_state), now
             row.memory, row.wake_at = msgspec.json.encode(alert_state).decode(), min(row.wake_at or now, now)
             states.save(connection, [row])
         return result

@@ -49,6 +49,7 @@ class AlertState(Struct, omit_defaults=True):
     """A new field that holds a time also needs a line in `stream.processor.rewinding`."""
 
     decided_until: int = field(default=0, name="clock")
+    amended_at: int = 0  # the last snooze or acknowledgement
     newest_event_at: int = field(default=0, name="known")
     recent: list[Reading] = []  # the last readings of any kind, oldest first
     sensor: Reading | None = None  # the newest automatic reading

@@ -13,12 +13,12 @@ from stream.processor.topics import Reading, Topic
 
 
 def is_ahead(alert_state: AlertState, now: int) -> bool:
-    return alert_state.decided_until > now + CLOCK_SKEW
+    return max(alert_state.decided_until, alert_state.amended_at) > now + CLOCK_SKEW
 
 
 def rewind(alert_state: AlertState, now: int) -> None:
     earlier = now - FRESH_FOR  # so that any fresh reading outranks what is dated anew
-    alert_state.decided_until = now
+    alert_state.decided_until, alert_state.amended_at = min(alert_state.decided_until, now), 0
     alert_state.newest_event_at = min(alert_state.newest_event_at, now)
     _rewind_readings(alert_state, now, earlier)
     for name in ("low", "high", "very_high", "extreme_high"):

@@ -69,11 +69,9 @@ async def end_snoozes(chat: ChatContext) -> None:
 
 async def acknowledge(chat: ChatContext) -> None:
     """A thumbs-up, or the button of release 0.1.0, which names no alert. Telegram dates a tap by its message."""
-    topic, alert = Topic.URGENT_LOW, open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now)
-    if alert and chat.incoming.tap_id is None:
-        topic = alert.topic
+    alert = open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now)
     seen_at = min(chat.incoming.date + TELEGRAM_CLOCK_SKEW, chat.now)
-    await _acknowledge(chat, topic, seen_at)
+    await _acknowledge(chat, alert.topic if alert else Topic.URGENT_LOW, seen_at)
 
 
 async def acknowledge_alert(chat: ChatContext, topic: str, sent_at: str) -> None:

@@ -53,8 +53,9 @@ def _track_fault(context: PolicyContext) -> None:
     if fault and event.time == fault.reading.time:  # the same one, sent or fetched again
         return
     offset = event.time - arrival.received
-    first_time = fault.first_time if fault and abs(offset - fault.offset) <= CLOCK_SKEW else event.time
-    first_received = fault.first_received if fault and first_time != event.time else arrival.received
+    first_time, first_received = event.time, arrival.received
+    if fault and abs(offset - (fault.first_time - fault.first_received)) <= CLOCK_SKEW:
+        first_time, first_received = fault.first_time, fault.first_received
     alert_state.clock_fault = ClockFault(
         reading=Reading(event.time, event.value),
         offset=offset,

@@ -10,9 +10,10 @@ from core.store import decisions, events, grants, outbox, people, personal_model
 from glycast.demo.simulation import MONDAY, simulate
 from models import forecast
 from stream.engine import decision_log
-from stream.engine.envelope import Entry, Envelope
+from stream.engine.envelope import CHAT_SOURCE, Entry, Envelope
 from stream.engine.transaction import Engine
 from stream.jobs.importing import store_file
+from stream.processor.policy import pipeline
 from stream.processor.topics import Topic
 from tests.harness import add_person, shipped
 from tests.timeline import StoredTimeline
@@ -141,3 +142,28 @@ def test_a_snooze_survives_a_restart_records_its_reason_once_and_expires(db):
     timeline.readings(66, 65, 64, 63)
     assert timeline.withheld() == [(0, "low", "snoozed")]
     assert timeline.sent() == [(15, "low")]
+
+
+def test_a_rule_that_fails_does_not_stop_an_urgent_low(db, engine, patient, monkeypatch):
+    monkeypatch.setattr(pipeline, "RULES", (lambda _context: 1 / 0,))
+    engine.apply([reading(patient, 47)], NOW)
+    assert queued(db) == [(patient, "urgent_low")]
+
+
+def test_a_patient_who_cannot_be_processed_is_told_once(db, engine, patient, monkeypatch):
+    monkeypatch.setattr(pipeline, "step", lambda _context: 1 / 0)
+    for minute in (0, 5):
+        engine.apply([reading(patient, 47, NOW + 60 * minute)], NOW + 60 * minute)
+    assert queued(db) == [(patient, "not_working")]
+
+
+@pytest.mark.parametrize("backlog", [True, False])
+def test_an_entry_that_overtakes_a_backlog_does_not_call_the_sensor_silent(db, engine, patient, backlog):
+    engine.apply([reading(patient, 120)], NOW)
+    later = NOW + 2400
+    meal = Envelope(patient=patient, received=later, source=CHAT_SOURCE, events=(Entry(later, Kind.CARBS, 45),))
+    engine.apply([meal], later)
+    for step in range(1, 9) if backlog else ():
+        engine.apply([reading(patient, 120 + step, NOW + 300 * step)], later + 1)
+    engine.apply([], later + 2, engine.due(later + 2))
+    assert ((patient, "no_data") in queued(db)) is not backlog

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy.exc import DataError, OperationalError
 
 from core.events import Kind
-from core.store import events, people
+from core.store import events, outbox, people
 from glycast.demo.simulation import MONDAY
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.kafka import batches, messages, topics
@@ -51,3 +51,11 @@ def test_a_value_that_the_database_refuses_is_singled_out_and_any_other_failure_
     else:
         with pytest.raises(OperationalError):
             batches.apply(engine, batch, MONDAY)
+
+
+def test_a_patient_whose_only_readings_are_dead_letters_is_told(db):
+    heard, unheard = add_person(db).id, add_person(db).id
+    batch = [reading(heard, 0), reading(heard, 1, mg_dl=5), reading(unheard, 2, mg_dl=5), reading(unheard, 3, mg_dl=6)]
+    batches.apply(Engine(db, shipped()), batch, MONDAY)
+    with db.read() as connection:
+        assert [message.recipient_id for message in outbox.ready(connection, MONDAY, 10)] == [unheard]

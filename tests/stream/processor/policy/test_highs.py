@@ -32,3 +32,9 @@ def test_a_high_is_not_repeated_while_it_falls_by_half_a_mg_dl_a_minute(timeline
 def test_a_high_is_not_repeated_without_a_new_reading(timeline):
     timeline.readings(*range(250, 266), every=15).at(240).reading(30, kind=Kind.CARBS).at(400)
     assert timeline.minutes_of("high") == [60]
+
+
+def test_a_high_is_not_announced_while_it_falls(timeline):
+    timeline.readings(*range(280, 292), 277, 263, 255)
+    assert timeline.sent() == []
+    assert timeline.at(75).reading(256).sent() == [(75, "high")]

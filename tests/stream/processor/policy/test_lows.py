@@ -1,6 +1,10 @@
 import pytest
 
+from bot.wording.alerts import alert_text
+from bot.wording.localizer import Localizer
 from core.events import Kind
+from core.units import Unit
+from stream.processor.decisions import is_silent
 from stream.processor.topics import Level, Reading, Recovery, Topic
 from tests.timeline import Timeline, instant
 
@@ -122,3 +126,27 @@ def test_the_end_of_a_low_is_announced_only_within_an_hour_of_its_last_reading(t
 def test_the_end_of_a_low_that_was_never_announced_is_not_announced(timeline):
     timeline.snooze(Topic.LOW, 30)
     assert timeline.readings(60, 100).sent() == []
+
+
+@pytest.mark.parametrize(("mg_dl", "sent"), [(78.6, []), (78.3, [(0, "low")])])
+def test_a_reading_that_shows_as_the_limit_is_not_low(mg_dl, sent):
+    assert Timeline(unit=Unit.MMOL_L, low_mg_dl=Unit.MMOL_L.to_mg_dl(4.4)).reading(mg_dl).sent() == sent
+
+
+def test_a_sensor_at_its_floor_is_an_emergency_and_not_stuck(timeline):
+    assert {topic for _, topic in timeline.readings(*[39] * 30).sent()} == {"urgent_low"}
+    assert "may be lower still" in alert_text(Localizer(), timeline.alerts()[-1:])
+
+
+@pytest.mark.parametrize("acknowledged", [False, True])
+def test_readings_that_return_at_44_sound_though_the_low_was_announced(timeline, acknowledged):
+    timeline.readings(51, 50)
+    if acknowledged:
+        timeline.acknowledge()
+    assert timeline.at(32).reading(44).sent()[-1] == (32, "urgent_low")
+
+
+def test_readings_that_return_low_during_a_snooze_come_with_a_sound(timeline):
+    timeline.reading(120).snooze(Topic.LOW, 60)
+    *_, back = timeline.at(50).reading(60).alerts()
+    assert (back.topic, is_silent([back])) == ("recovered", False)

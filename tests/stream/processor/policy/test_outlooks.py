@@ -146,3 +146,9 @@ def test_the_shipped_models_warn_of_a_high_night_after_a_high_evening():
 def test_the_next_bedtime_is_on_the_patients_own_clock(after, bedtime):
     preferences = Preferences(timezone="America/New_York", bedtime_minute=21 * 60 + 59)  # where minute 0 is 22:00
     assert next_bedtime(preferences, instant(after)) == instant(bedtime)
+
+
+def test_the_end_of_a_low_and_the_warning_of_another_are_one_message(raising):
+    timeline = raising(Topic.LOW_SOON).readings(65, 82)
+    assert timeline.sent() == [(0, "low"), (5, "low_soon")]
+    assert timeline.withheld() == [(5, "recovered", "covered")]
