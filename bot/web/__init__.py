@@ -1,4 +1,4 @@
-"""The web page: files, sources and the report, for one patient at a time."""
+"""The web pages: a patient's own, a caregiver's live page, and a clinician's table."""
 
 from bot.web.links import login_link
 from bot.web.site import routes

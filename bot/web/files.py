@@ -41,20 +41,20 @@ async def answer(request: PageRequest) -> web.Response:
 
 async def delete(request: PageRequest) -> web.Response:
     services = request.services
-    await services.pool.run(importing.delete_file, request.patient.id, request.text("source"), services.clock())
+    await services.pool.run(importing.delete_file, request.person.id, request.text("source"), services.clock())
     return await request.done(
         FILES_SECTION, request.localizer.say("The file is deleted, with everything that only it held.")
     )
 
 
 async def _import(request: PageRequest, file: HeldFile) -> web.Response:
-    services, localizer, own = request.services, request.localizer, request.patient.preferences
+    services, localizer, own = request.services, request.localizer, request.person.preferences
     unit = next((each for each in Unit if each == request.text("unit")), None)
     date_order = next((each for each in DateOrder if each == request.text("date_order")), None)
     options = Options(own.zone, unit, date_order, own.serving_grams)
     try:
         imported = await services.pool.run(
-            importing.import_file, request.patient.id, file.name, file.data, options, services.clock()
+            importing.import_file, request.person.id, file.name, file.data, options, services.clock()
         )
     except InputError as error:
         if isinstance(error, Ambiguous) and len(file.data) <= LARGEST_HELD_BYTES:

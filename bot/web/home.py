@@ -1,11 +1,13 @@
-"""The home page, and its language switch."""
+"""A patient's own page, and the language switch."""
+
+import re
 
 import msgspec
 from aiohttp import web
 
-from bot.report import USUAL_DAYS
-from bot.web.reports import PERIODS_DAYS
+from bot.web import live, reports
 from bot.web.request import Notice, PageRequest
+from bot.wording.access import nothing_shared_text, view_line
 from bot.wording.languages import LANGUAGES
 from bot.wording.localizer import Localizer
 from bot.wording.patterns import feature_name
@@ -13,22 +15,32 @@ from bot.wording.sources import SERVICE_NAMES, status_text
 from core.clock import local
 from core.errors import InputError
 from core.features.names import PAPER_FEATURES
-from core.store import events, imports, sources, upload_secrets, web_sessions
+from core.store import imports, sources, upload_secrets, web_sessions, web_views
 from core.store.imports import Import
+
+_PAGE_PATH = re.compile(r"/(patients|people)(/[0-9]+)?")
 
 
 async def show(request: PageRequest) -> web.Response:
-    services, patient, localizer = request.services, request.patient, request.localizer
+    services, patient, localizer = request.services, request.person, request.localizer
+    if request.permissions.is_guest:
+        if not request.tabs:
+            return request.render("message", text=nothing_shared_text(localizer), leads_home=False)
+        return request.pages.redirect(request.tabs[0][0])
     notice = await services.db.change(web_sessions.take_notice, request.session)
-    newest = await services.db.query(events.newest_time, patient.id)
+    panel = await live.panel_of(request, patient)
     chosen = patient.preferences.report_features or PAPER_FEATURES
     return request.render(
         "home",
         patient=patient,
         notice=notice and msgspec.json.decode(notice, type=Notice),
-        languages={code: language.name for code, language in LANGUAGES.items()},
-        newest=newest and f"{_day(newest, localizer)}, {localizer.clock(newest)}",
-        periods=[(days, localizer.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS],
+        panel=panel,
+        has_readings=bool(panel.headline or panel.last_reading),
+        views=[
+            view_line(localizer, view, services.clock()) for view in await services.db.query(web_views.of, patient.id)
+        ],
+        periods=reports.periods(localizer),
+        target_groups=reports.TARGET_GROUPS,
         features=[(each, feature_name(localizer, each), each in chosen) for each in PAPER_FEATURES],
         files=[(each, _extent(each, localizer)) for each in reversed(await services.db.query(imports.of, patient.id))],
         followed=[
@@ -44,7 +56,8 @@ async def set_language(request: PageRequest) -> web.Response:
     if (language := request.text("language")) not in LANGUAGES:
         raise InputError("the language is not one of {choices}", choices=", ".join(LANGUAGES))
     await request.set_preferences(language=language)
-    return request.pages.redirect()
+    came_from = request.text("from")
+    return request.pages.redirect(came_from if _PAGE_PATH.fullmatch(came_from) else "")
 
 
 def _extent(file: Import, localizer: Localizer) -> str:

@@ -5,15 +5,29 @@ from aiohttp.helpers import content_disposition_header
 
 from bot.report import MOST_DAYS, USUAL_DAYS, patient_report
 from bot.web.pages import HEADERS
+from bot.web.permissions import NotSharedError, permissions_of
 from bot.web.request import PageRequest
+from bot.wording.localizer import Localizer, translatable
 from core.errors import InputError
 from core.features.names import PAPER_FEATURES
+from core.preferences import TargetGroup
+from core.store.web_views import Page
 
 REPORT_SECTION = "report"
 PERIODS_DAYS = (7, 14, 30, 90, 180, 365)
 FORMATS = {"pdf": "application/pdf", "html": "text/html; charset=utf-8"}
+TARGET_GROUPS = {
+    TargetGroup.STANDARD: translatable("Standard"),
+    TargetGroup.OLDER: translatable("Older or high-risk"),
+    TargetGroup.PREGNANCY: translatable("Pregnancy"),
+}
 # The report is one file with its styles inside. The sandbox keeps it from acting as this page.
 _HTML_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; sandbox"
+
+
+def periods(localizer: Localizer) -> list[tuple[int, str, bool]]:
+    """Each period's days, its name, and whether it is the usual one."""
+    return [(days, localizer.count("{n} day", "{n} days", days), days == USUAL_DAYS) for days in PERIODS_DAYS]
 
 
 async def choose(request: PageRequest) -> web.Response:
@@ -22,7 +36,10 @@ async def choose(request: PageRequest) -> web.Response:
     features = tuple(each.value for each in PAPER_FEATURES if each in ticked)
     if not features:
         return await request.refused(REPORT_SECTION, request.localizer.say("Choose at least one feature."))
+    if (group := request.text("target_group") or request.person.preferences.target_group) not in TARGET_GROUPS:
+        raise InputError("the targets are not one of {choices}", choices=", ".join(TARGET_GROUPS))
     await request.set_preferences(
+        target_group=TargetGroup(group),
         report_features=None if features == PAPER_FEATURES else features,
         report_daily_pages=bool(request.text("daily_pages")),
     )
@@ -34,9 +51,22 @@ async def choose(request: PageRequest) -> web.Response:
 
 
 async def produce(request: PageRequest) -> web.Response:
+    return await _report(request, request.person.id)
+
+
+async def produce_shared(request: PageRequest) -> web.Response:
+    patient = await request.named_patient(request.permissions.report_ids)
+    response = await _report(request, patient.id)
+    if patient.id not in (await request.services.db.query(permissions_of, request.person.id)).report_ids:
+        raise NotSharedError  # the grant ended while the report was being made
+    await request.record_view([patient.id], Page.REPORT)
+    return response
+
+
+async def _report(request: PageRequest, patient_id: int) -> web.Response:
     services, wants_pdf = request.services, request.text("format") != "html"
     name, data = await services.pool.run(
-        patient_report, request.patient.id, _days(request), services.clock(), wants_pdf
+        patient_report, patient_id, _days(request), services.clock(), wants_pdf, request.person
     )
     is_pdf = name.endswith(".pdf")  # not on a machine that cannot make one
     headers = {

@@ -1,8 +1,9 @@
-"""The web page's routes and their authentication: login links, sessions and the CSRF check."""
+"""The web pages' routes and their authentication: login links, sessions and the CSRF check."""
 
 import hmac
 import logging
 from collections.abc import Awaitable, Callable
+from enum import Enum, auto
 from importlib.resources import files as package_files
 
 from aiohttp import web
@@ -12,9 +13,10 @@ from multidict import MultiMapping
 from sqlalchemy import Connection
 
 from bot.services import Services
-from bot.web import files, home, reports, sources
+from bot.web import files, home, live, patients, reports, sources
 from bot.web.links import HOME
 from bot.web.pages import HEADERS, Pages
+from bot.web.permissions import NotSharedError, Permissions, permissions_of
 from bot.web.request import PageRequest
 from bot.wording.languages import LANGUAGES, SOURCE_LANGUAGE
 from bot.wording.localizer import Localizer
@@ -32,20 +34,45 @@ COOKIE = "glycast_session"
 LARGEST_FORM_BYTES = 100_000
 SLOW_BURST = 20  # imports, reports and attempts to connect, for each patient
 SLOW_PER_SECOND = 1 / 15
+TABLE_PER_SECOND = 1 / 5  # after the same burst
+STATIC_FILES = {"style.css": "text/css", "live.js": "text/javascript", "table.js": "text/javascript"}
+_ID = "{patient:[0-9]{1,12}}"
 
 Action = Callable[[PageRequest], Awaitable[web.Response]]
+
+
+class Admits(Enum):
+    """Who gets as far as a route's action. One that shows another person's data checks the grant itself."""
+
+    PATIENTS = auto()
+    GUESTS_TOO = auto()
+    BEDSIDE_TOO = auto()  # also a session that has ended except for its bedside view
 
 
 def routes(services: Services, access: Access) -> list[web.RouteDef]:
     auth = _AuthMiddleware(services, access)
     slow = RateLimit(SLOW_BURST, SLOW_PER_SECOND)
+    tables = RateLimit(SLOW_BURST, TABLE_PER_SECOND)
+
+    def page(
+        path: str, action: Action, rate: RateLimit | None = None, admits: Admits = Admits.GUESTS_TOO
+    ) -> web.RouteDef:
+        return web.get(HOME + path, auth.protect(action, rate, admits=admits), allow_head=False)
+
     return [
-        web.get(f"{HOME}/style.css", _stylesheet),
+        *(web.get(f"{HOME}/{name}", _static_file) for name in STATIC_FILES),
         web.get(f"{HOME}/login/{{link}}", auth.show_login),
         web.post(f"{HOME}/login/{{link}}", auth.log_in),
-        web.get(HOME, auth.protect(home.show), allow_head=False),
-        web.post(f"{HOME}/logout", auth.protect(_sign_out)),
-        web.post(f"{HOME}/language", auth.protect(home.set_language)),
+        page("", home.show),
+        page(f"/people/{_ID}", live.show_person),
+        page(f"/people/{_ID}/now", live.show_panel, admits=Admits.BEDSIDE_TOO),
+        page(f"/people/{_ID}/bedside", live.show_bedside, admits=Admits.BEDSIDE_TOO),
+        page(f"/people/{_ID}/report", reports.produce_shared, slow),
+        page("/patients", patients.show_table, tables),
+        page("/patients.csv", patients.download_csv, tables),
+        page(f"/patients/{_ID}", patients.show_patient),
+        web.post(f"{HOME}/logout", auth.protect(_sign_out, admits=Admits.GUESTS_TOO)),
+        web.post(f"{HOME}/language", auth.protect(home.set_language, admits=Admits.GUESTS_TOO)),
         web.post(f"{HOME}/files", auth.protect(files.upload, slow, MAX_FILE_BYTES + LARGEST_FORM_BYTES)),
         web.post(f"{HOME}/files/answer", auth.protect(files.answer, slow)),
         web.post(f"{HOME}/files/delete", auth.protect(files.delete, slow)),
@@ -53,7 +80,7 @@ def routes(services: Services, access: Access) -> list[web.RouteDef]:
         web.post(f"{HOME}/sources/disconnect", auth.protect(sources.disconnect)),
         web.post(f"{HOME}/uploader", auth.protect(sources.new_secret)),
         web.post(f"{HOME}/report", auth.protect(reports.choose)),
-        web.get(f"{HOME}/report", auth.protect(reports.produce, slow), allow_head=False),
+        page("/report", reports.produce, slow, Admits.PATIENTS),
     ]
 
 
@@ -74,35 +101,54 @@ class _AuthMiddleware:
         owner = await services.db.query(web_sessions.link_owner, link, services.clock())
         may_enter = owner is not None and not _is_cross_site(request)
         session = await services.db.change(web_sessions.start, link, services.clock()) if may_enter else None
-        if session is None:
+        if owner is None or session is None:
             return self._forbidden(request)
         pages = self._anonymous_pages(request)
-        response = pages.redirect()
+        response = pages.redirect(await services.db.query(_first_page, owner))
         is_secure = services.public_url.startswith("https:")
         response.set_cookie(COOKIE, session, path=pages.home, secure=is_secure, httponly=True, samesite="Lax")
         return response
 
-    def protect(self, action: Action, rate: RateLimit | None = None, most_bytes: int = LARGEST_FORM_BYTES) -> Handler:
+    def protect(
+        self,
+        action: Action,
+        rate: RateLimit | None = None,
+        most_bytes: int = LARGEST_FORM_BYTES,
+        admits: Admits = Admits.PATIENTS,
+    ) -> Handler:
         """Wrap an action in the session check, the CSRF check, a rate limit and the error pages."""
 
         async def handle(request: web.Request) -> web.Response:
             session = request.cookies.get(COOKIE, "")
-            patient = await self._services.db.query(_session_owner, session, self._services.clock())
-            if patient is None:
+            signed_in = await self._services.db.query(_signed_in, session, admits, self._services.clock())
+            if signed_in is None:
                 return self._forbidden(request)
-            localizer = Localizer.of(patient.preferences)
+            person, permissions = signed_in
+            localizer = Localizer.of(person.preferences)
             pages = Pages(self._services.public_url, localizer)
             try:
+                if permissions.is_guest and admits is Admits.PATIENTS:
+                    raise NotSharedError
+                named_id = int(request.match_info["patient"]) if "patient" in request.match_info else None
                 page_request = PageRequest(
-                    self._services, self._access, session, patient, await _fields(request, most_bytes)
+                    self._services,
+                    self._access,
+                    session,
+                    person,
+                    permissions,
+                    named_id,
+                    request.path.removeprefix(HOME),
+                    await _fields(request, most_bytes),
                 )
                 is_ours = not _is_cross_site(request) and hmac.compare_digest(
                     page_request.text("csrf").encode(), page_request.csrf.encode()
                 )
                 if request.method == "POST" and not is_ours:
                     return pages.message(403, localizer.say("That form is out of date, and nothing was changed."))
-                (rate or self._rate).spend(patient.id)
+                (rate or self._rate).spend(person.id)
                 return await action(page_request)
+            except NotSharedError:
+                return pages.message(404, localizer.say("That page is not shared with you."))
             except web.HTTPRequestEntityTooLarge:
                 limit = localizer.number(MAX_FILE_BYTES / MEGABYTE)
                 return pages.message(
@@ -117,7 +163,7 @@ class _AuthMiddleware:
                     400, localizer.say("That did not work: {cause}", cause=localizer.explain(error.cause))
                 )
             except Exception as error:
-                log.error("the page failed for patient %d: %s", patient.id, redacted_traceback(error))
+                log.error("the page failed for person %d: %s", person.id, redacted_traceback(error))
                 return pages.message(500, localizer.say("Something went wrong on our side. Please try again."))
 
         return handle
@@ -134,9 +180,21 @@ class _AuthMiddleware:
         )
 
 
-def _session_owner(connection: Connection, session: str, now: int) -> Person | None:
-    person_id = web_sessions.owner(connection, session, now)
-    return None if person_id is None else people.by_id(connection, person_id)
+def _signed_in(connection: Connection, session: str, admits: Admits, now: int) -> tuple[Person, Permissions] | None:
+    owner = web_sessions.bedside_owner if admits is Admits.BEDSIDE_TOO else web_sessions.owner
+    person_id = owner(connection, session, now)
+    person = None if person_id is None else people.by_id(connection, person_id)
+    return None if person is None else (person, permissions_of(connection, person.id))
+
+
+def _first_page(connection: Connection, person_id: int) -> str:
+    """Someone with no readings of their own has most likely come for another's."""
+    permissions = permissions_of(connection, person_id)
+    if live.last_reading_time(connection, person_id):
+        return ""
+    if permissions.cared_for:
+        return f"/people/{permissions.cared_for[0].id}"
+    return "/patients" if permissions.patient_ids else ""
 
 
 def _is_cross_site(request: web.Request) -> bool:
@@ -155,7 +213,7 @@ async def _fields(request: web.Request, most_bytes: int) -> MultiMapping[object]
 
 
 async def _sign_out(request: PageRequest) -> web.Response:
-    await request.services.db.change(web_sessions.end_all, request.patient.id)
+    await request.services.db.change(web_sessions.end_all, request.person.id)
     response = request.pages.message(
         200, request.localizer.say("You are signed out, on every device."), leads_home=False
     )
@@ -163,6 +221,7 @@ async def _sign_out(request: PageRequest) -> web.Response:
     return response
 
 
-async def _stylesheet(_request: web.Request) -> web.Response:
-    css = (package_files("bot.web") / "templates" / "style.css").read_text(encoding="utf-8")
-    return web.Response(text=css, content_type="text/css", headers=HEADERS)
+async def _static_file(request: web.Request) -> web.Response:
+    name = request.path.rpartition("/")[2]
+    text = (package_files("bot.web") / "static" / name).read_text(encoding="utf-8")
+    return web.Response(text=text, content_type=STATIC_FILES[name], headers=HEADERS)

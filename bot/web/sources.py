@@ -18,7 +18,7 @@ async def connect(request: PageRequest) -> web.Response:
     services, service = request.services, _service(request)
     try:
         await sources.connect(
-            services.db, request.access, request.patient.id, _account(request, service), services.clock()
+            services.db, request.access, request.person.id, _account(request, service), services.clock()
         )
     except sources.SourceError as error:
         cause = words.problem_text(request.localizer, service, error.problem)
@@ -28,13 +28,13 @@ async def connect(request: PageRequest) -> web.Response:
 
 async def disconnect(request: PageRequest) -> web.Response:
     service = _service(request)
-    await request.services.db.change(followed.remove, request.patient.id, service)
+    await request.services.db.change(followed.remove, request.person.id, service)
     return await request.done(SOURCES_SECTION, words.disconnected_text(request.localizer, service))
 
 
 async def new_secret(request: PageRequest) -> web.Response:
     """Shown in the answer to the form, and not as a notice, which would have to be stored."""
-    secret = await request.services.db.change(upload_secrets.renew, request.patient.id)
+    secret = await request.services.db.change(upload_secrets.renew, request.person.id)
     setups = words.setups(request.localizer, request.services.public_url, secret)
     return request.render("uploader", setups=setups, warning=words.secret_warning(request.localizer))
 

@@ -7,6 +7,7 @@ from msgspec import Struct
 from sqlalchemy import Column, Connection, Integer, Table, Text, case, select
 
 from core.clock import MINUTE
+from core.store import people
 from core.store.columns import insert_if_new, instant_column, metadata, person_column
 
 RECORDED_EVERY = 5 * MINUTE  # a live page asks twice a minute, and should not write as often
@@ -32,7 +33,7 @@ class Page(StrEnum):
 
 
 class View(Struct, frozen=True):
-    viewer_id: int
+    viewer_name: str
     page: Page
     viewed_at: int
     visits: int
@@ -56,5 +57,8 @@ def record(connection: Connection, patient_ids: Collection[int], viewer_id: int,
 
 def of(connection: Connection, patient_id: int) -> list[View]:
     """Newest first. A view stays on record after its grant has ended."""
-    newest_first = select(table).filter_by(patient_id=patient_id).order_by(table.c.viewed_at.desc(), table.c.page)
-    return [View(row.viewer_id, Page(row.page), row.viewed_at, row.visits) for row in connection.execute(newest_first)]
+    named = select(table, people.table.c.name).join(people.table, people.table.c.id == table.c.viewer_id)
+    rows = connection.execute(
+        named.where(table.c.patient_id == patient_id).order_by(table.c.viewed_at.desc(), table.c.page)
+    )
+    return [View(row.name, Page(row.page), row.viewed_at, row.visits) for row in rows]

@@ -4,9 +4,10 @@ from sqlalchemy import Connection
 
 from bot import posts
 from bot.chat.context import ChatContext
-from bot.chat.sharing.connections import ROLE_NAMES, connections_of
+from bot.chat.sharing.connections import connections_of
 from bot.chat.sharing.overview import show_overview
 from bot.posts import Button, Post
+from bot.wording.access import ROLE_NAMES
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.weekdays import weekday_name
 from core.clock import DAY

@@ -1,11 +1,12 @@
 """/share: the list of who has access to whose data, with the buttons that change it."""
 
 from bot.chat.context import ChatContext
-from bot.chat.sharing.connections import ROLE_NAMES, connections_of
+from bot.chat.sharing.connections import connections_of
 from bot.posts import Button
+from bot.wording.access import ROLE_NAMES, views_paragraph
 from bot.wording.localizer import Localizer
 from core.clock import local
-from core.store import invites
+from core.store import invites, web_views
 from core.store.grants import Grant, Role
 from core.store.people import Person
 
@@ -40,6 +41,8 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
     if chat.sign_up.guest:
         lines += [] if access else ["", localizer.say("Nobody shares their data with you.")]
     else:
+        if first == 0 and (views := await chat.services.db.query(web_views.of, me)):
+            lines += ["", *views_paragraph(localizer, views, chat.now)]
         lines += [
             "",
             localizer.say(

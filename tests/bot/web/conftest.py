@@ -7,6 +7,9 @@ from aiohttp import web
 from aiohttp.test_utils import TestServer, unused_port
 
 from bot.web import login_link, routes
+from core.clock import DAY, MINUTE
+from core.events import Event, Kind
+from core.store import events, grants, sign_ups, states
 from stream.intake.http.requests import named_errors
 from tests.harness import add_person, make_services
 from tests.sources import serving
@@ -50,9 +53,41 @@ class Site:
         return Visitor(self, person, await self._stack.enter_async_context(http))
 
     async def visitor(self, name="Sam", **preferences):
-        visitor = await self.stranger(add_person(self.db, name, **preferences))
-        await visitor.go("POST", self.link(visitor.person))
+        return await self.signed_in(add_person(self.db, name, **preferences))
+
+    async def signed_in(self, person):
+        visitor = await self.stranger(person)
+        visitor.first_page = await visitor.go("POST", self.link(person))
         return visitor
+
+    def guest(self, name, **preferences):
+        person = add_person(self.db, name, **preferences)
+        with self.db.write() as connection:
+            sign_ups.put(connection, person.id, sign_ups.SignUp(guest=True))
+        return person
+
+    def shared_with(self, viewer, name, role, **preferences):
+        patient = add_person(self.db, name, **preferences)
+        with self.db.write() as connection:
+            grants.add(connection, patient.id, viewer.id, role, self.clock())
+        return patient
+
+    def revoke(self, patient, viewer):
+        with self.db.write() as connection:
+            grants.revoke(connection, patient.id, viewer.id, self.clock())
+
+    def store(self, patient, record):
+        with self.db.write() as connection:
+            events.add(connection, [events.Row(patient.id, event, "test") for event in record])
+            states.raise_revision(connection, patient.id)
+
+    def log(self, patient, **entries):
+        """Each kind with its seconds ago and its value."""
+        self.store(patient, [Event(self.clock() - ago, Kind(kind), value) for kind, (ago, value) in entries.items()])
+
+    def wear_sensor(self, patient, mg_dl, days=1, until_ago=0):
+        times = range(self.clock() - until_ago, self.clock() - days * DAY, -5 * MINUTE)
+        self.store(patient, [Event(time, Kind.GLUCOSE, mg_dl) for time in times])
 
 
 @pytest.fixture

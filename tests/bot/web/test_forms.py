@@ -85,6 +85,13 @@ async def test_features_daily_pages_and_language_are_kept(sam):
     assert (preferences(sam).report_features, preferences(sam).report_daily_pages) == (None, False)
 
 
+async def test_the_target_group_is_kept_also_by_a_form_that_lacks_it(sam):
+    assert 'value="pregnancy" selected' in await sam.post("/report", feature="hour", target_group="pregnancy")
+    assert "the targets are not one of" in await sam.post("/report", feature="hour", target_group="athlete")
+    await sam.post("/report", feature="hour")
+    assert preferences(sam).target_group == "pregnancy"
+
+
 async def test_the_report_comes_as_a_pdf_or_as_a_page_that_can_run_nothing(site, sam):
     assert "1 to 366 days" in await sam.go("GET", "/report?days=999")
     await sam.upload("days.csv", "".join(event_lines(simulate(2, start=site.clock() - 2 * DAY), UTC_ZONE)).encode())

@@ -1,79 +1,23 @@
-"""The page in headless Chromium, on a phone's screen. GLYCAST_SCREENSHOTS names a folder for a picture of each step."""
+"""The pages in headless Chromium, on a phone's screen."""
 
 import asyncio
-import base64
-import os
-import shutil
-from pathlib import Path
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.common.by import By
-from selenium.webdriver.support.wait import WebDriverWait
 
-from core.clock import DAY, UTC_ZONE
+from core.clock import DAY, HOUR, MINUTE, UTC_ZONE
 from core.formats.event_file import event_lines
-from core.store import people
+from core.store import people, web_sessions
+from core.store.grants import Role
 from glycast.demo.simulation import simulate
+from tests.browser import chromium_phone
 from tests.harness import add_person
 from tests.sources import PASSWORD
-
-WIDTH, HEIGHT = 360, 740
-OFF_THE_NETWORK = (
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-    "--no-proxy-server",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-)
-
-
-class Phone:
-    def __init__(self, browser):
-        self.browser, self.steps = browser, 0
-
-    def find(self, selector):
-        return self.browser.find_element(By.CSS_SELECTOR, selector)
-
-    def tap(self, tag, text):
-        self.browser.find_element(By.XPATH, f'//{tag}[contains(., "{text}")]').click()
-
-    def submit(self, selector):
-        """Press a button, and return the text of the page that follows."""
-        self.browser.execute_script("window.isOld = true")
-        self.find(selector).click()
-        has_loaded = "return !window.isOld && document.readyState == 'complete'"
-        WebDriverWait(self.browser, 120, 0.1).until(lambda browser: browser.execute_script(has_loaded))
-        return self.look()
-
-    def look(self):
-        self.steps += 1
-        if folder := os.environ.get("GLYCAST_SCREENSHOTS"):
-            size = self.browser.execute_cdp_cmd("Page.getLayoutMetrics", {})["cssContentSize"]
-            whole = {"captureBeyondViewport": True, "clip": {**size, "scale": 1}}
-            picture = self.browser.execute_cdp_cmd("Page.captureScreenshot", whole)["data"]
-            Path(folder, f"web-{self.steps:02}.png").write_bytes(base64.b64decode(picture))
-        assert self.browser.execute_script("return document.documentElement.scrollWidth") <= WIDTH
-        assert self.browser.get_log("browser") == []  # where it would report what the policy blocked
-        return self.find("body").text
 
 
 @pytest.fixture
 def phone(tmp_path):
-    chromium, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        (pytest.fail if os.environ.get("GLYCAST_TEST_ALL") else pytest.skip)("needs chromium and chromedriver on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    for flag in ("--headless", "--disable-gpu", f"--user-data-dir={tmp_path / 'profile'}", *OFF_THE_NETWORK, *as_root):
-        options.add_argument(flag)
-    options.add_experimental_option("mobileEmulation", {"deviceMetrics": {"width": WIDTH, "height": HEIGHT}})
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield Phone(browser)
+    with chromium_phone(tmp_path) as opened:
+        yield opened
 
 
 async def test_a_newcomer_gets_from_the_link_to_the_report_on_a_phone(site, phone, tmp_path):
@@ -117,3 +61,70 @@ async def test_a_newcomer_gets_from_the_link_to_the_report_on_a_phone(site, phon
     with site.db.read() as connection:
         features = people.by_id(connection, sam.id).preferences.report_features
     assert "glucose" in features and "weekday" not in features
+
+
+async def test_the_live_page_never_passes_old_figures_off_as_the_present(site, phone):
+    sam = add_person(site.db, "Sam")
+    site.wear_sensor(sam, 120)
+
+    def let_pass(seconds):
+        site.clock.now += seconds
+        phone.sleep(seconds)
+
+    def walk():
+        phone.set_clock_wrong_by(-5 * HOUR)
+        phone.sign_in(site.link(sam))
+        text = phone.look()
+        assert "120" in text and "just now" in text and "Forecast for" in text and "Not live" not in text
+
+        site.log(sam, glucose=(-MINUTE, 124))
+        let_pass(MINUTE)
+        phone.wait_for("124")
+
+        phone.set_offline(True)
+        let_pass(2 * MINUTE)
+        text = phone.wait_for("Not live: no connection")
+        assert "2 min ago" in text and "not the present one" in text
+        assert not any(words in text for words in ("Forecast for", "Active insulin", "In range"))
+        assert not phone.find(".forecast .band").is_displayed()
+        phone.set_offline(False)
+        assert "Not live" not in phone.wait_for("Forecast for")
+
+        let_pass(19 * MINUTE)
+        text = phone.wait_for("No recent reading")
+        assert "21 min ago" in text and "Forecast for" not in text
+
+        phone.submit("#live a.button")
+        site.log(sam, glucose=(-10 * HOUR, 61))
+        let_pass(10 * HOUR)
+        assert "61" in phone.wait_for("Glucose is low")
+        assert phone.find("body").value_of_css_property("background-color") == "rgba(0, 0, 0, 1)"
+
+        let_pass(web_sessions.BEDSIDE_LASTS)
+        assert "mg/dL" not in phone.wait_for("this session has ended")
+
+    await asyncio.to_thread(walk)
+
+
+async def test_a_clinician_sorts_and_searches_the_table_and_opens_a_patient(site, phone):
+    doctor = site.guest("Dr Ruiz")
+    for name, mg_dl in [("Zoe", 50), ("Álvaro", 300), ("bea <b>", 99), ("Max", None)]:
+        patient = site.shared_with(doctor, name, Role.CLINICIAN)
+        if mg_dl:
+            site.wear_sensor(patient, mg_dl, days=6)
+
+    def order_after(heading):
+        phone.tap("button", heading)
+        return phone.texts("tbody a")
+
+    def walk():
+        phone.sign_in(site.link(doctor))
+        assert phone.texts("tbody a") == ["Zoe", "Álvaro", "Max", "bea <b>"]
+        assert order_after("Name") == ["Álvaro", "bea <b>", "Max", "Zoe"]
+        assert order_after("Average") == ["Álvaro", "bea <b>", "Zoe", "Max"]
+        assert order_after("Average") == ["Zoe", "bea <b>", "Álvaro", "Max"]
+        phone.find("#find").send_keys("alv")
+        assert phone.texts("tbody a") == ["Álvaro"]
+        assert "Álvaro, last 7 days" in phone.submit("tbody tr:not([hidden]) a")
+
+    await asyncio.to_thread(walk)

@@ -1,3 +1,4 @@
+from core.store.grants import Role
 from core.units import Unit
 from tests.reports import words_of
 from tests.spanish import foreign_in
@@ -17,3 +18,15 @@ async def test_the_page_and_its_refusals_are_in_spanish_and_mmol_l(site):
     for words, page in pages.items():
         assert words in words_of(page)
         assert not foreign_in(words_of(page))
+
+
+async def test_shared_pages_are_in_the_readers_language_and_unit(site):
+    ana = site.guest("Ana", language="es", unit=Unit.MMOL_L)
+    child, patient = site.shared_with(ana, "Leo", Role.CAREGIVER), site.shared_with(ana, "Eva", Role.CLINICIAN)
+    for each in (child, patient):
+        site.wear_sensor(each, 63)
+        site.log(each, bolus=(600, 2.5), carbs=(600, None))
+    visitor = await site.signed_in(ana)
+    for path in (f"/people/{child.id}", f"/people/{child.id}/bedside", "/patients", f"/patients/{patient.id}"):
+        words = words_of(await visitor.go("GET", path))
+        assert "3,5" in words and not foreign_in(words), path

@@ -1,4 +1,5 @@
 import asyncio
+import re
 from dataclasses import replace
 
 import pytest
@@ -6,8 +7,9 @@ from aiohttp import web
 from aiohttp.test_utils import TestClient, TestServer
 
 from bot.web import routes
-from bot.web.site import COOKIE, SLOW_BURST
+from bot.web.site import COOKIE, SLOW_BURST, STATIC_FILES
 from core.store import imports, people, sources, upload_secrets, web_sessions
+from core.store.grants import Role
 from tests.harness import add_person
 from tests.sources import PASSWORD, stored
 
@@ -15,11 +17,11 @@ READING = b"time,kind,value\n2020-03-14T10:00:00Z,glucose,123\n"
 DOUBTFUL = b"time,glucose (mg/dL)\n03/04/2020 10:00,100\n"
 
 
-def guarded(site):
+def guarded(site, patient_id=1):
     return [
-        (route.method, route.path.removeprefix("/web"))
+        (route.method, re.sub("{patient.*}", str(patient_id), route.path.removeprefix("/web")))
         for route in site.routes
-        if "login" not in route.path and "style" not in route.path
+        if "login" not in route.path and not route.path.endswith(tuple(STATIC_FILES))
     ]
 
 
@@ -91,10 +93,10 @@ async def test_no_route_shows_or_changes_what_is_another_persons(site, sam):
     before, marks = sams(), ("Sam", "sam@example.com", "private.csv", "Mar 2020")
     own_page = await sam.go("GET", "")
     assert all(mark in own_page for mark in marks)
-    for method, path in guarded(site):
+    for method, path in guarded(site, sam.person.id):
         ana = await site.visitor("Ana")
         page = await ana.go(method, path, params=fields, data={"csrf": ana.csrf, **fields})
-        assert ana.status in (200, 400), path
+        assert ana.status in ((404,) if path.startswith(("/people", "/patients")) else (200, 400)), path
         assert not any(mark in page for mark in marks), path
         assert stored(site.db, ana.person) == []
     assert sams() == before
@@ -102,7 +104,42 @@ async def test_no_route_shows_or_changes_what_is_another_persons(site, sam):
     assert len(stored(site.db, sam.person)) == 2
 
 
-async def test_every_answer_forbids_scripts_frames_and_caching(site, sam):
+@pytest.mark.parametrize(
+    ("role", "opened"),
+    [
+        (Role.FOLLOWER, set()),
+        (Role.CLINICIAN, {"/patients", "/patients.csv", "/patients/2", "/people/2/report"}),
+        (Role.CAREGIVER, {"/people/2", "/people/2/now", "/people/2/bedside", "/people/2/report"}),
+    ],
+)
+async def test_a_grant_opens_only_its_own_pages_and_only_while_it_lasts(site, role, opened):
+    viewer = site.guest("Lou")
+    patient, visitor = site.shared_with(viewer, "Sam", role), await site.signed_in(viewer)
+    stranger = add_person(site.db, "Kim")
+    site.log(patient, fingerstick=(0, 100))
+
+    async def pages_that_show(person):
+        paths = [path for method, path in guarded(site, person.id) if method == "GET" and path]
+        return {path for path in paths if person.name in await visitor.go("GET", path, params={"format": "html"})}
+
+    assert await pages_that_show(patient) == opened
+    assert await pages_that_show(stranger) == set()
+    site.revoke(patient, viewer)
+    assert await pages_that_show(patient) == set()
+    assert "Nobody shares" in await visitor.go("GET", "")
+
+
+async def test_a_guest_cannot_become_a_patient_through_the_forms(site):
+    guest = await site.signed_in(site.guest("Lou"))
+    await guest.upload("a.csv", READING)
+    assert (guest.status, stored(site.db, guest.person)) == (404, [])
+    for path in ("/uploader", "/sources", "/report"):
+        await guest.post(path)
+        assert guest.status == 404
+    assert '<html lang="es">' in await guest.post("/language", language="es", **{"from": "/../api"})
+
+
+async def test_every_answer_forbids_inline_scripts_frames_and_caching(site, sam):
     stranger = await site.stranger()
     for visitor, path in [(sam, ""), (sam, "/report?days=0"), (stranger, ""), (stranger, site.link(sam.person))]:
         await visitor.go("GET", path)

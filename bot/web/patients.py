@@ -1,0 +1,98 @@
+"""A clinician's pages: the table of their patients, its CSV, and one patient's week."""
+
+import asyncio
+from collections.abc import Collection
+
+from aiohttp import web
+from aiohttp.helpers import content_disposition_header
+from sqlalchemy import Connection
+
+from bot.report import week_wording
+from bot.report.weeks import PatientWeek, patient_week, ranked
+from bot.web import charts, patient_rows, reports
+from bot.web.live import last_reading_time
+from bot.web.pages import HEADERS
+from bot.web.permissions import NotSharedError, people_by_id, permissions_of
+from bot.web.request import PageRequest
+from bot.wording.localizer import Localizer
+from bot.wording.logbook import when
+from core.clock import date_of, day_of, midnight
+from core.store import events
+from core.store.web_views import Page
+from core.units import Unit
+
+DAYS_DRAWN = 7
+
+
+async def show_table(request: PageRequest) -> web.Response:
+    weeks = await _shared_weeks(request, Page.TABLE)
+
+    def render() -> web.Response:
+        rows = [patient_rows.row_of(request.localizer_for(week.patient), week) for week in weeks]
+        heading = request.localizer.count("{n} patient, last 7 days", "{n} patients, last 7 days", len(rows))
+        return request.render(
+            "patients", heading=heading, rows=rows, columns=patient_rows.column_names(request.localizer)
+        )
+
+    return await asyncio.to_thread(render)
+
+
+async def download_csv(request: PageRequest) -> web.Response:
+    weeks, localizer = await _shared_weeks(request, Page.CSV), request.localizer
+    name = f"glycast-patients-{date_of(day_of(request.services.clock(), localizer.zone))}.csv"
+    headers = {**HEADERS, "Content-Disposition": content_disposition_header("attachment", filename=name)}
+    body = await asyncio.to_thread(patient_rows.csv_bytes, localizer, weeks)
+    return web.Response(body=body, content_type="text/csv", charset="utf-8", headers=headers)
+
+
+async def show_patient(request: PageRequest) -> web.Response:
+    patient, db = await request.named_patient(request.permissions.patient_ids), request.services.db
+    localizer, now = request.localizer_for(patient), request.services.clock()
+    await request.record_view([patient.id], Page.WEEK)
+    week = await db.query(patient_week, patient, now, localizer.unit)
+    last = await db.query(last_reading_time, patient.id)
+    return request.render(
+        "patient",
+        patient=patient,
+        row=patient_rows.row_of(localizer, week),
+        columns=patient_rows.column_names(localizer),
+        limits=[localizer.level(limit) for limit in patient_rows.limits_of(week)],
+        changes=week_wording.changes(localizer, week),
+        last_reading=when(localizer, last, now) if last else "",
+        days=await db.query(_daily_charts, localizer, week, now),
+        periods=reports.periods(localizer),
+    )
+
+
+async def _shared_weeks(request: PageRequest, page: Page) -> list[PatientWeek]:
+    """Gravest first. Reading them takes a while, so the grants are checked before and after."""
+    db, patient_ids = request.services.db, request.permissions.patient_ids
+    if not patient_ids:
+        raise NotSharedError
+    weeks = await db.query(_weeks, patient_ids, request.services.clock(), request.localizer.unit)
+    patient_ids &= (await db.query(permissions_of, request.person.id)).patient_ids
+    await request.record_view(patient_ids, page)
+    return ranked(week for week in weeks if week.patient.id in patient_ids)
+
+
+def _weeks(connection: Connection, patient_ids: Collection[int], now: int, unit: Unit) -> list[PatientWeek]:
+    return [patient_week(connection, patient, now, unit) for patient in people_by_id(connection, patient_ids)]
+
+
+def _daily_charts(
+    connection: Connection, localizer: Localizer, week: PatientWeek, now: int
+) -> list[tuple[str, charts.Chart]]:
+    """Each day's name and chart, newest first."""
+    zone, limits = localizer.zone, patient_rows.limits_of(week)
+    today = day_of(now, zone)
+    history = events.history(connection, week.patient.id, zone, midnight(today - DAYS_DRAWN + 1, zone), now + 1)
+    top = charts.highest_reading(history)
+    return [
+        (
+            localizer.date(date_of(day), "EEEE d MMM"),
+            charts.timeline(
+                localizer, history, midnight(day, zone), midnight(day + 1, zone), limits=limits, top_mg_dl=top
+            ),
+        )
+        for day in range(today, today - DAYS_DRAWN, -1)
+    ]

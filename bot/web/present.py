@@ -1,0 +1,204 @@
+"""What the live page says of the present. It is read by patients and by caregivers alike."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bot.web.charts import Path
+from bot.wording.alerts import FAST_MG_DL_PER_MINUTE, STEADY_MG_DL_PER_MINUTE, trend
+from bot.wording.chances import never_certain
+from bot.wording.doses import excess_facts
+from bot.wording.localizer import Localizer
+from bot.wording.logbook import when
+from core.analysis.on_board import ABSORBED_WITHIN, carbs_on_board, insulin_on_board
+from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
+from core.events import READINGS, Kind
+from core.failures import redacted_traceback
+from core.series import FRESH_FOR, Series
+from core.units import HIGH_MG_DL, URGENT_LOW_MG_DL
+from models.common.outcomes import METER_LOW_MG_DL
+from models.forecast import HORIZON_MINUTES
+from stream.processor.snapshot import METER_AGREES_WITHIN, METER_OUTLOOK_LASTS, PatientSnapshot
+from stream.processor.topics import Reading
+
+log = logging.getLogger(__name__)
+
+SHOWN_HORIZONS = (30, 60)
+SENSOR_USER_FOR = 3 * DAY  # after a sensor's last reading, its silence is worth a warning
+UNKNOWN_AMOUNT_MATTERS_FOR = 4 * HOUR
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The newest reading. Spans are seconds from the server's present, so the device's clock plays no part."""
+
+    level: str
+    band: str  # a CSS class
+    band_name: str
+    arrow: str
+    trend: str
+    source: str  # which device, and when
+    age: int
+    fresh_for: int  # negative once it is stale
+    is_meter_user: bool  # for whom an old reading is normal
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`lasts` is for how many more seconds it may be shown."""
+
+    lasts: int
+    warnings: Sequence[str] = ()
+    figures: Sequence[Figure] = ()
+    path: Path | None = None
+
+
+def headline(localizer: Localizer, snapshot: PatientSnapshot) -> Headline | None:
+    if (reading := snapshot.newest(*READINGS)) is None:
+        return None
+    now, slope, sensor = snapshot.now, snapshot.mg_dl_per_minute(reading), snapshot.newest(Kind.GLUCOSE, Kind.SCAN)
+    taken = when(localizer, reading.time, now)
+    return Headline(
+        localizer.level(reading.mg_dl),
+        *_band(localizer, reading.mg_dl, snapshot.state.preferences.low_mg_dl),
+        "" if slope is None else _arrow(slope),
+        "" if slope is None else trend(localizer, slope),
+        localizer.say("Sensor, {when}", when=taken)
+        if reading == sensor
+        else localizer.say("Meter, {when}", when=taken),
+        age=max(now - reading.time, 0),
+        fresh_for=min(reading.time, now) + FRESH_FOR - now,
+        is_meter_user=reading != sensor and (sensor is None or now - sensor.time > SENSOR_USER_FOR),
+    )
+
+
+def outlook(localizer: Localizer, snapshot: PatientSnapshot) -> Outlook | None:
+    """A model's failure must not take the reading off the page."""
+    try:
+        if snapshot.sensor:
+            return _sensor_outlook(localizer, snapshot, snapshot.sensor)
+        return _meter_outlook(localizer, snapshot)
+    except Exception as error:
+        log.error("no outlook for the live page: %s", redacted_traceback(error))
+        return Outlook(FRESH_FOR, [localizer.say("The forecast could not be made.")])
+
+
+def excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    """Empty unless far more insulin is logged than usual. It needs no reading and no model."""
+    if (excess := snapshot.excess_insulin) is None:
+        return ""
+    advice = localizer.say("If that is right, a low could follow in the next hours: follow the care plan now.")
+    return " ".join([localizer.say("This may be too much insulin."), *excess_facts(localizer, excess), advice])
+
+
+def active_amounts(localizer: Localizer, snapshot: PatientSnapshot) -> list[Figure]:
+    """Of what was logged. With no entry there is no figure, since zero would claim more than is known."""
+    history, now = snapshot.history, snapshot.now
+    moments = np.array([now + CLOCK_SKEW if _has_entry_ahead(snapshot) else now])
+    units = localizer.say("{units} U", units=localizer.number(insulin_on_board(history, moments)[0], 1))
+    grams = localizer.say("{grams} g", grams=localizer.number(carbs_on_board(history, moments)[0]))
+    return [
+        _active(localizer, localizer.say("Active insulin"), units, history[Kind.BOLUS], now),
+        _active(localizer, localizer.say("Active carbs"), grams, history.all_carbs, now),
+    ]
+
+
+def _has_entry_ahead(snapshot: PatientSnapshot) -> bool:
+    """A pump whose clock runs a little fast dates a dose that was just given after the present."""
+    ahead = snapshot.history.between(snapshot.now + 1, snapshot.now + CLOCK_SKEW + 1)
+    return bool(len(ahead[Kind.BOLUS]) or len(ahead.all_carbs))
+
+
+def _active(localizer: Localizer, name: str, amount: str, taken: Series, now: int) -> Figure:
+    recent = taken.between(now - ABSORBED_WITHIN, now + CLOCK_SKEW + 1)
+    if not len(recent):
+        return Figure(name, "–", localizer.say("nothing logged in {hours} hours", hours=ABSORBED_WITHIN // HOUR))
+    unknown = recent.time[np.isnan(recent.value) & (recent.time > now - UNKNOWN_AMOUNT_MATTERS_FOR)]
+    if len(unknown):
+        remark = localizer.say("no amount was logged at {time}", time=localizer.clock(int(unknown[-1])))
+        return Figure(name, "?" if np.isnan(recent.value).all() else f"{amount} + ?", remark)
+    return Figure(name, amount, localizer.say("last logged at {time}", time=localizer.clock(int(recent.time[-1]))))
+
+
+def _sensor_outlook(localizer: Localizer, snapshot: PatientSnapshot, sensor: Reading) -> Outlook:
+    lasts, warnings = min(sensor.time, snapshot.now) + FRESH_FOR - snapshot.now, _warnings(localizer, snapshot, sensor)
+    forecast, ahead = snapshot.assessment.forecast, snapshot.moment + MINUTE * np.array(HORIZON_MINUTES)
+    mg_dl, lower, upper = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0]
+    if np.isnan(mg_dl).any():
+        return Outlook(lasts, [*warnings, localizer.say("The forecast could not be made.")])
+    if forecast.unfamiliar[0]:
+        unusual = localizer.say("What was logged is too unusual to forecast from. Check glucose often.")
+        return Outlook(lasts, [*warnings, unusual])
+    figures = [
+        Figure(
+            localizer.say("Forecast for {time}", time=localizer.clock(int(ahead[column]))),
+            localizer.level(mg_dl[column]),
+            localizer.say(
+                "likely {lower} to {upper}", lower=localizer.level(lower[column]), upper=localizer.level(upper[column])
+            ),
+        )
+        for column in map(HORIZON_MINUTES.index, SHOWN_HORIZONS)
+    ]
+    path = Path(np.append(sensor.time, ahead), *(np.append(sensor.mg_dl, each) for each in (mg_dl, lower, upper)))
+    return Outlook(lasts, warnings, figures, path)
+
+
+def _warnings(localizer: Localizer, snapshot: PatientSnapshot, sensor: Reading) -> list[str]:
+    newest, low_mg_dl, warnings = snapshot.newest(*READINGS) or sensor, snapshot.state.preferences.low_mg_dl, []
+    if localizer.unit.is_under(newest.mg_dl, low_mg_dl):
+        warnings.append(
+            localizer.say(
+                "Glucose is low: follow the care plan. Do not wait for the forecast, which was learned from people "
+                "who treated their lows."
+            )
+        )
+    elif snapshot.assessment.low_warning(snapshot.moment):
+        warnings.append(localizer.say("A low may come within 30 minutes."))
+    if abs(newest.mg_dl - sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
+        warnings.append(
+            localizer.say(
+                "The forecast rests on the sensor's {sensor}, which is far from this reading.",
+                sensor=localizer.glucose(sensor.mg_dl),
+            )
+        )
+    return warnings
+
+
+def _meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> Outlook | None:
+    reading = snapshot.newest(Kind.FINGERSTICK)
+    if reading is None or snapshot.now - reading.time > METER_OUTLOOK_LASTS:
+        return None
+    if snapshot.excess_insulin:  # the chance was worked out at the reading, and would understate it
+        return Outlook(FRESH_FOR)
+    chance = Figure(
+        localizer.say("Chance of a reading under {low}", low=localizer.level(METER_LOW_MG_DL)),
+        never_certain(snapshot.assessment.day_at(reading.time).outlook(0).probability, localizer),
+        localizer.say("in the 24 hours from {time}", time=localizer.clock(reading.time)),
+    )
+    return Outlook(reading.time + METER_OUTLOOK_LASTS - snapshot.now, figures=[chance])
+
+
+def _band(localizer: Localizer, mg_dl: float, low_mg_dl: float) -> tuple[str, str]:
+    if localizer.unit.is_under(mg_dl, URGENT_LOW_MG_DL):
+        return "low", localizer.say("Very low")
+    if localizer.unit.is_under(mg_dl, low_mg_dl):
+        return "low", localizer.say("Low")
+    if localizer.unit.is_over(mg_dl, HIGH_MG_DL):
+        return "high", localizer.say("High")
+    return "in-range", localizer.say("In range")
+
+
+def _arrow(mg_dl_per_minute: float) -> str:
+    if abs(mg_dl_per_minute) < STEADY_MG_DL_PER_MINUTE:
+        return "→"
+    rising, falling = ("↗\ufe0e", "↘\ufe0e") if abs(mg_dl_per_minute) < FAST_MG_DL_PER_MINUTE else ("↑", "↓")
+    return rising if mg_dl_per_minute > 0 else falling

@@ -1,0 +1,115 @@
+import re
+
+import pytest
+
+from bot.web import present
+from core.clock import DAY, HOUR, MINUTE, WEEK
+from core.events import Event, Kind
+from core.store import web_sessions
+from core.store.grants import Role
+from core.units import Unit
+from tests.reports import words_of
+
+
+async def panel(visitor, patient=None):
+    return "<body>" + await visitor.go("GET", f"/people/{(patient or visitor.person).id}/now")
+
+
+async def test_the_page_opens_on_the_reading_trend_forecast_and_active_insulin(site, sam):
+    site.store(sam.person, [Event(site.clock() - 120 - 300 * n, Kind.GLUCOSE, 140 + 5 * n) for n in range(30)])
+    site.log(sam.person, bolus=(55 * MINUTE, 4), carbs=(HOUR, 45))
+    page = await sam.go("GET", "")
+    words = words_of(page)
+    assert re.search(r"140\s.*In range, falling.*Forecast for 00:28.*Forecast for 00:58.*Files", words, re.DOTALL)
+    assert re.search(r"Active insulin\s+2\.9 U\s+last logged at 23:05", words)  # 4 U × 2/e, at the peak
+    assert "45 g of carbs" in words and 'data-age="120"' in page
+    assert set(re.findall(r'data-lasts="(\d+)"', page)) == {str(18 * MINUTE)}
+
+
+async def test_a_stale_reading_is_marked_by_the_server_and_has_no_forecast(site, sam):
+    site.wear_sensor(sam.person, 120, until_ago=21 * MINUTE)
+    page = await panel(sam)
+    assert "headline in-range expired" in page and "No recent reading" in page
+    assert "Forecast for" not in page and 'class="forecast"' not in page
+    site.clock.now += 60 * DAY
+    assert "The last reading was on" in await panel(await site.signed_in(sam.person))
+
+
+async def test_a_meter_user_gets_their_outlook_and_no_warning_about_a_sensor(site, sam):
+    site.log(sam.person, fingerstick=(3 * HOUR, 150))
+    page = await panel(sam)
+    assert "expired by-meter" in page and "Chance of a reading under" in page and "No recent reading" not in page
+
+
+async def test_a_meter_that_contradicts_the_sensor_leads_and_qualifies_the_forecast(site, sam):
+    site.wear_sensor(sam.person, 130, until_ago=MINUTE)
+    site.log(sam.person, fingerstick=(0, 50))
+    words = words_of(await panel(sam))
+    assert "Very low" in words and "Do not wait for the forecast" in words and "far from this reading" in words
+
+
+async def test_an_overdose_is_named_and_gets_no_reassuring_forecast(site, sam):
+    site.wear_sensor(sam.person, 108)
+    site.log(sam.person, bolus=(30 * MINUTE, 40))
+    page = await panel(sam)
+    assert "too much insulin" in page and "Forecast for" not in page and 'class="forecast"' not in page
+
+
+@pytest.mark.parametrize(
+    ("entry", "shown"),
+    [((9 * HOUR, 5), r"–\s+nothing logged"), ((HOUR, None), r"\?\s+no amount"), ((-2 * MINUTE, 5), "5 U")],
+)
+async def test_active_insulin_claims_no_zero_that_it_does_not_know(site, sam, entry, shown):
+    site.log(sam.person, bolus=entry)
+    assert re.search(rf"Active insulin\s+{shown}", words_of(await panel(sam)))
+
+
+async def test_a_reading_that_shows_as_the_limit_is_in_range(site):
+    ana = await site.visitor("Ana", unit=Unit.MMOL_L)
+    site.log(ana.person, fingerstick=(0, 69.6))
+    assert re.search(r"3\.9\s.*In range", words_of(await panel(ana)), re.DOTALL)
+
+
+async def test_the_reading_stays_when_a_model_fails(site, sam, monkeypatch):
+    site.wear_sensor(sam.person, 123)
+    monkeypatch.setattr(present.PatientSnapshot, "assessment", property(lambda _self: 1 / 0))
+    words = words_of(await panel(sam))
+    assert "123" in words and "could not be made" in words
+
+
+async def test_a_caregiver_switches_between_people_who_see_that_they_looked(site):
+    dad = site.guest("Dad <i>")
+    leo, mia = (site.shared_with(dad, name, Role.CAREGIVER, timezone="Asia/Tokyo") for name in ("Leo", "Mia"))
+    site.log(leo, fingerstick=(0, 111))
+    visitor = await site.signed_in(dad)
+    assert "Meter, at 09:00" in visitor.first_page and f'href="/web/people/{mia.id}">Mia' in visitor.first_page
+    site.clock.now += HOUR
+    await panel(visitor, leo)
+    await panel(visitor, leo)
+    assert "Dad &lt;i&gt; watched your live readings at 10:00 (2 visits" in (await site.signed_in(leo)).first_page
+    assert "Nobody else has opened" in (await site.signed_in(mia)).first_page
+
+
+async def test_the_bedside_view_outlasts_the_session_and_opens_nothing_else(site, sam):
+    other_device, bedside = await site.signed_in(sam.person), f"/people/{sam.person.id}/bedside"
+    await sam.go("GET", bedside)
+    site.clock.now += 12 * HOUR
+    site.link(sam.person)  # which clears away what has expired
+    assert "Sam" in await panel(sam)
+    assert "new link" in await panel(other_device)
+    for path in ("", "/report", f"/people/{sam.person.id}/report"):
+        assert "new link" in await sam.go("GET", path)
+    assert "new link" in await sam.post("/uploader")
+    await (await site.signed_in(sam.person)).post("/logout")
+    assert "new link" in await panel(sam)
+
+
+async def test_the_bedside_view_is_renewed_for_a_week_and_warns_before_it_ends(site, sam):
+    bedside = f"/people/{sam.person.id}/bedside"
+    for _night in range(WEEK // DAY + 1):
+        assert "ends soon" not in await sam.go("GET", bedside) and sam.status == 200
+        site.clock.now += DAY
+    site.clock.now += HOUR
+    assert "ends soon" in await sam.go("GET", bedside)
+    site.clock.now += web_sessions.BEDSIDE_LASTS - DAY
+    assert "new link" in await panel(sam)

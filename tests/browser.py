@@ -1,0 +1,94 @@
+"""Headless Chromium with a phone's screen. GLYCAST_SCREENSHOTS names a folder for a picture of each step."""
+
+import base64
+import os
+import shutil
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
+
+WIDTH, HEIGHT = 360, 740
+_STEPS = count(1)
+OFF_THE_NETWORK = (
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+)
+
+
+class Phone:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def find(self, selector):
+        return self.browser.find_element(By.CSS_SELECTOR, selector)
+
+    def tap(self, tag, text):
+        self.browser.find_element(By.XPATH, f'//{tag}[contains(., "{text}")]').click()
+
+    def submit(self, selector):
+        """Press a button, and return the text of the page that follows."""
+        self.browser.execute_script("window.isOld = true")
+        self.find(selector).click()
+        has_loaded = "return !window.isOld && document.readyState == 'complete'"
+        WebDriverWait(self.browser, 120, 0.1).until(lambda browser: browser.execute_script(has_loaded))
+        return self.look()
+
+    def sign_in(self, link):
+        self.browser.get(link)
+        self.submit("button")
+
+    def texts(self, selector):
+        """Of those that are visible."""
+        return [each.text for each in self.browser.find_elements(By.CSS_SELECTOR, selector) if each.text]
+
+    def wait_for(self, words):
+        WebDriverWait(self.browser, 60, 0.1).until(lambda _browser: words in self.find("body").text)
+        return self.look(may_have_failed="/now")
+
+    def set_clock_wrong_by(self, seconds):
+        source = f"window.clockError = {seconds}; const now = Date.now; Date.now = () => now() + 1000 * clockError"
+        self.browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": f"{{{source}}}"})
+
+    def sleep(self, seconds):
+        """As on waking: the wall clock has moved on, and no timer has run. Needs `set_clock_wrong_by` first."""
+        self.browser.execute_script(f"clockError += {seconds}; document.dispatchEvent(new Event('visibilitychange'))")
+
+    def set_offline(self, is_offline):
+        self.browser.set_network_conditions(offline=is_offline, latency=0, throughput=-1)
+
+    def look(self, may_have_failed=None):
+        if folder := os.environ.get("GLYCAST_SCREENSHOTS"):
+            size = self.browser.execute_cdp_cmd("Page.getLayoutMetrics", {})["cssContentSize"]
+            whole = {"captureBeyondViewport": True, "clip": {**size, "scale": 1}}
+            picture = self.browser.execute_cdp_cmd("Page.captureScreenshot", whole)["data"]
+            Path(folder, f"web-{next(_STEPS):02}.png").write_bytes(base64.b64decode(picture))
+        assert self.browser.execute_script("return document.documentElement.scrollWidth") <= WIDTH
+        for error in self.browser.get_log("browser"):  # where it would report what the policy blocked
+            assert error["source"] == "network" and may_have_failed and may_have_failed in error["message"], error
+        return self.find("body").text
+
+
+@contextmanager
+def chromium_phone(folder):
+    chromium, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        (pytest.fail if os.environ.get("GLYCAST_TEST_ALL") else pytest.skip)("needs chromium and chromedriver on PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    for flag in ("--headless", "--disable-gpu", f"--user-data-dir={folder / 'profile'}", *OFF_THE_NETWORK, *as_root):
+        options.add_argument(flag)
+    options.add_experimental_option("mobileEmulation", {"deviceMetrics": {"width": WIDTH, "height": HEIGHT}})
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield Phone(browser)
