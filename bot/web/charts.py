@@ -66,10 +66,11 @@ class _Scale:
     top_mg_dl: float
 
     def x(self, time: Ints | Floats | int) -> Floats:
-        return np.round(100 * (np.asarray(time, float) - self.start) / (self.end - self.start), 2)
+        share: Floats = (np.asarray(time, float) - self.start) / (self.end - self.start)
+        return np.round(100 * share, 2)
 
     def y(self, mg_dl: Floats | float) -> Floats:
-        height = (np.asarray(mg_dl, float) - FLOOR_MG_DL) / (self.top_mg_dl - FLOOR_MG_DL)
+        height: Floats = (np.asarray(mg_dl, float) - FLOOR_MG_DL) / (self.top_mg_dl - FLOOR_MG_DL)
         return np.round(100 - 100 * height.clip(0, 1), 1)
 
     def points(self, time: Ints | Floats, mg_dl: Floats) -> list[str]:
