@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from bot.delivery.compose import compose
 from bot.telegram.polling import run_chat
+from bot.wording.logbook import LOGGED_KINDS
 from bot.wording.terms import TERMS_VERSION
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind, in_order
@@ -64,6 +65,14 @@ class Phone:
         self.last = self.user.send_file(name, data)
         return await self.read()
 
+    async def send(self, content):
+        self.last = self.user.send(content)
+        return await self.read()
+
+    async def react(self, emoji):
+        self.last = self.user.react(emoji)
+        return await self.read()
+
     async def read(self):
         await self.world.settle()
         return Reply([self.user.unread.get_nowait() for _ in range(self.user.unread.qsize())])
@@ -83,8 +92,7 @@ class Phone:
         return self.world.query(people.by_chat, self.user.chat_id)
 
     def logged(self):
-        kinds = [Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.FINGERSTICK]
-        return in_order(self.world.query(events.between, self.person.id, kinds=kinds))
+        return in_order(self.world.query(events.between, self.person.id, kinds=LOGGED_KINDS))
 
     def has_history(self, history):
         rows = [events.Row(self.person.id, event, "test") for event in history]

@@ -1,6 +1,7 @@
 """The chat's interface to the messaging service: what arrives, and the calls that answer it."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Protocol
 
 from bot.posts import Post
@@ -13,6 +14,15 @@ class Document:
     id: str
     name: str | None
     size_bytes: int | None
+
+
+class Media(Enum):
+    """What came instead of typed text."""
+
+    VOICE = auto()  # or any other sound or video
+    PHOTO = auto()
+    STICKER = auto()  # `text` is its emoji
+    REACTION = auto()  # to an earlier message; `text` is its emoji
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Incoming:
     tap_id: str | None = None
     edited: bool = False
     document: Document | None = None  # the file that was sent, or that the tapped message quotes
+    media: Media | None = None
 
 
 class ChatClient(Protocol):

@@ -25,6 +25,10 @@ class MisunderstoodError(InputError):
     """Input that could not be used. The error's message is the whole reply, and an open question stays open."""
 
 
+class SafetyAdviceError(MisunderstoodError):
+    """Input that could not be used, with a reply that is worth reading even during an urgent alert."""
+
+
 @dataclass
 class AnonymousChatContext:
     """The context of a message from anyone, with or without an account."""

@@ -17,7 +17,9 @@ from sqlalchemy import Connection
 from bot.chat import routes
 from bot.chat.account import consent, registration, sign_up
 from bot.chat.client import ChatClient, Incoming
-from bot.chat.context import AnonymousChatContext, Answer, ChatContext, MisunderstoodError
+from bot.chat.context import AnonymousChatContext, Answer, ChatContext, MisunderstoodError, SafetyAdviceError
+from bot.chat.logbook import emergencies
+from bot.chat.logbook.emergency_words import emergency_in
 from bot.chat.routes import Route
 from bot.delivery.channel import ChannelError
 from bot.services import Services
@@ -45,6 +47,12 @@ class Dispatcher:
 
     async def handle(self, incoming: Incoming) -> None:
         anonymous = AnonymousChatContext(self._services, self._client, incoming, self._services.clock())
+        if routes.is_ignored(incoming):
+            return
+        if not incoming.tap_id and (emergency := emergency_in(incoming.text)):
+            await _report_failure_of(anonymous, emergencies.answer(anonymous, emergency))
+            if not routes.asks_for_more(incoming, anonymous.now):
+                return
         if not incoming.private:
             if incoming.text.startswith("/") and not incoming.tap_id:
                 refusal = anonymous.localizer.say("I talk only in private chats. Write to me directly.")
@@ -82,7 +90,7 @@ class Dispatcher:
             await _call_if_allowed(chat, route, arguments, has_accepted)
         except MisunderstoodError as error:
             chat.expected = question if route.handler is question else None
-            await chat.say(str(error))
+            await _refuse(chat, error)
         if chat.expected:
             self._questions[chat_id] = chat.expected
 
@@ -110,11 +118,23 @@ async def _call_if_allowed(chat: ChatContext, route: Route, arguments: tuple[str
     elif not (has_accepted or route.before_terms):
         await consent.ask_to_accept(chat)
     elif chat.sign_up.guest and not route.for_guests:
-        await sign_up.explain_guest(chat)
+        if guidance := await emergencies.open_guidance(chat):
+            await chat.say(guidance.text, headline=True)
+        else:
+            await sign_up.explain_guest(chat)
     else:
         await route.handler(chat, *arguments)
         if not (has_accepted or chat.incoming.tap_id or chat.expected):
             await consent.ask_to_accept(chat)
+
+
+async def _refuse(chat: ChatContext, error: MisunderstoodError) -> None:
+    """During an urgent alert, its guidance takes the place of help with the syntax."""
+    if not (guidance := await emergencies.open_guidance(chat)):
+        return await chat.say(str(error))
+    unused = chat.localizer.say("I could not use your message, so nothing was logged or changed.")
+    text = f"{guidance.text}\n\n{error if isinstance(error, SafetyAdviceError) else unused}"
+    return await chat.say(text, guidance.buttons, headline=True)
 
 
 def _load_account(connection: Connection, chat_id: int) -> tuple[Person, SignUp, int] | None:

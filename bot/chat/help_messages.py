@@ -3,7 +3,7 @@
 import re
 from difflib import get_close_matches
 
-from bot.chat.context import ChatContext
+from bot.chat.context import ChatContext, MisunderstoodError
 from bot.wording import commands
 
 
@@ -20,9 +20,10 @@ async def show_help(chat: ChatContext, _text: str = "") -> None:
 async def unknown_command(chat: ChatContext, _text: str) -> None:
     command, _ = split_command(chat.incoming.text)
     if meant := get_close_matches(command or "", list(commands.menu(chat.localizer)), 1):
-        await chat.say(chat.localizer.say("I do not know that command. Did you mean /{command}?", command=meant[0]))
-    else:
-        await chat.say(chat.localizer.say("I do not know that command. /help lists them all."))
+        raise MisunderstoodError(
+            chat.localizer.say("I do not know that command. Did you mean /{command}?", command=meant[0])
+        )
+    raise MisunderstoodError(chat.localizer.say("I do not know that command. /help lists them all."))
 
 
 async def cancel(chat: ChatContext, _text: str = "") -> None:

@@ -7,14 +7,20 @@ handler that is given someone's number checks the grant.
 import re
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
+from functools import partial
 
 from bot.chat import help_messages
 from bot.chat.account import connecting, consent, own_data, registration, settings, sign_up, snoozing
-from bot.chat.client import Incoming
+from bot.chat.client import Incoming, Media
 from bot.chat.context import Answer
-from bot.chat.logbook import entries, files, today
+from bot.chat.logbook import entries, files, noting, parser, prompts, records, short_replies, today, undoing
+from bot.chat.logbook.problems import UnclearError
 from bot.chat.questions import outlooks, patterns, reports, why
 from bot.chat.sharing import invitations, overview, revoking
+from bot.wording.languages import in_any_language
+from bot.wording.normalizing import words_only
+from core.events import Kind
+from core.preferences import Preferences
 from core.store.grants import Role
 from stream.processor.topics import PROPERTIES, Topic
 
@@ -29,6 +35,14 @@ class Route:
     before_sign_up: bool = False  # open to everyone who has an account, in any state
 
 
+_KIND_OF_COMMAND = {
+    "meal": Kind.CARBS,
+    "insulin": Kind.BOLUS,
+    "bg": Kind.FINGERSTICK,
+    "ketones": Kind.KETONES,
+    "treated": Kind.LOW_TREATMENT,
+    "exercise": Kind.EXERCISE,
+}
 COMMANDS = {
     "start": Route(sign_up.start, before_sign_up=True),
     "terms": Route(consent.show_terms, before_sign_up=True),
@@ -38,9 +52,9 @@ COMMANDS = {
     "night": Route(outlooks.tonight),
     "why": Route(why.explain),
     "patterns": Route(patterns.list_patterns),
-    "meal": Route(entries.meal, before_terms=True),
-    "insulin": Route(entries.insulin, before_terms=True),
-    "bg": Route(entries.fingerstick, before_terms=True),
+    **{name: Route(partial(prompts.log_or_ask, kind), before_terms=True) for name, kind in _KIND_OF_COMMAND.items()},
+    "note": Route(noting.take_note, before_terms=True),
+    "undo": Route(undoing.undo_latest, before_terms=True),
     "report": Route(reports.own_report),
     "patients": Route(reports.patients, for_guests=True),
     "snooze": Route(snoozing.choose_topic, before_terms=True),
@@ -53,7 +67,14 @@ COMMANDS = {
     "delete": Route(own_data.ask_to_delete, before_sign_up=True),
     "cancel": Route(help_messages.cancel, for_guests=True, before_terms=True),
 }
-LOGGING_COMMANDS = ("meal", "insulin", "bg")
+LOGGING_COMMANDS = (*_KIND_OF_COMMAND, "note")
+
+# Whole messages that stand for a command.
+WORDS = {
+    in_any_language(lambda words: words.undo): COMMANDS["undo"],
+    in_any_language(lambda words: words.cancel): COMMANDS["cancel"],
+    in_any_language(lambda words: words.help): Route(short_replies.give_help, for_guests=True, before_terms=True),
+}
 
 _INTEGER = r"(\d{1,12})"
 _TOPIC = f"({'|'.join(topic for topic in Topic if PROPERTIES[topic].longest_snooze)})"
@@ -75,10 +96,10 @@ BUTTONS = {
     f"snooze:{_TOPIC}:{_INTEGER}": Route(snoozing.snooze, before_terms=True),
     "wake": Route(snoozing.end_snoozes, before_terms=True),
     "why": Route(why.explain),
-    "meal": Route(entries.meal, before_terms=True),
-    "insulin:(bolus|long_insulin)": Route(entries.ask_units, before_terms=True),
-    rf"log:{_REF}:{_INTEGER}:({entries.PACKED_AMOUNTS})": Route(entries.confirm, before_terms=True),
-    f"undo:{_REF}": Route(entries.undo, before_terms=True),
+    "meal": COMMANDS["meal"],
+    "insulin:(bolus|long_insulin)": Route(prompts.ask_units, before_terms=True),
+    rf"log:{_REF}:{_INTEGER}:({records.PACKED_AMOUNTS})": Route(entries.confirm, before_terms=True),
+    f"undo:{_REF}": Route(undoing.undo, before_terms=True),
     "file:(MG_DL|MMOL_L|):(DAY_FIRST|MONTH_FIRST|)": Route(files.answer),
     f"report:{_INTEGER}": Route(reports.patient_report, for_guests=True),
     f"patients:{_INTEGER}": Route(reports.patients_page, for_guests=True),
@@ -109,6 +130,37 @@ def find(incoming: Incoming, question: Answer | None) -> tuple[Route, tuple[str,
         return Route(files.receive), ()
     if command:
         return COMMANDS.get(command, Route(help_messages.unknown_command, for_guests=True)), (text,)
+    if (note := noting.note_in(text)) is not None:
+        return COMMANDS["note"], (note,)
+    if short_reply := _short_reply_route(incoming):
+        return Route(help_messages.ignore, before_sign_up=True) if incoming.edited else short_reply, ()
     if question and text and not incoming.edited:
         return Route(question, before_sign_up=True), (text,)  # it was asked by a route that they were allowed
     return Route(entries.free_text, before_terms=True), (text,)
+
+
+def asks_for_more(incoming: Incoming, now: int) -> bool:
+    """Whether a message with words of emergency also holds a command, a file, a note or an amount to log."""
+    command, text = help_messages.split_command(incoming.text)
+    if command or incoming.document or noting.note_in(text) is not None:
+        return command is None or (command in COMMANDS and command != "help")
+    try:
+        entry = parser.read(text, now, Preferences())
+    except UnclearError:
+        return False
+    may_be_reading = any(Kind.FINGERSTICK in number.kinds and number.value < 100 for number in entry.bare_numbers)
+    return may_be_reading or Kind.LOW_TREATMENT in entry.amounts or any(entry.amounts.values())
+
+
+def _short_reply_route(incoming: Incoming) -> Route | None:
+    if short_replies.is_acknowledgement(incoming.text):
+        return Route(short_replies.acknowledge, for_guests=True, before_terms=True)
+    if incoming.media in (Media.VOICE, Media.PHOTO) and not incoming.text:
+        return Route(short_replies.explain_media, for_guests=True, before_terms=True)
+    typed = words_only(incoming.text)
+    return next((route for pattern, route in WORDS.items() if re.fullmatch(pattern, typed)), None)
+
+
+def is_ignored(incoming: Incoming) -> bool:
+    """A reaction other than a thumbs-up is no message: it gets no answer, and leaves an open question open."""
+    return incoming.media is Media.REACTION and not short_replies.is_acknowledgement(incoming.text)

@@ -25,7 +25,7 @@ from core.errors import InputError
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-UPDATE_TYPES = (Update.MESSAGE, Update.EDITED_MESSAGE, Update.CALLBACK_QUERY)
+UPDATE_TYPES = (Update.MESSAGE, Update.EDITED_MESSAGE, Update.CALLBACK_QUERY, Update.MESSAGE_REACTION)
 LONG_POLL_SECONDS = 25
 SHORT_POLL_SECONDS = 0.25  # while an update is unconfirmed, Telegram answers every poll at once
 UNCONFIRMED_SECONDS = 60

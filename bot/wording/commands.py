@@ -15,6 +15,11 @@ _SECTIONS = {
         "meal": translatable("Log a meal"),
         "insulin": translatable("Log rapid or long-acting insulin"),
         "bg": translatable("Log a meter reading"),
+        "ketones": translatable("Log blood ketones"),
+        "treated": translatable("Log what you took for a low"),
+        "exercise": translatable("Log exercise"),
+        "note": translatable("Keep a note"),
+        "undo": translatable("Remove your last entry"),
     },
     translatable("Set up"): {
         "snooze": translatable("Pause an alert for a while"),
@@ -43,6 +48,7 @@ def patient_help(localizer: Localizer) -> str:
     paragraphs = [
         localizer.say("I watch your glucose, warn you of likely lows and highs, and say why. I never advise a dose."),
         how_to_log(localizer),
+        localizer.say("Ketones, exercise, a low treatment and a note can be typed in the same way."),
         localizer.say("To add history, send me an export file from your sensor's app."),
     ]
     for title, section in _SECTIONS.items():
@@ -53,8 +59,8 @@ def patient_help(localizer: Localizer) -> str:
 
 def guest_help(localizer: Localizer) -> str:
     about = localizer.say(
-        "You are here by a patient's invite. A follower hears from me about urgent lows and lost readings. "
-        "A clinician gets a weekly summary, with each patient's report."
+        "You are here by a patient's invite. A follower hears from me about urgent alerts, emergencies and lost "
+        "readings. A clinician gets a weekly summary, with each patient's report."
     )
     return "\n".join([about, "", *(f"/{name} – {menu(localizer)[name]}" for name in _FOR_GUESTS)])
 

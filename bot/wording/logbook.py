@@ -1,20 +1,26 @@
-"""Meals, doses and meter readings, said back to the person who logged them."""
+"""Entries and notes, said back to the person who logged them."""
 
 from collections.abc import Iterable, Sequence
 
 from bot.wording.localizer import Localizer, translatable
 from core.clock import MINUTE, date_of, day_of
 from core.events import Event, Kind
+from core.store.notes import Note
 
 _WITH_AMOUNT = {
     Kind.CARBS: translatable("{amount} g of carbs"),
     Kind.BOLUS: translatable("{amount} U of rapid insulin"),
     Kind.LONG_INSULIN: translatable("{amount} U of long-acting insulin"),
+    Kind.LOW_TREATMENT: translatable("a low treatment of {amount} g"),
+    Kind.KETONES: translatable("ketones of {amount} mmol/L"),
+    Kind.EXERCISE: translatable("{amount} min of exercise"),
 }
 _WITHOUT_AMOUNT = {
     Kind.CARBS: translatable("a meal with no amount"),
     Kind.BOLUS: translatable("rapid insulin with no amount"),
     Kind.LONG_INSULIN: translatable("long-acting insulin with no amount"),
+    Kind.LOW_TREATMENT: translatable("a low treatment"),
+    Kind.EXERCISE: translatable("exercise"),
 }
 LOGGED_KINDS = (Kind.FINGERSTICK, *_WITH_AMOUNT)
 
@@ -32,7 +38,7 @@ def amounts(localizer: Localizer, events: Iterable[Event]) -> str:
     return localizer.listing([amount(localizer, event.kind, event.value) for event in ordered])
 
 
-def entry(localizer: Localizer, events: list[Event], now: int) -> str:
+def entry(localizer: Localizer, events: Sequence[Event], now: int) -> str:
     """Events of one time: "60 g of carbs and 6 U of rapid insulin at 13:10"."""
     return f"{amounts(localizer, events)} {when(localizer, events[0].time, now)}"
 
@@ -47,8 +53,10 @@ def when(localizer: Localizer, time: int, now: int) -> str:
     return localizer.say("on {date} at {time}", date=localizer.date(date_of(day), pattern), time=localizer.clock(time))
 
 
-def log_lines(localizer: Localizer, logged: Sequence[Event]) -> list[str]:
+def log_lines(localizer: Localizer, logged: Sequence[Event], notes: Sequence[Note] = ()) -> list[str]:
     by_minute: dict[int, list[Event]] = {}
     for event in logged:
         by_minute.setdefault(event.time // MINUTE, []).append(event)
-    return [f"{localizer.clock(minute * MINUTE)}  {amounts(localizer, events)}" for minute, events in by_minute.items()]
+    lines = [(minute * MINUTE, amounts(localizer, events)) for minute, events in by_minute.items()]
+    lines += [(note.time, localizer.say("Note: {text}", text=note.text)) for note in notes]
+    return [f"{localizer.clock(time)}  {text}" for time, text in sorted(lines, key=lambda line: line[0])]

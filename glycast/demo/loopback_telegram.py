@@ -89,6 +89,12 @@ class User:
         """Change what an earlier `say` said."""
         return self.server.push({"edited_message": {**update["message"], "text": text}})
 
+    def react(self, emoji: str) -> Json:
+        """React to the bot's newest message."""
+        reactions = {"old_reaction": [], "new_reaction": [{"type": "emoji", "emoji": emoji}]}
+        header = self.header(max(self.screen, default=0))
+        return self.server.push({"message_reaction": {**header, "user": self.profile, **reactions}})
+
     def tap(self, label: str) -> Json:
         """The newest button with that label, or failing that, with a label that contains it."""
         for shown in reversed(self.screen.values()):

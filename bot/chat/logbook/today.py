@@ -6,25 +6,34 @@ from bot.chat.pictures import send_chart
 from bot.wording import outlook as words
 from bot.wording.logbook import LOGGED_KINDS, log_lines
 from core.analysis.metrics import measure
+from core.analysis.targets import targets_for
 from core.clock import day_of, midnight
 from core.events import READINGS, Kind
-from core.store import events
+from core.store import events, notes
 
 MOST_LOG_LINES = 30
+MOST_LOG_BYTES = 6000  # in UTF-16, in which Telegram takes 8192 for a message
 
 
 async def today(chat: ChatContext, _text: str) -> None:
     localizer, this_day = chat.localizer, day_of(chat.now, chat.localizer.zone)
     start, end = midnight(this_day, localizer.zone), midnight(this_day + 1, localizer.zone)
     history = await chat.services.db.query(events.history, chat.person.id, localizer.zone, start, end)
-    logged = log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS])
+    noted = await chat.services.db.query(notes.between, chat.person.id, start, end)
+    logged = _latest(log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS], noted))
     lines = [localizer.say("Today so far")]
-    if metrics := measure(history.glucose, start, chat.now + 1):
+    if metrics := measure(history.glucose, start, chat.now + 1, targets_for(unit=localizer.unit)):
         lines += words.day_lines(localizer, metrics, history.glucose.value.min(), history.glucose.value.max())
     elif not len(history[Kind.FINGERSTICK]):
         lines.append(localizer.say("No sensor readings today."))
-    if len(logged) > MOST_LOG_LINES:
-        logged = ["…", *logged[-MOST_LOG_LINES:]]
     if any(len(history[kind]) for kind in READINGS):
-        send_chart(chat, "day.png", day_png, history, this_day)
+        send_chart(chat, "day.png", day_png, history, this_day, chat.now)
     await chat.say("\n".join([*lines, "", *(logged or [localizer.say("Nothing logged today.")])]), headline=True)
+
+
+def _latest(lines: list[str]) -> list[str]:
+    """As many of the last lines as fit one message."""
+    kept = lines[-MOST_LOG_LINES:]
+    while len("\n".join(kept).encode("utf-16-le")) > MOST_LOG_BYTES:
+        del kept[0]
+    return kept if len(kept) == len(lines) else ["…", *kept]

@@ -1,6 +1,193 @@
 """English."""
 
-from bot.wording.languages.language import Language, Vocabulary
+from bot.wording.languages.language import EmergencyWords, Language, Meaning, Vocabulary
+
+_PHRASES = {
+    Meaning.GRAMS: "g, gs, grs?, gms?, grms?, grams?, grammes?",
+    Meaning.SERVINGS: "servings?, portions?, exchanges?, cps?",
+    Meaning.UNITS: "u, ui, iu, un?its?, unts?, untis?, uni",
+    Meaning.MG_DL: "mgdl",
+    Meaning.MMOL_L: "mmols?, mmoll",
+    Meaning.MG: "mg",
+    Meaning.MINUTES: "minutes?, mins?, minuets",
+    Meaning.HOURS: "hours?, hrs?, h",
+    Meaning.METRES: "m",
+    Meaning.DISTANCE: """
+        k, kms?, kilomet(?:er|re)s?, met(?:er|re)s, miles?, mi, laps?, lengths, steps
+    """,
+    Meaning.PIECES: """
+        slices?, pieces?, cups?, glass(?:es)?, bowls?, plates?, cans?, bottles?, box(?:es)?, cartons?, bags?, packs?,
+        packets?, handfuls?, (?:tea|table)?spoons?, tsp, tbsp, scoops?, squares?, tubes?, sachets?, sips?, pints?, ml,
+        cl, cc, oz, ounces?
+    """,
+    Meaning.CARBS: """
+        carbs?, carbohydrates?, carbz, crabs, crbs, cabrs, ch, cho, c, gc, net carbs?
+    """,
+    Meaning.RAPID: """
+        (?:rapid|fast|quick|short)(?: acting)?, (?:pre ?)?bolus(?:ed|ing)?, bolis, blous, correction, correcting,
+        corrected, corr, to correct, mealtime, novo, regular insulin
+    """,
+    Meaning.LONG: """
+        (?:long|slow|intermediate)(?: acting| lasting)?, longacting, basal, background
+    """,
+    Meaning.PREMIXED: "pre mix(?:ed)?, mixed insulin, insulin mix",
+    Meaning.INSULIN: "insulin, insuline, insluin, dose, shot, injection, jab",
+    Meaning.READING: """
+        bgl?, bs, bsl, blood(?: sugars?| glucose)?, bloods, (?:glucose|sugar) levels?,
+        meter(?: says| reads| shows| said)?, glucometer, finger ?(?:stick|prick|poke|test), reading, levels?, tested,
+        (?:im|i am) at
+    """,
+    Meaning.SUGAR: "glucose, gluc, glucos, sugars?",
+    Meaning.KETONES: """
+        ke[ey]?ton(?:e|es|s)?, ketnoes, keotnes, kets?, blood ketones?, ketone (?:test|level|reading|meter)s?, bk, bhb
+    """,
+    Meaning.EXERCISE: """
+        ex[c]?er[cs]i[sz](?:e|ed|ing), work(?:ed|ing)? ?out, run, ran, running, jog(?:ged|ging)?,
+        walk(?:ed|ing)?(?: the dog| with the dog)?, dog walk, hik(?:e|ed|ing), swim(?:ming)?, swam, cycl(?:e|ed|ing),
+        bik(?:e|ed|ing), rode, ride, gym, weights, weight ?(?:lifting|training), lift(?:ed|ing), cardio, hiit, crossfit,
+        yoga, pilates, spin(?:ning)?, rowing, rowed, climbing, danc(?:e|ed|ing), zumba, training, trained, sports?,
+        football, soccer, basketball, tennis, padel, squash, badminton, rugby, hockey, netball, volleyball, golf,
+        boxing, karate, judo, skiing, skating, surfing, treadmill, elliptical, pe,
+        (?:long|short|quick|fast|slow) (?:run|walk|jog|swim|ride|hike|workout)
+    """,
+    Meaning.TREATMENT: """
+        (?:glucose|gluco|sugar|dextrose|dextro|dex|lift) ?(?:tab|tablet|gel|shot|drink|chew|juice|sweet|gummie)s?,
+        (?:tab|tablet)s? of (?:glucose|dextrose), gels?, dextrose, dextros?, dextro energy, dex, hypostop,
+        (?:fast|quick|rapid)(?: acting)? (?:carbs?|sugar|glucose), (?:hypo|low) (?:treatment|treat|snack|fix),
+        rescue carbs?, tabs
+    """,
+    Meaning.MORNING_MEAL: "breakfast, brekk?(?:ie|y), bfast, breakfest",
+    Meaning.LATER_MEAL: "lunch, luch, dinner, diner, supper",
+    Meaning.MEAL: "snacks?, snacked, meal, brunch, dessert, pudding, food, tea",
+    Meaning.SWEET: """
+        (?:apple |orange |fruit )?juice(?: ?box(?:es)?)?, oj, coke, cola, soda, lemonade, lucozade, gatorade, sweets?,
+        cand(?:y|ies), jelly ?(?:bab(?:y|ies)|beans?), skittles, haribos?, gumm(?:y|ies)(?: bears)?, smarties, honey,
+        fruit snacks?
+    """,
+    Meaning.DISH: """
+        pizzas?, sandwich(?:es)?, toasts?, burgers?, wraps?, bagels?, muffins?, croissants?, pancakes?, waffles?,
+        d(?:o|ough)nuts?, biscuits?, cookies?, crackers?, (?:cereal |granola |protein |snack )?bars?, tacos?, burritos?,
+        sushi, curry, soup, lasagn[ae], stew, pie, rolls?, scones?, apples?, bananas?, oranges?, pears?, peach(?:es)?,
+        fruit, milk, latte, coffee, cappuccino, smoothie, milkshake, takeaway
+    """,
+    Meaning.STAPLE: """
+        pasta, spaghetti, noodles, rice, bread, oats, oatmeal, porridge, cereal, granola, muesli, cornflakes, couscous,
+        quinoa, (?:sweet )?potato(?:es)?, mash, chips, fries, crisps, popcorn, beans, lentils, chickpeas, flour,
+        chocolate, cake, ice ?cream, yogh?urt, grapes, (?:straw|blue|rasp)?berries, (?:water)?melon, mango, raisins
+    """,
+    Meaning.LOW_CARB_FOOD: """
+        chicken, steak, beef, pork, lamb, turkey, meat, mince, ham, bacon, sausages?, fish, salmon, tuna, prawns, eggs?,
+        cheese, butter, tofu, nuts, almonds, peanuts, salad, broccoli, veg(?:gies|etables)?, avocado
+    """,
+    Meaning.LOW: "lows?, hypos?, hypoglyca?emia, treat(?:ed|ing|ment)?, to treat, rescue",
+    Meaning.EAT: "ate, eat(?:ing|en)?, drank, drinking",
+    Meaning.INJECT: "inject(?:ed|ing)?, dosed, jabbed",
+    Meaning.TAKE: "took, taken, taking, had, having, gave, given, did",
+    Meaning.EACH: "each, apiece",
+    Meaning.TOTAL: "total, in total, altogether",
+    Meaning.SENSOR: "sensor, cgm, libre, dexcom, scan",
+    Meaning.BEFORE_OR_AFTER: "before, after, pre, post, during, b4",
+    Meaning.CIRCUMSTANCE: """
+        fasting, (?:at )?bed(?:time)?, waking, wake up, woke up, on waking, high, rising, falling, dropping, steady,
+        stable, running (?:high|late), feel(?:ing)? (?:fine|ok|good),
+        (?:no|without) (?:insulin|bolus|carbs|food|correction), low (?:carb|fat|gi), sugar free, usual, normal,
+        as usual, daily, nightly, morning, evening, night(?: ?time)?, tonights, (?:left |right )?(?:arm|leg|thigh),
+        stomach, belly, pen, pump, school, work, home
+    """,
+    Meaning.NEGATION: """
+        no, not, never, didnt, dont, doesnt, havent, hasnt, hadnt, wont, cant, cannot, couldnt, wasnt, isnt, without,
+        forgot(?:ten)?, forget, missed, miss, skip(?:ped|ping)?, cancel(?:led)?, undo, delete, remove, ignore,
+        (?:ran|run|running) out, refused
+    """,
+    Meaning.QUESTION: """
+        should, shall, can i, could, would, do i, did i, how, what, whats, why, which, is (?:it|that|this), enough,
+        too (?:much|many|little)
+    """,
+    Meaning.PLAN: """
+        if, will, ill, id, gonna, going (?:to|for), about to, off (?:to|for), plan(?:ning|ned)?, want, wanna,
+        need(?:s|ed)?, have to, must, might, may, maybe, probably, perhaps, think(?:ing)?, not sure, or, remind(?:er)?,
+        supposed, meant, instead, actually, wrong, mistake, oops, usually, normally, always, every, a day, average,
+        says?, said, told, suggests?, suggested, recommend(?:s|ed)?, doctor, dr, nurse, endo, label, contains?, has,
+        recipe, buy, bought, friend, wife, husband, brother, sister, dog, cat, watch(?:ed|ing), threw up, vomited,
+        only ate, leak(?:ed)?, spill(?:ed|t), extended, over, under, above, below, next, soon, limit, goal
+    """,
+    Meaning.SETTING: """
+        prim(?:e|ed|ing), air ?shots?, safety (?:shot|test), test (?:shot|dose), fill(?:ed|ing)?, refill(?:ed)?,
+        cannula, tubing, reservoir, cartridge, vial, pod, left, remaining, wasted, iob, cob, on board, active,
+        temp(?:orary)? basal, basal rate, rate, ratio, icr, isf, factor, target, alarm, alert, threshold, per,
+        for every, tdd, set, chang(?:e|ed|ing), increas(?:e|ed|ing), decreas(?:e|ed|ing), reduc(?:e|ed|ing), lowered,
+        raised, upped, suspend(?:ed)?
+    """,
+    Meaning.OTHER_SUBJECT: r"""
+        \w+(?:statin|formin|pril|sartan|olol|azole|cillin|mycin|profen|gliflozin|glutide|gliptin|thyroxine|oxetine|
+        isone|olone|parin)a?, paracetamol, acetaminophen, tylenol, advil, aspirin, sertraline, ozempic, wegovy,
+        mounjaro, victoza, trulicity, jardiance, symlin, glucagon, vitamins?, vit, magnesium, melatonin, creatine,
+        omega, iron, antibiotics?, pills?, capsules?, meds, medicine, medication, mcg, ug, alcohol, wine, vodka,
+        whisk(?:e)?y, gin, (?:hb)?a1c, cholesterol, (?:blood )?pressure, bp, pulse, bpm, heart rate, temp(?:erature)?,
+        fever, weigh(?:t|s|ed)?, kg, kilos?, lbs?, pounds, stone, percent, k?cals?, calories, proteins?, fat,
+        fib(?:er|re), salt, sodium, slept, sleep, nap, years?, dollars?, euros?
+    """,
+    Meaning.URINE: "urine, wee, pee, trace, moderate, negative, positive, ketostix",
+    Meaning.VAGUE_TIME: """
+        ago, earlier, later, yesterday, tomorrow, tonight,
+        (?:this|last|that|the|all) (?:morning|afternoon|evening|night|week), overnight, noon, midday, midnight,
+        (?:mon|tues|wednes|thurs|fri|satur|sun)day
+    """,
+    Meaning.AND: "and, plus, then, also, but, n, so",
+    Meaning.FOR: "for, to cover, covering",
+    Meaning.FILLER: """
+        i, im, ive, me, my, she, he, her, him, his, shes, hes, we, a, an, the, of, with, w, at, in, on, to, from, as,
+        by, it, its, that, this, is, was, are, were, am, be, been, have, got, just, now, right now, today, already,
+        currently, about, around, approx(?:imately)?, roughly, ish, est(?:imated)?, some, more, extra, another, again,
+        only, worth, small, big, large, little, light, easy, hard, brisk, intense, afternoon, log(?:ged)?, add, record,
+        forgot to (?:log|add|record), please, pls, plz, thanks, thx, ok, okay, hi, hey, fyi, done, finished, went, go,
+        back, played, playing, session, class, practice, match, game, check(?:ed)?, test, reads, shows, myself, up
+    """,
+}
+
+_EMERGENCY = EmergencyWords(
+    signs=r"""
+        (?:wont|cant|cannot|can not|couldnt|doesnt|didnt|isnt|not|unable to|hard to|wouldnt) (?:\w+ ){0,2}?(?:wake|
+        waken|woken|waking|rouse|respond(?:ing)?|responsive|conscious|breathe?|breathing|swallow(?:ing)?|com(?:e|
+        ing) (?:a)?round), (?:not|isnt|barely) awake,
+        (?:barely|hardly|semi) ?(?:conscious|responsive|breathing|responding),
+        (?:is|shes|hes|hes having|having|has) (?:a )?(?:fit|fitting), seizing, convulsing,
+        stopped (?:breathing|responding), (?:trouble|difficulty|struggling|hard) (?:to )?breath(?:e|ing),
+        breathing (?:\w+ )?(?:fast|heavy|heavily|hard|deep(?:ly)?|weird|funny),
+        (?:cant|cannot) (?:stop (?:vomiting|throwing up|being sick)|keep \w+ down|stay awake|stand up|move|speak|talk),
+        (?:turning|going|gone|lips are) blue, eyes (?:are )?roll\w+, foaming,
+        (?:call|called|calling|need|get|send) (?:an |the )?(?:ambulance|paramedics|911|999|112|000)
+    """,
+    topics=r"""
+        un?con[sc]+i?ou?s\w*, unrespons\w+, (?:pass|black)(?:ed|ing|es)? out, out cold, faint(?:ed|ing),
+        (?:going to|gonna|about to) faint, collaps\w+, s[ei]+[zs]ures?, convuls\w+, fitting, (?:a|diabetic) coma,
+        (?:lost|losing) consciousness, gluc[ao]g[oe]n, baqsimi, gvoke, zegalogue, ogluo,
+        emergenc?y(?! contact| kit| snack| number), ambulance, paramedics?, sos, dka, keto ?acidosis, overdos\w+,
+        too much (?:insulin|rapid), wrong (?:insulin|pen), double dosed, (?:injected|bolused|dosed) twice,
+        (?:severe|bad|serious) (?:hypo\w*|low), vomiting, throwing up, slurr\w+, (?:not|isnt) making (?:any )?sense,
+        incoherent, (?:shes|hes|is|very|really|seems) (?:confused|drowsy|disoriented|limp|floppy), chest pains?,
+        (?:im|i am|shes|hes|is) dying, (?:somebody|someone) help, need help (?:now|fast|quick\w*|urgently)
+    """,
+    lows=r"""
+        (?:having|in|got) an? (?:\w+ )?(?:hypo\w*|low)(?! (?:carb|fat|gi|snack|treat\w*)),
+        (?:im|i am|shes|hes|is|feel|feels|feeling|going|gone|still|sugars?) (?:(?:so|very|really|super|too|quite|a bit|
+        pretty|dangerously) )*(?:hypo\w*|low)(?! (?:on|carb|fat|in|batter\w+)),
+        (?:im|i am|shes|hes|is|feel|feels|feeling) (?:\w+ ){0,2}?(?:shaky|shaking|faint|dizzy|crashing), hypoing,
+        hypo (?:right )?now, (?:shaky|shaking|dizzy|confused) (?:and )?(?:sweat\w+|dizzy|confused|shak\w+),
+        sweat\w+ (?:and )?(?:shak\w+|dizzy|confused), (?:wont|not|isnt) (?:com|go)(?:e|ing)? (?:back )?up
+    """,
+    cries=r"""
+        (?:(?:please|pls|plz) )?(?:help (?:me|us|her|him|help)|(?:i |we )?need help|hypo|low|urgent|911|
+        999)(?: (?:please|pls|plz|now|help))*, (?:please|pls|plz) help, help (?:please|pls|plz|now|quick\w*),
+        hel+p+ hypo, hypo help
+    """,
+    denial="no, not, isnt, wasnt, never, dont, didnt, without, avoid, prevent",
+    not_now=r"""
+        yesterday, last (?:night|week|month|year|time), (?:days?|weeks?|months?|years?) ago, expir\w+, prescription,
+        refill, renew\w*, pharmacy, buy, bought, order\w*, pick(?:ed)? up, training, batter\w+, reservoir
+    """,
+    still_now="since, now, still, again",
+)
 
 ENGLISH = Language(
     name="English",
@@ -17,32 +204,36 @@ ENGLISH = Language(
     ),
     country_aliases={"uk": "GB", "england": "GB", "scotland": "GB", "wales": "GB", "usa": "US", "us": "US"},
     vocabulary=Vocabulary(
-        grams="g|gr|grs|gm|grams?",
-        servings="servings?|portions?",
-        insulin_units="u|ui|iu|units?",
-        carbs="carbs?|carbohydrates?|ch|cho",
-        rapid_insulin="(?:rapid|fast)(?:[ -]acting)?|bolus|correction",
-        long_insulin="long(?:[ -]acting)?|slow|basal|glargine",
-        glucose="bg|glucose|meter|fingerstick",
-        morning_meals="breakfast",
-        later_meals="lunch|dinner|supper",
-        untimed_meals="snack|meal",
-        days="d|days?",
-        hours="hours?|hrs?|h",
-        minutes="minutes?|mins?|m",
-        half_an_hour="half an hour",
-        one_hour="an hour|one hour",
-        ago=r"{span} ago\b",
-        from_now=r"\bin {span}\b",
-        at="at",
-        yesterday="yesterday",
-        time_words=(
-            "ago|earlier|later|yesterday|tomorrow|tonight|night|morning|afternoon|evening|noon|midnight"
-            "|hours?|minutes?|(?:mon|tues|wednes|thurs|fri|satur|sun)day"
+        phrases=_PHRASES,
+        counting=(
+            "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen "
+            "seventeen eighteen nineteen"
         ),
+        tens="twenty thirty forty fifty sixty seventy eighty ninety hundred",
+        hundreds="",
+        rate=r"(?:per|an|a|every) (?:hour|hr|h)\b(?! ago)|hourly",
+        one="an?",
+        half="(?:a )?half(?: of)?(?: an?)?",
+        and_a_half="and (?:a )?half",
+        quarter="(?:a )?quarter(?: of)?(?: an?)?",
+        decimal_point="point",
+        days="d|days?",
+        ago=r"{span} (?:ago|back)\b",
+        from_now=r"\bin {span}\b",
+        at="at(?: about| around)?",
+        yesterday="yesterday|yday",
+        last_night="last night",
+        before_noon="(?:this |in the )?morning",
+        after_noon="(?:this |in the )?(?:afternoon|evening)|tonight|(?:at )?night",
         conjunctions="and",
-        doubt="no|not|didnt|dont|if|should|forgot|missed|skipped|undo|delete",
         from_to="from|to",
         off="off|none|no|auto",
+        undo="(?:undo|delete|remove|scratch|erase)(?: (?:that|it|this|(?:the |my )?last(?: one| entry)?))?",
+        help="help|commands|menu|what can you do|how does this work",
+        cancel="cancel|never ?mind",
+        yes="yes|yeah|yep|y|correct|confirm",
+        acknowledgement="ok|okay|k|got it|on it|seen|(?:i am |im )?(?:treating|on)(?: it)?(?: now)?|will do",
+        note="notes?",
     ),
+    emergency=_EMERGENCY,
 )

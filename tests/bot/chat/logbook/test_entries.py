@@ -1,4 +1,10 @@
-from core.clock import HOUR, MINUTE
+import io
+import re
+from zipfile import ZipFile
+
+import pytest
+
+from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.units import Unit
 from tests.chat import NOON
@@ -42,7 +48,7 @@ async def test_commands_without_an_amount_ask_for_it(world, sam):
     await sam.tap("45 g")
     await sam.say("/insulin")
     await sam.tap("long-acting")
-    assert "nothing was logged" in await sam.say("1/2")
+    assert "nothing was logged" in await sam.say("2/3")
     await sam.say("18")
     world.clock.now += HOUR
     await sam.press("meal")
@@ -57,7 +63,7 @@ async def test_commands_without_an_amount_ask_for_it(world, sam):
 async def test_a_bare_number_is_never_guessed_at_even_after_an_old_question(world, sam):
     await sam.say("/insulin")
     world.clock.now += HOUR
-    assert "What is 20?" in await sam.say("20")
+    assert "what that number is" in await sam.say("20")
     assert sam.logged() == []
     await sam.tap("20 g")
     assert sam.logged() == [Event(NOON + HOUR, Kind.CARBS, 20)]
@@ -115,3 +121,117 @@ async def test_asking_for_a_dose_is_answered_with_a_refusal_and_no_amounts(sam):
     reply = await sam.say("how much insulin should I take?")
     assert "never advise a dose" in reply and "4.5u" not in reply
     assert not sam.logged()
+
+
+async def test_ketones_are_answered_by_their_band_once_and_never_as_a_low(world):
+    ana = world.patient("Ana", unit=Unit.MMOL_L)
+    assert "normal range" in await ana.say("/ketones 0.2")
+    world.clock.now += HOUR
+    await ana.wears_sensor(538)
+    reply = await ana.say("ketones 2.4 mmol/L")
+    assert reply.text.count("risk of ketoacidosis") == 1 and "LOW" not in reply
+    asked = await ana.say("3.1 mmol")
+    assert (
+        next(iter(asked.buttons)) == "Ketones of 3.1 mmol/L" and "go to hospital" in asked and "treat it" not in asked
+    )
+    assert [(event.kind, event.value) for event in ana.logged()] == [(Kind.KETONES, 0.2), (Kind.KETONES, 2.4)]
+
+
+async def test_a_very_high_meter_reading_asks_once_for_a_ketone_test(world):
+    for typed in ("/bg 16", "/bg 24.5"):
+        reply = await world.patient("Ana", unit=Unit.MMOL_L).say(typed)
+        assert reply.text.count("Test for ketones now") == 1
+
+
+async def test_no_text_but_a_plain_or_confirmed_reading_ends_a_low(sam):
+    await sam.wears_sensor(70, 60, 48)
+    for text in ("paracetamol 500mg", "glucose gel 15", "500mg", "took glucose 120", "bg 140"):
+        assert "low is over" not in await sam.say(text)
+    assert sam.logged() == [Event(NOON, Kind.LOW_TREATMENT, 15)]
+
+
+async def test_a_reading_far_from_the_sensors_is_confirmed_and_the_question_says_to_treat(sam):
+    await sam.wears_sensor(150, 150)
+    asked = await sam.say("bg 45")
+    assert asked.text.startswith("If you are really low, treat it now") and "150 mg/dL" in asked
+    assert not sam.logged()
+    assert "URGENT LOW" in await sam.say("yes")
+    assert "Logged" in await sam.say("bg 125")
+
+
+async def test_a_dose_far_above_this_patients_usual_is_confirmed(world, sam):
+    assert "Logged" in await sam.say("45g 4.5u")
+    assert list((await sam.say("20u")).buttons)[:2] == ["20 U of rapid insulin", "20 U of long-acting insulin"]
+    for usual, plain, far in ((1.5, "3u", "8u"), (24, "30u", "60u")):
+        patient = world.patient()
+        patient.has_history(Event(NOON - day * DAY, Kind.BOLUS, usual) for day in range(1, 8))
+        assert "Logged" in await patient.say(plain)
+        assert "unusual amount of insulin" in await patient.say(far)
+
+
+@pytest.mark.parametrize(
+    ("text", "offers"),
+    [
+        ("pizza 80", ["log:c80"]),
+        ("ate 45 carbs and took 4", ["log:c45b4"]),
+        ("20u zorblin", ["log:b20", "log:l20"]),
+        ("200g pasta", ["log:c200", "log:c"]),
+        ("2 slices of toast", [f"log:c{grams}" for grams in (15, 30, 45, 60, 75, 90, "")]),
+        ("140", ["log:c140", "log:f140"]),
+    ],
+)
+async def test_only_what_is_plausible_is_offered(sam, text, offers):
+    *offered, _cancel = (await sam.say(text)).buttons.values()
+    assert [re.sub(":.*:", ":", data) for data in offered] == offers
+    assert not sam.logged()
+
+
+async def test_a_treatment_is_logged_at_once_and_its_grams_are_asked_for(world, sam):
+    assert "How many grams" in await sam.say("4 glucose tablets")
+    assert sam.logged() == [Event(NOON, Kind.LOW_TREATMENT, None)]
+    world.clock.now += MINUTE
+    await sam.say("16")
+    assert sam.logged() == [Event(NOON, Kind.LOW_TREATMENT, 16)]
+    await sam.say("glucose tabs x2")
+    assert "If you are really low" in await sam.say("52")
+
+
+async def test_the_buttons_of_release_0_1_0_still_work(sam):
+    await sam.press(f"log:6964e2c0.1f:{NOON}:f104.5c60b6.5l")
+    assert [event.value for event in sam.logged()] == [6.5, 60, 104.5, None]
+    await sam.press("undo:6964e2c0.1f")
+    assert not sam.logged()
+
+
+async def test_the_new_entries_and_notes_show_in_today_and_the_export(sam):
+    for text in ("/exercise yoga 30", "/treated 15", "ketones 0.3", "Note: =new site, 4u left"):
+        assert "Undo" in (await sam.say(text)).buttons
+    assert (await sam.say("/today")).text.endswith(
+        "11:30  30 min of exercise\n12:00  a low treatment of 15 g and ketones of 0.3 mmol/L\n"
+        "12:00  Note: =new site, 4u left"
+    )
+    with ZipFile(io.BytesIO(*(await sam.say("/export")).files.values())) as export:
+        assert b"'=new site, 4u left" in export.read("tables/notes.csv")
+        assert all(kind in export.read("events.csv") for kind in (b"exercise,30", b"low_treatment,15", b"ketones,0.3"))
+
+
+async def test_long_notes_do_not_overflow_today(sam):
+    assert "up to 500 characters" in await sam.say("/note " + "x" * 501)
+    for number in range(5):
+        await sam.say(f"/note {number} " + "🍕" * 490)
+    today = await sam.say("/today")
+    assert "…" in today and "Note: 4" in today
+
+
+async def test_typed_undo_takes_back_the_latest_entry_or_note_and_only_once(world, sam):
+    for text in ("45g", "4u", "note tired"):
+        await sam.say(text)
+    assert "the note is no longer" in await sam.say("undo")
+    assert "Undone: 4 U" in await sam.say("Deshacer")
+    world.telegram.redeliver(sam.last)
+    await sam.read()
+    assert sam.logged() == [Event(NOON, Kind.CARBS, 45)]
+    await sam.tap("Put it back")
+    world.clock.now += 2 * HOUR
+    assert "Undo 4 U of rapid insulin at 12:00?" in await sam.say("/undo")
+    assert len(sam.logged()) == 2

@@ -1,0 +1,103 @@
+"""The words of a question about an entry, and of a refusal."""
+
+from bot.chat.logbook.problems import ParseProblem
+from bot.chat.logbook.proposals import LOW_LASTS, Proposal, Question
+from bot.wording import logbook as words
+from bot.wording.alerts_ketones import danger_signs, ketone_advice
+from bot.wording.commands import how_to_log
+from bot.wording.localizer import Localizer, translatable
+from core.events import Kind
+from core.ketones import KetoneBand, ketone_band
+
+_PROBLEMS = {
+    ParseProblem.NOTHING: translatable("I did not understand that. /help shows what I can do."),
+    ParseProblem.QUESTION: translatable(
+        "I cannot answer questions, and I never advise a dose: ask your care team. /help shows what I can do."
+    ),
+    ParseProblem.DENIED: translatable(
+        "That sounds like something that did not happen, so nothing was logged. If you missed a dose, follow your "
+        "care plan or ask your care team. /undo removes your last entry, and /note keeps a note."
+    ),
+    ParseProblem.NOT_A_DOSE: translatable(
+        "That sounds like priming, a rate or a setting, and not a dose, so nothing was logged. /note keeps a note."
+    ),
+    ParseProblem.OTHER_SUBJECT: translatable(
+        "I do not track other medicines or measurements, so nothing was logged. /note keeps a note."
+    ),
+    ParseProblem.KETONES_WITHOUT_VALUE: translatable(
+        "I log only blood ketones, as a number in mmol/L, so nothing was logged. If a urine strip shows moderate "
+        "or large ketones (2+ or more), or your meter says they are high, call your care team or urgent care now."
+    ),
+    ParseProblem.NUMBER: translatable(
+        "I could not read that amount, so nothing was logged. Write it like 45g or 4.5u."
+    ),
+    ParseProblem.TIME: translatable(
+        "I could not read the time, so nothing was logged. Give one time, like “20 min ago”, “at 13:10” or "
+        "“yesterday at 22:00”."
+    ),
+    ParseProblem.TIME_TOO_FAR: translatable(
+        "Nothing was logged: I take entries up to 2 days back, and meals and doses up to an hour ahead."
+    ),
+    ParseProblem.TWICE: translatable(
+        "That has two amounts of one kind, so nothing was logged. Send them one at a time."
+    ),
+    ParseProblem.WHICH_INSULIN: translatable(
+        "I could not tell which insulin is which, so nothing was logged. Write it like “4u rapid, 18u long-acting”."
+    ),
+}
+_REASONS = {
+    Question.WHAT_NUMBER: translatable("I am not sure what that number is."),
+    Question.NO_ADVICE: translatable("I only keep the log, and never advise a dose."),
+    Question.OTHER_UNIT: translatable("That cannot be in {unit}, so I read it in the other unit."),
+    Question.READING_OR_KETONES: translatable("Your glucose was very high just now, so that may be a ketone value."),
+    Question.FAR_FROM_READING: translatable("That is far from your reading of {glucose} at {time}."),
+    Question.WEIGHT: translatable("Is that the carbs, or the food's weight? If it is the weight, type the carbs."),
+    Question.INSULIN_TYPE: translatable("I am not sure which insulin that is."),
+    Question.PREMIXED: translatable(
+        "That is a premixed insulin. I keep it as long-acting, so my outlook will miss its rapid part."
+    ),
+    Question.LARGE_DOSE: translatable(
+        "That is an unusual amount of insulin for you. If you took it by mistake, call your care team or the "
+        "emergency number now, and keep fast sugar at hand."
+    ),
+    Question.UNUSUAL: translatable("That is an unusual amount."),
+    Question.GRAMS: translatable("That sounds like a meal."),
+    Question.UNSURE: translatable("I am not sure I understood."),
+}
+
+
+def problem_text(localizer: Localizer, problem: ParseProblem) -> str:
+    text = localizer.say(_PROBLEMS[problem])
+    if problem is ParseProblem.KETONES_WITHOUT_VALUE:
+        return f"{text}\n{danger_signs(localizer)}"
+    return f"{text}\n\n{how_to_log(localizer)}" if problem is ParseProblem.NOTHING else text
+
+
+def question_text(localizer: Localizer, proposal: Proposal, low_mg_dl: float, now: int) -> str:
+    question, first, fields = proposal.question or Question.UNSURE, proposal.offers[0], {"unit": str(localizer.unit)}
+    if other := proposal.contradicted:
+        fields |= {"glucose": localizer.glucose(other.value or 0), "time": localizer.clock(other.time)}
+    if question is Question.GRAMS:
+        asked = localizer.say("How many grams of carbs? Tap, or type a number.")
+    elif len(proposal.offers) > 1 or question is Question.WHAT_NUMBER:
+        asked = localizer.say("Which shall I log {when}?", when=words.when(localizer, first[0].time, now))
+    else:
+        asked = localizer.say("Log {entry}?", entry=words.entry(localizer, first, now))
+    text = f"{localizer.say(_REASONS[question], **fields)} {asked}"
+    return "\n\n".join(filter(None, [_warning(localizer, proposal, low_mg_dl, now), text]))
+
+
+def _warning(localizer: Localizer, proposal: Proposal, low_mg_dl: float, now: int) -> str:
+    """What must not wait for the answer."""
+    offered = [event for offer in proposal.offers for event in offer]
+    if ketones := next((event.value for event in offered if event.kind is Kind.KETONES), None):
+        if ketone_band(ketones) >= KetoneBand.HIGH:
+            return "\n".join([localizer.say("If that is your ketone value:"), *ketone_advice(localizer, ketones)])
+        if len(proposal.offers) > 1:  # they were very high just now, so the same number is hardly a low
+            return ""
+    readings = [event for event in offered if event.kind is Kind.FINGERSTICK and now - event.time <= LOW_LASTS]
+    if any(
+        localizer.unit.is_under(each.value or 0, low_mg_dl) for each in filter(None, [*readings, proposal.contradicted])
+    ):
+        return localizer.say("If you are really low, treat it now, as your care plan says. Answer me afterwards.")
+    return ""

@@ -1,0 +1,123 @@
+"""The answer to words of emergency, and the guidance that replaces syntax help during an urgent alert.
+
+The answer does not wait for the chat's turn, its sign-up or its terms, and it goes out even if the database does not
+respond. What was typed is never passed on.
+"""
+
+import asyncio
+import logging
+import re
+
+from sqlalchemy import Connection
+
+from bot import posts
+from bot.chat.context import AnonymousChatContext, ChatContext, Rows, keyboard
+from bot.chat.logbook.emergency_words import Emergency
+from bot.delivery.buttons import alert_buttons
+from bot.posts import Post
+from bot.wording import emergency as words
+from bot.wording.alerts import alert_text, follower_text
+from bot.wording.localizer import Localizer
+from bot.wording.normalizing import words_only
+from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
+from core.events import READINGS
+from core.failures import redacted_traceback
+from core.store import events, grants, people, sign_ups
+from core.store.grants import Role
+from core.store.outbox import Priority
+from core.store.people import Person
+from stream.processor.alert_state import SAME_MOMENT_WITHIN
+from stream.processor.open_alerts import open_urgent_alert
+from stream.processor.topics import Reading
+
+log = logging.getLogger(__name__)
+
+DATABASE_WAIT_SECONDS = 3
+TOLD_ONCE_IN = 5 * MINUTE  # however many messages are typed
+NOTICE_USEFUL_FOR = 2 * HOUR
+
+
+async def answer(chat: AnonymousChatContext, emergency: Emergency) -> None:
+    text = words.instructions(chat.localizer)
+    try:
+        if chat.incoming.private:
+            async with asyncio.timeout(DATABASE_WAIT_SECONDS):
+                text = await chat.services.db.change(_tell_others, chat, emergency)
+    except Exception as error:
+        log.error("an emergency was answered without the database: %s", redacted_traceback(error))
+        text = words.without_records(chat.localizer)
+    await chat.say(text, headline=True)
+
+
+async def open_guidance(chat: ChatContext) -> Post | None:
+    """What the urgent alerts that stand now say: the person's own, and those of the patients they follow."""
+    localizer, snapshot, paragraphs = chat.localizer, chat.services.engine.snapshot, []
+    buttons: Rows = ()
+    if not chat.sign_up.guest:
+        state, _ = await asyncio.to_thread(snapshot, chat.person.id, chat.now)
+        if alert := open_urgent_alert(state, chat.now):
+            paragraphs.append(alert_text(localizer, [alert]))
+            buttons = alert_buttons(localizer, alert)
+    for patient in await chat.services.db.query(_followed_by, chat.person.id):
+        state, _ = await asyncio.to_thread(snapshot, patient.id, chat.now)
+        if alert := open_urgent_alert(state, chat.now):
+            paragraphs.append(f"{follower_text(localizer, patient.name, alert)}\n{words.if_not_awake(localizer)}")
+    return Post("\n\n".join(paragraphs), keyboard(buttons)) if paragraphs else None
+
+
+def _tell_others(connection: Connection, chat: AnonymousChatContext, emergency: Emergency) -> str:
+    """Queue the notices, and return the writer's answer."""
+    writer = people.by_chat(connection, chat.incoming.chat_id)
+    if writer is None:
+        return words.answer(chat.localizer, [], [])
+    localizer, written_at = Localizer.of(writer.preferences), min(chat.incoming.date, chat.now)
+    readings, told = [], {}
+    for patient in _patients_concerned(connection, writer, chat.incoming.text):
+        reading = _newest_reading(connection, patient.id, chat.now)
+        readings.append(words.reading_text(localizer, None if patient is writer else patient.name, reading, chat.now))
+        for other in (patient, *_followers_of(connection, patient.id)):
+            if other.id == writer.id or other.blocked or other.chat_id is None:
+                continue
+            theirs = Localizer.of(other.preferences)
+            if other is patient:  # they learn that their reading was shown
+                text = words.notice_to_patient(theirs, writer.name, written_at)
+            else:
+                by = None if patient is writer else writer.name
+                text = words.notice(theirs, patient.name, by, emergency is Emergency.LOW, written_at, reading, chat.now)
+            posts.queue(
+                connection,
+                other.id,
+                Post(text, headline=True),
+                chat.now,
+                about_id=patient.id,
+                priority=Priority.URGENT,
+                useful_for=NOTICE_USEFUL_FOR,
+                key=f"emergency:{emergency}:{writer.id}:{patient.id}:{other.id}:{written_at // TOLD_ONCE_IN}",
+            )
+            told[other.id] = other.name
+    return words.answer(localizer, readings, list(told.values()))
+
+
+def _patients_concerned(connection: Connection, writer: Person, text: str) -> list[Person]:
+    """The followed patients whom the text names. If it names none, all of them, and the writer if a patient."""
+    followed, typed = _followed_by(connection, writer.id), set(words_only(text).split())
+    named = [patient for patient in followed if typed & set(re.findall(r"^\w{3,}", words_only(patient.name)))]
+    return named or [*([] if sign_ups.get(connection, writer.id).guest else [writer]), *followed]
+
+
+def _followed_by(connection: Connection, person_id: int) -> list[Person]:
+    ids = {grant.patient_id for grant in grants.held_by(connection, person_id) if grant.role is not Role.CLINICIAN}
+    return list(people.matching(connection, people.table.c.id.in_(ids)))
+
+
+def _followers_of(connection: Connection, patient_id: int) -> list[Person]:
+    ids = {grant.viewer_id for grant in grants.given_by(connection, [patient_id]) if grant.role is not Role.CLINICIAN}
+    return list(people.matching(connection, people.table.c.id.in_(ids)))
+
+
+def _newest_reading(connection: Connection, patient_id: int, now: int) -> Reading | None:
+    """Of several at nearly one moment, as from two sensors, the lowest."""
+    found = events.between(connection, patient_id, now - DAY, now + CLOCK_SKEW + 1, READINGS)
+    newest = max((event.time for event in found), default=0)
+    readings = (Reading(event.time, event.value or 0) for event in found if newest - event.time < SAME_MOMENT_WITHIN)
+    return min(readings, key=lambda reading: reading.mg_dl, default=None)

@@ -1,0 +1,51 @@
+"""The commands that log one kind of entry. Each takes the text that follows it, or else asks for the amount."""
+
+from functools import partial
+
+from bot.chat.context import ChatContext, cancel_button
+from bot.chat.logbook import records
+from bot.chat.logbook.entries import free_text, grams_buttons
+from bot.posts import Button
+from bot.wording.localizer import translatable
+from core.events import AMOUNT_OPTIONAL, Event, Kind
+
+_QUESTIONS = {
+    Kind.CARBS: translatable("How many grams of carbs? Tap, or type a number."),
+    Kind.LOW_TREATMENT: translatable("How many grams of carbs was it? Tap, or type a number."),
+    Kind.BOLUS: translatable("How many units of rapid insulin? Type a number."),
+    Kind.LONG_INSULIN: translatable("How many units of long-acting insulin? Type a number."),
+    Kind.FINGERSTICK: translatable("What does your meter read, in {unit}?"),
+    Kind.KETONES: translatable("What are your blood ketones, in mmol/L?"),
+    Kind.EXERCISE: translatable("How many minutes of exercise? Type a number."),
+}
+_OTHER_INSULIN = {
+    Kind.BOLUS: (translatable("It was long-acting"), Kind.LONG_INSULIN),
+    Kind.LONG_INSULIN: (translatable("It was rapid"), Kind.BOLUS),
+}
+
+
+async def log_or_ask(kind: Kind, chat: ChatContext, text: str = "") -> None:
+    if text:
+        await free_text(chat, text, kind)
+    else:
+        await chat.say(*_open_question(chat, kind))
+
+
+async def ask_units(chat: ChatContext, kind_name: str) -> None:
+    """A tap that changes the question to the other insulin."""
+    await chat.show(*_open_question(chat, Kind(kind_name)))
+
+
+def _open_question(chat: ChatContext, kind: Kind) -> tuple[str, list[list[Button]]]:
+    """No amounts of insulin are offered as buttons, since they would suggest a dose."""
+    localizer, ref, uncounted = chat.localizer, records.make_ref(chat.now, chat), Event(records.WHEN_TAPPED, kind, None)
+    chat.expected = partial(free_text, default=kind)
+    rows, last_row = [], [cancel_button(localizer)]
+    if kind in (Kind.CARBS, Kind.LOW_TREATMENT):
+        rows = grams_buttons(ref, (uncounted,), kind)
+    if kind in _OTHER_INSULIN:
+        label, other = _OTHER_INSULIN[kind]
+        rows = [[Button(localizer.say(label), f"insulin:{other}")]]
+    if kind in AMOUNT_OPTIONAL:
+        last_row.insert(0, Button(localizer.say("Not counted"), records.callback_data(ref, [uncounted])))
+    return localizer.say(_QUESTIONS[kind], unit=localizer.unit), [*rows, last_row]

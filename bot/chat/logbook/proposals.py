@@ -1,0 +1,223 @@
+"""What to do with a parsed entry: log it, or ask first and offer the entries that it plausibly means."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import product
+
+import numpy as np
+
+from bot.chat.logbook import parser
+from bot.chat.logbook.parser import DOSES, FOOD_KINDS, BareNumber, Doubt, ParsedEntry
+from bot.chat.logbook.problems import ParseProblem, UnclearError
+from core.analysis.dosing import SETTLED_AFTER_DAYS, Dosing, dosing_at
+from core.clock import HOUR, MINUTE
+from core.events import ACCEPTED_RANGES, READINGS, Event, Kind
+from core.history import History
+from core.ketones import TEST_KETONES_OVER_MG_DL
+from core.preferences import Preferences
+from core.series import FRESH_FOR
+from core.units import SENSOR_CEILING_MG_DL, Unit
+
+Limits = dict[Kind, tuple[float, float]]
+
+PLAUSIBLE: Limits = {
+    Kind.CARBS: (1, 200),
+    Kind.BOLUS: (0.05, 15),  # the upper limits of doses are those of a patient with no record
+    Kind.LONG_INSULIN: (2, 60),  # less may be a pump's rate
+    Kind.FINGERSTICK: (20, 600),
+    Kind.KETONES: (0, 8),
+    Kind.EXERCISE: (1, 360),
+    Kind.LOW_TREATMENT: (1, 60),
+}
+FAR_ABOVE_USUAL = 1.5  # times the patient's largest ordinary dose
+LEAST_UNITS_ABOVE_USUAL = 2
+FAR_FROM_SENSOR_MG_DL = 40
+FAR_FROM_SENSOR_SHARE = 0.3
+FAR_ABOVE_LOW_MG_DL = 150  # more than glucose rises within FRESH_FOR of a low
+KETONES_EXPECTED_FOR = 3 * HOUR  # after a very high reading
+LOW_LASTS = 30 * MINUTE
+LEAST_OFFERED_GRAMS = 5
+MOST_OFFERS = 4
+
+Offer = tuple[Event, ...]
+
+
+class Question(Enum):
+    """Why the patient is asked before anything is logged."""
+
+    WHAT_NUMBER = auto()
+    NO_ADVICE = auto()  # the message was itself a question
+    OTHER_UNIT = auto()
+    READING_OR_KETONES = auto()
+    FAR_FROM_READING = auto()
+    WEIGHT = auto()
+    INSULIN_TYPE = auto()
+    PREMIXED = auto()
+    LARGE_DOSE = auto()
+    UNUSUAL = auto()
+    GRAMS = auto()  # of a meal that was only described
+    UNSURE = auto()
+
+
+_QUESTION_OF_DOUBT = {
+    Doubt.QUESTION: Question.NO_ADVICE,
+    Doubt.WEIGHT: Question.WEIGHT,
+    Doubt.INSULIN_TYPE: Question.INSULIN_TYPE,
+    Doubt.PREMIXED: Question.PREMIXED,
+    Doubt.WORDING: Question.UNSURE,
+}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Without a question there is one offer, which is logged at once."""
+
+    offers: tuple[Offer, ...]
+    question: Question | None = None
+    contradicted: Event | None = None  # the recent reading that a typed one is far from
+
+
+class ImpossibleError(Exception):
+    def __init__(self, event: Event) -> None:
+        self.event = event
+
+
+def propose(text: str, sent: int, preferences: Preferences, history: History, default: Kind | None = None) -> Proposal:
+    """Raises UnclearError for a message that gives no entry, and ImpossibleError for an amount that cannot be."""
+    newest = _newest(history, READINGS, sent - LOW_LASTS, sent)
+    is_low = newest is not None and (newest.value or 0) < preferences.low_mg_dl
+    entry = parser.read(text, sent, preferences, default, is_low=is_low)
+    limits = _personal_limits(history, sent)
+    typed = tuple(Event(entry.time, kind, value and round(value, 2)) for kind, value in entry.amounts.items())
+    meant = tuple(_in_other_unit(event, preferences.unit) for event in typed)
+    refuse_impossible(meant)
+    expects_ketones = _expects_ketones(history, entry.time)
+    if entry.bare_numbers:
+        return _propose_kinds(entry, meant, limits, preferences.unit, expects_ketones)
+
+    questions = {_QUESTION_OF_DOUBT[doubt] for doubt in entry.doubts}
+    offers, contradicted = [meant], None
+    if meant != typed:
+        questions.add(Question.OTHER_UNIT)
+    for event in meant:
+        if not _is_within(event, limits):
+            is_large_dose = event.kind in DOSES and (event.value or 0) > limits[event.kind][1]
+            questions.add(Question.LARGE_DOSE if is_large_dose else Question.UNUSUAL)
+        if event.kind is Kind.FINGERSTICK:
+            if contradicted := _contradicted_reading(event, history, preferences):
+                questions.add(Question.FAR_FROM_READING)
+            ketones = Event(event.time, Kind.KETONES, round(Unit.MMOL_L.from_mg_dl(event.value or 0), 1))
+            may_be_ketones = expects_ketones and event.kind in entry.unnamed and Kind.KETONES not in entry.amounts
+            if may_be_ketones and "mg" not in text.lower() and _is_within(ketones, limits):
+                questions.add(Question.READING_OR_KETONES)
+                offers.insert(0, _replaced(meant, event, ketones))
+        may_be_long = Question.INSULIN_TYPE in questions or (
+            Question.LARGE_DOSE in questions and Kind.BOLUS in entry.unnamed and Kind.CARBS not in entry.amounts
+        )
+        if event.kind is Kind.BOLUS and may_be_long and Kind.LONG_INSULIN not in entry.amounts:
+            offers.append(_replaced(meant, event, Event(event.time, Kind.LONG_INSULIN, event.value)))
+        if event.kind in FOOD_KINDS and Question.WEIGHT in questions:
+            offers.append(_replaced(meant, event, Event(event.time, event.kind, None)))
+    if questions == {Question.UNSURE} and entry.amounts == {Kind.CARBS: None}:
+        questions.add(Question.GRAMS)
+    return Proposal(tuple(offers), min(questions, key=lambda each: each.value, default=None), contradicted)
+
+
+def refuse_impossible(events: Offer) -> None:
+    for event in events:
+        least, most, _ = ACCEPTED_RANGES[event.kind]
+        if event.value is None and event.kind in parser.MEASUREMENTS:
+            raise UnclearError(ParseProblem.NUMBER)
+        if event.value is not None and not least <= event.value <= most:
+            raise ImpossibleError(event)
+
+
+def _propose_kinds(entry: ParsedEntry, known: Offer, limits: Limits, unit: Unit, expects_ketones: bool) -> Proposal:
+    """Offer each way of giving the bare numbers kinds that differ and are plausible."""
+
+    def readings_of(number: BareNumber) -> list[Event]:
+        kinds = [kind for kind in number.kinds if kind not in entry.amounts and _is_written_as(number, kind, unit)]
+        if Kind.KETONES in kinds and number.kinds[0] is not Kind.KETONES:
+            kinds = [*([Kind.KETONES] if expects_ketones else []), *kinds[:-1]]
+        if Kind.BOLUS in kinds and (known or len(entry.bare_numbers) > 1):  # beside carbs or a reading, it is rapid
+            kinds = [kind for kind in kinds if kind is not Kind.LONG_INSULIN]
+        value = round(number.value, 2)
+        events = (
+            Event(entry.time, kind, unit.to_mg_dl(value) if kind is Kind.FINGERSTICK else value) for kind in kinds
+        )
+        return [event for event in events if _is_within(event, limits)]
+
+    choices = list(filter(None, map(readings_of, entry.bare_numbers[:MOST_OFFERS])))
+    offers = [(*known, *each) for each in product(*choices) if len({event.kind for event in each}) == len(each)]
+    offers = [offer for offer in offers if offer] or [known]
+    if not offers[0]:
+        raise UnclearError(ParseProblem.QUESTION if Doubt.QUESTION in entry.doubts else ParseProblem.NOTHING)
+    question = Question.WHAT_NUMBER if len(offers) > 1 or not known else Question.UNSURE
+    return Proposal(tuple(offers[:MOST_OFFERS]), Question.NO_ADVICE if Doubt.QUESTION in entry.doubts else question)
+
+
+def _is_written_as(number: BareNumber, kind: Kind, unit: Unit) -> bool:
+    """Whether people write amounts of that kind so: no one logs 5.8 g, or 5.8 units from a pen."""
+    if kind in (*FOOD_KINDS, Kind.EXERCISE):
+        return number.value.is_integer() and number.value >= LEAST_OFFERED_GRAMS
+    if kind is Kind.LONG_INSULIN:
+        return (2 * number.value).is_integer()
+    return kind is not Kind.FINGERSTICK or unit is Unit.MMOL_L or number.value.is_integer()
+
+
+def _personal_limits(history: History, now: int) -> Limits:
+    dosing, limits = dosing_at(history, now), dict(PLAUSIBLE)
+    large = {Kind.BOLUS: dosing.large_units}
+    if dosing.days < SETTLED_AFTER_DAYS:  # a short record has not shown its largest dose yet
+        large[Kind.BOLUS] = max(dosing.large_units, Dosing().large_units)
+    long_acting = history[Kind.LONG_INSULIN].value
+    if len(long_acting := long_acting[long_acting > 0]):
+        large[Kind.LONG_INSULIN] = float(np.percentile(long_acting, 75))
+    for kind, units in large.items():
+        limits[kind] = (
+            min(PLAUSIBLE[kind][0], units / 2),
+            max(FAR_ABOVE_USUAL * units, units + LEAST_UNITS_ABOVE_USUAL),
+        )
+    return limits
+
+
+def _is_within(event: Event, limits: Limits) -> bool:
+    least, most = limits[event.kind]
+    return event.value is None or least <= event.value <= most
+
+
+def _replaced(offer: Offer, old: Event, new: Event) -> Offer:
+    return tuple(new if event is old else event for event in offer)
+
+
+def _in_other_unit(event: Event, unit: Unit) -> Event:
+    """A meter reading that is possible only in the unit that the patient does not use, as that; else the event."""
+    least, most, _ = ACCEPTED_RANGES[Kind.FINGERSTICK]
+    if event.kind is not Kind.FINGERSTICK or event.value is None or least <= event.value <= most:
+        return event
+    mg_dl = Unit.MMOL_L.to_mg_dl(event.value) if unit is Unit.MG_DL else round(unit.from_mg_dl(event.value), 1)
+    return other if _is_within(other := Event(event.time, event.kind, mg_dl), PLAUSIBLE) else event
+
+
+def _newest(history: History, kinds: tuple[Kind, ...], start: int, end: int) -> Event | None:
+    found = ((kind, history[kind].between(start, end + 1)) for kind in kinds)
+    events = (Event(int(series.time[-1]), kind, float(series.value[-1])) for kind, series in found if len(series))
+    return max(events, key=lambda event: event.time, default=None)
+
+
+def _expects_ketones(history: History, time: int) -> bool:
+    newest = _newest(history, READINGS, time - KETONES_EXPECTED_FOR, time)
+    return newest is not None and (newest.value or 0) > TEST_KETONES_OVER_MG_DL
+
+
+def _contradicted_reading(typed: Event, history: History, preferences: Preferences) -> Event | None:
+    """The fresh sensor reading that a meter reading is far from. Without one, a low that it would end too soon."""
+    mg_dl, start = typed.value or 0, typed.time - FRESH_FOR
+    if sensor := _newest(history, (Kind.GLUCOSE, Kind.SCAN), start, typed.time + MINUTE):
+        sensed = sensor.value or 0
+        gap = abs(min(mg_dl, SENSOR_CEILING_MG_DL) - min(sensed, SENSOR_CEILING_MG_DL))
+        return sensor if gap > max(FAR_FROM_SENSOR_MG_DL, FAR_FROM_SENSOR_SHARE * sensed) else None
+    meter = _newest(history, (Kind.FINGERSTICK,), start, typed.time)
+    if meter and (meter.value or 0) < min(preferences.low_mg_dl, mg_dl - FAR_ABOVE_LOW_MG_DL):
+        return meter
+    return None

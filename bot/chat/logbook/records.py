@@ -1,0 +1,71 @@
+"""What the chat has logged, by ref, and an entry packed into a button.
+
+An entry's ref is made from the message that asked for it. So a redelivered message logs nothing twice, and an edited
+one replaces what it had logged.
+"""
+
+import asyncio
+import re
+from collections.abc import Sequence
+
+from bot.chat.context import ChatContext
+from core.clock import WEEK
+from core.events import Event, Kind
+from core.store import events
+from stream.engine.envelope import CHAT_SOURCE, Entry, Envelope
+
+WHEN_TAPPED = 0  # as the time in a button
+LONGEST_CALLBACK_DATA = 64
+
+# Messages already sent hold these letters, so they never change.
+_KIND_OF_LETTER = {
+    "c": Kind.CARBS,
+    "b": Kind.BOLUS,
+    "l": Kind.LONG_INSULIN,
+    "f": Kind.FINGERSTICK,
+    "k": Kind.KETONES,
+    "e": Kind.EXERCISE,
+    "t": Kind.LOW_TREATMENT,
+}
+_LETTERS = {kind: letter for letter, kind in _KIND_OF_LETTER.items()}
+PACKED_AMOUNTS = rf"(?:[{''.join(_KIND_OF_LETTER)}](?:\d{{1,4}}(?:\.\d\d?)?)?){{1,7}}"  # c60b6.5
+
+
+def make_ref(time: int, chat: ChatContext) -> str:
+    """The entry's id. It holds a time because message ids start again if the operator changes to another bot."""
+    return f"{time:x}.{chat.incoming.message_id:x}"
+
+
+def parts_of_ref(ref: str) -> tuple[int, ...]:
+    """The time and the id of the message, which put refs in order."""
+    return tuple(int(part, 16) for part in ref.split("."))
+
+
+def time_of(ref: str) -> int:
+    return parts_of_ref(ref)[0]
+
+
+def callback_data(ref: str, entry: Sequence[Event]) -> str:
+    amounts = "".join(_LETTERS[event.kind] + ("" if event.value is None else f"{event.value:g}") for event in entry)
+    return f"log:{ref}:{entry[0].time}:{amounts}"
+
+
+def unpack(packed: str, time: int) -> tuple[Event, ...]:
+    amounts = {_KIND_OF_LETTER[letter]: float(n) if n else None for letter, n in re.findall(r"([a-z])([\d.]*)", packed)}
+    return tuple(Event(time, kind, value) for kind, value in amounts.items())
+
+
+async def replace(chat: ChatContext, ref: str, entry: Sequence[Event]) -> None:
+    """Store the events in place of those that had this ref."""
+    entries = tuple(Entry.of(event, ref) for event in entry)
+    envelope = Envelope(patient=chat.person.id, received=chat.now, source=CHAT_SOURCE, events=entries, retract=(ref,))
+    if (await asyncio.to_thread(chat.services.engine.apply, [envelope], chat.now)).failed:
+        raise RuntimeError("the engine did not take the entry")
+
+
+async def load_around(chat: ChatContext, time: int) -> dict[str, list[Event]]:
+    return await chat.services.db.query(events.by_ref, chat.person.id, CHAT_SOURCE, time - WEEK, time + WEEK)
+
+
+async def load(chat: ChatContext, ref: str, near: int) -> list[Event]:
+    return (await load_around(chat, near)).get(ref, [])

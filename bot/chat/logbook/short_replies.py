@@ -1,0 +1,52 @@
+"""Messages that are no entry: a thumbs-up, a bare "help", a voice note, a picture."""
+
+import re
+
+from bot.chat import help_messages
+from bot.chat.account import snoozing
+from bot.chat.client import Media
+from bot.chat.context import ChatContext, MisunderstoodError
+from bot.chat.logbook import emergencies
+from bot.chat.logbook.emergency_words import Emergency
+from bot.chat.snapshot import PatientSnapshot
+from bot.wording.commands import how_to_log
+from bot.wording.languages import in_any_language
+from bot.wording.localizer import translatable
+from bot.wording.normalizing import words_only
+from stream.processor.open_alerts import open_urgent_alert
+
+_THUMBS_UP = re.compile("(?:[👍👌✅✔🆗][\U0001f3fb-\U0001f3ff\ufe0f]?\\s*)+")
+_ACKNOWLEDGEMENT = re.compile(rf"(?:{in_any_language(lambda words: words.acknowledgement)}(?: |$))+")
+_CANNOT_READ = {
+    Media.VOICE: translatable("I cannot listen to voice or video. Please type it, and in an emergency call for help."),
+    Media.PHOTO: translatable("I cannot see what is in a picture. Please type the carbs or the reading."),
+}
+
+
+def is_acknowledgement(text: str) -> bool:
+    rest, thumbs = _THUMBS_UP.subn("", text)
+    return bool(thumbs and not rest.strip(" !.")) or (
+        "?" not in text and bool(_ACKNOWLEDGEMENT.fullmatch(words_only(rest)))
+    )
+
+
+async def acknowledge(chat: ChatContext) -> None:
+    """A reaction gets no answer unless it acknowledges something."""
+    if not chat.sign_up.guest and open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now):
+        await snoozing.acknowledge(chat)
+    elif chat.incoming.media is not Media.REACTION:
+        await chat.say(chat.localizer.say("Noted. Nothing was logged, and alerts go on as before."))
+
+
+async def give_help(chat: ChatContext) -> None:
+    """During an urgent alert, "help" does not ask for a list of commands."""
+    if await emergencies.open_guidance(chat):
+        await emergencies.answer(chat, Emergency.SEVERE)
+    else:
+        await help_messages.show_help(chat)
+
+
+async def explain_media(chat: ChatContext) -> None:
+    localizer = chat.localizer
+    text = localizer.say(_CANNOT_READ[chat.incoming.media or Media.PHOTO])
+    raise MisunderstoodError(text if chat.sign_up.guest else f"{text}\n\n{how_to_log(localizer)}")

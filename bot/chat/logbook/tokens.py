@@ -1,0 +1,99 @@
+"""A typed entry as a list of tokens: numbers with their units, and phrases with their meanings."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+from bot.chat.logbook.numbers import DECIMAL, to_float
+from bot.chat.logbook.problems import ParseProblem, UnclearError
+from bot.wording.languages import phrases_of
+from bot.wording.languages.language import Meaning
+from core.insulins import InsulinType, find_insulins
+
+LONGEST_PHRASE = 5  # words
+UNIT_MEANINGS = frozenset(meaning for meaning in Meaning if meaning.value <= Meaning.PIECES.value)
+
+_PHRASE = re.compile("|".join(f"(?P<{meaning.name}>{phrases_of(meaning)})" for meaning in Meaning))
+_INSULIN_MEANINGS = {
+    InsulinType.RAPID: Meaning.RAPID,
+    InsulinType.LONG: Meaning.LONG,
+    InsulinType.PREMIXED: Meaning.PREMIXED,
+    None: Meaning.UNTYPED_INSULIN,
+}
+_SYMBOLS = {
+    **dict.fromkeys(",;\n+&.!(", Meaning.AND),
+    **dict.fromkeys("?¿❓", Meaning.QUESTION),
+    **dict.fromkeys("<>→", Meaning.PLAN),
+    **dict.fromkeys("%$€£°", Meaning.OTHER_SUBJECT),
+    **dict.fromkeys("❌🚫", Meaning.NEGATION),
+}
+_PIECE = re.compile(rf"(?:hb)?a1c|{DECIMAL}|[^\W\d]+|[{re.escape(''.join(_SYMBOLS))}]")
+_ODD_NUMBER = re.compile(r"\d[.,'’]\d{3}|\d[.,]\d+[.,]\d|\d ?/ ?\d|(?<![a-z])[-−–]\d|\de\d|\d ?[x×*] ?\d|\d{7}")
+_TIMES = re.compile(r"(?<![a-z])[x×] ?(\d+)\b|(\d+) ?[x×](?![a-z])")
+
+
+@dataclass(eq=False)
+class Token:
+    """A number, whose `meaning` is its unit if it has one, or a phrase, whose `meaning` is None if it is not known."""
+
+    text: str
+    meaning: Meaning | None
+    number: float | None = None
+
+
+def mark_insulins(text: str) -> str:
+    """The text with each insulin's name replaced by its meaning, in capitals, since a name may hold numbers."""
+    for name in reversed(list(find_insulins(text))):
+        if _meaning_of(text[name.start : name.end]) is None:  # or it is an ordinary word that is spelt alike
+            text = f"{text[: name.start]} {_INSULIN_MEANINGS[name.type].name} {text[name.end :]}"
+    return text
+
+
+def tokenize(text: str) -> list[Token]:
+    """`text` is normalized, with its insulins marked, its numbers in digits, and no time of day."""
+    text = re.sub(r"(?<=[a-z])['’](?=[a-z])", "", text)
+    text = re.sub(r"mg ?/ ?dl", "mgdl", re.sub(r"mmol ?/ ?l", "mmol", text))
+    if _ODD_NUMBER.search(text):
+        raise UnclearError(ParseProblem.NUMBER)
+    pieces = _PIECE.findall(_TIMES.sub(r" \1\2 PIECES ", text))
+    tokens: list[Token] = []
+    while pieces:
+        token, length = _next_token(pieces)
+        del pieces[:length]
+        if token.meaning in UNIT_MEANINGS and tokens and tokens[-1].number is not None and not tokens[-1].meaning:
+            tokens[-1].meaning = token.meaning
+        else:
+            tokens.append(token)
+    _mark_occasions(tokens)
+    return tokens
+
+
+def _mark_occasions(tokens: list[Token]) -> None:
+    """In "4u before my run" and "20g for the gym", the exercise is not an entry of its own."""
+    has_amount = any(token.meaning in (Meaning.GRAMS, Meaning.UNITS, Meaning.CARBS) for token in tokens)
+    for word, occasion in pairwise([token for token in tokens if token.meaning is not Meaning.FILLER]):
+        is_relative = word.meaning is Meaning.BEFORE_OR_AFTER
+        is_purpose = word.meaning is Meaning.FOR and has_amount and occasion.meaning is not Meaning.LOW
+        if (is_relative or is_purpose) and occasion.meaning in (Meaning.EXERCISE, Meaning.LOW, Meaning.EAT):
+            occasion.meaning = Meaning.CIRCUMSTANCE
+    for token in tokens:
+        if token.meaning is Meaning.BEFORE_OR_AFTER:
+            token.meaning = Meaning.CIRCUMSTANCE
+
+
+def _next_token(pieces: list[str]) -> tuple[Token, int]:
+    """The longest phrase at the start, and how many pieces it takes."""
+    first = pieces[0]
+    if re.fullmatch(DECIMAL, first):
+        return Token(first, None, to_float(first)), 1
+    for length in range(min(LONGEST_PHRASE, len(pieces)), 0, -1):
+        if meaning := _meaning_of(phrase := " ".join(pieces[:length])):
+            return Token(phrase, meaning), length
+    return Token(first, _SYMBOLS.get(first) or Meaning.__members__.get(first)), 1
+
+
+@lru_cache(maxsize=4096)
+def _meaning_of(phrase: str) -> Meaning | None:
+    match = _PHRASE.fullmatch(phrase)
+    return Meaning[match.lastgroup or ""] if match else None
