@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from bot.chat import help_messages
-from bot.chat.account import connecting, consent, own_data, registration, settings, sign_up, snoozing
+from bot.chat.account import connecting, consent, own_data, registration, settings, sign_up, snoozing, web_link
 from bot.chat.client import Incoming, Media
 from bot.chat.context import Answer
 from bot.chat.logbook import entries, files, noting, parser, prompts, records, short_replies, today, undoing
@@ -61,7 +61,7 @@ COMMANDS = {
     "settings": Route(settings.show_menu, for_guests=True),
     "connect": Route(connecting.connect),
     "token": Route(connecting.token),
-    "web": Route(connecting.web),
+    "web": Route(web_link.send_link, for_guests=True),
     "share": Route(overview.show_overview, for_guests=True, before_terms=True),
     "export": Route(own_data.export, before_sign_up=True),
     "delete": Route(own_data.ask_to_delete, before_sign_up=True),

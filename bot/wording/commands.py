@@ -25,7 +25,7 @@ _SECTIONS = {
         "snooze": translatable("Pause an alert for a while"),
         "settings": translatable("Language, unit, time zone and more"),
         "connect": translatable("Connect xDrip+, Loop or Juggluco"),
-        "web": translatable("Web page: Libre, Dexcom, Nightscout, files"),
+        "web": translatable("Web page: live readings, sources, files, report"),
         "token": translatable("A token for your own software"),
     },
     translatable("Your data"): {
@@ -37,7 +37,7 @@ _SECTIONS = {
         "help": translatable("What I can do"),
     },
 }
-_FOR_GUESTS = ("patients", "share", "settings", "export", "delete", "terms")
+_FOR_GUESTS = ("patients", "web", "share", "settings", "export", "delete", "terms")
 
 
 def menu(localizer: Localizer) -> dict[str, str]:

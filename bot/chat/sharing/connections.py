@@ -2,12 +2,9 @@
 
 from sqlalchemy import Connection
 
-from bot.wording.localizer import translatable
 from core.store import grants, people
-from core.store.grants import Grant, Role
+from core.store.grants import Grant
 from core.store.people import Person
-
-ROLE_NAMES = {Role.CLINICIAN: translatable("clinician"), Role.FOLLOWER: translatable("follower")}
 
 
 def connections_of(connection: Connection, person_id: int) -> list[tuple[Grant, Person]]:
