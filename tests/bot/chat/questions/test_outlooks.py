@@ -19,7 +19,8 @@ async def test_now_gives_reading_age_trend_and_a_chart_in_the_patients_unit(worl
 async def test_a_meter_that_disagrees_with_the_sensor_is_not_hidden(world, sam):
     await sam.wears_sensor(120, 120)
     world.clock.now += MINUTE
-    reply = await sam.say("/bg 62")
+    await sam.say("/bg 62")
+    reply = await sam.tap("Yes, log it")
     assert "rests on the sensor's 120 mg/dL" in reply and "Low (under 70): you are there now" in reply
     assert "62 mg/dL, just now\nSensor: 120 mg/dL, steady, 1 min ago" in await sam.say("/now")
 
