@@ -5,6 +5,8 @@ import json
 import zipfile
 from datetime import UTC, datetime, timedelta
 
+import openpyxl
+
 from core.events import Event, Kind
 
 START = datetime(2024, 3, 14, 8, tzinfo=UTC)
@@ -30,14 +32,24 @@ CARELINK = (
     "Index;Date;Time;New Device Time;BG Reading (mg/dL);Basal Rate (U/h);Bolus Volume Delivered (U);"
     "BWZ Carb Input (grams);Sensor Calibration BG (mg/dL);Sensor Glucose (mg/dL);ISIG Value;Event Marker;Bolus Source"
 )
+GLOOKO_TITLE = "Name:A name,Date Range:2024-03-01 - 2024-03-14"
+MYSUGR = (
+    "Date,Time,Tags,Blood Sugar Measurement (mg/dL),Insulin Injection Units (Pen),Basal Injection Units,"
+    "Insulin Injection Units (pump),Insulin (Meal),Insulin (Correction),Temporary Basal Percentage,"
+    'Temporary Basal Duration (Minutes),"Meal Carbohydrates (Grams, Factor 1)",Meal Descriptions,'
+    'Activity Duration (Minutes),"Activity Intensity (1: Cosy, 2: Ordinary, 3: Demanding)",Activity Description,Steps,'
+    "Note,Location,Blood pressure,Body weight (kg),HbA1c (Percent),Ketones,Food type,Medication,Timezone,Latitude"
+)
+CONTOUR = "#,Date and Time,BGValue [mg/dL],Meal Marker,Data Source,Notes,Activity,Meal  [g],Medication,Location"
+MYLIFE = "Tag;Datum;Uhrzeit;Ereignis;Wert;Einheit;Information;Notiz"
 
 
 def readings(count, start=START, minutes=5):
     return [(start + timedelta(minutes=minutes * i), 100 + abs(i * 3 % 200 - 100)) for i in range(count)]
 
 
-def as_events(pairs):
-    return [Event(int(time.timestamp()), Kind.GLUCOSE, value) for time, value in pairs]
+def as_events(pairs, kind=Kind.GLUCOSE):
+    return [Event(int(time.timestamp()), Kind(kind), value) for time, value in pairs]
 
 
 def at(minutes, kind, value):
@@ -58,6 +70,16 @@ def zipped(members):
         for name, data in members.items():
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
     return packed.getvalue()
+
+
+def workbook(**sheets):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
 
 
 def event_file(pairs):
@@ -107,5 +129,60 @@ def tidepool(pairs):
     return json.dumps(data, indent=2).encode()
 
 
-TABLES = (event_file, freestyle, libreview, dexcom, carelink, xdrip, spreadsheet)
-WRITERS = (*TABLES, nightscout, tidepool)
+def tidepool_sheet(pairs):
+    body = (f"{time:%Y-%m-%d %H:%M:%S},cbg,{value},mg/dL,-300" for time, value in pairs)
+    return lines("Zulu Time,Tidepool Data Type,Value,Units,Timezone Offset", *body)
+
+
+def glooko(pairs):
+    body = (f"{time:%Y-%m-%d %H:%M},{value:.1f},S1" for time, value in reversed(pairs))
+    return lines(GLOOKO_TITLE, "Timestamp,CGM Glucose Value (mg/dl),Serial Number", *body)
+
+
+def tandem(pairs):
+    body = (f"t:slim X2,1,EGV,{time:%Y-%m-%dT%H:%M:%S},{value}" for time, value in pairs)
+    return lines("Device Type,Serial Number,Description,Event Date Time,Readings (mg/dL)", *body)
+
+
+def juggluco(pairs):
+    body = (f"0A\t1\t{time.timestamp():.0f}\t{time:%Y-%m-%d-%H:%M:%S}\t0\t60\t{value}" for time, value in pairs)
+    return lines("Sensorid\tnr\tUnixTime\tYYYY-mm-dd-HH:MM:SS\tTZ\tMin\tmg/dL", *body)
+
+
+def mysugr(pairs):
+    body = (row(",", 27, {0: f'"{time:%b %d, %Y}"', 1: f"{time:%I:%M:%S %p}", 3: value}) for time, value in pairs)
+    return lines(MYSUGR, *body)
+
+
+def contour(pairs):
+    return lines(CONTOUR, *(f"1,{time:%d/%m/%Y %H:%M:%S},{value},Fasting,Meter,,,,," for time, value in pairs))
+
+
+def mylife(pairs):
+    return lines(MYLIFE, *(f"Do.;{time:%d.%m.%y;%H:%M};Blutzucker;{value};mg/dL;;" for time, value in pairs))
+
+
+def health_record(type, start, value, unit, end=None, app="App", **metadata):
+    entries = "".join(f'\n  <MetadataEntry key="{key}" value="{each}"/>' for key, each in metadata.items())
+    return (
+        f' <Record type="HKQuantityTypeIdentifier{type}" sourceName="{app}" unit="{unit}" '
+        f'startDate="{start:%Y-%m-%d %H:%M:%S %z}" endDate="{end or start:%Y-%m-%d %H:%M:%S %z}" value="{value}"'
+    ) + (f">{entries}\n </Record>" if entries else "/>")
+
+
+def health_export(*records):
+    return lines('<?xml version="1.0" encoding="UTF-8"?>', '<HealthData locale="en_US">', *records, "</HealthData>")
+
+
+def apple_health(pairs):
+    return health_export(*(health_record("BloodGlucose", time, value, "mg/dL") for time, value in pairs))
+
+
+def expected_events(write, pairs):
+    return as_events(pairs, Kind.FINGERSTICK if write in METERS else Kind.GLUCOSE)
+
+
+METERS = (mysugr, contour, mylife)
+WALL_CLOCK_SENSORS = (event_file, freestyle, libreview, dexcom, carelink, xdrip, spreadsheet, glooko, tandem)
+TABLES = (*WALL_CLOCK_SENSORS, tidepool_sheet, juggluco, *METERS)
+WRITERS = (*TABLES, nightscout, tidepool, apple_health)

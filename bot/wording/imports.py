@@ -1,14 +1,16 @@
 """Wording of an import's result, and of its questions about an ambiguous file."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import assert_never
 
 from bot.wording.localizer import Localizer, translatable
-from core.clock import local
+from core.analysis.clock_shifts import ClockShift
+from core.clock import HOUR, local
 from core.events import Kind
 from core.formats import Ambiguous, DateOrder, Format, Note, Parsed, SkippedLine
 from core.formats import parsed as notes
-from core.formats.parsed import ClockChanged, TimesRepeated
+from core.formats.parsed import AmountsIgnored, ClockChanged, TimesRepeated
 from core.formats.parsing.cells import quoted
 from core.units import Unit
 
@@ -22,7 +24,7 @@ def import_summary(parsed: Parsed, localizer: Localizer) -> str:
 
 
 def findings(parsed: Parsed, localizer: Localizer) -> list[str]:
-    """The span, and how much of each kind."""
+    """The warnings, the span, and how much of each kind."""
     first, last = (_day(parsed.events[end].time, localizer) for end in (0, -1))
     if parsed.format is Format.SPREADSHEET:
         lines = [localizer.say("Read a spreadsheet, from {first} to {last}.", first=first, last=last)]
@@ -30,6 +32,7 @@ def findings(parsed: Parsed, localizer: Localizer) -> list[str]:
         lines = [
             localizer.say("Read a file from {app}, from {first} to {last}.", app=parsed.format, first=first, last=last)
         ]
+    lines[:0] = warnings(parsed, localizer)
     n = Counter(event.kind for event in parsed.events)
     activity = n[Kind.STEPS] + n[Kind.CALORIES] + n[Kind.HEART_RATE]
     counts = (
@@ -40,29 +43,55 @@ def findings(parsed: Parsed, localizer: Localizer) -> list[str]:
         (n[Kind.BOLUS], localizer.count("{n} rapid dose", "{n} rapid doses", n[Kind.BOLUS])),
         (n[Kind.LONG_INSULIN], localizer.count("{n} long-acting dose", "{n} long-acting doses", n[Kind.LONG_INSULIN])),
         (n[Kind.BASAL_RATE], localizer.count("{n} basal rate", "{n} basal rates", n[Kind.BASAL_RATE])),
+        (
+            n[Kind.LOW_TREATMENT],
+            localizer.count("{n} treatment of a low", "{n} treatments of lows", n[Kind.LOW_TREATMENT]),
+        ),
+        (n[Kind.KETONES], localizer.count("{n} ketone reading", "{n} ketone readings", n[Kind.KETONES])),
+        (n[Kind.EXERCISE], localizer.count("{n} exercise session", "{n} exercise sessions", n[Kind.EXERCISE])),
         (activity, localizer.count("{n} activity record", "{n} activity records", activity)),
     )
     lines.append(
         localizer.say("Found: {things}.", things=localizer.listing([words for count, words in counts if count]))
     )
-    if bare := sum(event.value is None for event in parsed.events):
+    if bare := sum(event.value is None and event.kind is not Kind.EXERCISE for event in parsed.events):
         lines.append(localizer.count("{n} meal or dose has no amount.", "{n} meals or doses have no amount.", bare))
     return lines
+
+
+def warnings(parsed: Parsed, localizer: Localizer) -> list[str]:
+    """What may have left doses or meals out. It goes above everything else."""
+    return [_note(note, localizer) for note in parsed.notes if isinstance(note, AmountsIgnored)]
 
 
 def remarks(parsed: Parsed, localizer: Localizer) -> list[str]:
     """What was assumed and what was skipped."""
     of_clock = [note for note in parsed.notes if isinstance(note, ClockChanged | TimesRepeated)]
-    lines = [_note(note, localizer) for note in parsed.notes if not isinstance(note, ClockChanged | TimesRepeated)]
+    others = [note for note in parsed.notes if not isinstance(note, ClockChanged | TimesRepeated | AmountsIgnored)]
+    lines = [_note(note, localizer) for note in others]
     lines += [_note(note, localizer) for note in sorted(of_clock, key=lambda note: note.time)[:_MOST_CLOCK_NOTES]]
     if (more := len(of_clock) - _MOST_CLOCK_NOTES) > 0:
         lines.append(localizer.count("There is {n} more clock change.", "There are {n} more clock changes.", more))
     if parsed.skipped:
         lines.append(localizer.count("Skipped {n} damaged line:", "Skipped {n} damaged lines:", parsed.skipped))
-        lines += [f"• {_skipped(line, parsed.format, localizer)}" for line in parsed.first_skipped]
+        lines += [f"• {_skipped(line, localizer)}" for line in parsed.first_skipped]
         if more := parsed.skipped - len(parsed.first_skipped):
             lines.append("• " + localizer.count("and {n} more", "and {n} more", more))
     return lines
+
+
+def clock_shift_lines(shifts: Iterable[ClockShift], localizer: Localizer) -> list[str]:
+    return [
+        localizer.say(
+            "From {first} to {last}, this file's clock is {hours} h apart from the readings that I already have, as "
+            "after travel or with a wrong time zone. I moved its data of those days to match them. If the file's "
+            "clock is the right one, delete the earlier data and send it again.",
+            first=_day(shift.start, localizer),
+            last=_day(shift.end, localizer),
+            hours=localizer.number(abs(shift.seconds) / HOUR, 2),
+        )
+        for shift in shifts
+    ]
 
 
 def question(doubt: Ambiguous, localizer: Localizer) -> str:
@@ -86,6 +115,33 @@ def _note(note: Note, localizer: Localizer) -> str:
             return localizer.say("Carbs were in servings, counted as {grams} g each.", grams=localizer.number(grams, 1))
         case notes.UnitInferred(unit):
             return localizer.say("The file names no glucose unit. Its values fit only {unit}.", unit=unit)
+        case notes.DateOrderInferred(day_first) if day_first:
+            return localizer.say("The dates are read day first, because only then do the rows run on from day to day.")
+        case notes.DateOrderInferred():
+            return localizer.say(
+                "The dates are read month first, because only then do the rows run on from day to day."
+            )
+        case notes.GlucoseAssumed():
+            return localizer.say("The file does not say what its values are. They are read as glucose.")
+        case notes.MeterInferred(count):
+            return localizer.count(
+                "{n} glucose value is too far from the others for a sensor's, and counts as a fingerstick.",
+                "{n} glucose values are too far apart for a sensor's, and count as fingersticks.",
+                count,
+            )
+        case notes.DurationAssumed(minutes):
+            return localizer.say(
+                "The file does not say how long an extended bolus ran. Each is spread over {minutes} min.",
+                minutes=minutes,
+            )
+        case AmountsIgnored(names):
+            return localizer.say(
+                "Warning: these look like insulin or carbs, and were not imported: {names}. "
+                "Doses or meals may be missing.",
+                names=_names(names),
+            )
+        case notes.RowsIgnored(names):
+            return localizer.say("Kinds of rows not used: {names}.", names=_names(names))
         case notes.BeyondSensor(count):
             return localizer.count(
                 "{n} reading beyond the sensor's range is kept as a low or a high.",
@@ -118,9 +174,9 @@ def _note(note: Note, localizer: Localizer) -> str:
     assert_never(note)
 
 
-def _skipped(skipped: SkippedLine, format: Format, localizer: Localizer) -> str:
+def _skipped(skipped: SkippedLine, localizer: Localizer) -> str:
     cause = localizer.explain(skipped.cause)
-    if format.is_json:
+    if skipped.is_document:
         words = localizer.say("record {number}: {cause}", number=skipped.line, cause=cause)
     else:
         words = localizer.say("line {number}: {cause}", number=skipped.line, cause=cause)

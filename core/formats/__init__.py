@@ -5,6 +5,6 @@ Imports point down: `reading`, then `delimited` and `json_file`, then `registry`
 
 from core.formats.options import Ambiguous, DateOrder, Options
 from core.formats.parsed import Format, Note, Parsed, SkippedLine
-from core.formats.reading import read
+from core.formats.reading import read, read_capped
 
-__all__ = ["Ambiguous", "DateOrder", "Format", "Note", "Options", "Parsed", "SkippedLine", "read"]
+__all__ = ["Ambiguous", "DateOrder", "Format", "Note", "Options", "Parsed", "SkippedLine", "read", "read_capped"]

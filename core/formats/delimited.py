@@ -9,20 +9,23 @@ from core.formats.options import Options
 from core.formats.parsed import Parsed
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import quoted
+from core.formats.parsing.headerless import names_by_content
 from core.formats.parsing.limits import MAX_COLUMNS, TooLarge
 from core.formats.parsing.table import Header, Layout, TableReader
 from core.formats.parsing.text import SEPARATORS, Row, rows
 from core.formats.registry import TABLE_READERS
+from core.formats.vendors import spreadsheet
 
 _ROWS_ABOVE_HEADER = 60
 _ROWS_SAMPLED = 20
+_ROWS_ABOVE_BARE_TABLE = 4
 _LONGEST_HEADING = 200
 _MOST_HEADERS = 1000
 _DATE_OR_TIME = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{5}")
 
 
-def read_table(data: bytes, options: Options) -> Parsed:
-    separator, line, header, recognise, layout = _find_header(data)
+def read_table(data: bytes, options: Options, file_name: str = "") -> Parsed:
+    separator, line, header, recognise, layout = _find_header(data, file_name)
     format, builder, headers = layout.format, ImportBuilder(options), 1
     if layout.prepare:
         layout.prepare(builder)
@@ -39,12 +42,23 @@ def read_table(data: bytes, options: Options) -> Parsed:
             below = Header(row.cells, [], header.below)
             if headers < _MOST_HEADERS and _may_be_header(row):
                 headers += 1
-                if found := recognise(below):
+                if found := _layout_below(recognise, below):
+                    if layout.finish:
+                        layout.finish(builder)
                     header, layout = below, found
                     continue
             if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a row of dashes
                 builder.skip(error.cause)
+    if layout.finish:
+        layout.finish(builder)
     return builder.build(format)
+
+
+def _layout_below(recognise: TableReader, header: Header) -> Layout | None:
+    try:
+        return recognise(header)
+    except InputError:  # of a section that is not known; its rows are skipped, and the others count
+        return None
 
 
 def _padded_cells(row: Row, width: int, layout: Layout) -> list[str]:
@@ -56,10 +70,12 @@ def _padded_cells(row: Row, width: int, layout: Layout) -> list[str]:
     return row.cells[:width] + [""] * max(1, width + 1 - len(row.cells))
 
 
-def _find_header(data: bytes) -> tuple[str, int, Header, TableReader, Layout]:
+def _find_header(data: bytes, file_name: str) -> tuple[str, int, Header, TableReader, Layout]:
     tops = {each: list(islice(rows(data, each), _ROWS_ABOVE_HEADER + _ROWS_SAMPLED)) for each in SEPARATORS}
     candidates = [
-        (separator, line, header) for separator, top in tops.items() for line, header in _candidate_headers(top)
+        (separator, line, header)
+        for separator, top in tops.items()
+        for line, header in _candidate_headers(top, file_name)
     ]
     # A title may hold a word or two of a header, but data follows only the header.
     candidates.sort(key=lambda found: (not _has_data_below(found[2]), found[1], -len(found[2].cells)))
@@ -67,14 +83,29 @@ def _find_header(data: bytes) -> tuple[str, int, Header, TableReader, Layout]:
         for separator, line, header in candidates:
             if layout := recognise(header):
                 return separator, line, header, recognise, layout
+    for separator, top in tops.items():
+        if found := _missing_header(top):
+            line, header = found
+            if layout := spreadsheet.wide_layout(header):
+                return separator, line, header, spreadsheet.wide_layout, layout
     raise InputError(_cause_of_unknown_format(tops[","]))
 
 
-def _candidate_headers(top: list[Row]) -> Iterator[tuple[int, Header]]:
+def _missing_header(top: list[Row]) -> tuple[int, Header] | None:
+    """For rows of a time and one number that have no header: a header, and its line."""
+    for index, row in enumerate(top[:_ROWS_ABOVE_BARE_TABLE]):
+        below = [each.cells for each in top[index : index + _ROWS_SAMPLED]]
+        if not row.damage and (names := names_by_content(below)):
+            has_header = index > 0 and len(top[index - 1].cells) == len(names) and _may_be_header(top[index - 1])
+            return None if has_header else (row.line - 1, Header(names, [], below))
+    return None
+
+
+def _candidate_headers(top: list[Row], file_name: str) -> Iterator[tuple[int, Header]]:
     cells = [row.cells for row in top]
     for index, row in enumerate(top[:_ROWS_ABOVE_HEADER]):
         if _may_be_header(row):
-            yield row.line, Header(row.cells, cells[:index], cells[index + 1 : index + 1 + _ROWS_SAMPLED])
+            yield row.line, Header(row.cells, cells[:index], cells[index + 1 : index + 1 + _ROWS_SAMPLED], file_name)
 
 
 def _may_be_header(row: Row) -> bool:

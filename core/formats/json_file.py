@@ -3,17 +3,15 @@
 import json
 import re
 from collections.abc import Iterator
-from zoneinfo import ZoneInfo
 
 import msgspec
 
 from core.errors import InputError
-from core.events import Event
 from core.formats.options import Options
 from core.formats.parsed import Format, Parsed
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.documents import Document
-from core.formats.parsing.limits import MAX_LINES, TooLarge, check_json_depth
+from core.formats.parsing.limits import MAX_DOCUMENT_BYTES, MAX_LINES, TooLarge, check_json_depth, check_json_length
 from core.formats.parsing.text import decoded, encoding_of
 from core.formats.registry import DOCUMENT_READERS
 
@@ -30,28 +28,29 @@ def is_json(data: bytes) -> bool:
 def read_json(data: bytes, options: Options) -> Parsed:
     if not data.isascii() or encoding_of(data) != "utf-8-sig":
         data = decoded(data).read().encode()
+    check_json_length(data)
     check_json_depth(data)
-    builder, format = ImportBuilder(options), None
+    builder, format = ImportBuilder(options, of_documents=True), None
     for builder.line, document in enumerate(_documents(data), start=1):
         if builder.line > MAX_LINES:
             raise TooLarge("the file has more than {most:,} documents; send a shorter period", most=MAX_LINES)
         try:
-            found, events = _read_document(document, options.zone)
+            found = _read_document(document, builder)
         except InputError as error:
             builder.skip(error.cause)
         else:
             format = format or found
-            builder.add_events(events)
     return builder.build(format or Format.NIGHTSCOUT)
 
 
-def _read_document(document: object, zone: ZoneInfo) -> tuple[Format, list[Event]]:
+def _read_document(document: object, builder: ImportBuilder) -> Format:
     if isinstance(document, InputError):
         raise document
     fields = Document(document)
     for reader in DOCUMENT_READERS:
         if reader.recognises(fields):
-            return reader.format, reader.read(fields, zone)
+            reader.read(fields, builder)
+            return reader.format
     raise InputError("the document is neither a Nightscout entry or treatment nor Tidepool's")
 
 
@@ -71,6 +70,9 @@ def _documents(data: bytes) -> Iterator[object]:
             msgspec.Raw(data)
         ]
     for raw in whole:
+        if len(raw) > MAX_DOCUMENT_BYTES:
+            yield InputError("the document is larger than {most:,} bytes", most=MAX_DOCUMENT_BYTES)
+            continue
         try:
             yield msgspec.json.decode(raw)
         except (msgspec.DecodeError, RecursionError) as error:

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from core.errors import Cause
+from core.errors import Cause, InputError
 from core.events import Event
 from core.units import Unit
 
@@ -20,18 +20,21 @@ class Format(StrEnum):
     NIGHTSCOUT = "Nightscout"
     TIDEPOOL = "Tidepool"
     XDRIP = "xDrip+"
+    GLOOKO = "Glooko"
+    TANDEM = "Tandem"
+    MYSUGR = "mySugr"
+    CONTOUR = "Contour"
+    MYLIFE = "mylife"
+    JUGGLUCO = "Juggluco"
+    APPLE_HEALTH = "Apple Health"
     SPREADSHEET = "spreadsheet"
-
-    @property
-    def is_json(self) -> bool:
-        """Whether a `SkippedLine` of this format counts documents instead of lines."""
-        return self in (Format.NIGHTSCOUT, Format.TIDEPOOL)
 
 
 class SkippedLine(Struct, frozen=True):
     line: int  # from 1; in a JSON array, the place of the document
     cause: Cause
     part: str = ""  # the file in a zip, or the sheet in a workbook
+    is_document: bool = False  # of a JSON file
 
 
 class ServingsCounted(Struct, frozen=True):
@@ -44,6 +47,28 @@ class UnitInferred(Struct, frozen=True):
     """The file names no unit, and its values are possible in this one only."""
 
     unit: Unit
+
+
+class DateOrderInferred(Struct, frozen=True):
+    """The dates read either way, and only in one order do the rows run on from day to day."""
+
+    day_first: bool
+
+
+class GlucoseAssumed(Struct, frozen=True):
+    """No heading says what the values are, and they were taken for glucose."""
+
+
+class MeterInferred(Struct, frozen=True):
+    """Glucose values that are too far apart for a sensor's, and count as fingersticks."""
+
+    count: int
+
+
+class DurationAssumed(Struct, frozen=True):
+    """The format does not say how long an extended bolus ran, so each was spread over this time."""
+
+    minutes: int
 
 
 class BeyondSensor(Struct, frozen=True):
@@ -69,6 +94,18 @@ class TimesRepeated(Struct, frozen=True):
     time: int
 
 
+class AmountsIgnored(Struct, frozen=True):
+    """A warning: columns, kinds of rows or files that look like insulin or carbs, and were not used."""
+
+    names: tuple[str, ...]
+
+
+class RowsIgnored(Struct, frozen=True):
+    """Kinds of rows that were not used."""
+
+    names: tuple[str, ...]
+
+
 class ColumnsIgnored(Struct, frozen=True):
     """Columns of a spreadsheet that were not used."""
 
@@ -84,10 +121,16 @@ class PartsIgnored(Struct, frozen=True):
 Note = (
     ServingsCounted
     | UnitInferred
+    | DateOrderInferred
+    | GlucoseAssumed
+    | MeterInferred
+    | DurationAssumed
     | BeyondSensor
     | InsulinUntyped
     | ClockChanged
     | TimesRepeated
+    | AmountsIgnored
+    | RowsIgnored
     | ColumnsIgnored
     | PartsIgnored
 )
@@ -99,3 +142,8 @@ class Parsed(Struct, frozen=True):
     skipped: int = 0
     first_skipped: tuple[SkippedLine, ...] = ()
     notes: tuple[Note, ...] = ()
+    day_first: bool | None = None  # None where no date depends on the order
+
+
+class NoEvents(InputError):
+    """The file is of a known format and undamaged, and holds nothing to import."""

@@ -1,17 +1,28 @@
 """Detects the container and the syntax of a file, and reads it."""
 
-from msgspec.structs import replace
+import io
+from collections.abc import Iterator
+from functools import partial
+from typing import IO
 
 from core.errors import Cause, InputError
 from core.formats.delimited import read_table
 from core.formats.json_file import is_json, read_json
-from core.formats.options import Ambiguous, Options
-from core.formats.parsed import Parsed, PartsIgnored
-from core.formats.parsing.builder import SKIPPED_LINES_NAMED
-from core.formats.parsing.cells import quoted
-from core.formats.parsing.containers import SAVE_AS_CSV, parts_of_zip
-from core.formats.parsing.copies import distinct
-from core.formats.parsing.limits import MAX_FILE_BYTES, MEGABYTE, TooLarge, gunzip
+from core.formats.options import Options
+from core.formats.parsed import Parsed
+from core.formats.parsing.caps import run_capped
+from core.formats.parsing.containers import SAVE_AS_CSV, files_in, opened_zip, parts_of_zip, unzipped_chunks
+from core.formats.parsing.limits import (
+    CHUNK_BYTES,
+    MAX_FILE_BYTES,
+    MAX_STREAMED_BYTES,
+    check_unpacked_size,
+    file_too_large,
+    gunzipped_chunks,
+)
+from core.formats.parsing.parts import read_parts
+from core.formats.parsing.text import decoded, decoded_chunks
+from core.formats.vendors import apple_health
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -27,51 +38,70 @@ _UNREADABLE = (
     ),
 )
 _DEFAULTS = Options()
+_OPENING_CHARACTERS = 50_000
+_MOST_XML_FILES_TRIED = 5
 
 
 def read(data: bytes, options: Options = _DEFAULTS) -> Parsed:
     """The events in an export of any supported format, or an InputError that says why there are none."""
-    if len(data) > MAX_FILE_BYTES:
-        raise TooLarge("the file is larger than {most} MB; send a shorter period", most=MAX_FILE_BYTES // MEGABYTE)
-    if data.startswith(_GZIP):
-        return _read_plain(gunzip(data), options)
-    if data.startswith(_ZIP):
-        return _read_parts(parts_of_zip(data), options)
-    return _read_plain(data, options)
+    return _read_file(io.BytesIO(data), options)
 
 
-def _read_plain(data: bytes, options: Options) -> Parsed:
+def read_capped(file: IO[bytes], options: Options) -> Parsed:
+    """As `read`, within the caps of `parsing.caps`. The file must be able to seek."""
+    return run_capped(partial(_read_file, file, options))
+
+
+def _read_file(file: IO[bytes], options: Options) -> Parsed:
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    opening = file.read(CHUNK_BYTES)
+    file.seek(0)
+    if opening.startswith(_GZIP):
+        return _read_gzip(file, options)
+    if opening.startswith(_ZIP):
+        return _read_zip(file, options)
+    if _is_apple_health(opening):
+        check_unpacked_size(size, MAX_STREAMED_BYTES)
+        return _read_apple_health(iter(partial(file.read, CHUNK_BYTES), b""), options)
+    if size > MAX_FILE_BYTES:
+        raise file_too_large()
+    return _read_plain(file.read(), options)
+
+
+def _read_gzip(file: IO[bytes], options: Options) -> Parsed:
+    is_streamed = _is_apple_health(next(gunzipped_chunks(file, MAX_FILE_BYTES), b""))
+    file.seek(0)
+    if is_streamed:
+        return _read_apple_health(gunzipped_chunks(file, MAX_STREAMED_BYTES), options)
+    return _read_plain(b"".join(gunzipped_chunks(file, MAX_FILE_BYTES)), options)
+
+
+def _read_zip(file: IO[bytes], options: Options) -> Parsed:
+    with opened_zip(file) as archive:
+        # The name export.xml is translated. Its zip's other files repeat it, or hold routes and ECGs.
+        xml_files = [member for member in files_in(archive) if member.filename.lower().endswith(".xml")]
+        for member in sorted(xml_files, key=lambda member: -member.file_size)[:_MOST_XML_FILES_TRIED]:
+            if _is_apple_health(next(unzipped_chunks(archive, member), b"")):
+                check_unpacked_size(member.file_size, MAX_STREAMED_BYTES)
+                return _read_apple_health(unzipped_chunks(archive, member), options)
+        return read_parts(parts_of_zip(archive, file), _read_plain, options)
+
+
+def _is_apple_health(opening: bytes) -> bool:
+    return apple_health.is_export(decoded(opening).read(_OPENING_CHARACTERS))
+
+
+def _read_apple_health(chunks: Iterator[bytes], options: Options) -> Parsed:
+    return apple_health.read_export(decoded_chunks(next(chunks), chunks), options)
+
+
+def _read_plain(data: bytes, options: Options, file_name: str = "") -> Parsed:
+    if _is_apple_health(data):
+        return _read_apple_health(iter([data]), options)
+    if data.startswith(b"<?xml") and b"<ClinicalDocument" in data[:_OPENING_CHARACTERS]:
+        raise InputError("this is a clinical document; from Apple Health, send the whole zip or its export.xml")
     for openings, advice in _UNREADABLE:
         if data.startswith(openings):
             raise InputError(advice)
-    return read_json(data, options) if is_json(data) else read_table(data, options)
-
-
-def _read_parts(parts: list[tuple[str, bytes]], options: Options) -> Parsed:
-    found: list[tuple[str, Parsed]] = []
-    refused: list[tuple[int, str, Cause]] = []
-    for name, data in parts:
-        try:
-            found.append((name, _read_plain(data, options)))
-        except (Ambiguous, TooLarge):
-            raise
-        except InputError as error:
-            refused.append((len(data), name, error.cause))
-    if not found and not refused:
-        raise InputError("the zip is empty")
-    if not found:
-        _, name, cause = max(refused, key=lambda each: each[0])
-        raise InputError("in {text}: {cause}", text=quoted(name), cause=cause)
-    notes = dict.fromkeys(note for _, parsed in found for note in parsed.notes)
-    if ignored := tuple(name for size, name, _ in refused if size):
-        notes[PartsIgnored(ignored)] = None
-    skipped = [
-        replace(line, part=name if len(parts) > 1 else "") for name, parsed in found for line in parsed.first_skipped
-    ]
-    return Parsed(
-        format=max((parsed for _, parsed in found), key=lambda parsed: len(parsed.events)).format,
-        events=distinct([event for _, parsed in found for event in parsed.events]),
-        skipped=sum(parsed.skipped for _, parsed in found),
-        first_skipped=tuple(skipped[:SKIPPED_LINES_NAMED]),
-        notes=tuple(notes),
-    )
+    return read_json(data, options) if is_json(data) else read_table(data, options, file_name)

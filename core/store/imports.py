@@ -6,7 +6,19 @@ from collections.abc import Sequence
 
 import msgspec
 from msgspec import Struct
-from sqlalchemy import Column, Connection, Integer, LargeBinary, Table, Text, UniqueConstraint, bindparam, select
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Connection,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    UniqueConstraint,
+    bindparam,
+    select,
+    true,
+)
 
 from core.clock import END_OF_TIME, MINUTE
 from core.events import CopyFilter, Event, Kind, without_copies
@@ -27,6 +39,7 @@ table = Table(
     instant_column("last"),
     Column("event_count", Integer, nullable=False),
     Column("events", LargeBinary, nullable=False),
+    Column("hides_live_copies", Boolean, nullable=False, server_default=true()),
     UniqueConstraint("patient_id", "source"),
 )
 
@@ -38,6 +51,7 @@ class Import(Struct, frozen=True):
     first: int
     last: int
     event_count: int
+    hides_live_copies: bool = False  # as one from release 0.1.0 may: see `core.store.dropped_copies`
 
 
 def pack(events: Sequence[Event]) -> bytes:
@@ -46,6 +60,8 @@ def pack(events: Sequence[Event]) -> bytes:
 
 
 def add(connection: Connection, patient_id: int, described: Import, packed: bytes) -> None:
+    if any(each.source == described.source and each.hides_live_copies for each in of(connection, patient_id)):
+        described = msgspec.structs.replace(described, hides_live_copies=True)
     remove(connection, patient_id, described.source)
     connection.execute(table.insert().values(patient_id=patient_id, events=packed, **msgspec.structs.asdict(described)))
 

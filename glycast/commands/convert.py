@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 def convert(file: str, options: "Options") -> None:
     """Print any supported export as an event file.
 
-    FILE is from FreeStyle Libre, LibreView, Dexcom Clarity, CareLink, Nightscout, xDrip+ or Tidepool, or is a
-    spreadsheet of your own; - reads standard input. What was found and skipped goes to standard error.
+    FILE is from FreeStyle Libre, LibreView, Dexcom Clarity, CareLink, Glooko, Tandem, Tidepool, Nightscout, xDrip+,
+    Juggluco, mySugr, Contour, mylife or Apple Health, or is a spreadsheet of your own; - reads standard input. What was
+    found and skipped goes to standard error.
     """
     from core.formats.event_file import event_lines
 

@@ -1,9 +1,10 @@
 """The flags of every command that reads export files, and reading one. Imports stay light until a command runs."""
 
 import functools
+import io
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
@@ -74,15 +75,14 @@ def file_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def read_file(path: str | Path, options: "Options", *, summary: bool = False) -> "Parsed":
     """Reads a file, or standard input for `-`. Notes, skipped lines and, if asked, a summary go to standard error."""
-    from bot.wording.imports import findings, remarks
+    from bot.wording.imports import findings, remarks, warnings
     from bot.wording.localizer import Localizer
-    from core.formats import Ambiguous, read
-    from core.formats.parsing.limits import MAX_FILE_BYTES
+    from core.formats import Ambiguous, read_capped
 
     name = "standard input" if str(path) == "-" else click.format_filename(path)
     try:
         with click.open_file(str(path), "rb") as file:
-            parsed = read(file.read(MAX_FILE_BYTES + 1), options)
+            parsed = read_capped(file if str(path) != "-" and file.seekable() else _buffered(file), options)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from None
     except Ambiguous as ambiguity:
@@ -93,6 +93,15 @@ def read_file(path: str | Path, options: "Options", *, summary: bool = False) ->
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     localizer = Localizer(zone=options.zone)
-    for line in (findings(parsed, localizer) if summary else []) + remarks(parsed, localizer):
+    for line in (findings if summary else warnings)(parsed, localizer) + remarks(parsed, localizer):
         click.echo(f"{name}: {line}", err=True)
     return parsed
+
+
+def _buffered(pipe: IO[bytes]) -> IO[bytes]:
+    from core.formats.parsing.limits import MAX_FILE_BYTES, file_too_large
+
+    data = pipe.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise file_too_large()
+    return io.BytesIO(data)

@@ -77,6 +77,8 @@ def import_files(patient_id: int, files: tuple[Path, ...], options: "Options") -
     """Import exports, and train on them. Without --timezone, the patient's own applies."""
     from dataclasses import replace
 
+    from bot.wording.imports import clock_shift_lines
+    from bot.wording.localizer import Localizer
     from glycast.runtime import population, settings
     from glycast.runtime.startup import wall_clock
     from stream.jobs.importing import store_file
@@ -94,6 +96,8 @@ def import_files(patient_id: int, files: tuple[Path, ...], options: "Options") -
             stored = store_file(db, patient_id, file.name, read_file(file, options, summary=True).events, wall_clock())
             ahead = f", {stored.set_aside} set aside as dated in the future" if stored.set_aside else ""
             click.echo(f"{file}: {stored.added} new events{ahead}")
+            for line in clock_shift_lines(stored.clock_shifts, Localizer(zone=options.zone)):
+                click.echo(f"{file}: {line}", err=True)
         chosen = settings.load()
         personal = retrain(
             WorkerContext(db, population.load(chosen.population), chosen.evolve_rules), patient_id, wall_clock()

@@ -1,28 +1,34 @@
 """History from a file or a back-fill. It goes straight to the store, so it raises no alert about the past."""
 
 import hashlib
+import io
 from collections.abc import Sequence
 
 from msgspec import Struct
+from sqlalchemy import Connection
 
 from core import formats
+from core.analysis.clock_shifts import LARGEST_SHIFT, ClockShift, on_known_clock
 from core.clock import MINUTE
-from core.errors import InputError
-from core.events import CopyFilter, Event
-from core.store import events, imports, personal_models, states
+from core.errors import Cause, InputError
+from core.events import CopyFilter, Event, Kind
+from core.history import History
+from core.store import dropped_copies, events, imports, personal_models, sources, states
 from core.store.database import Database
 from stream.engine.envelope import is_premature
 from stream.engine.transaction import UNKNOWN_PATIENT
-from stream.jobs.pool import WorkerContext
+from stream.jobs.pool import WorkerContext, one_at_a_time
 from stream.jobs.training import retrain
 
 EVENTS_PER_TRANSACTION = 10_000  # short enough that live readings never wait long for the lock
 LONGEST_FILE_NAME = 120
+STOPPED = Cause("the import was stopped, most likely for lack of memory; send a shorter period")
 
 
 class StoredCounts(Struct):
     added: int = 0
     set_aside: int = 0  # dated in the future, most often through a wrong time zone
+    clock_shifts: tuple[ClockShift, ...] = ()  # stretches that were moved onto the clock of the stored readings
 
 
 class Imported(Struct, frozen=True):
@@ -31,11 +37,12 @@ class Imported(Struct, frozen=True):
     personal: bool  # whether the patient now has a tree of their own
 
 
+@one_at_a_time(if_killed=STOPPED)
 def import_file(
     context: WorkerContext, patient_id: int, name: str, data: bytes, options: formats.Options, now: int
 ) -> Imported:
     """Read, store and train. Raises InputError, such as `formats.Ambiguous`, before anything is stored."""
-    parsed = formats.read(data, options)
+    parsed = formats.read_capped(io.BytesIO(data), options)
     stored = store_file(context.db, patient_id, name, parsed.events, now)
     return Imported(parsed, stored, retrain(context, patient_id, now))
 
@@ -50,7 +57,17 @@ def store_file(db: Database, patient_id: int, name: str, found: Sequence[Event],
             raise InputError(UNKNOWN_PATIENT)
         described = imports.Import(source, name[:LONGEST_FILE_NAME], now, found[0].time, found[-1].time, len(found))
         imports.add(connection, patient_id, described, packed)
-    return backfill(db, [events.Row(patient_id, event, source) for event in found], now)
+    return _store_on_known_clock(db, patient_id, source, found, now)
+
+
+def _store_on_known_clock(db: Database, patient_id: int, source: str, found: Sequence[Event], now: int) -> StoredCounts:
+    with db.read() as connection:
+        start, end = found[0].time - LARGEST_SHIFT, found[-1].time + LARGEST_SHIFT
+        known = History.of(events.between(connection, patient_id, start, end, [Kind.GLUCOSE]))
+    moved, shifts = on_known_clock(found, known.glucose)
+    stored = backfill(db, [events.Row(patient_id, event, source) for event in moved], now)
+    stored.clock_shifts = tuple(shifts)
+    return stored
 
 
 def delete_file(context: WorkerContext, patient_id: int, source: str, now: int) -> None:
@@ -61,15 +78,28 @@ def delete_file(context: WorkerContext, patient_id: int, source: str, now: int) 
         gone = files.pop(source, None)
         if gone is None:
             raise InputError("there is no such file")
+        if gone.hides_live_copies:
+            dropped_copies.keep_evident_copies(connection, patient_id, gone)
+            _fetch_again(connection, patient_id, gone, now)
         imports.remove(connection, patient_id, source)
         events.remove_source(connection, patient_id, source)
         personal_models.remove(connection, patient_id)
     for other in files.values():
-        if other.first <= gone.last + MINUTE and gone.first <= other.last + MINUTE:
+        if other.first <= gone.last + LARGEST_SHIFT and gone.first <= other.last + LARGEST_SHIFT:
             with context.db.read() as connection:
                 held = imports.events_of(connection, patient_id, other.source)
-            backfill(context.db, [events.Row(patient_id, event, other.source) for event in held], other.imported_at)
+            _store_on_known_clock(context.db, patient_id, other.source, held, other.imported_at)
     retrain(context, patient_id, now)
+
+
+def _fetch_again(connection: Connection, patient_id: int, file: imports.Import, now: int) -> None:
+    """Has a followed Nightscout site back-fill the file's span."""
+    for site in sources.of(connection, patient_id):
+        if site.service is sources.Service.NIGHTSCOUT:
+            start, end = file.first - MINUTE, min(file.last + MINUTE, now)
+            if site.backfill_at:
+                start, end = min(start, site.missing_from), max(end, site.missing_until)
+            sources.update(connection, site.id, backfill_at=now, missing_from=start, missing_until=end)
 
 
 def backfill(db: Database, rows: Sequence[events.Row], now: int) -> StoredCounts:

@@ -11,13 +11,13 @@ from bot.chat.client import Document
 from bot.chat.context import ChatContext, MisunderstoodError, keyboard
 from bot.delivery.channel import ChannelError
 from bot.posts import Button, Post
-from bot.wording.imports import choice_label, import_summary, question
+from bot.wording.imports import choice_label, clock_shift_lines, import_summary, question
 from bot.wording.localizer import Localizer
 from core.errors import InputError
 from core.formats import Ambiguous, DateOrder, Options
 from core.units import Unit
-from stream.jobs.importing import Imported, import_file
-from stream.jobs.pool import WorkerContext
+from stream.jobs.importing import STOPPED, Imported, import_file
+from stream.jobs.pool import WorkerContext, one_at_a_time
 
 
 async def receive(chat: ChatContext) -> None:
@@ -76,6 +76,7 @@ async def _ask(chat: ChatContext, doubt: Ambiguous, options: Options) -> None:
         await chat.client.reply(chat.incoming.chat_id, chat.incoming.message_id, post)
 
 
+@one_at_a_time(if_killed=STOPPED)
 def _import(
     context: WorkerContext, patient_id: int, localizer: Localizer, name: str, data: bytes, options: Options, now: int
 ) -> None:
@@ -86,6 +87,7 @@ def _import(
 
 def _outcome(localizer: Localizer, imported: Imported) -> str:
     stored, lines = imported.stored, [import_summary(imported.parsed, localizer)]
+    lines += clock_shift_lines(stored.clock_shifts, localizer)
     if known := len(imported.parsed.events) - stored.added - stored.set_aside:
         lines.append(localizer.count("I had {n} of these already.", "I had {n} of these already.", known))
     if stored.set_aside:

@@ -3,39 +3,53 @@
 import re
 from collections import Counter, defaultdict
 from contextlib import suppress
+from itertools import chain
 
 from msgspec import Struct
 
-from core.clock import DAY, END_OF_TIME, MINUTE
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE
 from core.errors import Cause, InputError
 from core.events import READINGS, Event, Kind, checked
-from core.formats.options import DateOrder, Options
+from core.formats.options import Ambiguous, DateOrder, Options
 from core.formats.parsed import (
+    AmountsIgnored,
     BeyondSensor,
     ClockChanged,
+    DateOrderInferred,
     Format,
+    MeterInferred,
+    NoEvents,
     Note,
     Parsed,
+    RowsIgnored,
     ServingsCounted,
     SkippedLine,
     TimesRepeated,
     UnitInferred,
 )
+from core.formats.parsing.basal import PULSE_SECONDS, Basal
 from core.formats.parsing.cells import folded, is_tick, number, quoted, unit_in
 from core.formats.parsing.clock_changes import WallClockReading, offsets_at, resolve_clock_changes
 from core.formats.parsing.copies import distinct
-from core.formats.parsing.inference import date_order_of, outlier_dates, unit_of
+from core.formats.parsing.details import Details, expanded
+from core.formats.parsing.headings import looks_like_insulin_or_carbs
+from core.formats.parsing.inference import continuous_order, date_order_of, outlier_dates, unit_of
 from core.formats.parsing.limits import MAX_DAMAGED_LINES, TooLarge
-from core.formats.parsing.timestamps import Date, Timestamp
+from core.formats.parsing.spacing import taken_by_hand
+from core.formats.parsing.timestamps import NO_TIME_OF_DAY, Date, Timestamp
+from core.formats.parsing.treatments import BasalSchedule, Treatment, resolve
 from core.units import Unit
 
 LOW_AS_MG_DL = 39  # just beyond the range of 40 to 400, as Nightscout writes them
 HIGH_AS_MG_DL = 401
+HIGH_KETONES_MMOL_L = 8
 SKIPPED_LINES_NAMED = 5
 
 _LOW = re.compile(r"lo|low|baj[oa]|niedrig|bas|basse|laag|lagt?|bass[oa]|baix[oa]")
 _HIGH = re.compile(r"hi|high|alt[oa]|hoch|haute?|elevee?|hoog|hogt?")
 _CALIBRATED_WITHIN = 30 * MINUTE
+_MOST_IGNORED_NAMES = 20
+_TIME_OF_DAY_NEEDED = Cause("the rows have dates but no time of day, which is needed; add a time column")
 
 
 class PendingEvent(Struct, gc=False):
@@ -48,19 +62,27 @@ class PendingEvent(Struct, gc=False):
     unit: Unit | None = None  # of a reading; None where the file does not say
     device: str = ""
     transmitter_seconds: float | None = None
+    details: Details | None = None
 
 
 class ImportBuilder:
     """Readers add events row by row, and `build` returns the result."""
 
-    def __init__(self, options: Options) -> None:
-        self.options = options
+    def __init__(self, options: Options, *, of_documents: bool = False) -> None:
+        self.options, self._of_documents = options, of_documents
         self.line = 0  # the one being read
         self.notes: dict[Note, None] = {}  # a set that keeps its order
         self.title_dates: list[Date] = []  # above the header, in the same date order as the rows
         self.calibrations: list[PendingEvent] = []
         self.clock_changes: list[tuple[Timestamp, Timestamp]] = []
+        self.treatments: dict[int, Treatment] = {}  # by line
+        self.basal_schedule: BasalSchedule | None = None  # to which their temporary rates return
+        # For a device that may or may not be a sensor: the kind of its readings that were taken by hand.
+        self.kinds_by_hand: dict[str, Kind] = {}
         self._entries: list[PendingEvent] = []
+        self._detailed: list[tuple[Event, Details]] = []
+        self._ignored_amounts: dict[str, None] = {}
+        self._ignored_rows: dict[str, None] = {}
         self._events: list[Event] = []
         self._skipped: dict[int, Cause] = {}
         self._beyond_sensor_count = 0
@@ -78,8 +100,46 @@ class ImportBuilder:
     def add_events(self, events: list[Event]) -> None:
         self._events += events
 
-    def add(self, timestamp: Timestamp, kind: Kind, value: float | None) -> None:
-        self._entries.append(PendingEvent(self.line, timestamp, kind, value))
+    def ignore_amounts(self, name: str) -> None:
+        """Warns that a column, or a kind of row, may hold insulin or carbs and is not used."""
+        if len(self._ignored_amounts) < _MOST_IGNORED_NAMES:
+            self._ignored_amounts[name] = None
+
+    def ignore_rows(self, name: str) -> None:
+        """Notes a kind of row that is not used."""
+        if looks_like_insulin_or_carbs(name):
+            self.ignore_amounts(name)
+        elif len(self._ignored_rows) < _MOST_IGNORED_NAMES:
+            self._ignored_rows[name] = None
+
+    def add(self, timestamp: Timestamp, kind: Kind, value: float | None, details: Details | None = None) -> None:
+        unit = Unit.MG_DL if kind in READINGS else None
+        self._entries.append(PendingEvent(self.line, timestamp, kind, value, unit, details=details))
+
+    def add_bolus(self, timestamp: Timestamp, at_once: float, extended: float = 0, seconds: int = 0) -> None:
+        """A bolus, of which `extended` units run over `seconds`."""
+        if seconds > DAY:
+            raise InputError("the bolus runs for more than a day")
+        if extended and seconds:
+            self.add(timestamp, Kind.BOLUS, round(at_once + extended, 6), Details(seconds, at_once=at_once))
+        elif at_once or extended:
+            self.add(timestamp, Kind.BOLUS, round(at_once + extended, 6))
+
+    def add_basal(self, timestamp: Timestamp, meaning: Basal, value: float, seconds: int = 0) -> None:
+        self.add(timestamp, Kind.BASAL_RATE, value, Details(seconds, meaning))
+
+    def add_basal_amount(self, timestamp: Timestamp, units: float, seconds: int = PULSE_SECONDS) -> None:
+        """Basal insulin that was delivered over a time. It is a rate, and never a dose."""
+        self.add_basal(timestamp, Basal.DELIVERED, units * HOUR / seconds, seconds)
+
+    def add_exercise(self, timestamp: Timestamp, seconds: int | None) -> None:
+        self.add(timestamp, Kind.EXERCISE, round(seconds / MINUTE, 1) if seconds else None)
+
+    def add_ketones(self, timestamp: Timestamp, cell: str) -> None:
+        """In mmol/L. Zero is a result, and a meter's HI is kept as the top of its range."""
+        mmol_l = HIGH_KETONES_MMOL_L if _HIGH.fullmatch(cell.lower()) else number(cell)
+        if mmol_l is not None:
+            self.add(timestamp, Kind.KETONES, mmol_l)
 
     def add_reading(
         self,
@@ -115,27 +175,54 @@ class ImportBuilder:
 
     def build(self, format: Format) -> Parsed:
         dates = Counter(entry.timestamp.date for entry in self._entries)
-        order = date_order_of(dates, self.title_dates, self.options.date_order)
+        order = self._date_order(dates)
         if format is Format.SPREADSHEET and self._entries[1:2] and not any(e.timestamp.seconds for e in self._entries):
-            raise InputError("the rows have dates but no time of day; add a time column")
+            raise InputError(_TIME_OF_DAY_NEEDED)
         self._outlier_dates = outlier_dates(dates, order)
         self._resolve_unit()
+        self._resolve_taken_by_hand(order)
         self._resolve_times(self._entries, order)
+        self._events += expanded(self._detailed, self._events)
+        self._events += chain.from_iterable(resolve(self.treatments, self.basal_schedule).values())
         self._add_calibrations(order)
         self._note_clock_changes(order)
         events = distinct(self._events)
         if not events:
-            raise InputError(self._cause_of_empty(format))
+            raise self._error_of_empty(format)
         if self._beyond_sensor_count:
             self.notes[BeyondSensor(self._beyond_sensor_count)] = None
-        first = tuple(SkippedLine(*each) for each in sorted(self._skipped.items())[:SKIPPED_LINES_NAMED])
-        return Parsed(format, events, len(self._skipped), first, tuple(self.notes))
+        if self._ignored_amounts:
+            self.notes[AmountsIgnored(tuple(self._ignored_amounts))] = None
+        if self._ignored_rows:
+            self.notes[RowsIgnored(tuple(self._ignored_rows))] = None
+        first = tuple(
+            SkippedLine(line, cause, is_document=self._of_documents)
+            for line, cause in sorted(self._skipped.items())[:SKIPPED_LINES_NAMED]
+        )
+        day_first = order is DateOrder.DAY_FIRST if any(each.day_first != each.month_first for each in dates) else None
+        return Parsed(format, events, len(self._skipped), first, tuple(self.notes), day_first)
 
-    def _cause_of_empty(self, format: Format) -> Cause:
+    def _date_order(self, dates: Counter[Date]) -> DateOrder:
+        try:
+            return date_order_of(dates, self.title_dates, self.options.date_order)
+        except Ambiguous:
+            if (order := continuous_order(entry.timestamp for entry in self._entries)) is None:
+                raise
+        self.notes[DateOrderInferred(order is DateOrder.DAY_FIRST)] = None
+        return order
+
+    def _error_of_empty(self, format: Format) -> InputError:
+        if self._skipped and all(cause.template == NO_TIME_OF_DAY.template for cause in self._skipped.values()):
+            return InputError(_TIME_OF_DAY_NEEDED)
         empty = Cause("this {app} file holds no readings, meals or doses", app=format)
         if format is Format.SPREADSHEET:
             empty = Cause("this spreadsheet file holds no readings, meals or doses")
-        return Cause("{cause}; {detail}", cause=empty, detail=self._first_skipped_cause()) if self._skipped else empty
+        if self._skipped:
+            return InputError("{cause}; {detail}", cause=empty, detail=self._first_skipped_cause())
+        if self._ignored_amounts:
+            unused = Cause("{text} could not be used", text=quoted(next(iter(self._ignored_amounts))))
+            return InputError("{cause}; {detail}", cause=empty, detail=unused)
+        return NoEvents(empty)
 
     def _first_skipped_cause(self) -> Cause:
         line = min(self._skipped)
@@ -152,6 +239,22 @@ class ImportBuilder:
         for entry in without_unit:
             entry.unit = unit
 
+    def _resolve_taken_by_hand(self, order: DateOrder) -> None:
+        by_device = defaultdict(list)
+        for entry in self._entries if self.kinds_by_hand else ():
+            if entry.kind is Kind.GLUCOSE and entry.device in self.kinds_by_hand and entry.timestamp.date.day(order):
+                by_device[entry.device].append(entry)
+        fingersticks = 0
+        for device, entries in by_device.items():
+            times = [self._instant(entry.timestamp, order) for entry in entries]
+            by_hand = taken_by_hand(times)
+            for entry, time in zip(entries, times, strict=True):
+                if time in by_hand:
+                    entry.kind = self.kinds_by_hand[device]
+                    fingersticks += entry.kind is Kind.FINGERSTICK
+        if fingersticks:
+            self.notes[MeterInferred(fingersticks)] = None
+
     def _resolve_times(self, entries: list[PendingEvent], order: DateOrder) -> None:
         """Turns pending events into events. It empties `entries` as it goes, to keep peak memory down."""
         series: defaultdict[tuple[Kind, str], list[WallClockReading]] = defaultdict(list)
@@ -160,7 +263,9 @@ class ImportBuilder:
             entry = entries.pop()
             if (event := self._checked_event(entry, order)) is None:
                 continue
-            if entry.kind in (Kind.GLUCOSE, Kind.SCAN) and entry.timestamp.offset is None:
+            if entry.details:
+                self._detailed.append((event, entry.details))
+            elif entry.kind in (Kind.GLUCOSE, Kind.SCAN) and entry.timestamp.offset is None:
                 series[entry.kind, entry.device].append(
                     WallClockReading(_wall_seconds(entry.timestamp, order), event.value or 0, entry.transmitter_seconds)
                 )

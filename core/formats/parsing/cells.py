@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 
+from core.clock import DAY, HOUR, MINUTE
 from core.errors import InputError
 from core.units import Unit
 
@@ -12,11 +13,14 @@ SURELY_MMOL_L_UNDER = 18
 SURELY_MG_DL_OVER = 35
 
 _QUOTED_CHARACTERS = 40
+_LONGEST_DURATION = 30 * DAY
 _BLANKS = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
 _TICKS = {"x", "✓", "✔", "y", "yes", "true", "si", "sí", "ja", "oui"}
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?([^\W\d][^\d]*)?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_UNIT_SUFFIX = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|k?cal|bpm|steps")
+_UNIT_SUFFIX = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|min[a-z]*|k?cal|bpm|steps")
+_CLOCK_DURATION = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?")
+_WORDED_DURATION = re.compile(r"(?<![\d.,])(\d{1,4}(?:[.,]\d+)?) ?(?:(h|hrs?|hours?|horas?|std)(?![a-z])|min)")
 
 
 def folded(text: str) -> str:
@@ -63,6 +67,31 @@ def _parse_with_comma_or_unit(cell: str) -> float:
     if match and (not match[2] or _UNIT_SUFFIX.fullmatch(folded(match[2]))):
         return float(match[1].replace(",", "."))
     return math.nan
+
+
+def duration_in(text: str) -> int | None:
+    """The seconds in `1:30:00`, `1:30` or a text such as `Walk, 1 h 30 min`. None if it states no duration."""
+    if match := _CLOCK_DURATION.fullmatch(text):
+        return int(match[1]) * HOUR + int(match[2]) * MINUTE + int(match[3] or 0)
+    parts = _WORDED_DURATION.findall(text.lower())
+    return round(sum(float(count.replace(",", ".")) * (HOUR if hours else MINUTE) for count, hours in parts)) or None
+
+
+def duration(cell: str, unit_seconds: float = MINUTE) -> int:
+    """The seconds in a cell that holds a duration, where a bare number counts `unit_seconds`. A blank is 0."""
+    seconds: float | None = duration_in(cell)
+    if seconds is None:
+        seconds = (number(cell) or 0) * unit_seconds
+    if not 0 <= seconds <= _LONGEST_DURATION:
+        raise InputError("{text} is not a duration", text=quoted(cell))
+    return round(seconds)
+
+
+def is_positive_number(cell: str) -> bool:
+    try:
+        return (number(cell) or 0) > 0
+    except InputError:
+        return False
 
 
 def unit_in(text: str) -> Unit | None:

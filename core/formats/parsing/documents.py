@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from core.clock import DAY
 from core.errors import InputError
-from core.events import Event
 from core.formats.parsed import Format
+from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import folded, number, quoted
 from core.formats.parsing.clock_changes import offsets_at
 from core.formats.parsing.timestamps import parse_timestamp
@@ -67,8 +67,8 @@ class Document:
 
 @dataclass(frozen=True)
 class DocumentReader:
-    """Recognises one kind of JSON document and reads its events. `read` raises InputError for a damaged one."""
+    """Recognises one kind of JSON document and adds its events. `read` raises InputError for a damaged one."""
 
     format: Format
     recognises: Callable[[Document], bool]
-    read: Callable[[Document, ZoneInfo], list[Event]]
+    read: Callable[[Document, ImportBuilder], None]

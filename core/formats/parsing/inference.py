@@ -2,18 +2,21 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
-from core.clock import date_of
+from core.clock import DAY, HOUR, date_of
 from core.errors import Cause, InputError
 from core.formats.options import Ambiguous, DateOrder
 from core.formats.parsing.cells import evident_unit, quoted
-from core.formats.parsing.timestamps import Date
+from core.formats.parsing.timestamps import Date, Timestamp
 from core.units import Unit
 
 _MOST_CONFLICTING_SHARE = 0.05  # a smaller share of rows against the rest is damage, not doubt
 _LEAST_DATES_AS_PROOF = 3
 _MOST_OUTLIER_ROWS = 2
 _OUTLIER_GAP_DAYS = 366
+_LEAST_ROWS_A_DAY = 2
+_LEAST_DAYS_RUNNING_ON = 2
 
 
 def date_order_of(rows: Counter[Date], title_dates: list[Date], asked: DateOrder | None) -> DateOrder:
@@ -48,6 +51,27 @@ def date_order_of(rows: Counter[Date], title_dates: list[Date], asked: DateOrder
         "cannot tell whether the day or the month comes first in {text}: {why}", text=quoted(example), why=why
     )
     raise Ambiguous(cause, "date_order", tuple(DateOrder), example)
+
+
+def continuous_order(timestamps: Iterable[Timestamp]) -> DateOrder | None:
+    """The order in which the rows run on from day to day, if in the other they leap by months.
+
+    The evidence is rows on both sides of one midnight, or three days in a row with several rows each. One row on the
+    first of each month proves nothing.
+    """
+    seconds: dict[Date, list[int]] = {}
+    for timestamp in timestamps:
+        seconds.setdefault(timestamp.date, []).append(timestamp.seconds)
+    if any(date.day_first is None or date.month_first is None for date in seconds):
+        return None
+    nights = {}
+    for order in DateOrder:
+        by_day = {date.day(order) or 0: times for date, times in seconds.items()}
+        nights[order] = [(times, by_day[day + 1]) for day, times in by_day.items() if day + 1 in by_day]
+    other, order = sorted(DateOrder, key=lambda each: len(nights[each]))
+    crosses_midnight = any(DAY + min(after) - max(before) <= HOUR for before, after in nights[order])
+    full_days = sum(min(len(set(before)), len(set(after))) >= _LEAST_ROWS_A_DAY for before, after in nights[order])
+    return order if not nights[other] and (crosses_midnight or full_days >= _LEAST_DAYS_RUNNING_ON) else None
 
 
 def outlier_dates(rows: Counter[Date], order: DateOrder) -> set[Date]:

@@ -1,11 +1,10 @@
 """Limits on the size of input, with unpacking and JSON parsing that enforce them."""
 
 import gzip
-import io
 import re
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any
 
 import msgspec
 import numpy as np
@@ -16,8 +15,11 @@ from core.errors import InputError
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 200 * MEGABYTE  # ten years of 5-minute readings from LibreView are about 100 MB
 MAX_UNPACKED_BYTES = MAX_FILE_BYTES
+MAX_STREAMED_BYTES = 10_000 * MEGABYTE  # Apple Health's, which is never held whole
+MAX_EXPANSION = 200  # exports unpack to 5 to 50 times their size, and a file of one repeated byte to 1,000 times
 MAX_REQUEST_BYTES = 50 * MEGABYTE  # as Nightscout, packed or not
 MAX_JSON_DEPTH = 32
+MAX_DOCUMENT_BYTES = MEGABYTE
 MAX_PARTS = 200  # files in a zip, sheets in a workbook
 MAX_LINES = 5_000_000
 MAX_LINE_CHARACTERS = 100_000
@@ -26,6 +28,7 @@ MAX_DAMAGED_LINES = 100_000
 MAX_EVENTS_A_MINUTE = 200
 
 CHUNK_BYTES = MEGABYTE
+_ANY_EXPANSION_UNDER = 10 * MEGABYTE
 
 _OPENS_ARRAY = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[")
 _DEPTH_STEPS = np.array([(byte in b"[{") - (byte in b"]}") for byte in range(256)], dtype=np.int64)
@@ -35,19 +38,32 @@ class TooLarge(InputError):
     """The input exceeds one of the limits."""
 
 
-def gunzip(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
+def file_too_large() -> TooLarge:
+    return TooLarge("the file is larger than {most} MB; send a shorter period", most=MAX_FILE_BYTES // MEGABYTE)
+
+
+def gunzipped_chunks(file: IO[bytes], most_bytes: int) -> Iterator[bytes]:
+    """Stops as soon as the data is past a limit."""
+    size = 0
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-            unpacked = packed.read(most_bytes + 1)
+        with gzip.GzipFile(fileobj=file) as packed:
+            while chunk := packed.read(CHUNK_BYTES):
+                size += len(chunk)
+                check_unpacked_size(size, most_bytes)
+                check_expansion(size, file.tell())
+                yield chunk
     except (OSError, EOFError, zlib.error):
         raise InputError("the gzip data is damaged or cut short") from None
-    check_unpacked_size(len(unpacked), most_bytes)
-    return unpacked
 
 
 def check_unpacked_size(size: int, most_bytes: int = MAX_UNPACKED_BYTES) -> None:
     if size > most_bytes:
         raise TooLarge("the data unpacks to more than {most:g} MB; send a shorter period", most=most_bytes / MEGABYTE)
+
+
+def check_expansion(unpacked_bytes: int, packed_bytes: int) -> None:
+    if unpacked_bytes > max(_ANY_EXPANSION_UNDER, MAX_EXPANSION * packed_bytes):
+        raise TooLarge("the data unpacks to more than {most} times its size, which no export does", most=MAX_EXPANSION)
 
 
 def parse_json(data: bytes, shape: Any = Any) -> Any:

@@ -5,8 +5,8 @@ import csv
 import io
 import re
 from collections import deque
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 from core.errors import Cause
@@ -55,8 +55,16 @@ def encoding_of(data: bytes) -> str:
 def decoded(data: bytes) -> io.TextIOWrapper:
     """A stream, so that a large file is never held twice. Every kind of line end reads as a newline."""
     encoding = encoding_of(data)
-    errors = "glycast-windows-1252" if encoding == "utf-8-sig" else "replace"
-    return io.TextIOWrapper(io.BytesIO(data), encoding, errors)
+    return io.TextIOWrapper(io.BytesIO(data), encoding, _error_handler(encoding))
+
+
+def decoded_chunks(opening: bytes, rest: Iterable[bytes]) -> Iterator[str]:
+    encoding = encoding_of(opening)
+    return codecs.iterdecode(chain([opening], rest), encoding, _error_handler(encoding))
+
+
+def _error_handler(encoding: str) -> str:
+    return "glycast-windows-1252" if encoding == "utf-8-sig" else "replace"
 
 
 def rows(data: bytes, separator: str) -> Iterator[Row]:

@@ -4,9 +4,9 @@ import re
 from contextlib import suppress
 
 from core.errors import InputError
-from core.formats.parsing.headings import DATE, TIME
+from core.formats.parsing.headings import DATE, OFFSET, TIME
 from core.formats.parsing.table import ABSENT, Header
-from core.formats.parsing.timestamps import Timestamp, join_date_and_time, parse_timestamp
+from core.formats.parsing.timestamps import Timestamp, join_date_and_time, offset_in, parse_timestamp
 
 _MOST_CANDIDATES = 4
 
@@ -15,7 +15,12 @@ class TimeColumns:
     def __init__(self, header: Header, date: int, time: int) -> None:
         self.columns = {date, time} - {ABSENT}
         self._date, self._time = date, time
-        self._in_utc = any(re.search(r"\b(utc|gmt)\b(?! \d)", header.names[column]) for column in self.columns)
+        self._in_utc = any(re.search(r"\b(utc|gmt|zulu)\b(?! \d)", header.names[column]) for column in self.columns)
+        self._offset = header.column(OFFSET)
+        offsets = [row[self._offset] for row in header.below if 0 <= self._offset < len(row) and row[self._offset]]
+        if self._in_utc or not offsets or any(offset_in(cell) is None for cell in offsets):
+            self._offset = ABSENT
+        self.columns |= {self._offset} - {ABSENT}
         self._last: tuple[str, Timestamp] | None = None
 
     def timestamp(self, cells: list[str]) -> Timestamp:
@@ -24,7 +29,9 @@ class TimeColumns:
             if self._date == ABSENT
             else self._from_date_and_time(cells[self._date], cells[self._time])
         )
-        return Timestamp(found.date, found.seconds, 0) if self._in_utc and found.offset is None else found
+        if self._offset != ABSENT:
+            return found.with_default_offset(offset_in(cells[self._offset]))
+        return found.with_default_offset(0) if self._in_utc else found
 
     def _from_date_and_time(self, day: str, time: str) -> Timestamp:
         """A diary names each day once. A time that goes back without a new date may belong to either day."""

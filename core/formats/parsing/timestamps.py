@@ -10,9 +10,11 @@ from babel.dates import get_month_names
 from msgspec import Struct
 
 from core.clock import DAY, HOUR, MINUTE
-from core.errors import InputError
+from core.errors import Cause, InputError
 from core.formats.options import DateOrder
 from core.formats.parsing.cells import folded, quoted
+
+NO_TIME_OF_DAY = Cause("{text} has no time of day")
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH_DAYS = 25_569  # Excel counts days from 30 December 1899
@@ -20,7 +22,7 @@ _EXCEL_DAYS = (29_221, 73_051)  # the years 1980 to 2099
 _UNIX_SECONDS = (3e8, 4.2e9)
 _LAST_SHORT_YEAR = 69  # as POSIX: 70 is 1970
 _LONGEST_TIMESTAMP = 80
-_MONTH_LANGUAGES = ("en", "es", "de", "fr", "it", "nl", "sv", "pt")
+_MONTH_LANGUAGES = ("en", "es", "de", "fr", "it", "nl", "sv", "pt", "da", "nb", "pl")
 _NAMED_OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _NAMED_OFFSET_HOURS |= {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 
@@ -30,6 +32,11 @@ _TIME = re.compile(
     rf"(?: ?(?P<zone>{'|'.join(_NAMED_OFFSET_HOURS)})\b)?"
     r"(?: ?(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?(?![\d/-]))?"
 )
+_OFFSET = re.compile(
+    r"(?:gmt|utc)? ?(?P<sign>[-+])?(?P<hours>\d\d?)(?::(?P<minutes>[0-5]\d)|(?<=[-+]\d\d)(?P<packed>[0-5]\d))?"
+)
+MOST_OFFSET_HOURS = 14
+_QUOTES = "\"' \u201c\u201d\u201e\u2018\u2019"
 # Rewritten with colons: 20240131T0830, 31.1.2024 8.30, and 8 pm.
 _RESPELLINGS = (
     (re.compile(r"^(\d{8})[t _]?(\d\d)(\d\d)(\d\d)?(?!\d)"), lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}"),
@@ -57,6 +64,22 @@ class Timestamp(Struct, frozen=True, gc=False):
     seconds: int  # since midnight
     offset: int | None  # seconds east of UTC, if the cell says
 
+    @classmethod
+    def of_instant(cls, time: int) -> "Timestamp":
+        return cls(Date(time // DAY, time // DAY), time % DAY, 0)
+
+    def earlier_by(self, seconds: int) -> "Timestamp":
+        return Timestamp(self.date, self.seconds - seconds, self.offset)
+
+    def with_default_offset(self, offset: int | None) -> "Timestamp":
+        return self if offset is None or self.offset is not None else Timestamp(self.date, self.seconds, offset)
+
+    def day_first_if_dotted(self) -> "Timestamp":
+        """For an app that writes 03.04.2025 only for the 3rd of April."""
+        if "." in self.date.text and self.date.day_first:
+            return Timestamp(Date(self.date.day_first, self.date.day_first), self.seconds, self.offset)
+        return self
+
 
 def parse_timestamp(cell: str) -> Timestamp:
     if not cell:
@@ -65,8 +88,18 @@ def parse_timestamp(cell: str) -> Timestamp:
     if found is not None:
         return found
     if len(cell) <= _LONGEST_TIMESTAMP and date_in(cell.lower()):
-        raise InputError("{text} has no time of day", text=quoted(cell))
+        raise InputError(Cause(NO_TIME_OF_DAY.template, text=quoted(cell)))
     raise InputError("{text} is not a date and time", text=quoted(cell))
+
+
+@lru_cache(maxsize=64)
+def offset_in(cell: str) -> int | None:
+    """Seconds east of UTC in `-05:00`, `+0100`, `GMT+1` or `2`. None for others, such as minutes, whose sign varies."""
+    match = _OFFSET.fullmatch(cell.lower().replace("−", "-").strip(_QUOTES))
+    if match is None or int(match["hours"]) > MOST_OFFSET_HOURS:
+        return None
+    minutes = int(match["minutes"] or match["packed"] or 0)
+    return (-1 if match["sign"] == "-" else 1) * (int(match["hours"]) * HOUR + minutes * MINUTE)
 
 
 def join_date_and_time(day: str, time: str) -> str:
@@ -115,7 +148,7 @@ def _parse_around_time(match: re.Match[str]) -> Timestamp | None:
     if match["sign"]:
         offset = int(match["sign"] + "1") * (int(match["hours"]) * HOUR + int(match["minutes"] or 0) * MINUTE)
     day = date_in(f"{match.string[: match.start()]} {match.string[match.end() :]}")
-    if day is None or minute > 59 or second > 60 or seconds > DAY or abs(offset or 0) > 14 * HOUR:
+    if day is None or minute > 59 or second > 60 or seconds > DAY or abs(offset or 0) > MOST_OFFSET_HOURS * HOUR:
         return None
     return Timestamp(day, seconds, offset)
 

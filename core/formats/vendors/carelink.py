@@ -1,13 +1,18 @@
 """Medtronic CareLink's CSV: a section for the pump and one for the sensor, each under its own header."""
 
 import re
+from bisect import bisect
+from collections import defaultdict
+from operator import itemgetter
 
+from core.clock import DAY
 from core.events import Kind
 from core.formats.parsed import Format, InsulinUntyped
+from core.formats.parsing.basal import Basal
 from core.formats.parsing.builder import ImportBuilder, PendingEvent
-from core.formats.parsing.cells import is_blank, number
-from core.formats.parsing.headings import SERVINGS
-from core.formats.parsing.table import ABSENT, Header, Layout
+from core.formats.parsing.cells import duration, duration_in, folded, is_blank, number
+from core.formats.parsing.headings import EXERCISE, SERVINGS
+from core.formats.parsing.table import ABSENT, Header, Layout, warn_of_unused
 from core.formats.parsing.timestamps import Timestamp, join_date_and_time, parse_timestamp
 
 _NAMES = {
@@ -19,14 +24,26 @@ _NAMES = {
     "calibration": r"^sensor calibration bg",
     "basal": r"^(basal ?rate|indice basal|debit basal) \w+ h$",
     "bolus": r"^(bolus volume delivered|abgegebene[rs]? bolus|volumen de bolus administrado)",
+    "temporary": r"^temp basal amount",
+    "temporary_type": r"^temp basal type",
+    "temporary_duration": r"^temp basal duration",
+    "suspend": r"^suspend$",
+    "bolus_type": r"^bolus type",
+    "bolus_selected": r"^bolus volume selected",
+    "bolus_duration": r"^(programmed )?bolus duration",
+    "bolus_number": r"^bolus number",
     "bolus_source": r"^bolus source",
     "carbs": r"^bwz carb input|kh eingabe",
     "marker": r"^(event marker|ereignismark|marcador de evento)",
 }
-# As in the 48-column layout. Other versions have more columns, in other places.
-_POSITIONS = {"date": 1, "time": 2, "new_time": 3, "fingerstick": 4, "basal": 6, "bolus": 12, "carbs": 24}
-_POSITIONS |= {"calibration": 30, "sensor": 31, "marker": 33, "bolus_source": 42}
-_ISIG_POSITION = 32
+_BASAL_TO_BOLUS = "basal temporary temporary_type temporary_duration bolus_type bolus_selected bolus bolus_duration"
+# For headings in an unknown language: the places in the 48-column and the 54-column layout, by the place of ISIG.
+_POSITIONS = {
+    isig: {"date": 1, "time": 2, "new_time": 3, "fingerstick": fingerstick, "suspend": suspend, "carbs": isig - 8}
+    | {role: fingerstick + 2 + step for step, role in enumerate(_BASAL_TO_BOLUS.split())}
+    | {"calibration": isig - 2, "marker": isig + 1, "bolus_number": isig + 2, "bolus_source": isig + 10}
+    for isig, fingerstick, suspend in ((32, 4, 17), (35, 5, 20))
+}
 _MARKER = re.compile(r"(insulin[ae]?|meal|comida|mahlzeit|repas)\b\s*:?\s*(.*)", re.IGNORECASE)
 
 
@@ -34,42 +51,97 @@ def layout(header: Header) -> Layout | None:
     isig = header.column(r"\bisig")
     if isig == ABSENT and not header.columns("^bwz "):
         return None
-    has_usual_positions = (
-        isig == _ISIG_POSITION and len(header.cells) > _POSITIONS["bolus_source"] and header.unit(isig - 1) is not None
-    )
-    at = header.locate(
-        _NAMES, _POSITIONS if has_usual_positions else {"sensor": isig - 1} if header.unit(max(isig - 1, 0)) else {}
-    )
+    at = header.locate(_NAMES, _usual_positions(header, isig))
     if ABSENT in (at["date"], at["time"]):
         return None
-    unit = header.unit(at["sensor"]) or header.unit(at["fingerstick"])
-    in_servings = at["carbs"] != ABSENT and re.search(SERVINGS, header.names[at["carbs"]])
+    rows = _Rows(header, at)
+    return Layout(Format.CARELINK, rows.read, finish=rows.add_square_boluses)
 
-    def read(cells: list[str], builder: ImportBuilder) -> None:
+
+def _usual_positions(header: Header, isig: int) -> dict[str, int]:
+    if isig <= 0 or not header.unit(isig - 1):
+        return {}
+    positions = _POSITIONS.get(isig, {})
+    return {"sensor": isig - 1} | (positions if header.width > max(positions.values(), default=0) else {})
+
+
+class _Rows:
+    def __init__(self, header: Header, at: dict[str, int]) -> None:
+        self._header, self._at = header, at
+        self._unit = header.unit(at["sensor"]) or header.unit(at["fingerstick"])
+        self._in_servings = at["carbs"] != ABSENT and re.search(SERVINGS, header.names[at["carbs"]])
+        # In an unknown language and layout, the doses and meals are in columns that were not found.
+        self._unused = header.unused_amount_columns(at.values()) if ABSENT in (at["bolus"], at["carbs"]) else []
+        # A square bolus has a row when it starts and one when it ends. Both have its number and its planned units.
+        self._square_starts: defaultdict[tuple[str, str], list[tuple[int, Timestamp]]] = defaultdict(list)
+        self._squares: list[tuple[tuple[str, str], int, Timestamp, float, int]] = []
+
+    def read(self, cells: list[str], builder: ImportBuilder) -> None:
+        at = self._at
         if not cells[at["date"]][:1].isdecimal() and any(cell.startswith("-----") for cell in cells):  # opens a section
             return
         when = parse_timestamp(join_date_and_time(cells[at["date"]], cells[at["time"]]))
+        cell = {role: cells[column] for role, column in at.items()}
         for role, kind in (("sensor", Kind.GLUCOSE), ("fingerstick", Kind.FINGERSTICK)):
-            if not is_blank(cells[at[role]]):
-                builder.add_reading(when, kind, cells[at[role]], unit)
-        if unit and (calibration := number(cells[at["calibration"]])):
-            builder.calibrations.append(PendingEvent(builder.line, when, Kind.FINGERSTICK, calibration, unit))
-        if (rate := number(cells[at["basal"]])) is not None:
-            builder.add(when, Kind.BASAL_RATE, rate)
-        # A closed loop's automatic insulin is added up by the day and listed in the bolus column.
-        if cells[at["bolus"]] and "auto_insulin" not in cells[at["bolus_source"]].lower():
-            builder.add_amount(when, Kind.BOLUS, cells[at["bolus"]])
-        if carbs := number(cells[at["carbs"]]):
-            builder.add(when, Kind.CARBS, builder.grams_in(carbs) if in_servings else carbs)
-        _add_marker(when, cells[at["marker"]], builder)
-        if not is_blank(cells[at["new_time"]]):
-            builder.clock_changes.append((when, parse_timestamp(cells[at["new_time"]])))
+            if not is_blank(cell[role]):
+                builder.add_reading(when, kind, cell[role], self._unit)
+        if self._unit and (calibration := number(cell["calibration"])):
+            builder.calibrations.append(PendingEvent(builder.line, when, Kind.FINGERSTICK, calibration, self._unit))
+        _add_basal(when, cell, builder)
+        if cell["bolus"] or cell["bolus_selected"]:
+            self._add_bolus(when, cell, builder)
+        if carbs := number(cell["carbs"]):
+            builder.add(when, Kind.CARBS, builder.grams_in(carbs) if self._in_servings else carbs)
+        _add_marker(when, cell["marker"], builder)
+        if not is_blank(cell["new_time"]):
+            builder.clock_changes.append((when, parse_timestamp(cell["new_time"])))
+        warn_of_unused(self._header, self._unused, cells, builder)
 
-    return Layout(Format.CARELINK, read)
+    def _add_bolus(self, when: Timestamp, cell: dict[str, str], builder: ImportBuilder) -> None:
+        """A closed loop lists its basal pulses here too, and their sum for each day."""
+        source, units = cell["bolus_source"].lower(), number(cell["bolus"])
+        seconds, key = min(duration(cell["bolus_duration"]), DAY), (cell["bolus_number"], cell["bolus_selected"])
+        if "auto_insulin" in source:
+            return
+        if units is None:
+            if seconds:
+                self._square_starts[key].append((builder.line, when))
+        elif "auto_basal" in source or "micro_bolus" in source:
+            builder.add_basal_amount(when, units)
+        elif seconds and "normal" not in cell["bolus_type"].lower():
+            self._squares.append((key, builder.line, when, units, seconds))
+        else:
+            builder.add_bolus(when, units)
+
+    def add_square_boluses(self, builder: ImportBuilder) -> None:
+        """Each from the time of its first row. The pump uses a number again, so that is the nearest row with it."""
+        for key, builder.line, when, units, seconds in self._squares:
+            starts = self._square_starts[key]
+            index = bisect(starts, builder.line, key=itemgetter(0))
+            near = starts[max(0, index - 1) : index + 1]
+            _, start = min(near, key=lambda each: abs(each[0] - builder.line), default=(0, when))
+            builder.add_bolus(start, 0, units, seconds)
+
+
+def _add_basal(when: Timestamp, cell: dict[str, str], builder: ImportBuilder) -> None:
+    if (rate := number(cell["basal"])) is not None:
+        builder.add_basal(when, Basal.SCHEDULED, rate)
+    if (amount := number(cell["temporary"].rstrip("% "))) is not None:
+        seconds = duration(cell["temporary_duration"])
+        if re.search(r"cent|zent", cell["temporary_type"].lower()):
+            builder.add_basal(when, Basal.SHARE, amount / 100, seconds)
+        else:
+            builder.add_basal(when, Basal.TEMPORARY, amount, seconds)
+    if cell["suspend"].upper().endswith("SUSPEND"):
+        builder.add_basal(when, Basal.TEMPORARY, 0, DAY)
+    elif cell["suspend"].upper() == "NORMAL_PUMPING":
+        builder.add_basal(when, Basal.SHARE, 1)
 
 
 def _add_marker(when: Timestamp, marker: str, builder: ImportBuilder) -> None:
-    """`Insulin: 27,00` or `Meal: 60,00grams`."""
+    """`Insulin: 27,00`, `Meal: 60,00grams` or `Exercise: 30minutes`."""
+    if marker and re.match(EXERCISE, folded(marker)):
+        builder.add_exercise(when, duration_in(marker))
     if not (match := _MARKER.match(marker)):
         return
     text, in_servings = re.subn(rf"(?<=\d) ?({SERVINGS})\w*$", "", match[2].lower())

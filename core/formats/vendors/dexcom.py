@@ -8,8 +8,8 @@ from core.errors import InputError
 from core.events import Kind
 from core.formats.parsed import Format
 from core.formats.parsing.builder import ImportBuilder
-from core.formats.parsing.cells import folded, is_blank, number, quoted
-from core.formats.parsing.headings import is_long_acting
+from core.formats.parsing.cells import duration, folded, is_blank, number, quoted
+from core.formats.parsing.headings import EXERCISE, insulin_kind
 from core.formats.parsing.table import ABSENT, Header, Layout
 from core.formats.parsing.timestamps import parse_timestamp
 
@@ -20,6 +20,7 @@ _NAMES = {
     "glucose": r"^(?!.*\bmin\b).*(gl[uy][ck][oe].*(mg|mmol)|glucose value)",
     "insulin": r"insulin",
     "carbs": r"carb|kohlenhydrat|glucide",
+    "duration": r"^(duration|dauer|duracion|duree)",
     "transmitter_time": r"transmitter time",
     "transmitter": r"transmitter id",
 }
@@ -30,17 +31,18 @@ _POSITIONS = {
     "glucose": 7,
     "insulin": 8,
     "carbs": 9,
+    "duration": 10,
     "transmitter_time": 12,
     "transmitter": 13,
 }
 _TYPES = (
     (re.compile(r"^(egv|vge|egw|ggw|gge)$"), Kind.GLUCOSE),
-    (re.compile(r"[ck]alibr|etalonn|^(bg|blood glucose)$"), Kind.FINGERSTICK),
+    (re.compile(r"[ck]alibr|etalonn|^(bg|blood glucose)$|較正|校正|校准"), Kind.FINGERSTICK),
     (re.compile(r"^insulin"), Kind.BOLUS),
     (re.compile(r"^(carb|kohlenhydrat|glucide|ko+lhydrat|hidratos)"), Kind.CARBS),
+    (re.compile(rf"{EXERCISE}|^a[ck]tivi"), Kind.EXERCISE),
 )
 _ALERT = re.compile(r"alert|alarm|warn|avis", re.IGNORECASE)
-_FAST_ACTING = re.compile(r"^$|fast|rapid|schnell|kurz|snel|snabb")
 
 
 def layout(header: Header) -> Layout | None:
@@ -87,8 +89,12 @@ def layout(header: Header) -> Layout | None:
             builder.add(when, _insulin_kind(cells[at["subtype"]]), number(cells[at["insulin"]]) or None)
         elif kind is Kind.CARBS or not is_blank(cells[at["carbs"]]):
             builder.add(when, Kind.CARBS, number(cells[at["carbs"]]) or None)
-        elif not named or not is_blank(glucose):
+        elif kind is Kind.EXERCISE or not is_blank(cells[at["duration"]]):
+            builder.add_exercise(when, duration(cells[at["duration"]]))
+        elif not named:
             raise InputError("the event type {text} is not known", text=quoted(named))
+        elif not is_blank(glucose):  # such as "fasting glucose", a mark on a sensor reading
+            builder.ignore_rows(named)
 
     return Layout(Format.DEXCOM, read)
 
@@ -99,10 +105,8 @@ def _kind_named(cell: str) -> Kind | None:
 
 
 def _insulin_kind(subtype: str) -> Kind:
-    if is_long_acting(subtype):
-        return Kind.LONG_INSULIN
-    if _FAST_ACTING.search(folded(subtype)):
-        return Kind.BOLUS
+    if kind := insulin_kind(subtype) if subtype else Kind.BOLUS:
+        return kind
     raise InputError("cannot tell whether the insulin {text} is rapid or long-acting", text=quoted(subtype))
 
 

@@ -11,8 +11,8 @@ from core.errors import InputError
 from core.events import Kind
 from core.formats.parsed import Format
 from core.formats.parsing.builder import ImportBuilder
-from core.formats.parsing.cells import is_blank, number
-from core.formats.parsing.headings import SERVINGS
+from core.formats.parsing.cells import folded, is_blank, number
+from core.formats.parsing.headings import EXERCISE, SERVINGS
 from core.formats.parsing.table import ABSENT, Header, Layout
 from core.formats.parsing.timestamps import parse_timestamp
 
@@ -36,6 +36,10 @@ _NAMES = {
     "long_flag": f"^{_FLAG}{_LONG}",
     "long": f"^{_AMOUNT}{_LONG}",
     "strip": r"strip|\btira\b|streifen|bandelette|sticka",
+    "ketone": r"^(?!.*(histori|s[ck]an|verlauf))[kc]h?eton",
+    "historic_ketone": r"^(?=.*[kc]eton).*(histori|verlauf)",
+    "scan_ketone": r"^(?=.*[kc]eton).*s[ck]an",
+    "notes": r"^(not[ae]s?|notizen|remarques|notities|anteckningar)$",
     "meal_insulin": r"meal insulin|insulina comida|mahlzeit|insuline repas|maaltijd|maltid",
     "correction": r"[ck]orre[ck]|korriger",
     "user_change": r"user change|usuario|anwender|utilisateur|gebruiker|anvandar",
@@ -49,6 +53,7 @@ _POSITIONS = (
     (Format.LIBREVIEW, f"model device {_COMMON} servings long_flag long notes strip ketone {_CALCULATOR}"),
     (Format.LIBREVIEW, f"{_COMMON} servings serving_grams long_flag long notes strip ketone {_CALCULATOR}"),  # 2018
 )
+_EXERCISE_NOTE = re.compile(rf"({EXERCISE})\w*")  # the app's own tag, and not a word in free text
 _TYPES_WITH_A_READING = ("", "0", "1", "2")
 
 
@@ -102,8 +107,8 @@ class _Rows:
         if readings:
             column, kind, unit = readings[0]
             builder.add_reading(when, kind, cells[column], unit, sys.intern(cells[at["device"]]))
-        if readings and cells[at["type"]] == "0":  # nearly every row, and it holds nothing else
-            return
+        if readings and cells[at["type"]] == "0" and not cells[at["historic_ketone"]]:
+            return  # nearly every row, and it holds nothing else
         cell = {role: cells[column] for role, column in at.items()}
         entries = (
             (Kind.BOLUS, _rapid_units(cell), cell["rapid_flag"]),
@@ -111,7 +116,11 @@ class _Rows:
             (Kind.CARBS, _grams(cell, builder), cell["food_flag"]),
         )
         logged = [(kind, amount) for kind, amount, flag in entries if amount or number(flag)]
-        if not readings and not logged and cell["type"] in _TYPES_WITH_A_READING:
+        ketones = cell["ketone"] or cell["historic_ketone"] or cell["scan_ketone"]
+        builder.add_ketones(when, ketones)
+        if cell["notes"] and _EXERCISE_NOTE.fullmatch(folded(cell["notes"])):
+            builder.add_exercise(when, None)
+        if not readings and not logged and not ketones and cell["type"] in _TYPES_WITH_A_READING:
             raise InputError("the reading has no value")
         if self._carbs_unclear and cell["carbs"]:
             raise InputError("the header does not say whether carbs are in grams or in servings")

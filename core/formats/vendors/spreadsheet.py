@@ -4,18 +4,22 @@ import re
 from collections import defaultdict
 from itertools import zip_longest
 
+from core.clock import HOUR, MINUTE
 from core.errors import InputError
 from core.events import AMOUNT_OPTIONAL, READINGS, Kind
-from core.formats.parsed import ColumnsIgnored, Format
+from core.formats.parsed import ColumnsIgnored, Format, GlucoseAssumed
 from core.formats.parsing import headings
-from core.formats.parsing.builder import ImportBuilder
-from core.formats.parsing.cells import folded, is_blank, is_tick, number, quoted, unit_in
-from core.formats.parsing.table import ABSENT, Header, Layout
+from core.formats.parsing.builder import ImportBuilder, PendingEvent
+from core.formats.parsing.cells import duration, duration_in, folded, is_blank, is_tick, number, quoted, unit_in
+from core.formats.parsing.table import ABSENT, Header, Layout, warn_of_unused
 from core.formats.parsing.time_columns import TimeColumns, time_columns
 from core.formats.parsing.timestamps import Timestamp
 from core.units import Unit
 
 _MOST_BASAL_RATE = 4  # units an hour; more under a bare "basal" is an injection, and less may be either
+_MOST_INJECTIONS_A_DAY = 3
+_LEAST_INJECTION = 1  # unit of long-acting insulin
+_LEAST_EXERCISE = 6 * MINUTE
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -33,7 +37,19 @@ def long_layout(header: Header) -> Layout | None:
         if kind is None and not is_event_file:
             kind = Kind.CARBS if folded(named) in ("meal", "food") else headings.kind_named(named)
         if kind is None:
+            if not is_event_file and headings.looks_like_insulin_or_carbs(named):
+                builder.ignore_amounts(named)
             raise InputError("{text} is not a kind of event", text=quoted(named))
+        if not is_event_file and kind in AMOUNT_OPTIONAL and re.search(headings.TOTAL, folded(named)):
+            builder.ignore_amounts(named)
+            return
+        if kind is Kind.LONG_INSULIN and re.fullmatch(r"\w+ (per )?h\w*", folded(cells[unit_at])):
+            kind = Kind.BASAL_RATE
+        if kind is Kind.EXERCISE and not is_event_file:
+            _add_exercise(when, cell or named, folded(cells[unit_at]), builder)
+            return
+        if kind is Kind.GLUCOSE and not is_event_file and not re.search(headings.SENSOR, folded(named)):
+            builder.kinds_by_hand[""] = Kind.FINGERSTICK
         if kind in READINGS:
             stated_unit = None if is_event_file and unit_at == ABSENT else unit_in(f"{named} {cells[unit_at]}")
             builder.add_reading(when, kind, cell, stated_unit or unit)
@@ -63,7 +79,7 @@ def wide_layout(header: Header) -> Layout | None:
     if (times := time_columns(header)) is None or not (columns := _columns_by_kind(header, times)):
         return None
     rows = _WideRows(header, second_row, times, columns)
-    return Layout(Format.SPREADSHEET, rows.read, _ends_in_notes(header), rows.note_unused_columns)
+    return Layout(Format.SPREADSHEET, rows.read, _ends_in_notes(header), rows.prepare, rows.finish)
 
 
 class _WideRows:
@@ -73,47 +89,94 @@ class _WideRows:
         self._header, self._second_row, self._times, self._columns = header, second_row, times, columns
         self._unit_at, self._insulin_at = header.column(headings.UNIT), header.column(headings.INSULIN_TYPE)
         self._units = [header.unit(column) for column in range(len(header.cells))]
+        self._basal, self._totals = set(header.columns(headings.BASAL)), set(header.columns(headings.TOTAL))
         self._bare_basal = header.columns(headings.BARE_BASAL)
         self._in_servings = set(header.columns(headings.SERVINGS)) - set(header.columns(r"\b(g|gr|gram\w*)\b"))
+        used = {self._insulin_at, *times.columns, *header.columns(headings.NOTES)}.union(*columns.values())
+        self._unused_amounts = header.unused_amount_columns(used)
+        self._unused = sorted(set(range(header.width)) - used - {self._unit_at, *self._unused_amounts})
+        # By column: amounts that count only if the whole column shows them to be single doses or meals.
+        self._held: defaultdict[int, list[PendingEvent]] = defaultdict(list)
 
-    def note_unused_columns(self, builder: ImportBuilder) -> None:
-        used = {self._unit_at, self._insulin_at, *self._times.columns, *self._header.columns(headings.NOTES)}
-        used.update(*self._columns.values())
-        if unused := tuple(cell for column, cell in enumerate(self._header.cells) if cell and column not in used):
+    def prepare(self, builder: ImportBuilder) -> None:
+        if unused := tuple(filter(None, (self._header.cells[column] for column in self._unused))):
             builder.notes[ColumnsIgnored(unused)] = None
+        for column in self._columns.get(Kind.GLUCOSE, ())[:1]:
+            if not re.search(headings.SENSOR, self._header.names[column]):
+                builder.kinds_by_hand[""] = Kind.FINGERSTICK
+            if headings.kind_named(self._header.cells[column]) is None:
+                builder.notes[GlucoseAssumed()] = None
 
     def read(self, cells: list[str], builder: ImportBuilder) -> None:
         if self._second_row and cells[: len(self._second_row)] == self._second_row:
             return
         when = self._times.timestamp(cells)
         for kind, columns in self._columns.items():
-            if not (filled := [column for column in columns if not is_blank(cells[column])]):
-                continue
-            try:
-                if kind in READINGS:  # a second column is the same reading in the other unit
-                    stated_unit = unit_in(cells[self._unit_at]) if cells[self._unit_at] else None
-                    builder.add_reading(when, kind, cells[filled[0]], stated_unit or self._units[filled[0]])
-                elif kind in AMOUNT_OPTIONAL:
-                    self._add_amount(when, kind, filled, cells, builder)
-                else:
-                    builder.add(when, kind, number(cells[filled[0]], grouped=kind is Kind.STEPS))
-            except InputError as error:  # the row's other cells still count
-                builder.skip(error.cause)
+            if filled := [column for column in columns if not is_blank(cells[column])]:
+                try:
+                    self._add(when, kind, filled, cells, builder)
+                except InputError as error:  # the row's other cells still count
+                    builder.skip(error.cause)
+        warn_of_unused(self._header, self._unused_amounts, cells, builder)
+
+    def _add(self, when: Timestamp, kind: Kind, filled: list[int], cells: list[str], builder: ImportBuilder) -> None:
+        cell = cells[filled[0]]
+        if kind in READINGS:  # a second column is the same reading in the other unit
+            stated_unit = unit_in(cells[self._unit_at]) if cells[self._unit_at] else None
+            builder.add_reading(when, kind, cell, stated_unit or self._units[filled[0]])
+        elif kind is Kind.EXERCISE:
+            _add_exercise(when, cell, self._header.names[filled[0]], builder)
+        elif kind is Kind.KETONES:
+            builder.add_ketones(when, cell)
+        elif kind in AMOUNT_OPTIONAL:
+            self._add_amount(when, kind, filled, cells, builder)
+        else:
+            builder.add(when, kind, number(cell, grouped=kind is Kind.STEPS))
 
     def _add_amount(
         self, when: Timestamp, kind: Kind, filled: list[int], cells: list[str], builder: ImportBuilder
     ) -> None:
+        filled = [column for column in filled if column not in self._totals] or filled[:1]
         if kind is Kind.CARBS:  # servings count only where no grams are given
             filled = [column for column in filled if column not in self._in_servings] or filled
         numbers = [number(cells[column]) or 0 for column in filled if not is_tick(cells[column])]
-        amount, ticked = round(sum(numbers), 6), len(numbers) < len(filled)
-        if amount and kind is Kind.CARBS and filled[0] in self._in_servings:
+        amount, ticked, column = round(sum(numbers), 6), len(numbers) < len(filled), filled[0]
+        if amount and kind is Kind.CARBS and column in self._in_servings:
             amount = builder.grams_in(amount)
-        if filled[0] in self._bare_basal and 0 < amount <= _MOST_BASAL_RATE:
-            builder.notes[ColumnsIgnored((self._header.cells[filled[0]],))] = None
+        if kind is Kind.BOLUS and headings.is_long_acting(cells[self._insulin_at]):
+            kind = Kind.LONG_INSULIN
+        if column in self._bare_basal and 0 < amount <= _MOST_BASAL_RATE:
+            builder.ignore_amounts(self._header.cells[column])
+        elif (amount or ticked) and (column in self._totals or column in self._basal):
+            self._held[column].append(PendingEvent(builder.line, when, kind, amount or None))
         elif amount or ticked:
-            is_long = kind is Kind.BOLUS and headings.is_long_acting(cells[self._insulin_at])
-            builder.add(when, Kind.LONG_INSULIN if is_long else kind, amount or None)
+            builder.add(when, kind, amount or None)
+
+    def finish(self, builder: ImportBuilder) -> None:
+        """A total that comes once a day is the day's. Basal that comes many times a day is a pump's."""
+        for column, held in self._held.items():
+            a_day = len({each.timestamp for each in held}) / len({each.timestamp.date for each in held})
+            if a_day > 1 if column in self._totals else _are_injections(held, a_day):
+                for each in held:
+                    builder.line = each.line
+                    builder.add(each.timestamp, each.kind, each.value)
+            else:
+                builder.ignore_amounts(self._header.cells[column])
+
+
+def _are_injections(held: list[PendingEvent], a_day: float) -> bool:
+    return a_day <= _MOST_INJECTIONS_A_DAY and max(each.value or 1 for each in held) >= _LEAST_INJECTION
+
+
+def _add_exercise(when: Timestamp, cell: str, heading: str, builder: ImportBuilder) -> None:
+    """A small number under a heading without a unit may be a mark or a level, and is not taken for minutes."""
+    if folded(cell) in ("no", "n", "false", "nein", "non", "rest"):
+        return
+    if not cell[0].isdecimal() or duration_in(cell):
+        builder.add_exercise(when, duration_in(cell))
+    elif seconds := duration(cell, HOUR if re.search(r"\b(h|hours?)\b", heading) else MINUTE):
+        is_timed = seconds >= _LEAST_EXERCISE or re.search(r"\bmin", heading)
+        builder.add_exercise(when, seconds if is_timed else None)
 
 
 def _columns_by_kind(header: Header, times: TimeColumns) -> dict[Kind, list[int]]:
@@ -133,10 +196,26 @@ def _columns_by_kind(header: Header, times: TimeColumns) -> dict[Kind, list[int]
             if column in columns[Kind.GLUCOSE] and column not in of_sensor:
                 columns[Kind.GLUCOSE].remove(column)
                 columns[Kind.FINGERSTICK].append(column)
-    # Parts are added up, unless the table has their sum.
-    for kind, each in columns.items():
-        columns[kind] = [column for column in each if re.search("total|gesamt", header.names[column])][:1] or each
-    return dict(columns)
+    # Total basal is no injection, and in a table with basal or boluses a total of all insulin is no bolus.
+    for column in header.columns(headings.TOTAL):
+        is_of_all = not re.search(rf"{headings.BOLUS}|rapid", header.names[column]) and Kind.LONG_INSULIN in columns
+        for kind in (Kind.LONG_INSULIN, *([Kind.BOLUS] if is_of_all or Kind.BASAL_RATE in columns else [])):
+            if column in columns.get(kind, ()):
+                columns[kind].remove(column)
+    if not any(kind in columns for kind in READINGS) and (bare := _bare_value_column(header)) != ABSENT:
+        columns[Kind.GLUCOSE].append(bare)
+    return {kind: each for kind, each in columns.items() if each}
+
+
+def _bare_value_column(header: Header) -> int:
+    """A column named only "value", unless another column may say that it is not glucose."""
+    unit_at = header.column(headings.UNIT)
+    units = [row[unit_at] for row in header.below if 0 <= unit_at < len(row) and row[unit_at]]
+    if header.columns(rf"{headings.INSULIN_TYPE}|^(name|label|medi[ck]a[mt]\w+)$") or (
+        units and not any(map(unit_in, units))
+    ):
+        return ABSENT
+    return header.column(headings.BARE_VALUE)
 
 
 def _ends_in_notes(header: Header) -> bool:

@@ -5,7 +5,7 @@ from core.formats.parsed import Format
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import is_blank
 from core.formats.parsing.table import ABSENT, Header, Layout
-from core.formats.parsing.timestamps import Date, Timestamp, join_date_and_time, parse_timestamp
+from core.formats.parsing.timestamps import join_date_and_time, parse_timestamp
 from core.units import Unit
 
 
@@ -17,9 +17,7 @@ def layout(header: Header) -> Layout | None:
         return None
 
     def read(cells: list[str], builder: ImportBuilder) -> None:
-        when = parse_timestamp(join_date_and_time(cells[day], cells[time]))
-        if "." in when.date.text and when.date.day_first:  # as xDrip+ wrote it, in any country
-            when = Timestamp(Date(when.date.day_first, when.date.day_first), when.seconds, when.offset)
+        when = parse_timestamp(join_date_and_time(cells[day], cells[time])).day_first_if_dotted()
         for column, kind in ((sensor, Kind.GLUCOSE), (finger, Kind.FINGERSTICK)):
             if not is_blank(cells[column]):
                 builder.add_reading(when, kind, cells[column], Unit.MG_DL)

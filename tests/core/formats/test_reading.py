@@ -6,7 +6,6 @@ import random
 import statistics
 from datetime import datetime, time
 
-import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,7 +18,7 @@ from core.formats.event_file import event_lines
 from core.formats.parsed import PartsIgnored
 from glycast.demo.simulation import simulate
 from tests import exports
-from tests.exports import TABLES, WRITERS, as_events, at, lines, readings, zipped
+from tests.exports import TABLES, WRITERS, as_events, at, expected_events, lines, readings, workbook, zipped
 
 PAIRS = readings(12)
 
@@ -29,16 +28,6 @@ def resaved(text, separator, **dialect):
     out = io.StringIO()
     csv.writer(out, delimiter=separator, **dialect).writerows(csv.reader(io.StringIO(text), delimiter=old))
     return out.getvalue().encode()
-
-
-def workbook(**sheets):
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(out)
-    return out.getvalue()
 
 
 ENCODINGS = {
@@ -59,31 +48,38 @@ SAVES = {
     "semicolons": lambda text: resaved(text, ";"),
     "tabs": lambda text: resaved(text, "\t"),
     "all quoted": lambda text: resaved(text, ",", quoting=csv.QUOTE_ALL),
-    "each line in one cell": lambda text: lines(*(f'"{line}"' for line in text.splitlines())),
+    "each line in one cell": lambda text: lines(*('"' + line.replace('"', '""') + '"' for line in text.splitlines())),
     "workbook": lambda text: workbook(Data=csv.reader(io.StringIO(resaved(text, ",").decode()))),
 }
 
 
 @pytest.mark.parametrize(("write", "format"), list(zip(WRITERS, [
     "Glycast", "FreeStyle Libre", "LibreView", "Dexcom Clarity", "Medtronic CareLink", "xDrip+", "spreadsheet",
-    "Nightscout", "Tidepool",
+    "Glooko", "Tandem", "Tidepool", "Juggluco", "mySugr", "Contour", "mylife", "Nightscout", "Tidepool", "Apple Health",
 ], strict=True)))  # fmt: skip
 def test_each_format_is_detected(write, format):
     parsed = read(write(PAIRS))
-    assert (parsed.format, parsed.events, parsed.skipped, parsed.notes) == (format, as_events(PAIRS), 0, ())
+    assert (parsed.format, parsed.events, parsed.skipped, parsed.notes) == (
+        format,
+        expected_events(write, PAIRS),
+        0,
+        (),
+    )
 
 
 @pytest.mark.parametrize("write", WRITERS)
 @pytest.mark.parametrize("how", ENCODINGS)
 def test_a_file_reads_the_same_however_it_is_encoded(write, how):
-    assert read(ENCODINGS[how](write(PAIRS).decode())).events == as_events(PAIRS)
+    if (write, how) == (exports.apple_health, "capitals"):
+        pytest.skip("names in XML are case-sensitive")
+    assert read(ENCODINGS[how](write(PAIRS).decode())).events == expected_events(write, PAIRS)
 
 
 @pytest.mark.parametrize("write", TABLES)
 @pytest.mark.parametrize("how", SAVES)
 def test_a_table_reads_the_same_however_it_is_saved(write, how):
     parsed = read(SAVES[how](write(PAIRS).decode()))
-    assert (parsed.events, parsed.skipped) == (as_events(PAIRS), 0)
+    assert (parsed.events, parsed.skipped) == (expected_events(write, PAIRS), 0)
 
 
 @pytest.mark.parametrize("write", TABLES)
@@ -91,7 +87,7 @@ def test_a_table_reads_the_same_however_it_is_saved(write, how):
 def test_a_stray_line_is_skipped_counted_and_named(write, stray):
     text = write(PAIRS).decode().splitlines()
     parsed = read(lines(*text[:8], stray, *text[8:]))
-    assert parsed.events == as_events(PAIRS)
+    assert parsed.events == expected_events(write, PAIRS)
     assert (parsed.skipped, [skipped.line for skipped in parsed.first_skipped]) == (1, [9])
 
 
@@ -204,6 +200,8 @@ def test_every_real_export_gives_its_expected_row(real_data):
     for row in expected:
         parsed = read((real_data / "exports" / row["file"]).read_bytes())
         sensor = [event for event in parsed.events if event.kind is Kind.GLUCOSE]
+        if parsed.format is Format.NIGHTSCOUT:  # the table leaves out the lows under 39, which Nightscout hides
+            sensor = [event for event in sensor if event.value >= 39]
         assert (parsed.skipped, len(sensor)) == (0, int(row["readings"])), row["file"]
         assert parsed.format is not Format.SPREADSHEET
         if sensor:

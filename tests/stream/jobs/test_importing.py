@@ -3,11 +3,11 @@ import threading
 import pytest
 
 from core import formats
-from core.clock import DAY, MINUTE, UTC_ZONE
+from core.clock import DAY, HOUR, MINUTE, UTC_ZONE
 from core.errors import InputError
-from core.events import Event, Kind, in_order
+from core.events import Event, Kind, in_order, without_copies
 from core.formats.event_file import event_lines
-from core.store import events, imports, outbox
+from core.store import events, imports, outbox, sources
 from glycast.demo.simulation import MONDAY, simulate
 from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
@@ -85,3 +85,80 @@ def test_a_long_import_lets_a_waiting_writer_in_before_it_ends(db, monkeypatch):
     importing.backfill(db, rows, MONDAY)
     live.join()
     assert order.index("live") < PARTS
+
+
+def curve(minutes, seconds=0):
+    return [Event(NOW - DAY + minute * MINUTE + seconds, Kind.GLUCOSE, 100.0 + minute % 7) for minute in minutes]
+
+
+def send_live(db, patient, readings):
+    entries = tuple(Entry(event.time, event.kind, event.value) for event in readings)
+    Engine(db, shipped()).apply([Envelope(patient=patient, received=NOW, source="api", events=entries)], NOW)
+
+
+def back_fill(db, patient, readings):
+    importing.backfill(db, [events.Row(patient, event, "nightscout:site") for event in readings], NOW)
+
+
+def delete_only_file(db, patient):
+    with db.read() as connection:
+        (file,) = imports.of(connection, patient)
+    delete_file(WorkerContext(db, shipped()), patient, file.source, NOW)
+
+
+@pytest.mark.parametrize("send", [send_live, back_fill])
+def test_deleting_a_file_keeps_the_live_readings_that_repeated_it(db, send):
+    patient, live = add_person(db).id, curve(range(30, 90, 5), seconds=41)
+    store_file(db, patient, "a.csv", curve(range(0, 60, 5)), NOW)
+    send(db, patient, live)
+    send(db, patient, live)
+    assert len(stored(db, patient)) == len(range(0, 90, 5))
+    delete_only_file(db, patient)
+    assert stored(db, patient) == live
+
+
+def store_as_first_release(db, patient, file, live):
+    """That release dropped the live readings that were copies of the file's."""
+    store_file(db, patient, "a.csv", file, NOW)
+    with db.write() as connection:
+        connection.execute(imports.table.update().values(hides_live_copies=True))
+        events.add(connection, [events.Row(patient, event, "api") for event in without_copies(live, file)])
+
+
+def test_of_a_first_release_file_the_readings_that_a_live_source_evidently_sent_are_kept(db):
+    patient, live = add_person(db).id, curve(range(60, 180, 5))
+    store_as_first_release(db, patient, curve([0, 5, 10, *range(75, 120, 5), 150]), live)
+    delete_only_file(db, patient)
+    assert stored(db, patient) == live
+
+
+@pytest.mark.parametrize(
+    "file",
+    [curve(range(2, 50, 5)), [Event(event.time, event.kind, 250.0) for event in curve([55, 60, 65])]],
+    ids=["between the live readings", "off their curve"],
+)
+def test_a_first_release_file_of_other_readings_goes_whole(db, file):
+    patient, live = add_person(db).id, curve([*range(0, 55, 5), *range(70, 120, 5)])
+    store_as_first_release(db, patient, file, live)
+    delete_only_file(db, patient)
+    assert stored(db, patient) == live
+
+
+def test_a_followed_site_is_asked_again_for_the_span_of_a_first_release_file(db):
+    patient, file = add_person(db).id, curve([0, 5, 10])
+    store_as_first_release(db, patient, file, [])
+    with db.write() as connection:
+        sources.put(connection, patient, sources.Service.NIGHTSCOUT, "site", b"", NOW)
+    delete_only_file(db, patient)
+    with db.read() as connection:
+        (site,) = sources.of(connection, patient)
+    assert site.backfill_at == NOW
+    assert site.missing_from < file[0].time < file[-1].time < site.missing_until
+
+
+def test_a_file_on_another_clock_is_moved_onto_the_stored_readings(db):
+    patient, live = add_person(db).id, [event for event in simulate(2) if event.kind is Kind.GLUCOSE]
+    back_fill(db, patient, live)
+    result = store_file(db, patient, "a.csv", [Event(e.time + 5 * HOUR, e.kind, e.value) for e in live], NOW)
+    assert [shift.seconds for shift in result.clock_shifts] == [-5 * HOUR]
+    assert stored(db, patient) == live

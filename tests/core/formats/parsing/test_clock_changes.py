@@ -8,7 +8,7 @@ from core.events import Kind
 from core.formats import Options, read
 from core.formats.parsed import ClockChanged, TimesRepeated
 from tests import exports
-from tests.exports import TABLES, as_events, lines, readings, row
+from tests.exports import WALL_CLOCK_SENSORS, as_events, lines, readings, row
 
 MADRID = zone_named("Europe/Madrid")
 AUTUMN = datetime(2024, 10, 26, 23, 2, tzinfo=UTC)
@@ -24,7 +24,7 @@ def by_wall_clock(pairs):
     return sorted(pairs, key=lambda pair: (pair[0].replace(tzinfo=None), pair[1]))
 
 
-@pytest.mark.parametrize("write", TABLES)
+@pytest.mark.parametrize("write", WALL_CLOCK_SENSORS)
 @pytest.mark.parametrize("minutes", [1, 5, 14, 15, 16])
 def test_with_the_zone_the_repeated_hour_is_put_back_in_order(write, minutes):
     pairs = over_autumn(minutes)
@@ -39,13 +39,13 @@ def test_with_the_zone_rows_sorted_by_the_wall_clock_are_untangled(minutes, slop
     assert read(exports.libreview(by_wall_clock(pairs)), Options(zone=MADRID)).events == as_events(pairs)
 
 
-@pytest.mark.parametrize("write", TABLES)
+@pytest.mark.parametrize("write", WALL_CLOCK_SENSORS)
 def test_with_the_zone_a_flat_line_over_the_repeated_hour_loses_nothing(write):
     pairs = over_autumn(value=lambda i: 40)
     assert read(write(pairs), Options(zone=MADRID)).events == as_events(pairs)
 
 
-@pytest.mark.parametrize("write", TABLES)
+@pytest.mark.parametrize("write", WALL_CLOCK_SENSORS)
 @pytest.mark.parametrize("order", [list, by_wall_clock])
 def test_without_the_zone_both_passes_are_kept_though_their_values_are_close(write, order):
     pairs = over_autumn(value=lambda i: 100 + i // 13)

@@ -1,4 +1,5 @@
 import gzip
+import io
 import struct
 
 import pytest
@@ -12,10 +13,15 @@ from core.formats.parsing.limits import (
     MAX_PARTS,
     MAX_UNPACKED_BYTES,
     TooLarge,
-    gunzip,
+    check_json_length,
+    gunzipped_chunks,
     parse_json,
 )
 from tests.exports import event_file, lines, readings, zipped
+
+
+def gunzip(packed, most_bytes=MAX_UNPACKED_BYTES):
+    return b"".join(gunzipped_chunks(io.BytesIO(packed), most_bytes))
 
 
 def test_gunzip_stops_at_its_limit():
@@ -74,3 +80,33 @@ def test_reading_stops_at_too_many_lines(monkeypatch, limit):
     monkeypatch.setattr(limit, 200)
     with pytest.raises(TooLarge, match="200 lines"):
         read(event_file(readings(2)) + lines(*["oops"] * 201))
+
+
+ZEROS = b'[{"sgv":100}' + b",0" * 8_000_000 + b"]"
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a.json": data})], ids=["gzip", "zip"])
+def test_data_that_expands_like_no_export_is_refused_before_it_is_unpacked(pack):
+    with pytest.raises(TooLarge, match="times its size"):
+        read(pack(ZEROS))
+
+
+def test_the_items_of_json_are_counted_before_they_are_parsed():
+    for too_long in (b"[0,0,0,0]", b'{"result": [0,0,0,0]}'):
+        with pytest.raises(TooLarge, match="3 documents"):
+            check_json_length(too_long, 3)
+    check_json_length(b'[{"a": 1, "b": [1,2,3]}, "x,y,z", 0]', 3)
+
+
+def test_a_huge_document_is_skipped_without_being_parsed():
+    parsed = read(b'[{"sgv": 100, "date": 1710403200000}, {"a": [0' + b",0" * 600_000 + b"]}]")
+    assert (len(parsed.events), str(parsed.first_skipped[0].cause)) == (
+        1,
+        "the document is larger than 1,000,000 bytes",
+    )
+
+
+def test_a_workbook_with_an_endless_row_is_refused_before_it_is_loaded():
+    sheet = b"<worksheet><sheetData><row>" + b"<c/>" * 300_000 + b"</row></sheetData></worksheet>"
+    with pytest.raises(TooLarge, match="a row of the workbook"):
+        read(zipped({"xl/workbook.xml": "", "xl/worksheets/sheet1.xml": sheet}))

@@ -81,7 +81,14 @@ def test_the_filled_column_says_what_a_libreview_row_is(language, encoding):
     note = row(",", 19, {2: "14-03-2024 09:00", 3: 6, 13: '"pizza,\nand wine"'})
     ketone = row(",", 19, {2: "14-03-2024 09:00", 3: 3, 15: 0.3})
     parsed = read(encoded(lines("Title,,", "", PORTAL[language], note, ketone, *body), encoding))
-    assert (parsed.format, parsed.events, parsed.skipped) == (Format.LIBREVIEW, EVENTS, 0)
+    assert (parsed.format, parsed.events, parsed.skipped) == (Format.LIBREVIEW, [*EVENTS, at(60, "ketones", 0.3)], 0)
+
+
+def test_the_exercise_tag_and_a_sensors_ketones_are_kept():
+    rows = ({3: 6, 13: "Exercise"}, {3: 6, 13: "no exercise today"}, {3: 0, 4: 99, 19: 0.4}, {3: 3, 15: "0.0"})
+    body = [row(",", 21, {2: f"14-03-2024 08:0{minute}"} | each) for minute, each in enumerate(rows)]
+    parsed = read(lines(PORTAL["English"] + ",Historic Ketone mmol/L,Scan Ketone mmol/L", *body))
+    assert parsed.events == [at(0, "exercise", None), at(2, "glucose", 99), at(2, "ketones", 0.4), at(3, "ketones", 0)]
 
 
 @pytest.mark.parametrize(("options", "grams"), [(Options(), 10), (Options(serving_grams=12), 12)])

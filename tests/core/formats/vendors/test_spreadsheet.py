@@ -2,7 +2,7 @@ import pytest
 
 from core.errors import InputError
 from core.formats import Ambiguous, DateOrder, Options, read
-from core.formats.parsed import ColumnsIgnored, UnitInferred
+from core.formats.parsed import AmountsIgnored, ColumnsIgnored, GlucoseAssumed, MeterInferred, UnitInferred
 from core.units import Unit
 from tests import exports
 from tests.exports import as_events, at, lines, readings
@@ -36,6 +36,8 @@ def test_midnight_and_noon_on_a_twelve_hour_clock():
         ("Bolus (U)", "bolus", 40), ("Insulina rápida", "bolus", 40), ("Long-acting insulin", "long_insulin", 40),
         ("long_insulin", "long_insulin", 40), ("Lantus", "long_insulin", 40), ("Basal (U)", "long_insulin", 40),
         ("Basal rate", "basal_rate", 40), ("Basal (U/h)", "basal_rate", 40), ("HeartRate", "heart_rate", 40),
+        ("Humulin N", "long_insulin", 40), ("Novorapid (U)", "bolus", 40), ("Exercise (min)", "exercise", 40),
+        ("Activity minutes", "exercise", 40), ("Kulhydrater", "carbs", 40), ("Hypo treatment (g)", "low_treatment", 40),
     ],
 )  # fmt: skip
 def test_a_column_is_known_by_its_name(heading, kind, value):
@@ -74,7 +76,7 @@ def test_a_diary_with_units_under_the_header_ticks_zeros_and_each_date_once():
 
 def test_a_bare_basal_counts_only_where_it_is_too_large_to_be_a_rate():
     parsed = read(lines("time,basal", "2024-03-14 08:00,0.8", "2024-03-14 08:05,18"))
-    assert (parsed.events, parsed.notes) == ([at(5, "long_insulin", 18)], (ColumnsIgnored(("basal",)),))
+    assert (parsed.events, parsed.notes) == ([at(5, "long_insulin", 18)], (AmountsIgnored(("basal",)),))
 
 
 def test_a_comma_in_a_note_is_harmless_and_one_in_a_value_is_damage():
@@ -112,7 +114,7 @@ def test_one_mistyped_date_is_skipped(damaged):
     [
         (["24/03/14 8:00", "24/03/15 8:00", "24/03/16 8:00"], "begin with the year"),
         (["2024-11-03 8:00", "2024-12-03 8:00", "13-03-2024 8:00"], "swapped day and month"),
-        (["2024-03-14", "2024-03-15"], "no time of day"),
+        (["2024-03-14", "2024-03-15"], "no time of day, which is needed"),
         (["45365", "45366"], "no time of day"),
         (["14/03/2024 8:00", "03/15/2024 8:00"], "some dates have the day first"),
     ],
@@ -139,3 +141,80 @@ def test_a_unit_that_the_values_do_not_prove_is_asked_about(values):
         read(bare(*values))
     assert raised.value.option == "unit"
     assert read(bare(*values), Options(unit=Unit.MMOL_L)).events[0].value == Unit.MMOL_L.to_mg_dl(values[0])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["2024-03-14T08:00:00Z,131", "2024-03-14T09:05:00+01:00,98"],
+        ["14/03/2024;08:00;131;tea", "14/03/2024;08:05;98;"],
+        ["My readings", "131\t2024-03-14 08:00", "98\t2024-03-14 08:05"],
+        ["tested_at,value", "3/14/24 8:00,131", "3/14/24 8:05,98"],
+        ["tested_at,value,tzOffset", "3/14/24 3:00,131,\u201c-05:00\u201d", "3/14/24 4:05,98,\u201c-0400\u201d"],
+    ],
+)
+def test_a_lone_column_of_values_is_glucose_and_the_notes_say_so(rows):
+    parsed = read(lines(*rows))
+    assert parsed.events == [at(0, "glucose", 131), at(5, "glucose", 98)]
+    assert (parsed.skipped, parsed.notes) == (0, (GlucoseAssumed(), UnitInferred(Unit.MG_DL)))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["2024-03-14 08:00,131,45"],
+        ["time,weight", "2024-03-14 08:00,71"],
+        ["time,value,unit", "2024-03-14 08:00,71,kg"],
+        ["time,value,insulin type", "2024-03-14 08:00,7,Lantus"],
+    ],
+)
+def test_values_that_may_be_something_else_are_not_taken_for_glucose(rows):
+    with pytest.raises(InputError, match="not recognised"):
+        read(lines(*rows))
+
+
+def test_an_offset_in_minutes_is_not_used_because_its_sign_is_unknown():
+    parsed = read(lines("time,carbs,tzOffset", "2024-03-14 08:00,40,300"))
+    assert (parsed.events, parsed.notes) == ([at(0, "carbs", 40)], (ColumnsIgnored(("tzOffset",)),))
+
+
+def test_values_hours_apart_are_a_meters_unless_the_heading_names_a_sensor():
+    data = exports.spreadsheet(readings(5, minutes=240))
+    assert (read(data).events, read(data).notes) == (
+        as_events(readings(5, minutes=240), "fingerstick"),
+        (MeterInferred(5),),
+    )
+    assert read(data.replace(b"Glucose", b"CGM")).events == as_events(readings(5, minutes=240))
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "unused"),
+    [
+        ("Total insulin", ["14 23:55,40", "15 23:55,38"], "Total insulin"),
+        ("Total basal (U)", ["14 08:00,20", "14 20:00,20"], "Total basal (U)"),
+        ("Daily carbs", ["14 23:55,200"], "Daily carbs"),
+        ("Basal delivered (U)", ["14 08:00,0.075", "14 08:05,0.05"], "Basal delivered (U)"),
+        ("Basal insulin", [f"14 0{hour}:00,1.2" for hour in range(6)], "Basal insulin"),
+        ("Kohlenhydratverhältnis", ["14 08:00,10"], None),
+    ],
+)
+def test_a_total_a_ratio_or_a_pumps_basal_is_no_dose_or_meal(heading, rows, unused):
+    parsed = read(lines(f"time,{heading},steps", *(f"2024-03-{each},1" for each in rows)))
+    assert {event.kind for event in parsed.events} == {"steps"}
+    assert parsed.notes == ((AmountsIgnored((unused,)),) if unused else (ColumnsIgnored((heading,)),))
+
+
+def test_a_total_for_each_meal_counts_once():
+    rows = ["2024-03-14 08:00,4,1,5,30", "2024-03-14 12:00,3,,3,60"]
+    assert read(lines("time,meal bolus,correction bolus,total bolus,total carbs", *rows)).events == [
+        at(0, "bolus", 5),
+        at(0, "carbs", 30),
+        at(240, "bolus", 3),
+        at(240, "carbs", 60),
+    ]
+
+
+def test_exercise_has_minutes_only_where_the_cell_gives_them():
+    cells = ["45", "1 h 30 min", "0:20", "walk", "1", "no", "0"]
+    events = read(lines("time,exercise", *(f"2024-03-14 08:0{i},{cell}" for i, cell in enumerate(cells)))).events
+    assert [event.value for event in events] == [45, 90, 20, None, None]

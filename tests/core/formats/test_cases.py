@@ -1,0 +1,53 @@
+"""The small files in GLYCAST_DATA's `cases/`, each with what it holds."""
+
+from collections import defaultdict
+
+import pytest
+
+from core.clock import UTC_ZONE, local
+from core.errors import InputError
+from core.events import READINGS
+from core.formats import read
+
+# The day and time of the first event; then the count of each kind of reading, and the amounts of each other kind.
+MEALS = {"carbs": [45, 60]}
+DIARY = MEALS | {"fingerstick": 3, "bolus": [5, 6], "long_insulin": [18]}
+TANDEM = {"glucose": 3, "bolus": [6.5], "carbs": [60]}
+CASES = {
+    "apple-health.xml": ("03-14 13:00", {"glucose": 3}),
+    "carelink-auto-basal.csv": ("03-14 08:00", {"basal_rate": [0.9] * 6, "bolus": [4.5], "carbs": [45], "glucose": 1}),
+    "clarity-ja-fasting.csv": ("03-14 05:58", {"glucose": 1}),
+    "contour.csv": ("03-14 07:30", DIARY),
+    "glooko-de.zip": ("03-14 08:00", MEALS | {"glucose": 2, "bolus": [4.5, 6.5]}),
+    "glooko-en.zip": (
+        "03-14 00:00",
+        MEALS | {"glucose": 2, "fingerstick": 1, "bolus": [4.5, 6.5], "basal_rate": [0.8, 0.8]},
+    ),
+    "juggluco-stream.tsv": ("03-14 08:00", {"glucose": 3}),
+    "libreview-short.csv": ("03-04 00:00", {"glucose": 250}),
+    "mylife-de.csv": ("03-14 08:02", {"bolus": [4.5], "carbs": [45]}),
+    "mysugr-da-as-in-xlsx.csv": ("03-14 07:30", {"fingerstick": 2, "bolus": [5], "carbs": [45], "long_insulin": [18]}),
+    "mysugr-da.csv": ("03-14 07:30", DIARY),
+    "mysugr-en.csv": ("03-14 07:30", DIARY),
+    "no-header.csv": ("03-14 08:00", {"fingerstick": 3}),
+    "tandem-sections.csv": ("03-14 07:10", TANDEM | {"fingerstick": 1}),
+    "tandem-source.zip": ("03-14 08:00", TANDEM),
+    "tidepool-nested-text.json": ("03-14 08:00", {"glucose": 1, "carbs": [45], "long_insulin": [18]}),
+    "tidepool-sheet.csv": ("03-14 12:00", {"fingerstick": 3}),
+    "time-and-value.csv": ("03-14 08:00", {"glucose": 3}),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_case_gives_what_it_holds(real_data, name):
+    parsed, values = read((real_data / "cases" / name).read_bytes()), defaultdict(list)
+    for event in parsed.events:
+        values[event.kind].append(event.value)
+    found = {kind: len(each) if kind in READINGS else each for kind, each in values.items()}
+    assert (f"{local(parsed.events[0].time, UTC_ZONE):%m-%d %H:%M}", found) == CASES[name]
+    assert parsed.skipped == 0
+
+
+def test_dates_without_times_are_refused_for_that(real_data):
+    with pytest.raises(InputError, match="no time of day, which is needed"):
+        read((real_data / "cases/date-only-pt.csv").read_bytes())

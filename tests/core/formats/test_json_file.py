@@ -1,0 +1,27 @@
+import json
+
+from core.formats import read
+from tests.exports import at
+
+
+def test_the_treatments_of_a_nightscout_file_are_resolved_together():
+    def treatment(minute, **fields):
+        return {"created_at": f"2024-03-14T08:{minute:02}:00Z", **fields}
+
+    documents = [
+        {
+            "created_at": "2024-03-01T00:00:00Z",
+            "defaultProfile": "a",
+            "store": {"a": {"basal": [{"time": "00:00", "value": 0.8}]}},
+        },
+        treatment(20, eventType="Carb Correction", carbs=-10),
+        treatment(10, eventType="Carb Correction", carbs=40),
+        treatment(5, eventType="Temp Basal", absolute=0, duration=30),
+        treatment(0, eventType="Temp Basal", absolute=2, duration=30),
+    ]
+    assert read(json.dumps(documents).encode()).events == [
+        at(0, "basal_rate", 2),
+        at(5, "basal_rate", 0),
+        at(10, "carbs", 30),
+        at(35, "basal_rate", 0.8),
+    ]

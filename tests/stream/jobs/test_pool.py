@@ -1,0 +1,38 @@
+import asyncio
+import os
+import time
+
+import pytest
+
+from core.errors import Cause, InputError
+from stream.jobs.pool import ProcessPool, WorkerContext, one_at_a_time
+from tests.harness import shipped
+
+
+@one_at_a_time(if_killed=Cause("it was killed"))
+def die_when(_context, signal):
+    wait_for(_context, signal)
+    os._exit(1)
+
+
+def wait_for(_context, signal, *, started=None):
+    if started:
+        started.touch()
+    while not signal.exists():
+        time.sleep(0.02)
+    return "done"
+
+
+async def test_imports_leave_a_worker_free_and_one_that_is_killed_fails_no_other_job(db, tmp_path):
+    pool, (started, finish, never) = ProcessPool(WorkerContext(db, shipped())), (tmp_path / name for name in "abc")
+    try:
+        killed = asyncio.ensure_future(pool.run(die_when, started))
+        waiting = asyncio.ensure_future(pool.run(die_when, never))
+        other = asyncio.ensure_future(pool.run(wait_for, finish, started=started))
+        with pytest.raises(InputError, match="it was killed"):
+            await asyncio.wait_for(killed, 120)
+        waiting.cancel()
+        finish.touch()
+        assert await other == "done"
+    finally:
+        pool.close()
