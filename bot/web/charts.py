@@ -11,7 +11,7 @@ import numpy as np
 
 from bot.wording.localizer import Localizer
 from core.arrays import Floats, Ints
-from core.clock import DAY, HOUR, MINUTE, at_minute, day_of, wall
+from core.clock import DAY, HOUR, at_minute, day_of, wall
 from core.events import READINGS, Kind
 from core.history import History
 from core.series import Series
@@ -23,7 +23,7 @@ PROFILE_TOP_MG_DL = 400  # the same for every patient, so that rows can be compa
 PROFILE_QUANTILES = (0.05, 0.5, 0.95)
 PROFILE_LEAST_READINGS = 4  # in an hour of the day; with fewer, that hour is left blank
 MOST_HOUR_LABELS = 6
-MARKS_MERGE_WITHIN = 8  # percent of the width: about one label on a phone
+MARKS_MERGE_WITHIN = 10  # percent of the width: about one label on a phone
 LANES = {
     "carbs": (Kind.CARBS, Kind.LOW_TREATMENT),
     "insulin": (Kind.BOLUS,),
@@ -178,23 +178,30 @@ def _hour_labels(localizer: Localizer, scale: _Scale) -> list[Label]:
 
 
 def _marks(localizer: Localizer, scale: _Scale, history: History, lane: str) -> list[Label]:
-    """Entries that would overprint each other share one mark, with their sum. Unknown amounts show as "?"."""
+    """Entries that would overprint each other share one mark."""
     entries = sorted(
         (int(time), float(amount))
         for kind in LANES[lane]
         for time, amount in zip(history[kind].time, history[kind].value, strict=True)
     )
-    reach = max(MINUTE, (scale.end - scale.start) * MARKS_MERGE_WITHIN / 100)
+    reach = (scale.end - scale.start) * MARKS_MERGE_WITHIN / 100
     groups: list[list[tuple[int, float]]] = []
     for entry in entries:
         if groups and entry[0] - groups[-1][0][0] < reach:
             groups[-1].append(entry)
         else:
             groups.append([entry])
-    marks = []
-    for group in groups:
-        known = [amount for _, amount in group if not np.isnan(amount)]
-        parts = [localizer.number(sum(known), 1 if lane == "insulin" else 0)] if known else []
-        text = "◆" if lane == "other" else "+".join(parts + ["?"] * (len(known) < len(group)))
-        marks.append(Label(float(scale.x(group[0][0])), text))
-    return marks
+    return [
+        Label(float(scale.x(group[0][0])), _mark_text(localizer, lane, [amount for _, amount in group]))
+        for group in groups
+    ]
+
+
+def _mark_text(localizer: Localizer, lane: str, amounts: list[float]) -> str:
+    """A sum is marked, so that it is not read as one dose. An unknown amount shows as "?"."""
+    if lane == "other":
+        return "◆"
+    known, is_sum = [amount for amount in amounts if not np.isnan(amount)], len(amounts) > 1
+    decimals = 1 if lane == "insulin" and not (is_sum and sum(known) >= 10) else 0
+    parts = [localizer.number(sum(known), decimals)] if known else []
+    return "Σ" * is_sum + "+".join(parts + ["?"] * (len(known) < len(amounts)))

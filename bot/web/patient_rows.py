@@ -61,6 +61,7 @@ def column_names(localizer: Localizer) -> dict[str, str]:
         "below": localizer.say("Below range"),
         "in_range": localizer.say("In range"),
         "above": localizer.say("Above range"),
+        "very_high": localizer.say("Very high"),
         "change": localizer.say("Change in range"),
         "mean": localizer.say("Average, {unit}", unit=localizer.unit),
         "wear": localizer.say("Sensor worn"),
@@ -69,7 +70,7 @@ def column_names(localizer: Localizer) -> dict[str, str]:
 
 def row_of(localizer: Localizer, week: PatientWeek) -> Row:
     """`localizer` has the patient's time zone."""
-    remarks = []
+    remarks, finding = [], week_wording.first_finding(localizer, week)
     if week.meter:
         remarks.append(localizer.count("{n} meter reading", "{n} meter readings", week.meter.readings))
     if week.patient.preferences.target_group is not TargetGroup.STANDARD:
@@ -81,7 +82,7 @@ def row_of(localizer: Localizer, week: PatientWeek) -> Row:
     return Row(
         week,
         week_wording.concern_text(localizer, week.concern) if len(week.readings) else localizer.say("No readings"),
-        week_wording.first_finding(localizer, week),
+        finding and localizer.say("14 days: {finding}", finding=finding),
         remarks,
         _cells(localizer, week),
         charts.profile(localizer, week.readings, week.meter is not None, limits_of(week)),
@@ -103,7 +104,7 @@ def csv_bytes(localizer: Localizer, ranked_weeks: Iterable[PatientWeek]) -> byte
 
 
 def _cells(localizer: Localizer, week: PatientWeek) -> dict[str, Cell]:
-    cells = dict.fromkeys(("very_low", "below", "in_range", "above", "change", "mean", "wear"), Cell())
+    cells = dict.fromkeys(column_names(localizer), Cell())
     if (seen := week.metrics or week.meter) is None:
         return cells
     percents = seen.percents(1)
@@ -112,6 +113,7 @@ def _cells(localizer: Localizer, week: PatientWeek) -> dict[str, Cell]:
         ("below", LOWS, Range.LOW),
         ("in_range", (Range.IN_RANGE,), Range.IN_RANGE),
         ("above", HIGHS, Range.HIGH),
+        ("very_high", (Range.VERY_HIGH,), Range.VERY_HIGH),
     ):
         percent, target = round(sum(percents[band] for band in bands), 1), week.targets.by_range.get(judged_by)
         if week.meter:

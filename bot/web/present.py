@@ -9,9 +9,10 @@ import numpy as np
 from bot.web.charts import Path
 from bot.wording.alerts import FAST_MG_DL_PER_MINUTE, STEADY_MG_DL_PER_MINUTE, trend
 from bot.wording.chances import never_certain
-from bot.wording.doses import excess_facts
+from bot.wording.doses import UNKNOWN_AMOUNT_ACTS_FOR, excess_facts
 from bot.wording.localizer import Localizer
 from bot.wording.logbook import when
+from bot.wording.outlook import SHOWN_HORIZONS, unfamiliar_text
 from core.analysis.on_board import ABSORBED_WITHIN, carbs_on_board, insulin_on_board
 from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
 from core.events import READINGS, Kind
@@ -25,9 +26,7 @@ from stream.processor.topics import Reading
 
 log = logging.getLogger(__name__)
 
-SHOWN_HORIZONS = (30, 60)
 SENSOR_USER_FOR = 3 * DAY  # after a sensor's last reading, its silence is worth a warning
-UNKNOWN_AMOUNT_MATTERS_FOR = 4 * HOUR
 
 
 @dataclass(frozen=True)
@@ -103,26 +102,22 @@ def excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
 def active_amounts(localizer: Localizer, snapshot: PatientSnapshot) -> list[Figure]:
     """Of what was logged. With no entry there is no figure, since zero would claim more than is known."""
     history, now = snapshot.history, snapshot.now
-    moments = np.array([now + CLOCK_SKEW if _has_entry_ahead(snapshot) else now])
+    boluses, carbs = (
+        each.between(now - ABSORBED_WITHIN, now + CLOCK_SKEW + 1) for each in (history[Kind.BOLUS], history.all_carbs)
+    )
+    moments = np.array([max([now, *boluses.time[-1:], *carbs.time[-1:]])])  # a pump's clock may run a little fast
     units = localizer.say("{units} U", units=localizer.number(insulin_on_board(history, moments)[0], 1))
     grams = localizer.say("{grams} g", grams=localizer.number(carbs_on_board(history, moments)[0]))
     return [
-        _active(localizer, localizer.say("Active insulin"), units, history[Kind.BOLUS], now),
-        _active(localizer, localizer.say("Active carbs"), grams, history.all_carbs, now),
+        _active(localizer, localizer.say("Active insulin"), units, boluses, now),
+        _active(localizer, localizer.say("Active carbs"), grams, carbs, now),
     ]
 
 
-def _has_entry_ahead(snapshot: PatientSnapshot) -> bool:
-    """A pump whose clock runs a little fast dates a dose that was just given after the present."""
-    ahead = snapshot.history.between(snapshot.now + 1, snapshot.now + CLOCK_SKEW + 1)
-    return bool(len(ahead[Kind.BOLUS]) or len(ahead.all_carbs))
-
-
-def _active(localizer: Localizer, name: str, amount: str, taken: Series, now: int) -> Figure:
-    recent = taken.between(now - ABSORBED_WITHIN, now + CLOCK_SKEW + 1)
+def _active(localizer: Localizer, name: str, amount: str, recent: Series, now: int) -> Figure:
     if not len(recent):
         return Figure(name, "–", localizer.say("nothing logged in {hours} hours", hours=ABSORBED_WITHIN // HOUR))
-    unknown = recent.time[np.isnan(recent.value) & (recent.time > now - UNKNOWN_AMOUNT_MATTERS_FOR)]
+    unknown = recent.time[np.isnan(recent.value) & (recent.time > now - UNKNOWN_AMOUNT_ACTS_FOR)]
     if len(unknown):
         remark = localizer.say("no amount was logged at {time}", time=localizer.clock(int(unknown[-1])))
         return Figure(name, "?" if np.isnan(recent.value).all() else f"{amount} + ?", remark)
@@ -136,8 +131,7 @@ def _sensor_outlook(localizer: Localizer, snapshot: PatientSnapshot, sensor: Rea
     if np.isnan(mg_dl).any():
         return Outlook(lasts, [*warnings, localizer.say("The forecast could not be made.")])
     if forecast.unfamiliar[0]:
-        unusual = localizer.say("What was logged is too unusual to forecast from. Check glucose often.")
-        return Outlook(lasts, [*warnings, unusual])
+        return Outlook(lasts, [*warnings, unfamiliar_text(localizer, forecast)])
     figures = [
         Figure(
             localizer.say("Forecast for {time}", time=localizer.clock(int(ahead[column]))),

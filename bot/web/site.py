@@ -1,5 +1,6 @@
 """The web pages' routes and their authentication: login links, sessions and the CSRF check."""
 
+import asyncio
 import hmac
 import logging
 from collections.abc import Awaitable, Callable
@@ -52,7 +53,7 @@ class Admits(Enum):
 def routes(services: Services, access: Access) -> list[web.RouteDef]:
     auth = _AuthMiddleware(services, access)
     slow = RateLimit(SLOW_BURST, SLOW_PER_SECOND)
-    tables = RateLimit(SLOW_BURST, TABLE_PER_SECOND)
+    tables, turn = RateLimit(SLOW_BURST, TABLE_PER_SECOND), asyncio.Lock()
 
     def page(
         path: str, action: Action, rate: RateLimit | None = None, admits: Admits = Admits.GUESTS_TOO
@@ -68,8 +69,8 @@ def routes(services: Services, access: Access) -> list[web.RouteDef]:
         page(f"/people/{_ID}/now", live.show_panel, admits=Admits.BEDSIDE_TOO),
         page(f"/people/{_ID}/bedside", live.show_bedside, admits=Admits.BEDSIDE_TOO),
         page(f"/people/{_ID}/report", reports.produce_shared, slow),
-        page("/patients", patients.show_table, tables),
-        page("/patients.csv", patients.download_csv, tables),
+        page("/patients", _in_turn(turn, patients.show_table), tables),
+        page("/patients.csv", _in_turn(turn, patients.download_csv), tables),
         page(f"/patients/{_ID}", patients.show_patient),
         web.post(f"{HOME}/logout", auth.protect(_sign_out, admits=Admits.GUESTS_TOO)),
         web.post(f"{HOME}/language", auth.protect(home.set_language, admits=Admits.GUESTS_TOO)),
@@ -178,6 +179,16 @@ class _AuthMiddleware:
         return Pages(
             self._services.public_url, Localizer(next((code for code in wanted if code in LANGUAGES), SOURCE_LANGUAGE))
         )
+
+
+def _in_turn(turn: asyncio.Lock, action: Action) -> Action:
+    """Large tables are made one at a time, or they could fill the threads that alerts also need."""
+
+    async def waiting(request: PageRequest) -> web.Response:
+        async with turn:
+            return await action(request)
+
+    return waiting
 
 
 def _signed_in(connection: Connection, session: str, admits: Admits, now: int) -> tuple[Person, Permissions] | None:

@@ -8,7 +8,7 @@ from glycast.commands.patient import existing_person, id_argument, opened_databa
 @click.command()
 @id_argument
 def web(patient_id: int) -> None:
-    """Print a link to a patient's web page.
+    """Print a link to a person's web pages.
 
     It works once, within 15 minutes, while `glycast serve` is running.
     """

@@ -12,7 +12,7 @@ def test_close_entries_are_added_up_but_never_long_acting_with_rapid_insulin():
     entries = [(8 * HOUR, Kind.BOLUS, 4), (9 * HOUR, Kind.BOLUS, 1.5), (9 * HOUR, Kind.LONG_INSULIN, 20)]
     entries += [(12 * HOUR, Kind.CARBS, None), (12 * HOUR + MINUTE, Kind.LOW_TREATMENT, 15), (18 * HOUR, Kind.BOLUS, 3)]
     lanes = charts.timeline(Localizer(), History.of(Event(*each) for each in entries), 0, DAY).lanes
-    assert lanes == {"carbs": [(50, "15+?")], "insulin": [(33.33, "5.5"), (75, "3")], "other": [(37.5, "◆")]}
+    assert lanes == {"carbs": [(50, "Σ15+?")], "insulin": [(33.33, "Σ5.5"), (75, "3")], "other": [(37.5, "◆")]}
 
 
 def test_a_profile_leaves_the_hours_without_readings_blank():
