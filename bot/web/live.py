@@ -13,7 +13,7 @@ from bot.wording.localizer import Localizer
 from bot.wording.logbook import LOGGED_KINDS, log_lines, when
 from core.clock import CLOCK_SKEW, HOUR, MINUTE, date_of, day_of, midnight
 from core.events import READINGS
-from core.store import events, web_sessions
+from core.store import events, notes, web_sessions
 from core.store.people import Person
 from core.store.web_views import Page
 from core.units import HIGH_MG_DL
@@ -82,6 +82,7 @@ def _panel(services: Services, patient: Person, localizer: Localizer, is_bedside
     headline, outlook = present.headline(localizer, snapshot), present.outlook(localizer, snapshot)
     with services.db.read() as connection:
         shown = events.history(connection, patient.id, zone, start, now + CLOCK_SKEW + 1)
+        noted = notes.between(connection, patient.id, start, now + CLOCK_SKEW + 1)
         last = None if headline else last_reading_time(connection, patient.id)
     chart = charts.timeline(
         localizer,
@@ -92,7 +93,7 @@ def _panel(services: Services, patient: Person, localizer: Localizer, is_bedside
         now=now,
         forecast=outlook.path if outlook else None,
     )
-    entries = log_lines(localizer, [event for event in shown.events() if event.kind in LOGGED_KINDS])[::-1]
+    entries = log_lines(localizer, [event for event in shown.events() if event.kind in LOGGED_KINDS], noted)[::-1]
     earlier = len(entries[MOST_ENTRIES:])
     return Panel(
         patient,
