@@ -8,7 +8,7 @@ from stream.processor.topics import PROPERTIES, Action
 # Each button's label and callback data. Messages already sent hold the data, so the chat goes on reading every form.
 # Telegram does not say when a button was tapped, so an acknowledgement carries the time of its alert.
 _BUTTONS = {
-    Action.ACKNOWLEDGE: (translatable("I am treating it"), "ack"),
+    Action.ACKNOWLEDGE: (translatable("I am treating it"), "ack:{topic}:{time}"),
     Action.LOG_MEAL: (translatable("Log meal"), "meal"),
     Action.SNOOZE: (translatable("Snooze"), "snooze:{topic}"),
     Action.EXPLAIN: (translatable("Why?"), "why"),

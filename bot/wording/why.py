@@ -1,5 +1,6 @@
 """Why an alert was sent, or was not."""
 
+from bot.wording import doses
 from bot.wording.alerts import WORDS
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
@@ -41,4 +42,5 @@ def path(localizer: Localizer, finding: Finding, withheld: Withheld | None = Non
     if finding.usual is not None:
         title += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
     steps = [f"{'↑' if each.raises else '↓'} {condition(localizer, each)}" for each in finding.conditions]
+    steps += doses.effect_lines(localizer, finding.doses)
     return "\n".join([title, *steps, *([localizer.say(_WITHHELD[withheld])] if withheld else [])])

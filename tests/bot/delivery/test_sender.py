@@ -83,7 +83,7 @@ async def test_an_urgent_low_goes_before_what_was_queued_earlier(world):
     assert await world.emptied() == [None, None]
     urgent, report = sam.screen.values()
     assert urgent.text.startswith("URGENT LOW: 2.8 mmol/L at 00:00.")
-    assert (list(urgent.buttons.values()), report.text) == (["ack"], "report")
+    assert (list(urgent.buttons), report.text) == (["I am treating it"], "report")
 
 
 async def test_a_follower_is_told_in_their_own_unit_and_the_name_stays_text(world):
@@ -262,5 +262,6 @@ async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(wor
     monkeypatch.setattr(channel, "send", erasing)
     world.reading(leaving, 50)
     world.start()
+    await world.until(lambda: [row.recipient_id for row in world.rows()] == [sam.id])
     await world.emptied(ticking=True)
     assert len(texts(sam)) == 1

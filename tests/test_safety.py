@@ -1,0 +1,346 @@
+"""Random days of one patient, against the invariants of docs/safety.md.
+
+The engine, the store, the chat's handlers and the sender are real; only the messaging service is a stand-in.
+GLYCAST_SAFETY_EXAMPLES sets how many days are played.
+"""
+
+import asyncio
+import os
+import re
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
+from msgspec.structs import replace
+
+from bot.chat.client import Incoming
+from bot.chat.dispatch import Dispatcher
+from bot.delivery.sender import Sender
+from bot.posts import Post
+from bot.wording.terms import TERMS_VERSION
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Kind
+from core.store import people, terms
+from core.units import Unit
+from glycast.demo.simulation import MONDAY
+from stream.engine.envelope import Entry, Envelope
+from stream.processor import rewinding
+from stream.processor.policy import lows, pipeline
+from stream.processor.topics import Topic
+from tests.harness import add_person, make_services
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = int(os.environ.get("GLYCAST_SAFETY_EXAMPLES", "8"))
+
+OF_A_LOW = ("URGENT LOW", "Low:", "A very low reading")
+OF_AN_URGENT_HIGH = ("URGENT HIGH", "KETONES RAISED")
+OF_NO_ALERTS = ("No readings since", "Alerts are not working")
+
+GLUCOSE = st.sampled_from([25, 39, 45, 50, 53, 56, 65, 72, 90, 140, 260, 320, 401, 540])
+CLOCK_ERRORS = st.sampled_from([0, 0, 0, 3 * MINUTE, -3 * MINUTE, HOUR, -HOUR, -5 * HOUR, DAY])
+NOT_READINGS = st.sampled_from(
+    [
+        *("glucose gel 15", "paracetamol 500mg", "took 40mg atorvastatin", "4 glucose tablets", "ketones 0.2 mmol/L"),
+        *("45g 4.5u", "150g chicken", "pizza 80", "went for a run", "I am having a hypo", "call me at 120", "👍"),
+    ]
+)
+SETTINGS = st.sampled_from(
+    [
+        *({"unit": unit} for unit in Unit),
+        *({"low_mg_dl": limit} for limit in (60, 100)),
+        {"high_mg_dl": 400},
+        {"quiet_minutes": (0, 24 * 60 - 1)},
+        {"topics_off": tuple(Topic)},
+    ]
+)
+
+
+@dataclass
+class Received:
+    at: int  # by the true time
+    date: int  # by the server's clock
+    post: Post
+
+
+class Phone:
+    """Both the chat's client and the sender's channel."""
+
+    messages_a_second, seconds_between_messages = 1000, 0
+
+    def __init__(self, patient):
+        self.patient, self.received = patient, []
+
+    async def send(self, _recipient, post, _attachment=None):
+        self.received.append(Received(self.patient.now, self.patient.server_time(), post))
+
+    async def edit(self, chat_id, _message_id, post):
+        await self.send(chat_id, post)
+
+    reply = edit
+
+    async def acknowledge_tap(self, _tap_id):
+        pass
+
+    def sounded(self, openings, since):
+        return any(
+            each.at >= since and not each.post.silent and each.post.text.startswith(openings) for each in self.received
+        )
+
+
+class Patient(RuleBasedStateMachine):
+    """`now` is the true time. The server's clock and the sensor's may each be wrong."""
+
+    numbers = count(1)
+
+    def __init__(self, db):
+        super().__init__()
+        self.db, self.runner, self.phone = db, asyncio.Runner(), Phone(self)
+        self.now, self.server_error, self.sensor_error = MONDAY + HOUR, 0, 0
+        self.person = add_person(db, chat_id=next(self.numbers))
+        with db.write() as connection:
+            terms.accept(connection, self.person.id, TERMS_VERSION, "en", MONDAY)
+        self.urgent_lows = []  # when each believable reading under 54 came
+        self.in_urgent_low_since = self.extreme_since = self.unheard_since = None
+        self.answered_at = self.snoozed_at = self.misdated_at = self.may_assume_alerts_since = 0
+        self.restart()
+
+    def teardown(self):
+        self.runner.close()
+        with self.db.write() as connection:
+            people.erase(connection, self.person.id)
+
+    def server_time(self):
+        return self.now + self.server_error
+
+    def alert_state(self):
+        return self.services.engine.snapshot(self.person.id, self.server_time())[0].alert_state
+
+    async def deliver(self):
+        while True:
+            await self.sender.start_what_is_ready()
+            if not (sending := asyncio.all_tasks() - {asyncio.current_task()}):
+                return
+            await asyncio.wait(sending)
+
+    def run_timers(self):
+        engine, now = self.services.engine, self.server_time()
+        if due := engine.due(now):
+            engine.apply([], now, due)
+        self.runner.run(self.deliver())
+
+    def pass_time(self, minutes):
+        for _ in range(0, minutes, 5):
+            self.now += min(minutes, 5) * MINUTE
+            self.run_timers()
+            self.an_urgent_low_sounds_within_15_minutes()
+
+    def upload(self, *values_by_age):
+        now, error = self.server_time(), self.sensor_error - self.server_error
+        entries = tuple(Entry(now + error - age, Kind.GLUCOSE, mg_dl) for age, mg_dl in values_by_age)
+        applied = self.services.engine.apply(
+            [Envelope(patient=self.person.id, received=now, source="test", events=entries)], now
+        )
+        assert not applied.failed
+        self.runner.run(self.deliver())
+        if abs(error) > 10 * MINUTE:
+            self.misdated_at, self.extreme_since = self.now, None
+        elif applied.stored[self.person.id] == len(entries):  # none was a copy
+            self.note_believable([mg_dl for _, mg_dl in values_by_age])
+            self.unheard_since = self.now
+            if self.now - self.misdated_at > 35 * MINUTE:
+                self.may_assume_alerts_since = self.now
+
+    def note_believable(self, values):
+        if min(values) < 54:
+            self.urgent_lows.append(self.now)
+        self.in_urgent_low_since = self.now if max(values) < 54 and self.sensor_error == self.server_error else None
+        self.extreme_since = (self.extreme_since or self.now) if min(values) >= 400 else None
+
+    def tell_chat(self, text, date=None, tap_id=None):
+        number = next(self.numbers)
+        incoming = Incoming(self.person.chat_id, number, date or self.server_time(), "Sam", "en", text, tap_id=tap_id)
+        self.runner.run(self.dispatcher.handle(incoming))
+        self.runner.run(self.deliver())
+
+    @initialize(mg_dl=GLUCOSE, error=CLOCK_ERRORS)
+    def first_reading(self, mg_dl, error):
+        self.sensor_error, self.unheard_since = error, None
+        self.upload((0, mg_dl))
+
+    @rule(mg_dl=GLUCOSE, times=st.sampled_from([1, 2, 8]), other=st.none() | GLUCOSE, lag=st.sampled_from([0, 2, 9]))
+    def sensor_reads(self, mg_dl, times, other, lag):
+        """With `other`, a second sensor does too, and its readings come `lag` minutes late."""
+        for _ in range(times):
+            self.pass_time(5)
+            self.upload((0, mg_dl))
+            if other is not None:
+                self.upload((lag * MINUTE, other))
+                self.in_urgent_low_since = self.in_urgent_low_since if mg_dl < 54 and lag == 0 else None
+        if times == 8 and self.unheard_since is None:
+            self.unheard_since = self.now - 35 * MINUTE
+
+    @rule(values=st.tuples(st.sampled_from([45, 140]), GLUCOSE, st.sampled_from([45, 90, 140])))
+    def a_backlog_arrives(self, values):
+        self.pass_time(15)
+        self.upload(*zip((10 * MINUTE, 5 * MINUTE, 0), values, strict=True))
+
+    @rule(minutes=st.sampled_from([1, 15, 50]))
+    def nothing_arrives(self, minutes):
+        self.extreme_since = None
+        self.pass_time(minutes)
+
+    @rule(text=NOT_READINGS)
+    def types_something_else(self, text):
+        """No text but a confirmed or plain reading ends a low, or starts one."""
+        self.run_timers()
+        before = self.alert_state()
+        self.tell_chat(text)
+        after = self.alert_state()
+        assert (after.low, after.reading) == (before.low, before.reading), text
+        if text in ("👍", "glucose gel 15", "4 glucose tablets", "ketones 0.2 mmol/L"):
+            self.answered_at = self.now
+
+    @rule(mg_dl=GLUCOSE)
+    def types_a_meter_reading(self, mg_dl):
+        self.pass_time(1)
+        self.tell_chat(f"/bg {mg_dl} mg/dL")
+        self.in_urgent_low_since = self.extreme_since = None
+        if mg_dl < 54:  # either it alerts, or the question about it says to treat it
+            latest = [each.post.text for each in self.phone.received if each.at == self.now]
+            is_answered = self.now - self.answered_at <= 30 * MINUTE
+            assert is_answered or "treat" in " ".join(latest).lower() or self.phone.sounded(OF_A_LOW, self.now - 900)
+
+    @rule()
+    def types_high_ketones(self):
+        self.pass_time(2)
+        self.tell_chat("ketones 2.4")
+        self.answered_at = self.now
+        assert self.phone.sounded(OF_AN_URGENT_HIGH, self.now)
+
+    @rule(back=st.integers(0, 3), outage=st.sampled_from([0, 0, 50]))
+    def taps(self, back, outage):
+        """Acknowledges one of the last alerts. After an `outage`, the tap is handled that many minutes late."""
+        taps = [(each, b.data) for each in self.phone.received for row in each.post.buttons for b in row]
+        if taps := [(each, data) for each, data in taps if data.startswith("ack")][-back - 1 :]:
+            self.answered_at = self.now
+            if outage:
+                self.now += outage * MINUTE
+                self.urgent_lows, self.in_urgent_low_since, self.extreme_since = [], None, None
+                self.restart()
+            self.tell_chat(taps[0][1], taps[0][0].date, tap_id="1")
+            self.run_timers()
+
+    @rule(topic=st.sampled_from(Topic))
+    def snoozes(self, topic):
+        self.tell_chat(f"snooze:{topic}:720", tap_id="1")
+        self.snoozed_at = self.now if topic is Topic.NO_DATA else self.snoozed_at
+
+    @rule(change=SETTINGS)
+    def changes_a_setting(self, change):
+        with self.db.write() as connection:
+            preferences = replace(people.by_id(connection, self.person.id).preferences, **change)
+            people.set_preferences(connection, self.person.id, preferences, self.server_time())
+
+    @rule()
+    def clocks_are_put_right(self):
+        self.sensor_clock_changes(0)
+        self.server_clock_changes(0, briefly=False)
+
+    @rule(error=CLOCK_ERRORS)
+    def sensor_clock_changes(self, error):
+        self.sensor_error, self.extreme_since = error, None
+
+    @rule(error=CLOCK_ERRORS, briefly=st.booleans())
+    def server_clock_changes(self, error, briefly):
+        for each in (error, self.server_error) if briefly else (error,):
+            self.server_error = each
+            self.run_timers()
+        if not briefly or error < self.server_error:  # the reading may now seem an hour old, so repeats slow down
+            self.in_urgent_low_since = None
+        self.extreme_since = None
+        self.unheard_since = self.unheard_since and self.now
+
+    @rule()
+    def restart(self):
+        self.services = make_services(self.db, self.server_time)
+        self.dispatcher, self.sender = Dispatcher(self.services, self.phone), Sender(self.services, self.phone)
+
+    @invariant()
+    def an_urgent_low_sounds_within_15_minutes(self):
+        while self.urgent_lows and self.now - self.urgent_lows[0] >= 15 * MINUTE:
+            at = self.urgent_lows.pop(0)
+            assert at - self.answered_at <= 30 * MINUTE or self.phone.sounded(OF_A_LOW, at - 15 * MINUTE)
+
+    @invariant()
+    def an_urgent_low_that_stands_keeps_sounding(self):
+        since = self.in_urgent_low_since
+        if since and 15 * MINUTE <= self.now - since <= 50 * MINUTE and since - self.answered_at > 30 * MINUTE:
+            assert self.phone.sounded(("URGENT LOW",), self.now - 15 * MINUTE)
+
+    @invariant()
+    def half_an_hour_at_400_sounds(self):
+        since = self.extreme_since
+        if since and self.now - since >= 35 * MINUTE and self.now - self.answered_at > 4 * HOUR:
+            assert self.phone.sounded(OF_AN_URGENT_HIGH, self.now - 70 * MINUTE)
+
+    @invariant()
+    def without_usable_readings_the_patient_is_told(self):
+        since = self.unheard_since
+        if since and self.now - since > 40 * MINUTE and self.now - self.snoozed_at > 12 * HOUR:
+            assert self.phone.sounded(OF_NO_ALERTS, self.may_assume_alerts_since)
+
+    @invariant()
+    def nothing_fails(self):
+        failures = ("Something went wrong", "Alerts may not be working")
+        assert not [each.post.text for each in self.phone.received if each.post.text.startswith(failures)]
+
+
+def test_the_invariants_hold(db, caplog):
+    run_state_machine_as_test(lambda: Patient(db), settings=settings(max_examples=EXAMPLES, stateful_step_count=25))
+    assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
+
+
+@pytest.mark.parametrize(
+    ("module", "guard", "broken", "steps"),
+    [
+        (
+            rewinding,
+            "is_ahead",
+            lambda *_: False,
+            lambda patient: (patient.server_clock_changes(DAY, briefly=True), patient.sensor_reads(45, 1, None, 0)),
+        ),
+        (
+            pipeline,
+            "RULES",
+            tuple(each for each in pipeline.RULES if each is not lows.check_past_low),
+            lambda patient: patient.a_backlog_arrives((45, 65, 90)),
+        ),
+    ],
+    ids=["a clock that went back", "a low behind a newer reading"],
+)
+def test_the_invariants_fail_without_a_guard(db, monkeypatch, module, guard, broken, steps):
+    def play():
+        patient = Patient(db)
+        try:
+            patient.first_reading(140, 0)
+            steps(patient)
+            patient.nothing_arrives(15)
+            patient.nothing_arrives(15)
+            patient.an_urgent_low_that_stands_keeps_sounding()
+        finally:
+            patient.teardown()
+
+    play()
+    monkeypatch.setattr(module, guard, broken)
+    with pytest.raises(AssertionError, match="sounded"):
+        play()
+
+
+def test_every_test_that_the_table_of_hazards_names_exists():
+    named = re.findall(r"\[(test_\w+)\]\(\.\./(tests/[\w/]+\.py)\)", (ROOT / "docs/safety.md").read_text())
+    assert named
+    assert [name for name, path in named if f"def {name}(" not in (ROOT / path).read_text()] == []
