@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import json
 import operator
 import uuid
 from contextlib import asynccontextmanager
@@ -10,11 +11,12 @@ from datetime import UTC, datetime
 import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer
+from sqlalchemy import select
 
 from bot.delivery.source_notices import notify
 from core.events import Kind, in_order
-from core.store import events, sources
-from stream.intake.sources import Access, SourceError, connect
+from core.store import events, outbox, sources
+from stream.intake.sources import Access, LibreSettings, SourceError, connect
 from stream.intake.sources.network import Network
 from stream.intake.sources.polling import Poller
 
@@ -35,6 +37,12 @@ def sha1(secret):
 def stored(db, patient, kind=Kind.GLUCOSE):
     with db.read() as connection:
         return [(event.time, event.value) for event in in_order(events.between(connection, patient.id, kinds=[kind]))]
+
+
+def told(db):
+    with db.read() as connection:
+        bodies = connection.scalars(select(outbox.table.c.body).filter_by(kind="post").order_by("id"))
+        return [json.loads(body)["text"] for body in bodies]
 
 
 def no_names(host):
@@ -65,6 +73,12 @@ class Server:
 
         self.fault = fault
 
+    def always(self, **response):
+        async def fault(_request):
+            return web.Response(**response)
+
+        self.fault = fault
+
     def trickle(self):
         """Never silent for long and never done, which a time-out on each read does not catch."""
 
@@ -89,6 +103,7 @@ class Site(Server):
     def __init__(self):
         super().__init__()
         self.entries, self.treatments, self.is_open, self.refuses_treatments = [], [], True, False
+        self.profiles = []
 
     def reading(self, time, sgv):
         self.entries.append({"_id": f"e{len(self.entries):023x}", "type": "sgv", "date": time * 1000, "sgv": sgv})
@@ -98,6 +113,8 @@ class Site(Server):
         return self.treatments[-1]
 
     async def answer(self, request):
+        if request.path == "/api/v1/profile.json":
+            return web.json_response(self.profiles)
         is_entries = request.path == "/api/v1/entries.json"
         if not is_entries and request.path != "/api/v1/treatments.json":
             return web.Response(status=404)
@@ -119,7 +136,7 @@ class Libre(Server):
     def __init__(self):
         super().__init__()
         self.password, self.token, self.step = PASSWORD, "first", None
-        self.wearers, self.current, self.graph = {}, {}, []
+        self.wearers, self.current, self.graph, self.floor = {}, {}, [], "4.16.0"
         self.wearer = self.shares("Sam", "Reyes")
 
     def shares(self, first, last):
@@ -129,6 +146,8 @@ class Libre(Server):
 
     async def answer(self, request):
         region, _, path = request.path[1:].partition("/llu/")
+        if request.headers["version"] < self.floor:
+            return web.json_response({"status": 920, "data": {"minimumVersion": self.floor}}, status=403)
         if path == "auth/login":
             return web.json_response(self._login(region, await request.json()))
         if region != "eu" or request.headers.get("authorization") != f"Bearer {self.token}":
@@ -149,11 +168,7 @@ class Libre(Server):
             return {"status": 0, "data": {"redirect": True, "region": "eu"}}
         if self.step:
             return {"status": 4, "data": {"step": {"type": self.step}}}
-        user = {"id": "account", "emailDay": [], "system": {"messages": {}}}
-        user |= dict.fromkeys(["created", "lastLogin", "dateOfBirth"], 1)
-        user |= {name: {} for name in ("details", "programs", "practices", "devices", "consents")}
-        data = {"user": user, "messages": {}, "notifications": {}, "invitations": None}
-        return {"status": 0, "data": {**data, "authTicket": {"token": self.token}}}
+        return {"status": 0, "data": {"user": {"id": "account"}, "authTicket": {"token": self.token}}}
 
 
 def _measurement(time, mg_dl):
@@ -162,6 +177,8 @@ def _measurement(time, mg_dl):
         return f"{moment.month}/{moment.day}/{moment.year} {moment:%I:%M:%S %p}"
 
     fields = {"FactoryTimestamp": formatted(time), "Timestamp": formatted(time + 7200), "isHigh": False, "isLow": False}
+    if mg_dl in ("isLow", "isHigh"):
+        return {**fields, mg_dl: True}
     return fields if mg_dl is None else {**fields, "ValueInMgPerDl": mg_dl, "Value": round(mg_dl / 18, 1)}
 
 
@@ -194,12 +211,13 @@ class World:
         self.site, self.libre, self.share = site, libre, share
         self.use()
 
-    def use(self, key=KEY, **network):
+    def use(self, key=KEY, requests_per_minute=600, **network):
         self.access = Access(
             key,
             Network(**{"allows": "127.0.0.1".__eq__, "look_up": no_names, **network}),
             {region: f"{self.libre.url}/{region}" for region in ("us", "eu")},
             {"ous": f"{self.share.url}/"},
+            LibreSettings("4.16.0", requests_per_minute),
         )
         self.poller = self.new_poller()
 

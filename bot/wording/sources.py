@@ -13,6 +13,21 @@ _PROBLEMS = {
     Problem.UNREACHABLE: translatable("{service} does not answer."),
     Problem.UNREADABLE: translatable("The answer is not one that {service} should give."),
     Problem.BUSY: translatable("{service} has asked for a pause."),
+    Problem.LOCKED_OUT: translatable(
+        "{service} has locked the account for a while, after too many sign-ins. Each new attempt may prolong that."
+    ),
+    Problem.BLOCKED: translatable(
+        "{service} is blocking this server. Your account is not at fault. Tell the operator of this service."
+    ),
+    Problem.OUTDATED: translatable(
+        "{service} now demands a newer version of its app than this service can act as. Tell the operator."
+    ),
+    Problem.OVER_BUDGET: translatable(
+        "This service is at its limit of requests to {service}. Try again in a minute, or else tell the operator."
+    ),
+    Problem.BAD_READINGS: translatable(
+        "{service} answers, but its newest readings cannot be used: they lack a value or a time, or are in mmol/L."
+    ),
     Problem.REFUSED: translatable("{service} did not accept the sign-in details."),
     Problem.NEEDS_CONSENT: translatable(
         "Open the {service} app: it wants you to accept its terms or to confirm your e-mail address."
@@ -56,6 +71,11 @@ def setups(localizer: Localizer, public_url: str, secret: str) -> list[Setup]:
             "Juggluco",
             localizer.say("Open Settings, Exchange data, Uploader. Tick Active and Send amounts, and leave V3 off."),
             (("URL", public_url), ("api_secret", secret)),
+        ),
+        Setup(
+            "Trio, iAPS, xDrip4iOS",
+            localizer.say("Open the Nightscout settings, and switch uploading on."),
+            (("URL", public_url), ("API secret", secret)),
         ),
     ]
 

@@ -24,7 +24,7 @@ def stored_under(connection: Connection, patient_id: int, source: str, refs: Col
     return found
 
 
-def name_unnamed(connection: Connection, patient_id: int, source: str, kind: Kind, span: range, ref: str) -> None:
-    """Gives a name to the events that were stored without one, so that they can be retracted."""
-    unnamed = table.update().filter_by(patient_id=patient_id, source=source, kind=kind.value, ref=None)
-    connection.execute(unnamed.where(table.c.time >= span.start, table.c.time < span.stop).values(ref=ref))
+def name_unnamed(connection: Connection, patient_id: int, source: str, event: Event, ref: str) -> None:
+    """Gives a name to an event that was stored without one, so that it can be retracted."""
+    chosen = table.update().filter_by(patient_id=patient_id, source=source, kind=event.kind.value, time=event.time)
+    connection.execute(chosen.filter_by(ref=None).values(ref=ref))

@@ -7,12 +7,13 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import starmap
 
 from msgspec import Struct, structs
-from sqlalchemy import Column, Connection, Index, Table, Text, func, select
+from sqlalchemy import Column, Connection, Index, Table, Text, func, select, tuple_
 
 from core.clock import DAY
 from core.store.columns import instant_column, metadata, person_column
 from core.store.refs import in_parts
 
+PAGE_ROWS = 500
 LONGEST_REACH = 3 * DAY  # of `first` and `last` from `time`
 
 table = Table(
@@ -84,8 +85,12 @@ def newest_first(connection: Connection, patient_id: int, first: int, last: int,
     """Those of a span whose document has the text `holding`."""
     chosen = _ROWS.where(table.c.patient_id == patient_id, table.c.time.between(first, last))
     chosen = chosen.where(table.c.document.contains(holding, autoescape=True)) if holding else chosen
-    with connection.execute(chosen.order_by(table.c.time.desc(), table.c.ref).execution_options(yield_per=500)) as rows:
-        yield from starmap(Row, rows)
+    chosen = chosen.order_by(table.c.time.desc(), table.c.ref.desc()).limit(PAGE_ROWS)
+    page = connection.execute(chosen).all()
+    yield from starmap(Row, page)
+    while len(page) == PAGE_ROWS:
+        page = connection.execute(chosen.where(tuple_(table.c.time, table.c.ref) < (page[-1].time, page[-1].ref))).all()
+        yield from starmap(Row, page)
 
 
 def first_received(connection: Connection, patient_id: int, secret_digest: str) -> int | None:

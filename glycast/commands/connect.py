@@ -23,7 +23,7 @@ def connect() -> None:
 @connect.command()
 @id_argument
 def uploader(patient_id: int) -> None:
-    """Print the address and a new secret for xDrip+, Loop or Juggluco."""
+    """Print the address and a new secret for an app that uploads to Nightscout."""
     from bot.wording.localizer import Localizer
     from bot.wording.sources import connect_text
     from core.store import upload_secrets
@@ -34,6 +34,28 @@ def uploader(patient_id: int) -> None:
         with db.write() as connection:
             secret = upload_secrets.renew(connection, person.id)
     click.echo(connect_text(Localizer.of(person.preferences), settings.load().address, secret))
+
+
+@connect.command()
+@id_argument
+@click.option("--revoke", is_flag=True, help="End the token, and make no new one.")
+def reader(patient_id: int, revoke: bool) -> None:
+    """Print the address and a new read-only token for a watch, a widget or a follower app."""
+    from bot.wording.localizer import Localizer
+    from bot.wording.sources_readers import reader_revoked_text, reader_text
+    from core.store import read_tokens
+    from glycast.runtime import settings
+
+    with opened_database() as db:
+        localizer = Localizer.of(existing_person(db, patient_id).preferences)
+        with db.write() as connection:
+            if not revoke:
+                text = reader_text(localizer, settings.load().address, read_tokens.renew(connection, patient_id))
+            elif read_tokens.revoke(connection, patient_id):
+                text = reader_revoked_text(localizer)
+            else:
+                raise InputError(f"patient {patient_id} has no read-only token")
+    click.echo(text)
 
 
 @connect.command()
@@ -113,7 +135,8 @@ def _follow(patient_id: int, ask: Callable[[], "Account"]) -> None:
 
     with opened_database() as db:
         person, chosen = existing_person(db, patient_id), settings.load()
-        access, account = sources.Access.of(secret_key.load(chosen), chosen.allow_private_sources), ask()
+        libre = sources.LibreSettings(chosen.librelinkup_version, chosen.librelinkup_requests_per_minute)
+        access, account = sources.Access.of(secret_key.load(chosen), chosen.allow_private_sources, libre), ask()
         try:
             asyncio.run(sources.connect(db, access, person.id, account, wall_clock()))
         except sources.SourceError as error:

@@ -44,7 +44,8 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
             WorkerContext(db, shared, settings.evolve_rules), partial(logs.configure, settings.log_level)
         )
         stack.callback(pool.close)
-        access = sources.Access.of(secret_key.load(settings), settings.allow_private_sources)
+        libre = sources.LibreSettings(settings.librelinkup_version, settings.librelinkup_requests_per_minute)
+        access = sources.Access.of(secret_key.load(settings), settings.allow_private_sources, libre)
         intake, intake_loop, checks = _intake(settings, engine, clock)
         services = Services(db, engine, intake, pool, clock, settings.address, settings.open_signup)
 
@@ -63,7 +64,7 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
         app = web.Application(middlewares=[named_errors])
         app.add_routes(health.routes(engine, clock, checks if "intake" in parts or "sources" in parts else {}))
         if "intake" in parts:
-            app.add_routes([*events.routes(db, intake, clock), *nightscout.routes(db, intake, clock)])
+            app.add_routes([*events.routes(db, intake, clock), *nightscout.routes(engine, intake, clock)])
             app.add_routes(pages.routes(services, access))
         await listen_and_run(app, settings, loops)
 

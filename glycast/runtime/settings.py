@@ -31,6 +31,8 @@ class Settings(BaseSettings):
     open_signup: bool = False
     secret_key: SecretStr | None = Field(default=None, min_length=32)
     allow_private_sources: bool = False
+    librelinkup_version: str = "4.16.0"
+    librelinkup_requests_per_minute: int = Field(default=20, ge=10)
     population: DirectoryPath | None = None
     evolve_rules: bool = False
     model_cache_mb: int = Field(default=512, ge=1)
@@ -77,6 +79,13 @@ class Settings(BaseSettings):
         if brokers and not all(re.fullmatch(r"\S+:\d{1,5}", broker.strip()) for broker in brokers.split(",")):
             raise ValueError("must be HOST:PORT, or several with commas between them")
         return brokers
+
+    @field_validator("librelinkup_version")
+    @classmethod
+    def _check_version(cls, version: str) -> str:
+        if not re.fullmatch(r"\d{1,4}(\.\d{1,4}){1,3}", version):
+            raise ValueError("must be a version of the LibreLinkUp app, such as 4.16.0")
+        return version
 
     @field_validator("log_level", mode="before")
     @classmethod

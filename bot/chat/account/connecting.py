@@ -2,13 +2,15 @@
 
 from sqlalchemy import Connection
 
+from bot.chat.account import web_link
 from bot.chat.context import ChatContext, cancel_button
 from bot.posts import Button
 from bot.web.links import login_link
 from bot.wording.localizer import translatable
 from bot.wording.sources import connect_text
+from bot.wording.sources_readers import reader_offer, reader_revoked_text, reader_text
 from core.clock import MINUTE
-from core.store import people, upload_secrets, web_sessions
+from core.store import people, read_tokens, upload_secrets, web_sessions
 
 SOURCE_CHOICES = {
     "app": translatable("xDrip+, Loop or Juggluco"),
@@ -26,9 +28,9 @@ async def ask_source(chat: ChatContext) -> None:
 async def choose_source(chat: ChatContext, source: str) -> None:
     localizer = chat.localizer
     if source == "app":
-        await connect(chat)
+        await _connect_uploader(chat)
     elif source == "account":
-        await web(chat)
+        await web_link.send_link(chat)
     elif source == "file":
         await chat.say(
             localizer.say(
@@ -48,6 +50,33 @@ async def choose_source(chat: ChatContext, source: str) -> None:
 
 
 async def connect(chat: ChatContext, _text: str = "") -> None:
+    await _offer_reader(chat)
+    await _connect_uploader(chat)
+
+
+async def renew_reader(chat: ChatContext) -> None:
+    fresh = await chat.services.db.change(read_tokens.renew, chat.person.id)
+    await chat.show(reader_text(chat.localizer, chat.services.public_url, fresh))
+
+
+async def revoke_reader(chat: ChatContext) -> None:
+    await chat.services.db.change(read_tokens.revoke, chat.person.id)
+    await chat.show(reader_revoked_text(chat.localizer))
+
+
+async def _offer_reader(chat: ChatContext) -> None:
+    say = chat.localizer.say
+    if await chat.services.db.query(read_tokens.exists, chat.person.id):
+        buttons = [
+            Button(say("Replace the read-only token"), "reader:renew"),
+            Button(say("Revoke it"), "reader:revoke"),
+        ]
+    else:
+        buttons = [Button(say("Make a read-only token"), "reader:renew")]
+    await chat.say(reader_offer(chat.localizer), [[button] for button in buttons])
+
+
+async def _connect_uploader(chat: ChatContext) -> None:
     """Give the uploader secret, asking first if one exists.
 
     Only its digest is stored, so it cannot be shown again, and a new one disconnects the patient's app.

@@ -1,6 +1,6 @@
 """Polling a patient's Nightscout site, LibreLinkUp or Dexcom Share."""
 
-from stream.intake.sources.access import Access
+from stream.intake.sources.access import Access, LibreSettings
 from stream.intake.sources.accounts import Account, DexcomAccount, LibreAccount, NightscoutSite
 from stream.intake.sources.connecting import connect
 from stream.intake.sources.health import Notify
@@ -12,6 +12,7 @@ __all__ = [
     "Account",
     "DexcomAccount",
     "LibreAccount",
+    "LibreSettings",
     "NightscoutSite",
     "Notify",
     "Problem",

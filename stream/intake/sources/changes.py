@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 
 from core.clock import END_OF_TIME, MINUTE
 from core.events import READINGS, CopyFilter, Event, Kind
-from core.store import events
+from core.store import events, imports, refs
 from core.store.sources import Service, Source
 from stream.engine.envelope import Entry
 from stream.intake import revisions
@@ -33,13 +33,20 @@ def changes_in(connection: Connection, source: Source, fetched: Fetched) -> Chan
     retract = revisions.edited(connection, patient_id, name, fetched.records)
     if fetched.complete_since is not None:
         stored = events.by_ref(connection, patient_id, name, fetched.complete_since, END_OF_TIME)
-        retract |= stored.keys() - fetched.records.keys() - fetched.damaged
+        missing = refs.stored_under(
+            connection, patient_id, name, stored.keys() - fetched.records.keys() - fetched.damaged
+        )
+        # The later steps of a treatment that began before the span are no sign that it was deleted.
+        retract |= {ref for ref, own in missing.items() if min(each.time for each in own) >= fetched.complete_since}
 
     entries = [*revisions.entries_of(fetched.records), *map(Entry.of, fetched.readings)]
     times = [entry.time for entry in entries] + [filler.time for filler in fetched.fillers]
     start = min(times, default=END_OF_TIME) - FILLS_GAP_OF
     known = events.between(connection, patient_id, start)
-    seen = CopyFilter([*known, *_readings_set_aside(connection, patient_id, start)])
+    # A copy of a file's event goes on to the engine, which stores it in that one's place.
+    seen = CopyFilter(
+        [*imports.live_events(connection, patient_id, start), *_readings_set_aside(connection, patient_id, start)]
+    )
     new_entries = [entry for entry in entries if entry.ref in retract or seen.admit(entry.event)]
     fillers = filter(seen.admit, _in_gaps(fetched.fillers, [*known, *fetched.readings]))
     return Changes([*new_entries, *map(Entry.of, fillers)], retract)

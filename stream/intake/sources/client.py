@@ -18,6 +18,7 @@ class Fetched:
     damaged: set[str] = field(default_factory=set)  # records that are there, but cannot be read
     complete_since: int | None = None  # a later record that is in neither `records` nor `damaged` was deleted
     wait_seconds: int = POLL_EVERY
+    is_newest_damaged: bool = False  # the newest reading is there, but cannot be used
 
 
 class SourceClient(Protocol):

@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.store import sources, states
 from core.store.database import Database
 from stream.engine.transaction import UNKNOWN_PATIENT
+from stream.intake.sources import budget
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import Account, DexcomAccount, LibreAccount, NightscoutSite, seal, service_of
 from stream.intake.sources.client import SourceClient
@@ -24,7 +25,13 @@ async def connect(db: Database, access: Access, patient_id: int, account: Accoun
     if access.key is None:
         raise SourceError(Problem.NO_KEY)
     client = client_of(account, access, UTC_ZONE)
-    sealed = seal(await client.verify(), access.key)
+    if isinstance(client, LibreLinkUpClient):
+        await db.change(budget.reserve_for_connecting, access.libre, patient_id, now)
+    try:
+        sealed = seal(await client.verify(), access.key)
+    finally:
+        if isinstance(client, LibreLinkUpClient):
+            await db.change(budget.return_unused, access.libre, client.requests_made, now)
 
     def store(connection: Connection) -> None:
         if not states.lock(connection, [patient_id]):

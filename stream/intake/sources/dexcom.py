@@ -9,6 +9,7 @@ from pydexcom.errors import AccountError, AccountErrorEnum, ArgumentError, Dexco
 from core.clock import MINUTE
 from core.errors import InputError
 from core.events import Event, Kind, checked
+from core.formats.vendors.nightscout import BEYOND_SENSOR_MG_DL
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import DexcomAccount
 from stream.intake.sources.client import POLL_EVERY, Fetched
@@ -22,7 +23,7 @@ LOCKED_OUT_FOR = 15 * MINUTE
 
 class _Client(Dexcom):
     def __init__(self, account: DexcomAccount, url: str) -> None:
-        self._url = url
+        self._url, self.is_newest_damaged = url, False
         super().__init__(username=account.username, password=account.password, region=Region(account.region))
 
     def _get_session(self) -> None:
@@ -32,7 +33,15 @@ class _Client(Dexcom):
 
     def _get_glucose_readings(self, minutes: int = MAX_MINUTES, max_count: int = MAX_MAX_COUNT) -> list[dict[str, Any]]:
         # The library gives up on the whole list for one reading that it cannot parse. The trend is not used here.
-        listed = [{**each, "Trend": "None"} for each in super()._get_glucose_readings(minutes, max_count)]
+        listed = [
+            {
+                **each,
+                "Trend": "None",
+                "Value": BEYOND_SENSOR_MG_DL.get(str(each.get("Value")).lower(), each.get("Value")),
+            }
+            for each in super()._get_glucose_readings(minutes, max_count)
+        ]
+        self.is_newest_damaged = bool(listed) and not _is_readable(listed[0])
         return list(filter(_is_readable, listed))
 
 
@@ -51,8 +60,14 @@ class DexcomShareClient:
 
     async def fetch(self, since: int, now: int) -> Fetched:
         readings = await self._readings(max(1, min((now - since) // MINUTE, MAX_MINUTES)))
+        if not readings and now - since < MAX_MINUTES * MINUTE:  # a phone's clock may be hours behind
+            readings = await self._readings(MAX_MINUTES)
         next_in = max((each.time for each in readings), default=0) + READING_EVERY + UPLOAD_SECONDS - now
-        return Fetched(readings=readings, wait_seconds=min(next_in, READING_EVERY) if next_in > 0 else POLL_EVERY)
+        return Fetched(
+            readings=readings,
+            wait_seconds=min(next_in, READING_EVERY) if 0 < next_in < 2 * READING_EVERY else POLL_EVERY,
+            is_newest_damaged=self._client is not None and self._client.is_newest_damaged,
+        )
 
     async def _readings(self, minutes: int) -> list[Event]:
         def ask() -> list[Event]:
@@ -64,7 +79,7 @@ class DexcomShareClient:
         except (AccountError, ArgumentError) as error:  # a wrong password can also come back as an id of zeros
             self._client = None
             if error.enum is AccountErrorEnum.MAX_ATTEMPTS:
-                raise SourceError(Problem.BUSY, LOCKED_OUT_FOR) from None
+                raise SourceError(Problem.LOCKED_OUT, LOCKED_OUT_FOR) from None
             raise SourceError(Problem.REFUSED) from None
         except DexcomError:
             raise SourceError(Problem.UNREACHABLE) from None

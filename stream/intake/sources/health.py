@@ -1,13 +1,24 @@
 """When a source is tried again, and when its patient is told that it has stopped or is back."""
 
+import logging
 from collections.abc import Callable
 
+from prometheus_client import Counter
 from sqlalchemy import Connection
 
 from core.clock import DAY, HOUR, MINUTE
 from core.store import sources
 from core.store.sources import Source
 from stream.intake.sources.problems import Problem, SourceError
+
+log = logging.getLogger(__name__)
+
+FAILED_POLLS = Counter("glycast_failed_polls", "Polls of followed sources that failed", ["service", "problem"])
+_FOR_OPERATOR = {
+    Problem.LOCKED_OUT: "has locked the account after too many sign-ins",
+    Problem.BLOCKED: "has blocked this server's address; lower GLYCAST_LIBRELINKUP_REQUESTS_PER_MINUTE",
+    Problem.OUTDATED: "no longer takes this client; raise GLYCAST_LIBRELINKUP_VERSION, or upgrade Glycast",
+}
 
 # Tells the patient, in the transaction that records it: of a problem, or with None that the source is back.
 Notify = Callable[[Connection, Source, Problem | None, int], None]
@@ -18,6 +29,10 @@ LONGEST_WAIT = DAY
 _DEFAULT_WAITS = (MINUTE, 5 * MINUTE)
 _WAITS = {
     Problem.BUSY: (5 * MINUTE, 30 * MINUTE),
+    Problem.LOCKED_OUT: (15 * MINUTE, HOUR),
+    Problem.BLOCKED: (5 * MINUTE, HOUR),
+    Problem.OUTDATED: (15 * MINUTE, HOUR),
+    Problem.BAD_READINGS: (MINUTE, MINUTE),
     Problem.REFUSED: (5 * MINUTE, HOUR),
     Problem.NEEDS_CONSENT: (5 * MINUTE, 15 * MINUTE),
 }
@@ -47,7 +62,10 @@ def record_failure(connection: Connection, source_id: int, error: SourceError, n
     if source is None:
         return
     since, poll_at = source.failing_since or now, now + retry_delay(error, source.failures)
-    has_stopped = poll_at - since >= STOPPED_AFTER
+    has_stopped = poll_at - since >= STOPPED_AFTER or error.problem is Problem.LOCKED_OUT
+    FAILED_POLLS.labels(source.service.value, error.problem.value).inc()
+    if error.problem in _FOR_OPERATOR and error.problem != source.problem:
+        log.error("source %d: %s %s", source.id, source.service, _FOR_OPERATOR[error.problem])
     if has_stopped and not source.told:
         notify(connection, source, error.problem, now)
     sources.update(

@@ -4,7 +4,8 @@ import asyncio
 import logging
 import math
 import re
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any
@@ -15,10 +16,10 @@ from yarl import URL
 from core.clock import HOUR, UTC_ZONE, local
 from core.errors import InputError
 from core.formats.parsing.limits import parse_json
-from core.formats.vendors.nightscout import entry_events, treatment_events
+from core.formats.parsing.treatments import BasalSchedule, Treatment, resolve
+from core.formats.vendors.nightscout import basal_schedule, entry_events, read_treatment
 from core.store.upload_secrets import as_sent
-from stream.intake.http.nightscout.documents import Reader
-from stream.intake.http.nightscout.ids import id_of
+from stream.intake.http.nightscout.ids import id_of, own_id
 from stream.intake.sources.accounts import NightscoutSite
 from stream.intake.sources.client import Fetched
 from stream.intake.sources.network import Network
@@ -38,12 +39,11 @@ class _Collection:
     name: str
     time_field: str
     to_field: Callable[[int], int | str]  # an instant, as that field holds it
-    reader: Reader
 
 
-_ENTRIES = _Collection("entries", "date", lambda instant: instant * 1000, entry_events)
+_ENTRIES = _Collection("entries", "date", lambda instant: instant * 1000)
 _TREATMENTS = _Collection(
-    "treatments", "created_at", lambda instant: f"{local(instant, UTC_ZONE):%Y-%m-%dT%H:%M:%S}.000Z", treatment_events
+    "treatments", "created_at", lambda instant: f"{local(instant, UTC_ZONE):%Y-%m-%dT%H:%M:%S}.000Z"
 )
 
 
@@ -63,22 +63,26 @@ def normalised(site: NightscoutSite) -> NightscoutSite:
 class NightscoutClient:
     def __init__(self, site: NightscoutSite, network: Network, zone: ZoneInfo) -> None:
         self._site, self._network, self._zone = normalised(site), network, zone
+        self._schedule: BasalSchedule | None = None
+        self._schedule_read_at = 0
 
     @property
     def label(self) -> str:
         return self._site.url.partition("://")[2]
 
     async def verify(self) -> NightscoutSite:
-        await self._page(_ENTRIES, {"count": 1})
+        await self._page(_ENTRIES.name, {"count": 1})
         return self._site
 
     async def fetch(self, since: int, now: int) -> Fetched:
         fetched = Fetched()
-        await self._fetch_pages(_ENTRIES, since - LOOK_BACK_MARGIN, None, fetched)
+        await self._fetch_entries(since - LOOK_BACK_MARGIN, None, fetched)
         # A site with no readings at all has more likely been emptied, or is failing, than corrected.
         is_trusted = bool(fetched.records)
+        if not fetched.records and not fetched.damaged:  # the uploader's clock may be far behind
+            self._read_entries(await self._page(_ENTRIES.name, {"count": 1, "find[date][$gte]": 1}), fetched)
         try:
-            await self._fetch_pages(_TREATMENTS, since - LOOK_BACK_MARGIN, None, fetched)
+            await self._fetch_treatments(since - LOOK_BACK_MARGIN, None, fetched, now)
         except SourceError as error:  # the readings must still get through
             log.warning("a Nightscout site gave readings but no treatments: %s", error.problem)
             fetched.wait_seconds = max(fetched.wait_seconds, error.retry_after_seconds or 0)
@@ -88,23 +92,40 @@ class NightscoutClient:
 
     async def history(self, since: int, until: int) -> Fetched:
         fetched = Fetched()
-        await self._fetch_pages(_ENTRIES, since, until, fetched)
+        await self._fetch_entries(since, until, fetched)
         try:
-            await self._fetch_pages(_TREATMENTS, since, until, fetched)
+            await self._fetch_treatments(since, until, fetched, until)
         except SourceError as error:
             if error.problem is not Problem.REFUSED:  # a token may be allowed the readings only
                 raise
         return fetched
 
-    async def _fetch_pages(self, collection: _Collection, since: int, until: int | None, into: Fetched) -> None:
+    async def _fetch_entries(self, since: int, until: int | None, into: Fetched) -> None:
+        async for page in self._pages(_ENTRIES, since, until):
+            await asyncio.to_thread(self._read_entries, page, into)
+
+    async def _fetch_treatments(self, since: int, until: int | None, into: Fetched, now: int) -> None:
+        treatments: dict[str, Treatment] = {}
+        async for page in self._pages(_TREATMENTS, since, until):
+            await asyncio.to_thread(self._read_treatments, page, treatments, into)
+        if any(each.rate for each in treatments.values()) and now - self._schedule_read_at >= HOUR:
+            self._schedule_read_at = now
+            with suppress(SourceError):  # a token may not be allowed the profile
+                profiles = await self._page("profile", {"count": 1})
+                self._schedule = basal_schedule(profiles[0], self._zone) if profiles else None
+        into.records |= await asyncio.to_thread(resolve, treatments, self._schedule)
+
+    async def _pages(
+        self, collection: _Collection, since: int, until: int | None
+    ) -> AsyncIterator[list[dict[str, Any]]]:
         """Pages backwards, since a site gives the newest first and cuts off the old end."""
         field = f"find[{collection.time_field}]"
         upper: dict[str, int | str] = {} if until is None else {f"{field}[$lte]": collection.to_field(until)}
         for _ in range(MOST_PAGES):
             page = await self._page(
-                collection, {"count": PAGE_SIZE, f"{field}[$gte]": collection.to_field(since), **upper}
+                collection.name, {"count": PAGE_SIZE, f"{field}[$gte]": collection.to_field(since), **upper}
             )
-            await asyncio.to_thread(self._read, collection, page, into)
+            yield page
             if len(page) < PAGE_SIZE:
                 return
             newest, oldest = (page[end].get(collection.time_field) for end in (0, -1))
@@ -114,22 +135,35 @@ class NightscoutClient:
             upper = {f"{field}[{'$lt' if newest == oldest else '$lte'}]": _as_bound(oldest)}
         raise SourceError(Problem.UNREADABLE)
 
-    def _read(self, collection: _Collection, page: list[dict[str, Any]], into: Fetched) -> None:
+    def _read_entries(self, page: list[dict[str, Any]], into: Fetched) -> None:
         for document in page:
             try:
-                events = collection.reader(document, self._zone)
+                events = entry_events(document, self._zone)
             except InputError:
+                into.is_newest_damaged |= not into.records
                 into.damaged.add(id_of(document, []))
             else:
                 into.records[id_of(document, events)] = events
 
-    async def _page(self, collection: _Collection, query: dict[str, int | str]) -> list[dict[str, Any]]:
+    def _read_treatments(self, page: list[dict[str, Any]], treatments: dict[str, Treatment], into: Fetched) -> None:
+        for document in page:
+            try:
+                treatment = read_treatment(document, self._zone)
+            except InputError:
+                into.damaged.add(id_of(document, []))
+                continue
+            if treatment:
+                treatments[own_id(document) or id_of(document, resolve({0: treatment}, None)[0])] = treatment
+            else:
+                into.records[id_of(document, [])] = []
+
+    async def _page(self, collection: str, query: dict[str, int | str]) -> list[dict[str, Any]]:
         secret, headers = self._site.secret, {"Accept": "application/json"}
         if _ACCESS_TOKEN.fullmatch(secret):
             query = {**query, "token": secret}
         elif secret:
             headers["api-secret"] = as_sent(secret)
-        url = f"{self._site.url}/api/v1/{collection.name}.json"
+        url = f"{self._site.url}/api/v1/{collection}.json"
         reply = await self._network.request("GET", url, params=query, headers=headers)
         if reply.status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
             raise SourceError(Problem.REFUSED)

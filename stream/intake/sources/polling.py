@@ -10,6 +10,7 @@ from cachetools import LRUCache
 from sqlalchemy import Column, Connection
 
 from core.clock import DAY, HOUR, MINUTE, UTC_ZONE, Clock
+from core.events import Kind
 from core.failures import redacted_traceback
 from core.store import events, people, sources
 from core.store.database import Database
@@ -17,12 +18,14 @@ from core.store.sources import Service, Source
 from stream.engine.envelope import Entry
 from stream.engine.submission import Intake
 from stream.intake import revisions
+from stream.intake.sources import budget
 from stream.intake.sources.access import Access
 from stream.intake.sources.accounts import unseal
 from stream.intake.sources.changes import changes_in, stored_as
-from stream.intake.sources.client import SourceClient
+from stream.intake.sources.client import Fetched, SourceClient
 from stream.intake.sources.connecting import client_of
 from stream.intake.sources.health import Notify, record_failure, record_success, retry_delay
+from stream.intake.sources.librelinkup import LibreLinkUpClient
 from stream.intake.sources.nightscout import NightscoutClient
 from stream.intake.sources.problems import Problem, SourceError
 from stream.jobs import importing, training
@@ -95,16 +98,18 @@ class Poller:
 
         tasks, now = self._tasks[due.name, service], self._clock()
         if len(tasks) < at_once and await self._db.query(sources.is_any_due, due, service, now):
-            for source in await self._db.change(
-                sources.claim, due, service, now, now + claimed_for, at_once - len(tasks)
-            ):
+            until, most = now + claimed_for, at_once - len(tasks)
+            if service is Service.LIBRELINKUP:
+                claimed = await self._db.change(budget.claim_polls, self._access.libre, now, until, most)
+            else:
+                claimed = await self._db.change(sources.claim, due, service, now, until, most)
+            for source in claimed:
                 tasks.add(task := asyncio.create_task(run_logging_errors(source)))
                 task.add_done_callback(tasks.discard)
 
     async def _poll(self, source: Source) -> None:
         try:
-            async with asyncio.timeout(FETCH_SECONDS):
-                fetched = await (await self._client(source)).fetch(_since(source, self._clock()), self._clock())
+            fetched = await self._fetch(source)
         except (SourceError, TimeoutError) as raised:
             error = raised if isinstance(raised, SourceError) else SourceError(Problem.UNREACHABLE)
             log.info("source %d failed: %s", source.id, error.problem)
@@ -114,11 +119,27 @@ class Poller:
             return  # disconnected meanwhile
         changes, now = await self._db.query(changes_in, source, fetched), self._clock()
         past = {each for each in changes.entries if each.time < now - LIVE_FOR and each.ref not in changes.retract}
+        # The newest reading reaches the engine however old it looks, which is how a wrong clock is noticed.
+        readings = [each for each in changes.entries if each.kind is Kind.GLUCOSE]
+        if readings and source.answered_at is not None:
+            past.discard(max(readings, key=lambda each: each.time))
         await self._store_past(source, list(past))
         live = [entry for entry in changes.entries if entry not in past]
         for envelope in revisions.envelopes(source.patient_id, stored_as(source), now, live, changes.retract):
             await self._intake.submit(envelope)
-        await self._db.change(self._finish_poll, source, now, fetched.wait_seconds)
+        if fetched.is_newest_damaged:
+            await self._db.change(record_failure, source.id, SourceError(Problem.BAD_READINGS), self._notify, now)
+        else:
+            await self._db.change(self._finish_poll, source, now, fetched.wait_seconds)
+
+    async def _fetch(self, source: Source) -> Fetched:
+        client = await self._client(source)
+        try:
+            async with asyncio.timeout(FETCH_SECONDS):
+                return await client.fetch(_since(source, self._clock()), self._clock())
+        finally:
+            if isinstance(client, LibreLinkUpClient):
+                await self._db.change(budget.return_unused, self._access.libre, client.requests_made, self._clock())
 
     def _finish_poll(self, connection: Connection, source: Source, now: int, wait_seconds: int) -> None:
         record_success(connection, source.id, self._notify, now, wait_seconds)

@@ -9,6 +9,11 @@ class Problem(StrEnum):
     UNREACHABLE = "unreachable"  # no answer in time, or a failure of its own
     UNREADABLE = "unreadable"
     BUSY = "busy"  # it asked for fewer requests
+    LOCKED_OUT = "locked_out"  # the account, after too many sign-ins
+    BLOCKED = "blocked"  # this server's address, by the vendor's firewall
+    OUTDATED = "outdated"  # the vendor no longer takes this client's version
+    OVER_BUDGET = "over_budget"  # the installation's own limit on requests
+    BAD_READINGS = "bad_readings"  # it answers, but its newest reading cannot be used
     REFUSED = "refused"  # the password or token
     NEEDS_CONSENT = "needs_consent"  # new terms, or an e-mail address to confirm, in the vendor's app
     NOBODY_SHARES = "nobody_shares"

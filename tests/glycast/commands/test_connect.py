@@ -17,8 +17,10 @@ from tests.sources import PASSWORD, TOKEN, no_names, serving
 async def world(db, tmp_path, monkeypatch):
     real = Access.of
 
-    def on_loopback(key, allow_private):
-        return replace(world.access, key=key, network=replace(real(key, allow_private).network, look_up=no_names))
+    def on_loopback(key, allow_private, libre):
+        return replace(
+            world.access, key=key, network=replace(real(key, allow_private, libre).network, look_up=no_names)
+        )
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("GLYCAST_DATABASE_URL", db.url)

@@ -1,4 +1,4 @@
-"""Enough of Nightscout's API v1 for xDrip+, Loop and Juggluco to upload to."""
+"""Nightscout's API v1, for apps that upload and for watches and follower apps that read."""
 
 from stream.intake.http.nightscout.api import routes
 

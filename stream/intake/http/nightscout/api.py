@@ -1,159 +1,135 @@
-"""The uploader routes. A secret can only write: no reply holds anything that is stored."""
-
-import asyncio
-import logging
-from collections.abc import Collection, Sequence
+"""The table of routes, and those that uploaders and readers share."""
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from core.clock import UTC_ZONE, Clock, local
-from core.formats.parsing.limits import MAX_REQUEST_BYTES
-from core.formats.vendors.nightscout import entry_events, treatment_events
-from core.store import people, refs, upload_secrets
-from core.store.database import Database
-from core.store.people import Person
-from stream.engine.envelope import Entry
+from core.clock import HOUR, Clock
+from core.units import SEVERE_HIGH_MG_DL, URGENT_LOW_MG_DL, Unit
 from stream.engine.submission import Intake
-from stream.intake import revisions
-from stream.intake.http.nightscout.documents import Reader, Upload, read_upload
-from stream.intake.http.nightscout.ids import id_named, id_of_uuid
-from stream.intake.http.requests import RateLimit, RefusedError, read_body
+from stream.engine.transaction import Engine
+from stream.intake.http.nightscout.callers import Callers
+from stream.intake.http.nightscout.filters import Fields
+from stream.intake.http.nightscout.reading import ReaderRoutes, reply
+from stream.intake.http.nightscout.times import iso
+from stream.intake.http.nightscout.uploading import UploaderRoutes
 
-log = logging.getLogger(__name__)
-
-UPLOADER_SOURCE = "uploader"
 NIGHTSCOUT_VERSION = "15.0.7"  # the release whose behaviour this follows; uploaders choose theirs by it
-UPLOADER_BURST_REQUESTS = 5000  # a first sync puts every treatment in a request of its own
-_NOT_KEPT = "{collection:devicestatus|profile|activity|food}"
+BEARER_RENEWED_AFTER = 8 * HOUR
+_NOT_KEPT = "{collection:devicestatus|activity|food}"
 _ENDING = r"{ending:(?:\.json)?/?}"
+_READER = {"sub": "reader", "permissionGroups": [["*:*:read"], []]}
 
 
-def routes(db: Database, intake: Intake, clock: Clock) -> list[web.RouteDef]:
-    api = _Api(db, intake, clock)
+def routes(engine: Engine, intake: Intake, clock: Clock) -> list[web.RouteDef]:
+    callers = Callers(engine.db)
+    uploader, reader = UploaderRoutes(engine, intake, clock, callers), ReaderRoutes(engine, clock, callers)
+    shared = _SharedRoutes(clock, callers, uploader, reader)
     table: list[tuple[str, str, Handler]] = [
-        ("GET", "status", api.status),
-        ("GET", "verifyauth", api.verify),
-        ("GET", "experiments/test", api.test),
-        ("POST", "entries", api.add_entries),
-        ("GET", "entries{which:(?:/sgv|/mbg|/current)?}", api.find_nothing),
-        ("POST", "treatments", api.add_treatments),
-        ("PUT", "treatments", api.add_treatments),
-        ("GET", "treatments", api.find_treatment),
-        ("DELETE", "treatments/{id:[^/]+?}", api.delete_treatment),
-        ("POST", _NOT_KEPT, api.discard),
-        ("PUT", _NOT_KEPT, api.discard),
-        ("GET", _NOT_KEPT, api.find_nothing),
+        ("GET", "status", shared.status),
+        ("GET", "verifyauth", shared.verify),
+        ("GET", "experiments/test", shared.test),
+        ("POST", "entries", uploader.add_entries),
+        ("DELETE", "entries", uploader.delete_entries),
+        ("GET", "treatments", shared.treatments),
+        ("POST", "treatments", uploader.add_treatments),
+        ("PUT", "treatments", uploader.add_treatments),
+        ("DELETE", "treatments", uploader.delete_treatments),
+        ("DELETE", "treatments/{id:[^/]+?}", uploader.delete_treatments),
+        ("GET", "devicestatus", shared.device_status),
+        ("GET", "profile/current", shared.find_no_profile),
+        ("POST", "profile", uploader.add_profile),
+        ("PUT", "profile", uploader.add_profile),
+        ("GET", "{collection:profiles?|activity|food}", shared.find_nothing),
+        ("POST", _NOT_KEPT, uploader.discard),
+        ("PUT", _NOT_KEPT, uploader.discard),
     ]
-    return [web.route(method, f"/api/v1/{path}{_ENDING}", handler) for method, path, handler in table]
+    entries = r"/api/v1/entries{which:(?:/sgv|/mbg|/cal|/current)?}{ending:(?:\.json|\.txt|\.tsv|\.csv)?/?}"
+    return [
+        *(web.route(method, f"/api/v1/{path}{_ENDING}", handler) for method, path, handler in table),
+        web.get(entries, shared.entries),
+        web.get("/api/v2/authorization/request/{token}", shared.authorize),
+        web.get(r"/api/v2/properties{names:(?:\.json|/[\w,.]*/?)?}", reader.properties),
+        web.get(f"/pebble{_ENDING}", reader.pebble),
+    ]
 
 
-class _Api:
-    def __init__(self, db: Database, intake: Intake, clock: Clock) -> None:
-        self._db, self._intake, self._clock = db, intake, clock
-        self._rate = RateLimit(UPLOADER_BURST_REQUESTS)
+class _SharedRoutes:
+    def __init__(self, clock: Clock, callers: Callers, uploader: UploaderRoutes, reader: ReaderRoutes) -> None:
+        self._clock, self._callers, self._uploader, self._reader = clock, callers, uploader, reader
 
-    async def status(self, _request: web.Request) -> web.Response:
-        now = self._clock()
-        return web.json_response(
+    async def status(self, request: web.Request) -> web.Response:
+        caller, now = await self._callers.find(request), self._clock()
+        settings: Fields = {"units": "mg/dl"}
+        if caller and caller.can_read:
+            own = caller.patient.preferences
+            limits = (URGENT_LOW_MG_DL, own.low_mg_dl, own.high_mg_dl, max(SEVERE_HIGH_MG_DL, own.high_mg_dl))
+            settings = {
+                "units": "mmol" if own.unit is Unit.MMOL_L else "mg/dl",
+                "thresholds": dict(
+                    zip(("bgLow", "bgTargetBottom", "bgTargetTop", "bgHigh"), map(round, limits), strict=True)
+                ),
+                "enable": ["bgnow", "delta", "direction", "iob", "cob", "ar2", "devicestatus"],
+                "customTitle": "Glycast",
+                "timeFormat": 24,
+            }
+        response = reply(
             {
                 "status": "ok",
                 "name": "Glycast",
                 "version": NIGHTSCOUT_VERSION,
-                "serverTime": f"{local(now, UTC_ZONE):%Y-%m-%dT%H:%M:%S}.000Z",
+                "serverTime": iso(now * 1000),
                 "serverTimeEpoch": now * 1000,
                 "apiEnabled": True,
                 "careportalEnabled": True,
-                "settings": {"units": "mg/dl"},
-                "authorized": None,
-            },
-            headers={"Accept-Encoding": "gzip"},  # xDrip+ starts to compress once it has seen this
+                "settings": settings,
+                "authorized": _READER if caller and caller.can_read else None,
+            }
         )
+        response.headers["Accept-Encoding"] = "gzip"  # xDrip+ starts to compress once it has seen this
+        return response
 
     async def verify(self, request: web.Request) -> web.Response:
-        known = await self._caller(request) is not None
+        caller = await self._callers.find(request)
+        can_write = caller is not None and caller.secret_digest is not None
         verdict = {
-            "canRead": known,
-            "canWrite": known,
-            "isAdmin": known,
-            "message": "OK" if known else "UNAUTHORIZED",
-            "rolefound": "NOTFOUND",
-            "permissions": "ROLE" if known else "DEFAULT",
+            "canRead": caller is not None,
+            "canWrite": can_write,
+            "isAdmin": can_write,
+            "message": "OK" if caller else "UNAUTHORIZED",
+            "rolefound": "FOUND" if caller and not can_write else "NOTFOUND",
+            "permissions": "ROLE" if caller else "DEFAULT",
         }
-        return web.json_response({"status": 200, "message": verdict})
+        return reply({"status": 200, "message": verdict})
 
     async def test(self, request: web.Request) -> web.Response:
-        await self._patient(request)
-        return web.json_response({"status": "ok"})
+        await self._callers.require_uploader(request)
+        return reply({"status": "ok"})
 
-    async def add_entries(self, request: web.Request) -> web.Response:
-        patient, upload = await self._upload(request, entry_events)
-        await self._submit(patient, [Entry.of(event) for events in upload.records.values() for event in events])
-        return _receipt(request, upload)
+    async def authorize(self, request: web.Request) -> web.Response:
+        """Nightscout gives a JWT here. The token stands in for it, so that revoking it ends all access at once."""
+        token, now = request.match_info["token"], self._clock()
+        await self._callers.require_reader(request, token)
+        return reply({**_READER, "token": token, "iat": now, "exp": now + BEARER_RENEWED_AFTER})
 
-    async def add_treatments(self, request: web.Request) -> web.Response:
-        patient, upload = await self._upload(request, treatment_events)
-        replaced = await asyncio.to_thread(self._replaced, patient, upload.records, request.method == "PUT")
-        await self._submit(patient, revisions.entries_of(upload.records), replaced)
-        return _receipt(request, upload)
+    async def entries(self, request: web.Request) -> web.Response:
+        caller = await self._callers.require(request)
+        return await self._reader.entries(request, caller.patient) if caller.can_read else reply([])
 
-    async def find_treatment(self, request: web.Request) -> web.Response:
-        """xDrip+ asks for a treatment's id before it deletes it."""
-        await self._patient(request)
-        uuid = request.query.get("find[uuid]")
-        return web.json_response([{"_id": id_of_uuid(uuid), "uuid": uuid}] if uuid else [])
+    async def treatments(self, request: web.Request) -> web.Response:
+        """An app that has both credentials gets its own documents, since it knows its treatments by their ids."""
+        caller = await self._callers.require(request)
+        if caller.secret_digest:
+            return await self._uploader.find_treatments(request, caller.patient, caller.secret_digest)
+        return await self._reader.treatments(request, caller.patient)
 
-    async def delete_treatment(self, request: web.Request) -> web.Response:
-        await self._submit(await self._patient(request), [], [id_named(request.match_info["id"])])
-        return web.json_response({"acknowledged": True})
-
-    async def discard(self, request: web.Request) -> web.Response:
-        _, upload = await self._upload(request, lambda _document, _zone: [])
-        return _receipt(request, upload)
+    async def device_status(self, request: web.Request) -> web.Response:
+        caller = await self._callers.require(request)
+        return await self._reader.device_status(request, caller.patient) if caller.can_read else reply([])
 
     async def find_nothing(self, request: web.Request) -> web.Response:
-        await self._patient(request)
-        return web.json_response([])
+        await self._callers.require(request)
+        return reply([])
 
-    async def _upload(self, request: web.Request, reader: Reader) -> tuple[Person, Upload]:
-        patient = await self._patient(request)
-        body = await read_body(request, MAX_REQUEST_BYTES)
-        upload = await asyncio.to_thread(read_upload, body, reader, patient.preferences.zone)
-        if upload.damaged:
-            log.warning("patient %d: skipped %d damaged documents of an upload", patient.id, upload.damaged)
-        return patient, upload
-
-    def _replaced(self, patient: Person, records: revisions.Records, is_put: bool) -> set[str]:
-        with self._db.read() as connection:
-            if not is_put:
-                return revisions.edited(connection, patient.id, UPLOADER_SOURCE, records)
-            # What a PUT replaces may still be on its way to the store, so only an exact repeat retracts nothing.
-            stored = refs.stored_under(connection, patient.id, UPLOADER_SOURCE, records)
-            return {ref for ref, events in records.items() if stored.get(ref) != set(events)}
-
-    async def _submit(self, patient: Person, entries: Sequence[Entry], retract: Collection[str] = ()) -> None:
-        for envelope in revisions.envelopes(patient.id, UPLOADER_SOURCE, self._clock(), entries, retract):
-            await self._intake.submit(envelope)
-
-    async def _patient(self, request: web.Request) -> Person:
-        patient = await self._caller(request)
-        if patient is None:
-            raise RefusedError(401, "Unauthorized: the API secret is missing, wrong, or was replaced by a newer one")
-        return patient
-
-    async def _caller(self, request: web.Request) -> Person | None:
-        presented = request.headers.get("api-secret") or request.query.get("secret") or request.query.get("token")
-        patient = await asyncio.to_thread(self._owner, presented.strip()) if presented else None
-        self._rate.spend(patient.id if patient else request.remote)
-        return patient
-
-    def _owner(self, presented: str) -> Person | None:
-        with self._db.read() as connection:
-            patient_id = upload_secrets.owner(connection, presented)
-            return None if patient_id is None else people.by_id(connection, patient_id)
-
-
-def _receipt(request: web.Request, upload: Upload) -> web.Response:
-    """Loop takes a POST for failed unless the reply has an item for each document."""
-    items = [{"_id": each} for each in upload.ids]
-    return web.json_response(items[0] if request.method == "PUT" and len(items) == 1 else items)
+    async def find_no_profile(self, request: web.Request) -> web.Response:
+        await self._callers.require(request)
+        return reply(None)

@@ -25,12 +25,17 @@ def id_of_uuid(uuid: str) -> str:
     return id_named(uuid if len(uuid) == ID_LENGTH else uuid.replace("-", "")[:ID_LENGTH])
 
 
-def id_of(document: object, events: Sequence[Event]) -> str:
-    """A document that has no name is known by when it happened and what kinds of thing it holds."""
+def own_id(document: object) -> str | None:
+    """The id of a document that names itself."""
     fields = document if isinstance(document, dict) else {}
     for field in _NAMING_FIELDS:
         if isinstance(name := fields.get(field), str) and name:
             return id_named(name)
-    if isinstance(uuid := fields.get("uuid"), str) and uuid:
-        return id_of_uuid(uuid)
-    return id_named(" ".join(f"{event.kind}@{event.time}" for event in events))
+    uuid = fields.get("uuid")
+    return id_of_uuid(uuid) if isinstance(uuid, str) and uuid else None
+
+
+def id_of(document: object, events: Sequence[Event]) -> str:
+    """A document that has no name is known by when it happened and what kinds of thing it holds."""
+    starts = {event.kind: min(each.time for each in events if each.kind is event.kind) for event in events}
+    return own_id(document) or id_named(" ".join(f"{kind}@{time}" for kind, time in starts.items()))

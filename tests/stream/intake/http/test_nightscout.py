@@ -3,65 +3,18 @@
 import gzip
 import json
 
-import pytest
-from aiohttp import web
-from aiohttp.test_utils import TestClient, TestServer
+from sqlalchemy import select
 
-from core.clock import MINUTE
-from core.events import Kind
-from core.store import upload_secrets
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Event, Kind
+from core.store import decisions, events, outbox
 from glycast.demo.simulation import MONDAY as NOW
-from stream.engine.submission import UnavailableError
-from stream.intake.http import nightscout
-from stream.intake.http.nightscout import api
-from stream.intake.http.requests import named_errors
-from tests.harness import add_person, make_services
+from stream.intake.http.nightscout import uploading
+from tests.harness import add_person
 from tests.sources import iso, sha1, stored
+from tests.uploaders import entry
 
 UUID = "3f2b8c1e-9d4a-4b7f-bbc8-e20b11c1b9d3"
-
-
-class Uploader:
-    """With `is_behind`, envelopes wait as they do in a broker."""
-
-    def __init__(self, db):
-        self.services, self.patient = make_services(db), add_person(db)
-        self.envelopes, self.is_behind, self.is_down = [], False, False
-        self.secret = self.renew(self.patient)
-
-    def renew(self, patient):
-        with self.services.db.write() as connection:
-            return upload_secrets.renew(connection, patient.id)
-
-    async def submit(self, envelope):
-        if self.is_down:
-            raise UnavailableError("the broker is away")
-        self.envelopes.append(envelope)
-        if not self.is_behind:
-            await self.services.intake.submit(envelope)
-
-    async def send(self, method, path, body=None, *, status=200, secret=None, headers=()):
-        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-        headers = {"api-secret": secret or sha1(self.secret), "Content-Type": "application/json", **dict(headers)}
-        response = await self.client.request(method, f"/api/v1/{path}", data=data, headers=headers)
-        assert response.status == status, await response.text()
-        self.headers = response.headers
-        return await response.json()
-
-    def values(self, kind=Kind.GLUCOSE):
-        return [value for _, value in stored(self.services.db, self.patient, kind)]
-
-
-@pytest.fixture
-async def app(db):
-    uploader, application = Uploader(db), web.Application(middlewares=[named_errors])
-    application.add_routes(nightscout.routes(db, uploader, uploader.services.clock))
-    async with TestClient(TestServer(application)) as uploader.client:
-        yield uploader
-
-
-def entry(minutes_ago, sgv, **more):
-    return {"type": "sgv", "date": (NOW - minutes_ago * MINUTE) * 1000, "sgv": sgv, "direction": "Flat", **more}
 
 
 async def test_xdrip_uploads_edits_and_deletes(app):
@@ -81,7 +34,7 @@ async def test_xdrip_uploads_edits_and_deletes(app):
     meal |= {"timestamp": NOW * 1000, "carbs": 45, "insulin": 4.5, "insulinInjections": "[]"}
     await app.send("PUT", "treatments", meal)
     await app.send("PUT", "treatments", {**meal, "carbs": 50})
-    assert await app.send("GET", "treatments") == []
+    assert [each["carbs"] for each in await app.send("GET", "treatments")] == [50]
     assert (app.values(Kind.CARBS), app.values(Kind.BOLUS)) == ([50], [4.5])
 
     (found,) = await app.send("GET", f"treatments.json?find[uuid]={UUID}")
@@ -199,5 +152,122 @@ async def test_what_cannot_be_taken_is_refused_with_its_cause(app, monkeypatch):
     assert "nested" in await cause(b"[" * 1000, 400)
     app.is_down = True
     assert "send again" in await cause(entry(0, 100), 503)
-    monkeypatch.setattr(api, "MAX_REQUEST_BYTES", 1_000_000)
+    monkeypatch.setattr(uploading, "MAX_REQUEST_BYTES", 1_000_000)
     assert "larger than 1 MB" in await cause(gzip.compress(b" " * 2_000_000), 413, **{"Content-Encoding": "gzip"})
+
+
+def messages(app):
+    with app.services.db.read() as connection:
+        return list(connection.scalars(select(outbox.table.c.body)))
+
+
+def stored_by_first_release(app, time, kind, value, ref=None):
+    with app.services.db.write() as connection:
+        events.add(connection, [events.Row(app.patient.id, Event(time, kind, value), "uploader", ref)])
+
+
+async def test_a_reading_under_39_is_an_urgent_low_and_a_status_code_is_not(app):
+    for sgv, is_urgent in [(120, False), (5, False), (96, False), (37, True)]:
+        app.services.clock.now += 5 * MINUTE
+        await app.send("POST", "entries", {"type": "sgv", "date": app.services.clock() * 1000, "sgv": sgv})
+        with app.services.db.read() as connection:
+            assert ("urgent_low" in set(connection.scalars(select(decisions.table.c.topic)))) == is_urgent
+
+
+async def test_a_patient_whose_readings_are_all_unusable_is_told_once(app):
+    patient = add_person(app.services.db, "Ana", chat_id=9)
+    secret = app.renew(patient)
+    for _ in range(2):
+        await app.send("POST", "entries", [entry(5, 5.5), entry(0, 3.1)], secret=secret)
+    assert len(messages(app)) == 1
+
+
+async def test_entries_are_deleted_by_time_or_id_also_while_waiting_or_stored_without_a_name(app):
+    stored_by_first_release(app, NOW - 20 * MINUTE, Kind.GLUCOSE, 90)
+    app.is_behind = True
+    reply = await app.send("POST", "entries", [entry(15, 91), entry(10, 92, id=UUID), entry(5, 93), entry(0, 94)])
+    assert reply[0]["dateString"] == iso(NOW - 15 * MINUTE)
+    for query in (
+        f"find[dateString]={iso(NOW - 20 * MINUTE)}",
+        f"find[id][$eq]={UUID}",
+        f"find[$or][0][id][$eq]=other&find[$or][1][dateString][$eq]={iso(NOW - 5 * MINUTE)}",
+        f"find[type]=mbg&find[date][$gte]={(NOW - 60) * 1000}&find[date][$lte]={NOW * 1000}",
+    ):
+        await app.send("DELETE", f"entries.json?{query}")
+    for query in ("", "find[date][$gte]=0", f"find[date]={NOW * 1000}&find[sgv]=94", "find[date][$where]=1"):
+        await app.send("DELETE", f"entries?{query}", status=400)
+    app.catch_up()
+    assert app.values() == [91, 94]
+
+
+async def test_a_deletion_that_the_broker_refused_is_made_when_it_is_sent_again(app):
+    await app.send("PUT", "treatments", {"_id": "a" * 24, "created_at": iso(NOW), "carbs": 20})
+    app.is_down = True
+    await app.send("DELETE", f"treatments/{'a' * 24}", status=503)
+    app.is_down = False
+    await app.send("DELETE", f"treatments/{'a' * 24}")
+    assert app.values(Kind.CARBS) == []
+
+
+async def test_iaps_deletes_what_the_first_release_stored(app):
+    stored_by_first_release(app, NOW, Kind.CARBS, 20, "a" * 24)
+    stored_by_first_release(app, NOW, Kind.BOLUS, 2, "b" * 24)
+    await app.send("DELETE", f"treatments.json?find[bolus][$exists]=true&find[created_at][$eq]={iso(NOW)[:-4]}250Z")
+    assert (app.values(Kind.CARBS), app.values(Kind.BOLUS)) == ([20], [])
+
+
+async def test_xdrip4ios_gets_an_error_while_it_may_hold_treatments_that_the_list_would_lack(app):
+    async def read_back(status, agent="xdrip/1 CFNetwork/1 Darwin/1"):
+        path = f"treatments?find[created_at][$gte]={iso(app.services.clock() - DAY)}"
+        return await app.send("GET", path, status=status, headers={"User-Agent": agent})
+
+    async def eat():
+        return await app.send("POST", "treatments", [{"created_at": iso(app.services.clock()), "carbs": 20}])
+
+    await read_back(503, "a script")
+    meal = await eat()
+    assert await read_back(200, "a script") == meal
+    await read_back(503)  # it may have uploaded to another site until today
+    app.services.clock.now += DAY + HOUR
+    meal = await eat()
+    assert await read_back(200) == meal
+    stored_by_first_release(app, app.services.clock() - HOUR, Kind.CARBS, 5, "c" * 24)
+    await read_back(503)
+    await app.send("DELETE", f"treatments/{'c' * 24}")
+    app.secret = app.renew(app.patient)
+    await eat()
+    await app.send("POST", "treatments", {"created_at": iso(app.services.clock() - HOUR), "insulin": 1})
+    assert len(await app.send("GET", "treatments")) == 2
+    app.secret = app.renew(app.patient)
+    assert await app.send("GET", "treatments") == []
+    await read_back(503, "a script")
+
+
+async def test_a_later_upload_ends_a_temporary_rate_and_corrects_carbs(app):
+    app.is_behind = True
+    await app.send(
+        "POST", "profile", {"defaultProfile": "A", "store": {"A": {"basal": [{"time": "0:00", "value": 1}]}}}
+    )
+    for minutes_ago, fields in [
+        (60, {"eventType": "Temp Basal", "absolute": 0, "duration": 120}),
+        (55, {"eventType": "Temp Basal", "percent": 100, "duration": 30}),
+        (50, {"carbs": 60}),
+        (40, {"carbs": -15}),
+    ]:
+        await app.send("POST", "treatments", {"created_at": iso(NOW - minutes_ago * MINUTE), **fields})
+    app.catch_up()
+    assert (app.values(Kind.BASAL_RATE), app.values(Kind.CARBS)) == ([0, 2, 1], [45])
+    assert await app.send("GET", "profile/current") is None
+
+
+async def test_a_form_with_the_secret_in_it_and_no_time_is_a_treatment_of_now(app):
+    form = {"eventType": "Meal Bolus", "carbs": "30", "glucose": "140", "glucoseType": "Sensor"}
+    assert (await app.client.post("/api/v1/treatments", data={**form, "secret": "wrong"})).status == 401
+    assert (await app.client.post("/api/v1/treatments", data={**form, "secret": sha1(app.secret)})).status == 200
+    assert stored(app.services.db, app.patient, Kind.CARBS) == [(NOW, 30)]
+    (kept,) = await app.send("GET", "treatments")
+    assert kept.keys() == {"_id", "created_at", "eventType", "carbs", "glucoseType"}
+
+
+async def test_too_many_documents_are_refused_before_they_are_parsed(app):
+    await app.send("POST", "entries", b'[{"sgv":100}' + b",0" * 200_000 + b"]", status=413)

@@ -13,7 +13,7 @@ async def test_each_refusal_of_a_vendor_has_its_own_name(world, sam):
     assert await problem_with(world, sam, DEXCOM) is Problem.REFUSED
     world.libre.password, world.libre.step, world.share.is_locked = PASSWORD, "tou", True
     assert await problem_with(world, sam, LIBRE) is Problem.NEEDS_CONSENT
-    assert await problem_with(world, sam, DEXCOM) is Problem.BUSY
+    assert await problem_with(world, sam, DEXCOM) is Problem.LOCKED_OUT
     for status, of_libre, of_dexcom in [
         (429, Problem.BUSY, Problem.BUSY),
         (502, Problem.UNREACHABLE, Problem.UNREACHABLE),

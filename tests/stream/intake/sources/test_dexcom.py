@@ -11,7 +11,7 @@ async def test_dexcom_gives_its_day_past_damaged_readings_and_an_expired_session
     now, share = world.clock(), world.share
     share.reading(now - 20 * HOUR, 150)
     share.reading(now - 10 * MINUTE, None)
-    share.reading(now, 39, trend="Sideways")
+    share.reading(now, "Low", trend="Sideways")
     await world.connect(sam, DEXCOM)
     await world.poll()
     share.session = str(uuid.UUID(int=2))

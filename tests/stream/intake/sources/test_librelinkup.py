@@ -1,7 +1,12 @@
+import json
+
+import pytest
+
 from core.clock import HOUR, MINUTE
 from core.store import sources
-from stream.intake.sources import LibreAccount, Problem
-from tests.sources import PASSWORD, problem_with, stored
+from stream.intake.sources import LibreAccount, Problem, budget
+from tests.harness import add_person
+from tests.sources import PASSWORD, problem_with, stored, told
 
 LIBRE = LibreAccount("sam@example.com", PASSWORD)
 
@@ -53,3 +58,57 @@ async def test_an_account_that_follows_several_people_must_name_one_and_keeps_to
     assert [mg_dl for _, mg_dl in stored(world.db, sam)] == [100]
     with world.db.read() as connection:
         assert sources.of(connection, sam.id)[0].problem == Problem.NOBODY_SHARES
+
+
+async def test_a_reading_beyond_the_sensors_range_counts(world, sam):
+    await world.connect(sam, LIBRE)
+    for value in ("isLow", "isHigh", 12):
+        world.libre.current[world.libre.wearer] = (world.clock() + MINUTE, value)
+        await world.poll(after=MINUTE)
+    assert [mg_dl for _, mg_dl in stored(world.db, sam)] == [39, 401, 18]
+
+
+async def test_the_version_follows_a_raised_floor(world, sam, caplog):
+    await world.connect(sam, LIBRE)
+    world.libre.floor, world.libre.current[world.libre.wearer] = "4.20.1", (world.clock(), 90)
+    await world.poll()
+    assert (len(stored(world.db, sam)), told(world.db)) == (1, []) and "version 4.20.1" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "to_patient", "to_operator"),
+    [
+        (200, {"status": 429, "data": {"code": 60, "data": {"lockout": 300}}}, "locked the account", "has locked"),
+        (403, "<html>Forbidden</html>", "blocking this server", "has blocked"),
+        (403, {"status": 920, "data": {"minimumVersion": "4.0"}}, "newer version", "LIBRELINKUP_VERSION"),
+    ],
+)
+async def test_each_refusal_is_named_to_patient_and_operator(world, sam, caplog, status, body, to_patient, to_operator):
+    await world.connect(sam, LIBRE)
+    world.libre.always(status=status, text=body if isinstance(body, str) else json.dumps(body))
+    world.libre.requests.clear()
+    for _ in range(6):
+        await world.poll(after=MINUTE)
+    (message,) = told(world.db)
+    assert to_patient in message and caplog.text.count(to_operator) == 1 and len(world.libre.requests) <= 2
+
+
+async def test_all_processes_keep_to_one_budget_and_every_source_has_its_turn(world):
+    for _ in range(15):
+        await world.connect(add_person(world.db), LIBRE)
+    world.use(requests_per_minute=10)
+    world.libre.requests.clear()
+    pollers = [world.poller, world.new_poller()]
+    for step in range(30):
+        world.poller = pollers[step % 2]
+        await world.poll(after=10)
+        assert len(world.libre.requests) <= 10 + 10 * step / 6
+    with world.db.read() as connection:
+        assert all(sources.of(connection, patient_id)[0].answered_at for patient_id in range(1, 16))
+
+
+async def test_a_source_that_the_budget_could_not_serve_is_refused(world, sam, monkeypatch):
+    monkeypatch.setattr(budget, "SLOWEST_POLL_MINUTES", 0.1)
+    world.use(requests_per_minute=10)
+    await world.connect(add_person(world.db), LIBRE)
+    assert await problem_with(world, sam, LIBRE) is Problem.OVER_BUDGET

@@ -6,7 +6,7 @@ from core.events import Kind
 from core.store import outbox, personal_models, sources
 from stream.intake.sources import NightscoutSite, Problem, SourceError, nightscout
 from stream.intake.sources.nightscout import normalised
-from tests.sources import PASSWORD, TOKEN, iso, stored
+from tests.sources import PASSWORD, TOKEN, iso, stored, told
 
 
 def queued(db):
@@ -151,3 +151,36 @@ async def test_a_reading_from_a_fast_clock_does_not_become_current_later(world, 
     await world.poll()
     await world.poll(after=HOUR)
     assert [mg_dl for _, mg_dl in stored(world.db, sam)] == [120]
+
+
+async def test_rates_end_at_the_sites_schedule_and_long_treatments_outlast_the_window(world, sam):
+    now, site = world.clock(), world.site
+    site.profiles = [{"defaultProfile": "A", "store": {"A": {"basal": [{"time": "00:00", "value": 0.7}]}}}]
+    site.reading(now, 100)
+    site.treatment(now - 6 * HOUR, carbs=64, duration=8 * 60)
+    site.treatment(now - 10 * MINUTE, eventType="Temp Basal", absolute=0, duration=120)
+    await world.connect(sam, NightscoutSite(site.url))
+    await world.poll()
+    site.treatment(now, eventType="Temp Basal", percent=100, duration=30)
+    await world.poll(after=MINUTE)
+    assert stored(world.db, sam, Kind.BASAL_RATE) == [(now - 10 * MINUTE, 0), (now, 1.4), (now + 30 * MINUTE, 0.7)]
+    assert sum(grams for _, grams in stored(world.db, sam, Kind.CARBS)) == 64
+
+
+@pytest.mark.parametrize("hours_off", [1, -2, -9])
+async def test_a_patient_whose_site_has_misdated_readings_is_told(world, sam, hours_off):
+    await world.connect(sam, NightscoutSite(world.site.url))
+    for _ in range(8):
+        world.site.reading(world.clock() + 5 * MINUTE + hours_off * HOUR, 45)
+        await world.poll(after=5 * MINUTE)
+    with world.db.read() as connection:
+        assert any("clock" in body for body in connection.scalars(select(outbox.table.c.body)))
+
+
+async def test_a_patient_whose_site_has_unusable_readings_is_told(world, sam):
+    await world.connect(sam, NightscoutSite(world.site.url))
+    for _ in range(4):
+        world.site.reading(world.clock(), 3.2)
+        await world.poll(after=5 * MINUTE)
+    (message,) = told(world.db)
+    assert "cannot be used" in message

@@ -1,26 +1,18 @@
 import asyncio
-import json
 import logging
 from pathlib import Path
 
 import pytest
-from sqlalchemy import select
 
 from bot.delivery.source_notices import notify
 from core.clock import HOUR, MINUTE
-from core.store import outbox, people, sources
+from core.store import people, sources
 from stream.engine.submission import UnavailableError
 from stream.intake.sources import DexcomAccount, LibreAccount, NightscoutSite, Problem, SourceError, run
 from tests.harness import add_person
-from tests.sources import PASSWORD, stored
+from tests.sources import PASSWORD, stored, told
 
 LIBRE = LibreAccount("sam@example.com", PASSWORD)
-
-
-def told(db):
-    with db.read() as connection:
-        bodies = connection.scalars(select(outbox.table.c.body).filter_by(kind="post").order_by("id"))
-        return [json.loads(body)["text"] for body in bodies]
 
 
 async def minutes_asked(world, minutes):
@@ -90,10 +82,12 @@ async def test_a_hung_source_holds_up_nobody_else(world, sam, libre):
 
 
 async def test_two_processes_poll_a_source_once_and_one_takes_over_if_the_other_dies(world, sam, libre):
+    libre.trickle()
     pollers = [world.new_poller(), world.new_poller()]
     await asyncio.gather(*(poller.sweep() for poller in pollers))
     (claimed,) = (task for poller in pollers for task in poller.running)
     claimed.cancel()
+    libre.fault = None
     await world.poll(after=MINUTE)
     assert stored(world.db, sam) == []
     await world.poll(after=MINUTE)

@@ -1,0 +1,109 @@
+"""The routes of a reader: a watch, a widget or a follower app that holds the patient's read-only token."""
+
+import asyncio
+from collections.abc import Collection
+
+import msgspec
+from aiohttp import web
+from cachetools import LRUCache
+from sqlalchemy import Connection
+
+from core.clock import CLOCK_SKEW, DAY, MINUTE, Clock
+from core.store import states
+from core.store.people import Person
+from core.units import Unit
+from stream.engine.transaction import Engine
+from stream.intake.http.nightscout import outlook, rendering
+from stream.intake.http.nightscout.callers import Callers
+from stream.intake.http.nightscout.filters import Fields, Filter
+from stream.intake.http.nightscout.outlook import Outlook
+from stream.intake.http.nightscout.treatments import DEFAULT_LOOK_BACK
+from stream.processor.snapshot import PatientSnapshot
+
+ENTRY_TYPES = ("sgv", "mbg")
+DEFAULT_ENTRIES, DEFAULT_TREATMENTS, DEFAULT_FILTERED_TREATMENTS = 10, 100, 1000  # Nightscout's
+MOST_DOCUMENTS = 50_000  # in one reply; half a year of 5-minute readings
+PEBBLE_LOOK_BACK = 2 * DAY
+CACHED_OUTLOOKS = 10_000
+_TEXT_COLUMNS = ("dateString", "date", "sgv", "direction", "device")
+
+
+class ReaderRoutes:
+    def __init__(self, engine: Engine, clock: Clock, callers: Callers) -> None:
+        self._engine, self._db, self._clock, self._callers = engine, engine.db, clock, callers
+        self._outlooks: LRUCache[int, tuple[tuple[int, int], Outlook]] = LRUCache(CACHED_OUTLOOKS)
+
+    async def entries(self, request: web.Request, patient: Person) -> web.Response:
+        wanted, which = Filter.of(request.query.items()), request.match_info["which"].lstrip("/")
+        types = {"": wanted.equal_to("type") or ENTRY_TYPES, "current": ("sgv",)}.get(which, (which,))
+        most = 1 if which == "current" else wanted.count or DEFAULT_ENTRIES
+        found = await self._db.query(self._entries, patient.id, types, wanted, most, DEFAULT_LOOK_BACK)
+        ending = request.match_info["ending"]
+        if ending.startswith(".json") or (ending in ("", "/") and "json" in request.headers.get("Accept", "")):
+            return reply(found)
+        separator = "," if ending.startswith(".csv") else "\t"
+        lines = (separator.join(_cell(each.get(name)) for name in _TEXT_COLUMNS) for each in found)
+        return web.Response(text="\r\n".join(lines), headers={"Cache-Control": "no-store"})
+
+    async def treatments(self, request: web.Request, patient: Person) -> web.Response:
+        wanted, now = Filter.of(request.query.items()), self._clock()
+        first, last = wanted.span(now - DEFAULT_LOOK_BACK)
+        most = wanted.count or (DEFAULT_FILTERED_TREATMENTS if wanted.conditions else DEFAULT_TREATMENTS)
+
+        def find(connection: Connection) -> list[Fields]:
+            documents = rendering.treatments(connection, patient.id, first, min(last, now + CLOCK_SKEW), now)
+            return wanted.select(documents, min(most, MOST_DOCUMENTS))
+
+        return reply(await self._db.query(find))
+
+    async def device_status(self, request: web.Request, patient: Person) -> web.Response:
+        wanted = Filter.of(request.query.items())
+        return reply(wanted.select(outlook.device_status(await self._outlook(patient), self._clock()), None))
+
+    async def properties(self, request: web.Request) -> web.Response:
+        patient = await self._callers.require_reader(request)
+        newest = next(iter(await self._newest(patient, 1)), None)
+        found = outlook.properties(newest, await self._outlook(patient), patient.preferences.unit, self._clock())
+        names = request.match_info["names"].strip("/").removesuffix(".json")
+        return reply({name: found[name] for name in names.split(",") if name in found} if names else found)
+
+    async def pebble(self, request: web.Request) -> web.Response:
+        patient = await self._callers.require_reader(request)
+        unit = patient.preferences.unit
+        if asked := request.query.get("units"):
+            unit = Unit.MMOL_L if asked == "mmol" else Unit.MG_DL
+        entries = await self._newest(patient, Filter.of(request.query.items()).count or 1)
+        return reply(outlook.pebble(entries, await self._outlook(patient), unit, self._clock()))
+
+    async def _newest(self, patient: Person, count: int) -> list[Fields]:
+        return await self._db.query(self._entries, patient.id, ["sgv"], Filter.of([]), count, PEBBLE_LOOK_BACK)
+
+    def _entries(
+        self, connection: Connection, patient_id: int, types: Collection[str], wanted: Filter, most: int, look_back: int
+    ) -> list[Fields]:
+        first, last = wanted.span(self._clock() - look_back)
+        documents = rendering.entries(connection, patient_id, types, first, min(last, self._clock() + CLOCK_SKEW))
+        return wanted.select(documents, min(most, MOST_DOCUMENTS))
+
+    async def _outlook(self, patient: Person) -> Outlook:
+        """Worked out once a minute and after each new event, however many readers ask."""
+        now, state = self._clock(), await self._db.query(states.get, patient.id)
+        version = state.revision if state else 0, now // MINUTE
+        cached = self._outlooks.get(patient.id)
+        if cached is None or cached[0] != version:
+            made = await asyncio.to_thread(
+                lambda: Outlook.of(PatientSnapshot(*self._engine.snapshot(patient.id, now), now))
+            )
+            cached = self._outlooks[patient.id] = version, made
+        return cached[1]
+
+
+def reply(body: object) -> web.Response:
+    """No cache may keep it: it is health data, and an old copy would pass for the present."""
+    return web.Response(
+        body=msgspec.json.encode(body), content_type="application/json", headers={"Cache-Control": "no-store"}
+    )
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else msgspec.json.encode(value).decode()

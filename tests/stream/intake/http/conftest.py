@@ -1,0 +1,9 @@
+import pytest
+
+from tests.uploaders import serving
+
+
+@pytest.fixture
+async def app(db):
+    async with serving(db) as uploader:
+        yield uploader
