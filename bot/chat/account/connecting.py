@@ -1,16 +1,14 @@
-"""Choosing a source, /connect, /web and /token. No password is ever asked for here."""
+"""Choosing a source, /connect and /token. No password is ever asked for here."""
 
 from sqlalchemy import Connection
 
 from bot.chat.account import web_link
 from bot.chat.context import ChatContext, cancel_button
 from bot.posts import Button
-from bot.web.links import login_link
 from bot.wording.localizer import translatable
 from bot.wording.sources import connect_text
 from bot.wording.sources_readers import reader_offer, reader_revoked_text, reader_text
-from core.clock import MINUTE
-from core.store import people, read_tokens, upload_secrets, web_sessions
+from core.store import people, read_tokens, upload_secrets
 
 SOURCE_CHOICES = {
     "app": translatable("xDrip+, Loop or Juggluco"),
@@ -115,15 +113,6 @@ async def renew_token(chat: ChatContext) -> None:
         "readings as you."
     )
     await chat.show(chat.localizer.say(text, request=request))
-
-
-async def web(chat: ChatContext, _text: str = "") -> None:
-    link = await chat.services.db.change(login_link, chat.person.id, chat.services.public_url, chat.now)
-    text = translatable(
-        "On your page you can connect LibreLinkUp, Dexcom Share or Nightscout, manage files and shape your report:\n\n"
-        "{link}\n\nThe link works once, within {minutes} minutes. Type passwords only there, never in this chat."
-    )
-    await chat.say(chat.localizer.say(text, link=link, minutes=web_sessions.LINK_LASTS // MINUTE))
 
 
 async def _new_secret(chat: ChatContext) -> str:

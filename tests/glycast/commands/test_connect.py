@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from click.testing import CliRunner
 
-from core.store import upload_secrets, web_sessions
+from core.store import read_tokens, upload_secrets, web_sessions
 from glycast.cli import main
 from glycast.runtime.startup import wall_clock
 from stream.intake.sources import Access
@@ -70,3 +70,11 @@ async def test_the_uploaders_secret_and_the_link_to_the_page_are_the_patients_ow
     link = (await glycast("web 1")).output.strip().removeprefix("https://glycast.test/web/login/")
     with world.db.read() as connection:
         assert upload_secrets.owner(connection, secret) == web_sessions.link_owner(connection, link, wall_clock()) == 1
+
+
+async def test_a_readers_token_is_made_and_revoked(world):
+    token = (await glycast("connect reader 1")).output.partition("https://glycast.test/?token=")[2].split()[0]
+    assert await world.db.query(read_tokens.owner, token) == 1
+    assert "revoked" in (await glycast("connect reader 1 --revoke")).output
+    assert await world.db.query(read_tokens.owner, token) is None
+    assert "has no read-only token" in (await glycast("connect reader 1 --revoke")).output

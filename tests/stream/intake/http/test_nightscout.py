@@ -171,7 +171,7 @@ async def test_a_reading_under_39_is_an_urgent_low_and_a_status_code_is_not(app)
         app.services.clock.now += 5 * MINUTE
         await app.send("POST", "entries", {"type": "sgv", "date": app.services.clock() * 1000, "sgv": sgv})
         with app.services.db.read() as connection:
-            assert ("urgent_low" in set(connection.scalars(select(decisions.table.c.topic)))) == is_urgent
+            assert ("urgent_low" in set(connection.scalars(select(decisions.alerts.c.topic)))) == is_urgent
 
 
 async def test_a_patient_whose_readings_are_all_unusable_is_told_once(app):
