@@ -60,7 +60,9 @@ _WORD = re.compile(rf"[a-z]+|(?<![\d/]){_RATIO}(?![\d/])")
 SHORTEST_MISSPELT_NAME = 5
 LEAST_SIMILARITY = 0.8
 # Ordinary words and other medicines that are spelt much like an insulin.
-_NOT_MISSPELT = re.compile(r"insulin\w*|a?part\w*|asparag\w*|aspartam\w*|basal\w*|plants?|\w?rapid[aeo]?|pre|mix\w?\w?")
+_NOT_MISSPELT = re.compile(
+    r"insulin\w*|a?part\w*|asparag\w*|aspartam\w*|basal\w*|plants?|premios?|\w?rapid[aeo]?|pre|mix\w?\w?"
+)
 
 
 def find_insulins(text: str) -> Iterator[InsulinName]:
@@ -97,5 +99,9 @@ def _closest_name(word: str) -> str | None:
         return word
     if len(word) < SHORTEST_MISSPELT_NAME or _NOT_MISSPELT.fullmatch(word):
         return None
-    alike = [name for name in _TYPE_OF_NAME if name[0] == word[0] and abs(len(name) - len(word)) <= 2]
+    alike = [
+        name
+        for name in _TYPE_OF_NAME
+        if word[0] in (name[0], name.removeprefix("h")[0]) and abs(len(name) - len(word)) <= 2
+    ]
     return next(iter(get_close_matches(word, alike, n=1, cutoff=LEAST_SIMILARITY)), None)

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from core.clock import DAY, HOUR, MINUTE, UTC_ZONE, at_minute, date_of, day_of, minute_of_day
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, at_minute, date_of, day_of, minute_of_day
 from core.events import Event, Kind, in_order
 
 MONDAY = 1_767_571_200  # 2026-01-05 00:00 UTC
@@ -21,12 +21,23 @@ MG_DL_PER_UNIT = MG_DL_PER_GRAM * GRAMS_PER_UNIT
 RUN_MINUTES = range(11 * 60, 11 * 60 + 45)
 RUN_WEEKDAYS = (1, 3)
 WEEKEND = (5, 6)
+CAREFUL_TREATS_UNDER_MG_DL = 66
+CAREFUL_DOSES_FROM_MG_DL = 90
 
 
 def simulate(
-    days: float, *, seed: int = 0, start: int = MONDAY, zone: ZoneInfo = UTC_ZONE, sensor_minutes: int = 5
+    days: float,
+    *,
+    seed: int = 0,
+    start: int = MONDAY,
+    zone: ZoneInfo = UTC_ZONE,
+    sensor_minutes: int = 5,
+    careful_from: int = END_OF_TIME,
 ) -> list[Event]:
-    """Readings, meals, doses and activity from `start` on. A longer run begins with the shorter one."""
+    """Readings, meals, doses and activity from `start` on. A longer run begins with the shorter one.
+
+    From `careful_from` on, the patient treats a low promptly, and puts off a meal and its dose until it is over.
+    """
     model = _GlucoseModel(np.random.default_rng([seed, 0]))
     plans = np.random.default_rng([seed, 1])
     planned: defaultdict[int, list[Event]] = defaultdict(list)
@@ -39,7 +50,12 @@ def simulate(
             for event in _plan_day(day, zone, plans):
                 planned[event.time // MINUTE].append(event)
         taken = [Event(time, event.kind, event.value) for event in planned.pop(time // MINUTE, ())]
-        if model.sensed < 62 and time - corrected_at > 30 * MINUTE:
+        is_careful = time >= careful_from
+        if is_careful and model.sensed < CAREFUL_DOSES_FROM_MG_DL:
+            planned[time // MINUTE + 1], taken = [*taken, *planned[time // MINUTE + 1]], []
+        if is_careful and model.sensed < CAREFUL_TREATS_UNDER_MG_DL and time - corrected_at > 20 * MINUTE:
+            taken, corrected_at = [Event(time, Kind.LOW_TREATMENT, 15.0)], time
+        elif not is_careful and model.sensed < 62 and time - corrected_at > 30 * MINUTE:
             taken, corrected_at = [*taken, Event(time, Kind.CARBS, 15.0)], time
         elif model.sensed > 250 and time - corrected_at > 3 * HOUR:
             taken, corrected_at = [*taken, Event(time, Kind.BOLUS, 2.0)], time
@@ -76,7 +92,7 @@ class _GlucoseModel:
         self.sensitivity = 0.7 * self.sensitivity + self.random.normal(0, 0.06)
 
     def advance_minute(self, taken: list[Event], running: bool) -> None:
-        self.gut[0] += sum(event.value or 0 for event in taken if event.kind is Kind.CARBS)
+        self.gut[0] += sum(event.value or 0 for event in taken if event.kind in (Kind.CARBS, Kind.LOW_TREATMENT))
         self.depot[0] += sum(event.value or 0 for event in taken if event.kind is Kind.BOLUS)
         self.exertion += 0.013 * running - self.exertion / 150
         self.drift += self.random.normal(0, 0.05) - self.drift / 40

@@ -30,7 +30,7 @@ SEED = 38  # someone whose run before lunch ends in a low on the first day
 SIGN_UP_AT = MONDAY + 29 * DAY + 9 * HOUR  # a Tuesday morning, with four weeks of history to import
 LONGEST_RUN = 2 * DAY
 RUNS_ON_AFTER_ALERT = 2 * HOUR
-TYPED_AS = {Kind.CARBS: "g", Kind.BOLUS: "u"}
+TYPED_AS = {Kind.LOW_TREATMENT: "g of juice for the low", Kind.CARBS: "g", Kind.BOLUS: "u"}
 TEXT_COLUMNS = 100
 GET_PANGO = "`apt-get install libpango-1.0-0 libpangoft2-1.0-0`, or `brew install pango`"
 
@@ -74,7 +74,7 @@ class _Scenario:
     ) -> None:
         self.sam, self.db, self.url = telegram.user("Sam (simulated)"), db, url
         self.clock, self.out, self.show = clock, out, show
-        self.events = simulate((SIGN_UP_AT + LONGEST_RUN - MONDAY) / DAY, seed=SEED, zone=ZONE)
+        self.events = simulate((SIGN_UP_AT + LONGEST_RUN - MONDAY) / DAY, seed=SEED, zone=ZONE, careful_from=SIGN_UP_AT)
 
     async def play(self) -> None:
         self.show("Sam is a SIMULATED patient. The service is the real one; Telegram is a stand-in on this machine.")

@@ -56,7 +56,7 @@ def _candidates(label: Token, row: list[Token]) -> list[Token]:
     """The numbers on either side of a label that could be its own."""
     if label.meaning is Meaning.EXERCISE:  # "ran for 30 min", but not "ran 5"
         return [each for each in row if each.number is not None and each.meaning in UNITS_OF_LABEL[label.meaning]]
-    row = [each for each in row if each.meaning not in _MEALS]  # "bg before lunch 104"
+    row = [each for each in row if each.meaning not in (*_MEALS, Meaning.LOW)]  # "bg before lunch 104"
     at = row.index(label)
     found = []
     for side in (-1, 1):

@@ -40,9 +40,13 @@ def to_float(number: str) -> float:
     return float(re.sub("[,'’]", ".", number))
 
 
-def in_digits(text: str) -> str:
+def words_in_digits(text: str) -> str:
     """`text` is normalized."""
-    text = _POINT.sub(r"\1.\2", _RUN_OF_WORDS.sub(_words_to_digits, text))
+    return _POINT.sub(r"\1.\2", _RUN_OF_WORDS.sub(_digits_of_run, text))
+
+
+def fractions_in_digits(text: str) -> str:
+    """Halves, quarters, and "a" before a unit. The whole numbers are in digits already."""
     for fraction, decimals in _FRACTIONS.items():
         while found := fraction.search(text):
             text = f"{text[: found.start()]}{found[1] or 0}.{decimals}{text[found.end() :]}"
@@ -52,7 +56,7 @@ def in_digits(text: str) -> str:
     return _BARE_UNIT_AND_A_HALF.sub(r"1.5 \1", _WHOLE_AND_A_HALF.sub(r"\1.5\2", text))
 
 
-def _words_to_digits(run: re.Match[str]) -> str:
+def _digits_of_run(run: re.Match[str]) -> str:
     """Words that make no single number, as in "one twenty", stay separate numbers."""
     values = [_VALUES[word] for word in re.findall("[a-z]+", run[0]) if word in _VALUES]
     if values[1:2] == [100] and values[0] < 10:

@@ -1,7 +1,7 @@
 """Reading a log entry as people type it, in any of the languages: `45g`, `4,5u`, `60g 6u 20 min ago`.
 
 An entry is free of doubts only if every word and number of the message is accounted for. The one exception is a few
-unknown words, such as the name of a dish, in a message that holds nothing but carbs.
+unknown words, such as the name of a dish, whose only neighbours among the amounts are plainly carbs.
 """
 
 import re
@@ -10,7 +10,7 @@ from enum import Enum, auto
 from itertools import groupby
 
 from bot.chat.logbook.labels import INSULIN_TYPES, UNITS_OF_LABEL, match_labels
-from bot.chat.logbook.numbers import in_digits
+from bot.chat.logbook.numbers import words_in_digits
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.chat.logbook.times import MOST_AHEAD, MOST_BEHIND, take_time
 from bot.chat.logbook.tokens import UNIT_MEANINGS, Token, mark_insulins, tokenize
@@ -104,15 +104,15 @@ def read(
     text = _with_meter_limits(normalize(re.sub("(?=[¼½¾])", " ", text)), default)
     if re.search(phrases_of(Meaning.KETONES), text) and re.search(r"\+\+|\+$", text):  # a urine strip's result
         raise UnclearError(ParseProblem.KETONES_WITHOUT_VALUE)
-    text = in_digits(mark_insulins(_RATE.sub(rf" \1 {Meaning.SETTING.name} ", text)))
-    time, text = take_time(text, sent, preferences.zone)
+    text = words_in_digits(mark_insulins(_RATE.sub(rf" \1 {Meaning.SETTING.name} ", text)))
+    time, text, is_guess = take_time(text, sent, preferences.zone)
     entry = _Reader(tokenize(text), preferences, default, is_low).read(sent if time is None else time)
     if time is None and entry.amounts.keys() == {Kind.EXERCISE} and not entry.doubts:
         entry.time -= round((entry.amounts[Kind.EXERCISE] or 0) * MINUTE)  # it is logged when it is over
     most_ahead = 0 if entry.amounts.keys() & set(MEASUREMENTS) else MOST_AHEAD
     if not sent - MOST_BEHIND <= entry.time <= sent + most_ahead:
         raise UnclearError(ParseProblem.TIME_TOO_FAR)
-    if entry.time > sent + CLOCK_SKEW and entry.amounts.keys() - {Kind.CARBS}:
+    if is_guess or (entry.time > sent + CLOCK_SKEW and entry.amounts.keys() - {Kind.CARBS}):
         entry.doubts.add(Doubt.WORDING)
     return entry
 
@@ -128,6 +128,7 @@ def _with_meter_limits(text: str, default: Kind | None) -> str:
 class _Amount:
     kind: Kind
     value: float
+    number: Token
     clause: list[Token]
     label: Token | None
     maybe_weight: bool = False
@@ -283,18 +284,18 @@ class _Reader:
         if meaning is Meaning.UNTYPED_INSULIN:
             self.entry.doubts.add(Doubt.INSULIN_TYPE)
         maybe_weight = kind in FOOD_KINDS and not label and self._may_be_weight(token, clause)
-        self.amounts.append(_Amount(kind, value, clause, label, maybe_weight))
+        self.amounts.append(_Amount(kind, value, token, clause, label, maybe_weight))
 
     def _may_be_weight(self, token: Token, clause: list[Token]) -> bool:
         """People write a weight before the food, "80g pasta", and its carbs after it: "toast 30g"."""
         words, after, number = _meanings(clause), self._word_after(token, clause), token.number or 0
         if token.meaning is Meaning.SERVINGS:  # "2 portions of chips" are helpings
-            return after is not None and after.meaning in (Meaning.DISH, Meaning.LOW_CARB_FOOD)
+            return after is not None and after.meaning in (Meaning.DISH, Meaning.LOW_CARB_FOOD, None)
         if number >= LIKELY_WEIGHT_GRAMS and words & {*_FOODS, None}:
             return True
         if words & _FOODS == {Meaning.LOW_CARB_FOOD} and not words & {None, *_MEALS}:
             return True
-        return after is not None and after.meaning in (Meaning.STAPLE, Meaning.LOW_CARB_FOOD, None)
+        return after is not None and after.meaning in (Meaning.STAPLE, Meaning.LOW_CARB_FOOD, Meaning.PIECES, None)
 
     @staticmethod
     def _word_after(token: Token, clause: list[Token]) -> Token | None:
@@ -370,7 +371,9 @@ class _Reader:
         if not (are_apart or (kind in FOOD_KINDS and foods >= len(alike))):
             raise UnclearError(ParseProblem.TWICE)
         is_listed = foods >= len(alike) - 1 or any(token.text == "+" for token in self.tokens)
-        if kind not in FOOD_KINDS or not is_listed:
+        if kind is Kind.BOLUS:  # in "4u and 18u" the second may be long-acting
+            is_listed = all(each.label or _meanings(each.clause) & {Meaning.RAPID, *_MEALS, *_FOODS} for each in alike)
+        if kind not in (*FOOD_KINDS, Kind.BOLUS) or not is_listed:
             self.entry.doubts.add(Doubt.WORDING)
 
     def _add_entries_without_amounts(self) -> None:
@@ -441,10 +444,17 @@ class _Reader:
             is_doubtful = True
         if entry.amounts.get(Kind.CARBS, 0) is None and (words & _FOODS or not words & _MEALS or has_amount):
             is_doubtful = True
+        if Kind.CARBS not in entry.amounts and any(map(self._may_count_food, self.amounts)):
+            is_doubtful = True
         if Meaning.LOW in words and not entry.amounts.keys() & {Kind.LOW_TREATMENT, Kind.FINGERSTICK}:
             is_doubtful = True
         if is_doubtful:
             entry.doubts.add(Doubt.WORDING)
+
+    def _may_count_food(self, amount: _Amount) -> bool:
+        """In "2 unidades de pan" the units are pieces of bread."""
+        after = self._word_after(amount.number, amount.clause)
+        return amount.kind in DOSES and not amount.label and after is not None and after.meaning in _FOODS
 
     def _allows_unknown_words(self, unknown: int) -> bool:
         amounts = self.entry.amounts
@@ -452,7 +462,14 @@ class _Reader:
             return False
         if self.default is Kind.EXERCISE:
             return amounts.keys() == {Kind.EXERCISE}
-        return all(kind in FOOD_KINDS and (grams or 0) > LEAST_GRAMS_OF_UNKNOWN for kind, grams in amounts.items())
+        if all(kind in FOOD_KINDS and (grams or 0) > LEAST_GRAMS_OF_UNKNOWN for kind, grams in amounts.items()):
+            return True
+        numbers = [token for token in self.tokens if token.number is not None and token.meaning is not Meaning.PIECES]
+        first = next((amount for amount in self.amounts if amount.number in numbers[:1]), None)
+        if not (first and first.kind is Kind.CARBS and (first.label or first.number.meaning is Meaning.SERVINGS)):
+            return False
+        # The name of a dish may open the message, if the carbs stand between it and the rest.
+        return None not in _meanings(self.tokens[self.tokens.index(first.number) :])
 
     def _is_dose_beside_unknown_word(self) -> bool:
         return any(amount.kind is Kind.BOLUS and None in _meanings(amount.clause) for amount in self.amounts)

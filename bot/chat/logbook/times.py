@@ -1,9 +1,10 @@
 """The time in a typed entry: `20 min ago`, `at 13:10`, `anoche a las 11`."""
 
 import re
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from bot.chat.logbook.numbers import DECIMAL, to_float
+from bot.chat.logbook.numbers import DECIMAL, fractions_in_digits, to_float
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.wording.languages import LANGUAGES, in_any_language, phrases_of
 from bot.wording.languages.language import Meaning
@@ -13,6 +14,7 @@ MOST_AHEAD = HOUR  # a meal may be announced shortly before it starts
 MOST_BEHIND = 2 * DAY
 EARLIEST_LUNCH_HOUR = 11
 NIGHT_ENDS_HOUR = 6
+BARE_HOUR_SURE_WITHIN = 3 * HOUR  # further back, "at 9" may as well be the other 9 o'clock
 
 _HOURS, _MINUTES = phrases_of(Meaning.HOURS), phrases_of(Meaning.MINUTES, Meaning.METRES)
 _AND = in_any_language(lambda words: words.conjunctions)
@@ -35,13 +37,27 @@ _CLOCKS = (
         rf"(?: ?hs?\b| ?o'?clock|\b)(?![.,]\d| ?{_UNIT}\b)"
     ),
 )
+_ONE_O_CLOCK = re.compile(rf"({_AT}){in_any_language(lambda words: words.one_o_clock)}\b")
+_NOON = re.compile(rf"\b{in_any_language(lambda words: words.noon)}\b")
+_EARLIER = re.compile(rf"\b{in_any_language(lambda words: words.earlier)}\b")
+_SPOKEN_CLOCKS = {
+    re.compile(r"\b" + words.replace("{hour}", r"(\d\d?)") + r"\b"): minutes
+    for language in LANGUAGES.values()
+    for words, minutes in language.vocabulary.spoken_clocks.items()
+}
 _READING_IS = re.compile(rf"\b{phrases_of(Meaning.READING, Meaning.SUGAR, Meaning.KETONES)}(?: [a-z]{{2,3}})? $")
 _MORNING_MEAL, _LATER_MEAL = (rf"\b{phrases_of(meal)}\b" for meal in (Meaning.MORNING_MEAL, Meaning.LATER_MEAL))
 
 
-def take_time(text: str, sent: int, zone: ZoneInfo) -> tuple[int | None, str]:
-    """The time that the text gives, if any, and the text without it. A length of time is left, in minutes."""
-    time = None
+class TakenTime(NamedTuple):
+    time: int | None  # None if the text gives none
+    rest: str  # the text without it, with its fractions in digits; a length of time is left in it
+    is_guess: bool = False
+
+
+def take_time(text: str, sent: int, zone: ZoneInfo) -> TakenTime:
+    """`text` is normalized, with its whole numbers in digits."""
+    time, is_guess, text = None, False, fractions_in_digits(_spoken_clock_in_digits(text))
     for pattern, sign in _SPANS:
         if span := pattern.search(text):
             time, text = sent + sign * _seconds(span), _without(span)
@@ -49,10 +65,20 @@ def take_time(text: str, sent: int, zone: ZoneInfo) -> tuple[int | None, str]:
     else:
         clocks = (clock for pattern in _CLOCKS for clock in pattern.finditer(text))
         if clock := next((each for each in clocks if not _is_reading(each)), None):
-            time, text = _at_clock(clock, sent, zone)
+            time, text, is_guess = _at_clock(clock, sent, zone)
     if re.search(r"\d:\d", text):
         raise UnclearError(ParseProblem.TIME)
-    return time, re.sub(rf"{_HOURS_AND_MINUTES}\b", lambda span: f"{_seconds(span) // MINUTE} min", text)
+    text = re.sub(rf"{_HOURS_AND_MINUTES}\b", lambda span: f"{_seconds(span) // MINUTE} min", text)
+    return TakenTime(time, text if time is None else _EARLIER.sub(" ", text), is_guess)
+
+
+def _spoken_clock_in_digits(text: str) -> str:
+    text = _NOON.sub("12:00", _ONE_O_CLOCK.sub(r"\g<1>1", text))
+    for pattern, minutes in _SPOKEN_CLOCKS.items():
+        if spoken := pattern.search(text):
+            hour, minute = divmod(60 * int(spoken[1]) + minutes, 60)
+            return text.replace(spoken[0], f" {hour or 12}:{minute:02} ", 1)
+    return text
 
 
 def _without(match: re.Match[str]) -> str:
@@ -70,7 +96,7 @@ def _seconds(span: re.Match[str]) -> int:
     return round(hours * HOUR) + int(parts.get("minutes") or parts["and_minutes"] or parts["tail"] or 0) * MINUTE
 
 
-def _at_clock(clock: re.Match[str], sent: int, zone: ZoneInfo) -> tuple[int, str]:
+def _at_clock(clock: re.Match[str], sent: int, zone: ZoneInfo) -> TakenTime:
     """The latest time that the clock showed this. "At 1:10" may be by a 12-hour clock, and "at 01:10" may not."""
     hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
     if hour > (12 if clock["half"] else 23) or minute > 59:
@@ -94,4 +120,7 @@ def _at_clock(clock: re.Match[str], sent: int, zone: ZoneInfo) -> tuple[int, str
     today = day_of(sent, zone)
     days = [today - 1] if yesterday or (last_night and hours[0] >= 12) else [today - 1, today, today + 1]
     times = [at_minute(day, hour * 60 + minute, zone) for day in days for hour in hours]
-    return max(time for time in times if time <= sent + MOST_AHEAD), text
+    time = max(time for time in times if time <= sent + MOST_AHEAD)
+    return TakenTime(
+        time, text, len(hours) > 1 and not (clock["minute"] or later) and time < sent - BARE_HOUR_SURE_WITHIN
+    )

@@ -21,10 +21,12 @@ _INSULIN_MEANINGS = {
     InsulinType.PREMIXED: Meaning.PREMIXED,
     None: Meaning.UNTYPED_INSULIN,
 }
+_OF_FOOD = (Meaning.EAT, Meaning.MEAL, Meaning.CARBS, Meaning.GRAMS, Meaning.SERVINGS)
+_OF_INSULIN = (Meaning.INSULIN, Meaning.RAPID, Meaning.LONG, Meaning.UNITS)
 _SYMBOLS = {
     **dict.fromkeys(",;\n+&.!(", Meaning.AND),
     **dict.fromkeys("?¿❓", Meaning.QUESTION),
-    **dict.fromkeys("<>→", Meaning.PLAN),
+    **dict.fromkeys("<>→🤔🤷🤮", Meaning.PLAN),
     **dict.fromkeys("%$€£°", Meaning.OTHER_SUBJECT),
     **dict.fromkeys("❌🚫", Meaning.NEGATION),
 }
@@ -66,6 +68,34 @@ def tokenize(text: str) -> list[Token]:
         else:
             tokens.append(token)
     _mark_occasions(tokens)
+    return _without_omissions(_without_nutrients(tokens))
+
+
+def _without_omissions(tokens: list[Token]) -> list[Token]:
+    """In "45g, no bolus" and "2u, didn't eat", what is denied is of another kind than what is logged."""
+    words = [token for token in tokens if token.meaning not in (Meaning.FILLER, Meaning.TAKE, Meaning.INJECT)]
+    numbers = [token for token in tokens if token.number is not None]
+    for at, (negation, denied) in enumerate(pairwise(words)):
+        alike = next((each for each in (_OF_FOOD, _OF_INSULIN) if denied.meaning in each), None)
+        is_last = all(each.meaning is Meaning.AND for each in words[at + 2 : at + 3])
+        if negation.meaning is not Meaning.NEGATION or denied.number is not None or not (alike and is_last and numbers):
+            continue
+        if not any(token.meaning in alike for token in words if token is not denied):
+            tokens = [token for token in tokens if token not in (negation, denied)]
+    return tokens
+
+
+def _without_nutrients(tokens: list[Token]) -> list[Token]:
+    """Beside named carbs, "20g protein" says nothing more. Any other word of a nutrient is another subject."""
+    words = [token for token in tokens if token.meaning is not Meaning.FILLER]
+    pairs = {(first.meaning, second.meaning) for first, second in pairwise(words)}
+    if (Meaning.GRAMS, Meaning.CARBS) in pairs:
+        for pair in pairwise(words):
+            if (pair[0].meaning, pair[1].meaning) == (Meaning.GRAMS, Meaning.NUTRIENT):
+                tokens = [token for token in tokens if token not in pair]
+    for token in tokens:
+        if token.meaning is Meaning.NUTRIENT:
+            token.meaning = Meaning.OTHER_SUBJECT
     return tokens
 
 

@@ -25,7 +25,7 @@ _PHRASES = {
     """,
     Meaning.RAPID: """
         (?:rapid|fast|quick|short)(?: acting)?, (?:pre ?)?bolus(?:ed|ing)?, bolis, blous, correction, correcting,
-        corrected, corr, to correct, mealtime, novo, regular insulin
+        corrected, corr, to correct, mealtime, novo, regular insulin, qa, nova
     """,
     Meaning.LONG: """
         (?:long|slow|intermediate)(?: acting| lasting)?, longacting, basal, background
@@ -35,7 +35,7 @@ _PHRASES = {
     Meaning.READING: """
         bgl?, bs, bsl, blood(?: sugars?| glucose)?, bloods, (?:glucose|sugar) levels?,
         meter(?: says| reads| shows| said)?, glucometer, finger ?(?:stick|prick|poke|test), reading, levels?, tested,
-        (?:im|i am) at
+        (?:im|i am) at, hgt, cbg, smbg, fs, meter read, blood test, bm
     """,
     Meaning.SUGAR: "glucose, gluc, glucos, sugars?",
     Meaning.KETONES: """
@@ -87,12 +87,15 @@ _PHRASES = {
     Meaning.TOTAL: "total, in total, altogether",
     Meaning.SENSOR: "sensor, cgm, libre, dexcom, scan",
     Meaning.BEFORE_OR_AFTER: "before, after, pre, post, during, b4",
+    Meaning.NUTRIENT: "proteins?, fat, fib(?:er|re)",
+    Meaning.UNTYPED_INSULIN: """
+        (?:orange|blue|green|grey|gray|purple|red|yellow|cloudy|clear|other) (?:pen|insulin)
+    """,
     Meaning.CIRCUMSTANCE: """
         fasting, (?:at )?bed(?:time)?, waking, wake up, woke up, on waking, high, rising, falling, dropping, steady,
-        stable, running (?:high|late), feel(?:ing)? (?:fine|ok|good),
-        (?:no|without) (?:insulin|bolus|carbs|food|correction), low (?:carb|fat|gi), sugar free, usual, normal,
+        stable, running (?:high|late), feel(?:ing)? (?:fine|ok|good), low (?:carb|fat|gi), sugar free, usual, normal,
         as usual, daily, nightly, morning, evening, night(?: ?time)?, tonights, (?:left |right )?(?:arm|leg|thigh),
-        stomach, belly, pen, pump, school, work, home
+        stomach, belly, pen, pump, school, work, home, driv(?:e|ing), sleeping, shower, exam
     """,
     Meaning.NEGATION: """
         no, not, never, didnt, dont, doesnt, havent, hasnt, hadnt, wont, cant, cannot, couldnt, wasnt, isnt, without,
@@ -124,8 +127,8 @@ _PHRASES = {
         mounjaro, victoza, trulicity, jardiance, symlin, glucagon, vitamins?, vit, magnesium, melatonin, creatine,
         omega, iron, antibiotics?, pills?, capsules?, meds, medicine, medication, mcg, ug, alcohol, wine, vodka,
         whisk(?:e)?y, gin, (?:hb)?a1c, cholesterol, (?:blood )?pressure, bp, pulse, bpm, heart rate, temp(?:erature)?,
-        fever, weigh(?:t|s|ed)?, kg, kilos?, lbs?, pounds, stone, percent, k?cals?, calories, proteins?, fat,
-        fib(?:er|re), salt, sodium, slept, sleep, nap, years?, dollars?, euros?
+        fever, weigh(?:t|s|ed)?, kg, kilos?, lbs?, pounds, stone, percent, k?cals?, calories, salt, sodium, slept,
+        sleep, nap, years?, dollars?, euros?
     """,
     Meaning.URINE: "urine, wee, pee, trace, moderate, negative, positive, ketostix",
     Meaning.VAGUE_TIME: """
@@ -141,7 +144,10 @@ _PHRASES = {
         currently, about, around, approx(?:imately)?, roughly, ish, est(?:imated)?, some, more, extra, another, again,
         only, worth, small, big, large, little, light, easy, hard, brisk, intense, afternoon, log(?:ged)?, add, record,
         forgot to (?:log|add|record), please, pls, plz, thanks, thx, ok, okay, hi, hey, fyi, done, finished, went, go,
-        back, played, playing, session, class, practice, match, game, check(?:ed)?, test, reads, shows, myself, up
+        back, played, playing, session, class, practice, match, game, check(?:ed)?, test, reads, shows, myself, up,
+        like, both, lol, haha, ugh, oh, well, hiya, hello, cheers, ta, mate, x, xx, btw, yum, yeah, son, daughter, kid,
+        kiddo, they, them, their, our, there, came, out, tired, knackered, all, right, yep, anything, yet,
+        (?:meant|need(?:ed)?) to log
     """,
 }
 
@@ -156,7 +162,11 @@ _EMERGENCY = EmergencyWords(
         breathing (?:\w+ )?(?:fast|heavy|heavily|hard|deep(?:ly)?|weird|funny),
         (?:cant|cannot) (?:stop (?:vomiting|throwing up|being sick)|keep \w+ down|stay awake|stand up|move|speak|talk),
         (?:turning|going|gone|lips are) blue, eyes (?:are )?roll\w+, foaming,
-        (?:call|called|calling|need|get|send) (?:an |the )?(?:ambulance|paramedics|911|999|112|000)
+        (?:call|called|calling|need|get|send) (?:an |the )?(?:ambulance|paramedics|911|999|112|000),
+        (?:meter|glucometer|sensor|libre|dexcom|bg|it) (?:just )?(?:says|reads|shows|said|is|reading|showing) lo,
+        kill myself, want to die, end my life, (?:shes|hes|is) not moving, isnt moving,
+        (?:wont|cant) stop (?:shaking|jerking|twitching), (?:shes|hes|found (?:her|him)) on the floor,
+        \d+ (?:please |pls )?help$
     """,
     topics=r"""
         un?con[sc]+i?ou?s\w*, unrespons\w+, (?:pass|black)(?:ed|ing|es)? out, out cold, faint(?:ed|ing),
@@ -166,7 +176,8 @@ _EMERGENCY = EmergencyWords(
         too much (?:insulin|rapid), wrong (?:insulin|pen), double dosed, (?:injected|bolused|dosed) twice,
         (?:severe|bad|serious) (?:hypo\w*|low), vomiting, throwing up, slurr\w+, (?:not|isnt) making (?:any )?sense,
         incoherent, (?:shes|hes|is|very|really|seems) (?:confused|drowsy|disoriented|limp|floppy), chest pains?,
-        (?:im|i am|shes|hes|is) dying, (?:somebody|someone) help, need help (?:now|fast|quick\w*|urgently)
+        (?:im|i am|shes|hes|is) dying(?! (?:for|of|to)), (?:somebody|someone) help,
+        need help (?:now|fast|quick\w*|urgently), (?:gave|used|given) (?:\w+ ){0,2}(?:nasal spray|orange kit|red kit)
     """,
     lows=r"""
         (?:having|in|got) an? (?:\w+ )?(?:hypo\w*|low)(?! (?:carb|fat|gi|snack|treat\w*)),
@@ -174,17 +185,32 @@ _EMERGENCY = EmergencyWords(
         pretty|dangerously) )*(?:hypo\w*|low)(?! (?:on|carb|fat|in|batter\w+)),
         (?:im|i am|shes|hes|is|feel|feels|feeling) (?:\w+ ){0,2}?(?:shaky|shaking|faint|dizzy|crashing), hypoing,
         hypo (?:right )?now, (?:shaky|shaking|dizzy|confused) (?:and )?(?:sweat\w+|dizzy|confused|shak\w+),
-        sweat\w+ (?:and )?(?:shak\w+|dizzy|confused), (?:wont|not|isnt) (?:com|go)(?:e|ing)? (?:back )?up
+        sweat\w+ (?:and )?(?:shak\w+|dizzy|confused), (?:wont|not|isnt) (?:com|go)(?:e|ing)? (?:back )?up,
+        \d+ (?:\w+ ){0,2}?(?:shaky|shaking|sweating|sweaty|dizzy|confused),
+        cant (?:think|see)(?! (?:of|the|my|why|what|it))
     """,
     cries=r"""
         (?:(?:please|pls|plz) )?(?:help (?:me|us|her|him|help)|(?:i |we )?need help|hypo|low|urgent|911|
         999)(?: (?:please|pls|plz|now|help))*, (?:please|pls|plz) help, help (?:please|pls|plz|now|quick\w*),
         hel+p+ hypo, hypo help
     """,
+    key_words="""
+        unconscious, unresponsive, seizing, seizure, convulsing, collapsed, glucagon, ambulance, emergency, breathing,
+        responding, overdose
+    """,
+    mistakes="""
+        by (?:accident|mistake), accidental+y, mistakenly, on purpose, deliberately, instead of,
+        (?:whole|entire|full) (?:pen|vial|cartridge), twice, mixed up, thinking it was, thought it was
+    """,
+    vomiting="""
+        vomit(?:ed|s)?, (?:threw|thrown|throw) up, (?:been|being|was) sick, puk(?:ed|ing)
+    """,
+    repeated="times, twice, again, keeps?, all (?:day|night)",
     denial="no, not, isnt, wasnt, never, dont, didnt, without, avoid, prevent",
     not_now=r"""
         yesterday, last (?:night|week|month|year|time), (?:days?|weeks?|months?|years?) ago, expir\w+, prescription,
-        refill, renew\w*, pharmacy, buy, bought, order\w*, pick(?:ed)? up, training, batter\w+, reservoir
+        refill, renew\w*, pharmacy, buy, bought, order\w*, pick(?:ed)? up, training, batter\w+, reservoir, what if,
+        (?:do|happens) if, in case, ever, some ?day, lol, haha\w*, lmao, laughing
     """,
     still_now="since, now, still, again",
 )
@@ -221,6 +247,15 @@ ENGLISH = Language(
         ago=r"{span} (?:ago|back)\b",
         from_now=r"\bin {span}\b",
         at="at(?: about| around)?",
+        one_o_clock="",
+        spoken_clocks={
+            "(?:at )?half past {hour}": 30,
+            "at half {hour}": 30,
+            "(?:at )?(?:a )?quarter past {hour}": 15,
+            "(?:at )?(?:a )?quarter to {hour}": -15,
+        },
+        noon="at (?:noon|midday)",
+        earlier="earlier",
         yesterday="yesterday|yday",
         last_night="last night",
         before_noon="(?:this |in the )?morning",

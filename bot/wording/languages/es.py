@@ -15,17 +15,19 @@ _PHRASES = {
     """,
     Meaning.CARBS: "carbohidratos?, h?idratos?(?: de carbono)?, carbos?, hc, hdc, hco",
     Meaning.RAPID: """
-        (?:ultra ?)?rapid[ao]s?, bolo, correc+ion, corrector[a]?, para corregir, corregi, corrijo
+        (?:ultra ?r?)?rapid[ao]s?, bolo, correc+ion, corrector[a]?, para corregir, corregi, corrijo
     """,
     Meaning.LONG: "lentas?, prolongada, intermedia, larga",
     Meaning.PREMIXED: "mezcla, mixta",
     Meaning.INSULIN: "insulina, insu, dosis, pinchazo, inyeccion",
     Meaning.READING: """
         glu[cs]emia, glicemia, capilar, glucometro, medidor, dedo, lectura, nivel, (?:glucosa|azucar) en sangre,
-        (?:estoy|esta) (?:a|en), me medi
+        (?:estoy|esta) (?:a|en), me medi, me medi y (?:tengo|tenia|salio|dio)
     """,
     Meaning.SUGAR: "glucosa, gluco, a[zs]ucar",
-    Meaning.KETONES: "[cks]etonas?, acetona, cetonemia, cuerpos cetonicos, cetonicos",
+    Meaning.KETONES: """
+        [cks]etonas?, acetona, cetonemia, cuerpos cetonicos, cetonicos, (?:cuerpos cetonicos|cetonas?) en sangre
+    """,
     Meaning.EXERCISE: """
         ejercicio, deporte, correr, corri, corrido, corriendo, carrera, trot(?:e|ar|ando), camin(?:ar|e|ado|ando|ata),
         and(?:ar|ado|ando|uve), pase(?:o|ar|e|ado|ando), senderismo, nad(?:ar|e|ado|ando), natacion, piscina,
@@ -64,17 +66,22 @@ _PHRASES = {
     """,
     Meaning.EAT: "comi, comido, comio, comiendo, comer, bebi, bebido",
     Meaning.INJECT: """
-        puse, puesto, puestas?, puso, pongo, pinche, pinchado, pincho, inyect(?:e|o|ado), apli(?:que|cado)
+        puse, puesto, puestas?, puso, pongo, pinche, pinchado, pincho, inyect(?:e|o|ado), apli(?:que|cado), coloque,
+        colocado, administre, meti, metido, chute, pinchadas?, inyectadas?, e puesto
     """,
     Meaning.TAKE: "tome, tomado, tomo, tomando, di, dado",
     Meaning.EACH: "cada un[oa]",
     Meaning.TOTAL: "en total",
     Meaning.SENSOR: "parche",
     Meaning.BEFORE_OR_AFTER: "antes, despues, tras, durante",
+    Meaning.NUTRIENT: "proteinas?, grasas?, fibra",
+    Meaning.UNTYPED_INSULIN: """
+        (?:pluma|boli|insulina) (?:naranja|azul|verde|gris|morad[oa]|roj[oa]|turbia|transparente)
+    """,
     Meaning.CIRCUMSTANCE: """
         (?:en )?ayunas, (?:antes de|al) (?:dormir|acostarme), al (?:despertar|levantar)(?:me)?, alt[oa], subiendo,
-        bajando, estable, sin (?:insulina|bolo|hidratos|azucar), de siempre, habitual, nocturna, de (?:la )?noche,
-        brazo, pierna, muslo, barriga, abdomen, pluma, boli, bomba, casa, cole
+        bajando, estable, de siempre, habitual, nocturna, de (?:la )?noche, brazo, pierna, muslo, barriga, abdomen,
+        pluma, boli, bomba, casa, cole, sin azucar, conducir, manejar, clase
     """,
     Meaning.NEGATION: r"""
         nunca, ni, sin, tampoco, olvid\w+, salte, saltado, borr\w+, quita\w*, elimin\w+, anul\w+, cancela\w*
@@ -87,7 +94,7 @@ _PHRASES = {
         tengo que, toca, pienso, creo, quizas?, tal vez, igual, a lo mejor, no se, o, recuerda\w*, en (?:vez|lugar) de,
         error, equivo\w+, era, eran, suelo, normalmente, siempre, cada, al dia, promedio, dice, dijo, recomienda,
         medic[oa], endocrin[oa], enfermer[oa], etiqueta, tiene, lleva, contiene, receta, compr\w+, amig[oa], marido,
-        mujer, herman[oa], perro, gato, viendo, vomite, extendido, mas de, menos de, limite
+        mujer, herman[oa], perro, gato, viendo, vomite, extendido, mas de, menos de, limite, sin querer
     """,
     Meaning.SETTING: r"""
         ceb(?:ar|e|ado), purg\w+, al aire, llen(?:e|ar|ado), rellen\w+, canula, cateter, reservorio, cartucho, quedan?,
@@ -97,8 +104,8 @@ _PHRASES = {
     Meaning.OTHER_SUBJECT: r"""
         \w+(?:profeno|azol|cilina|micina|tiroxina|glutida|isona), aspirina, eutirox, nolotil, vitaminas?, magnesio,
         creatina, hierro, antibioticos?, pastillas?, comprimidos?, medicamento, vino, glicada, glicosilada, hemoglobina,
-        colesterol, tension, presion, pulso, pulsaciones, temperatura, fiebre, peso, pesa, calorias, proteinas?,
-        grasas?, fibra, sal, dormi, dormido, siesta, anos
+        colesterol, tension, presion, pulso, pulsaciones, temperatura, fiebre, peso, pesa, calorias, sal, dormi,
+        dormido, siesta, anos
     """,
     Meaning.URINE: "orina, trazas, moderad[oa]s?, negativ[oa]s?, positiv[oa]s?, cruces",
     Meaning.VAGUE_TIME: """
@@ -113,7 +120,9 @@ _PHRASES = {
         acabo de(?: poner(?:me)?| pincharme| tomar(?:me)?)?, aprox(?:imadamente)?, como, otr[oa]s?, solo, poco,
         pequen[oa], grande, suave, intenso, anota, apunta, registra, olvide (?:anotar|apuntar), por favor, porfa,
         gracias, hola, vale, listo, hice, hecho, sali, salido, fui, ido, jugue, jugado, partido, clase, sesion, marca,
-        da, accion, ante
+        da, accion, ante, traigo, ando, nin[oa], hij[oa], peque, nen[ae], su, pues, bueno, buenas, oye, jaja, uf, che,
+        wey, vos, nomas, justo, aca, aqui, sale, salio, dio,
+        (?:se me )?olvid[eo] (?:de )?(?:anotar|apuntar|registrar)(?:lo|las)?, mas o menos, nada, todavia, aun
     """,
 }
 
@@ -124,7 +133,8 @@ _EMERGENCY = EmergencyWords(
         (?:le|me) cuesta respirar, respira (?:\w+ )?(?:rapido|mal|raro|fuerte), dejo de respirar,
         no (?:paro|para|dejo|deja) de vomitar, ojos en blanco, espuma por la boca,
         (?:llam\w+|pid\w+|necesit\w+) (?:a |al )?(?:una |la )?(?:ambulancia|emergencias|urgencias|112|911|061), socorro,
-        auxilio
+        auxilio, (?:pone|marca|dice|sale) lo$, quiero morir(?:me)?, suicid\w+, matarme,
+        (?:esta|encontre) (?:tirad[oa] )?en el suelo, y no habla, \d+ ayuda$
     """,
     topics=r"""
         incon[sc]+iente, de[sz]ma[yl]+\w+, desvaneci\w+, desplom\w+,
@@ -132,25 +142,36 @@ _EMERGENCY = EmergencyWords(
         en coma, coma diabetico, emergencia, urgencias?, ambulancia, cetoacidosis, sobredosis,
         (?:demasiada|mucha) insulina, insulina (?:equivocada|de mas), (?:equivoque|confundi) de (?:insulina|pluma|boli),
         (?:hipo\w*|bajon|bajada) (?:muy )?(?:grave|sever[ao]|fuerte), vomitando, vomitos,
-        (?:esta|muy) (?:confus|confundid|desorientad|somnolient)[oa], habla raro, dolor (?:de|en el) pecho, me muero,
-        (?:me estoy|se esta) muriendo, ayuda urgente
+        (?:esta|muy) (?:confus|confundid|desorientad|somnolient)[oa], habla raro, dolor (?:de|en el) pecho,
+        me muero(?! (?:de|por)), (?:me estoy|se esta) muriendo, ayuda urgente
     """,
     lows=r"""
-        (?:tengo|tiene|teniendo|dando|da|con|en) (?:una? )?(?:hipo(?:gl\w+)?|bajon|bajada),
+        (?:tengo|tiene|teniendo|dando|da|con|en) (?:una? )?(?:hipo(?! de tanto)(?:gl\w+)?|bajon|bajada),
         (?:estoy|esta|siento|siente|sigo|sigue|noto|azucar|glucosa) (?:(?:muy|super|demasiado|algo|
         bastante) )*baj(?:[oa]|it[oa]|isim[oa]),
         (?:estoy|esta|siento|siente) (?:\w+ ){0,2}?(?:maread[oa]|temblando|tembloros[oa]), me (?:mareo|tiembla todo),
         sudor(?:es)? frios?, (?:me|le) (?:esta bajando|bajo) (?:mucho )?(?:el azucar|la glucosa),
-        no (?:me |le )?(?:sube|remonta)
+        no (?:me |le )?(?:sube|remonta), \d+ (?:\w+ ){0,2}?(?:temblando|sudando|maread[oa]), no puedo pensar,
+        veo borroso
     """,
     cries=r"""
         (?:por favor )?(?:ayudame|ayudenme|ayudadme|ayudanos|necesito ayuda|ayuda ayuda|hipo(?:gl\w+)?|bajon|
         urgente)(?: (?:por favor|porfa|ya|ayuda))*, por favor ayuda, ayuda (?:por favor|porfa|ya|rapido|hipo)
     """,
+    key_words="""
+        inconsciente, convulsiona, convulsionando, desmayado, despierta, reacciona, ambulancia, emergencia, sobredosis
+    """,
+    mistakes="""
+        sin querer, por (?:error|accidente|equivocacion), a proposito, aposta, en (?:vez|lugar) de, (?:dos|2) veces,
+        toda la pluma, (?:pluma|boli) enter[oa], equivoque, (?:pensando|creyendo|pense|crei) que era
+    """,
+    vomiting="vomit(?:e|o|ado), devuelto",
+    repeated="veces, otra vez, toda la noche, todo el dia",
     denial="nunca, sin, ningun[ao]?, evitar",
     not_now=r"""
         ayer, anoche, pasad[oa], hace \w+ (?:dias?|semanas?|mes(?:es)?|anos?), caduc\w+, vencid[oa], receta, farmacia,
-        compr[aeo]\w*, renov\w+, bateria
+        compr[aeo]\w*, renov\w+, bateria, algun dia, alguna vez, (?:hago|pasa|hacer) si, en caso de, por si, jaja\w*,
+        jeje\w*, de (?:la )?risa
     """,
     still_now="desde, ahora, todavia, aun, sigue, otra vez",
 )
@@ -188,6 +209,15 @@ SPANISH = Language(
         ago=r"\bhace (?:un[oa]s |como )?{span}\b",
         from_now=r"\b(?:en|dentro de) {span}\b",
         at="(?:a|sobre|hacia) las?",
+        one_o_clock="una",
+        spoken_clocks={
+            "a las? {hour} y media": 30,
+            "a las? {hour} y cuarto": 15,
+            "a las? {hour} menos cuarto": -15,
+            "a las? {hour} en punto": 0,
+        },
+        noon="",
+        earlier="",
         yesterday="ayer",
         last_night="anoche",
         before_noon="(?:esta|de la|por la) (?:manana|madrugada)",

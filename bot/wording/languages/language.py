@@ -57,7 +57,8 @@ class Meaning(Enum):
     QUESTION = auto()
     PLAN = auto()  # or a guess, a habit, hearsay, or someone else's entry
     SETTING = auto()  # insulin that went into nobody: priming, a rate, a ratio, what is left
-    OTHER_SUBJECT = auto()  # another medicine, measurement or nutrient
+    OTHER_SUBJECT = auto()  # another medicine or measurement
+    NUTRIENT = auto()  # other than carbs
     URINE = auto()  # and the words of a urine strip
     VAGUE_TIME = auto()
 
@@ -93,6 +94,10 @@ class Vocabulary:
     ago: str
     from_now: str
     at: str  # before a time of day
+    one_o_clock: str  # after `at`, where the hour's name is not in `counting`
+    spoken_clocks: Mapping[str, int]  # with {hour}, and the minutes to add to it
+    noon: str
+    earlier: str  # adds nothing to a time that is given
     yesterday: str
     last_night: str
     before_noon: str
@@ -120,8 +125,12 @@ class EmergencyWords:
     topics: str  # an emergency, unless denied or `not_now`
     lows: str  # a low that is going on, unless denied or `not_now`
     cries: str  # an emergency if they are the whole message
+    key_words: str  # long words that are recognised even if misspelt
+    mistakes: str  # an emergency beside insulin that was taken
+    vomiting: str  # an emergency beside ketones, or if `repeated`
+    repeated: str
     denial: str  # shortly before a phrase
-    not_now: str  # in the same clause: the past, or supplies
+    not_now: str  # in the same clause: the past, a supposition, a joke, or supplies
     still_now: str  # overrules `not_now`
 
 

@@ -33,7 +33,7 @@ def guest_of(world, patient, name, role=Role.FOLLOWER):
     [
         (
             Emergency.SEVERE,
-            "she won’t wake up|gave glucagon|HE IS UNCONCIOUS|drank last night and can't be woken|help me|/sos"
+            "she won’t wake up|gave glucagon|HE IS UNCONCIOUS|drank last night and can't be woken|help me|/sos|HELP!!"
             "|vomiting since yesterday|no se despierta|le puse glucagón|está convulsionando|no sé, se desmayó",
         ),
         (Emergency.LOW, "I am having a hypo|im really low|hypo!|tengo una hipo|me siento muy bajo"),

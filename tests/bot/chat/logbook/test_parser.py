@@ -65,6 +65,8 @@ KETONES, EXERCISE, TREATMENT = Kind.KETONES, Kind.EXERCISE, Kind.LOW_TREATMENT
         ("toast 30g and juice 20g", {CARBS: 50}),
         ("200g pasta, 60g carbs", {CARBS: 60}),
         ("gnocchi 60g carbs", {CARBS: 60}),
+        ("gnocchi 60g carbs 6u", {CARBS: 60, RAPID: 6}),
+        ("4u before my run", {RAPID: 4}),
         ("4u for pizza", {RAPID: 4}),
         ("45g no insulin", {CARBS: 45}),
         ("ketones 2.4 mmol/L", {KETONES: 2.4}),
@@ -169,6 +171,7 @@ def test_what_could_be_misread_is_refused(text, problem):
     [
         (Doubt.QUESTION, "should I take 4u|4u?|¿45g?"),
         (Doubt.WORDING, "will take 4u|voy a comer 45g|bg 104 zorb|4u in 30 min|zorb 2g|prime 2u, 6u|4u + 2u|40mg"),
+        (Doubt.WORDING, "2 unidades de pan|5u at 9|dexcom 120 mg/dl|60g carbs zorb 6u"),
         (Doubt.WEIGHT, "150g chicken|200g pasta|100 gramos de pan|60g rice|chicken 80g|gnocchi 250g|80g gnocchi"),
         (Doubt.INSULIN_TYPE, "20u zorblin|12u humulin|4u and lantus"),
         (Doubt.PREMIXED, "12u NovoMix 30|humulin 70/30 20 units"),
