@@ -89,6 +89,8 @@ BUTTONS = {
     "source:(app|account|file|meter)": Route(connecting.choose_source),
     "renew:connect": Route(connecting.renew_secret),
     "renew:token": Route(connecting.renew_token),
+    "reader:renew": Route(connecting.renew_reader),
+    "reader:revoke": Route(connecting.revoke_reader),
     "ack": Route(snoozing.acknowledge, before_terms=True),
     f"ack:(urgent_low|urgent_high):{_INTEGER}": Route(snoozing.acknowledge_alert, before_terms=True),
     f"snooze:{_TOPIC}": Route(snoozing.choose_duration, before_terms=True),
