@@ -3,7 +3,7 @@
 import html
 import re
 
-from core.clock import DAY, MINUTE
+from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
 from core.store import events, grants, outbox
 from glycast.demo.simulation import MONDAY
@@ -39,3 +39,18 @@ def words_of(page):
     """The text of an HTML report, on one line."""
     body = page[page.index("<body>") :]
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", re.sub("</?span[^>]*>", "", body))).split())
+
+
+def fortnight(*stretches):
+    """14 days at 120 mg/dL, but for the stretches. Each is some days, the hours from and until, and a level."""
+
+    def level(time):
+        day, second = divmod(time - MONDAY, DAY)
+        within = (mg_dl for days, start, end, mg_dl in stretches if day in days and start <= second / HOUR < end)
+        return float(next(within, 120))
+
+    return [Event(each.time, Kind.GLUCOSE, level(each.time)) for each in readings(14)]
+
+
+def daily(kind, hour, value, days=range(14)):
+    return [Event(MONDAY + day * DAY + round(hour * HOUR), kind, value) for day in days]

@@ -52,13 +52,13 @@ class _Frame(NamedTuple):
 def day_trace_svg(history: History, day: int, targets: Targets, by_hand: Series) -> bytes:
     """Midnight to midnight, on one scale for all days, with rules at 06:00, 12:00 and 18:00."""
     start, end = midnight(day, history.zone), midnight(day + 1, history.zone)
-    today, frame = history.between(start, end), _Frame(0, 100, 56, start, end, DAY_TOP_MG_DL)
+    today, frame = history.between(start, end), _Frame(0, 100, 66, start, end, DAY_TOP_MG_DL)
     shapes = frame.background(targets, (at_minute(day, hour * 60, history.zone) for hour in (6, 12, 18)))
     glucose = today.glucose.every(4 * MINUTE)
     breaks = np.flatnonzero(np.diff(glucose.time) > LONGEST_BRIDGED_GAP) + 1
     if len(glucose):
         runs = zip(np.split(glucose.time, breaks), np.split(glucose.value, breaks), strict=True)
-        shapes.append(_line("".join(frame.path(*run) + "h.01" for run in runs), colours.INK, 0.8))
+        shapes.append(_line("".join(frame.path(*run) + "h.2" for run in runs), colours.INK, 0.8))
     for readings, width, bands in (
         (glucose, 2.2, (Range.LOW, Range.VERY_LOW)),
         (by_hand.between(start, end), 4.5, Range),
@@ -66,7 +66,7 @@ def day_trace_svg(history: History, day: int, targets: Targets, by_hand: Series)
         inside = ranges(readings.value, targets)
         for band in bands:
             points = zip(readings.time[inside[band]].tolist(), readings.value[inside[band]].tolist(), strict=True)
-            dots = "".join(f"M{frame.x(time)} {frame.y(mg_dl)}h.01" for time, mg_dl in points)
+            dots = "".join(f"M{frame.x(time)} {frame.y(mg_dl)}h.2" for time, mg_dl in points)
             shapes.append(_line(dots, colours.OF_RANGE[band], width))
     exercise = today[Kind.EXERCISE]
     spans = zip(exercise.time.tolist(), exercise_ends(exercise).tolist(), strict=True)
@@ -74,7 +74,7 @@ def day_trace_svg(history: History, day: int, targets: Targets, by_hand: Series)
     shapes += [
         _line("".join(f"M{frame.x(time)} 1v3" for time in meals.tolist()), colours.CARBS, 1),
         _line("".join(f"M{frame.x(first)} 8H{frame.x(last)}" for first, last in spans), colours.EXERCISE, 2.5),
-        _shape("".join(f"M{frame.x(at)} 51l3 5h-6z" for at in today[Kind.LOW_TREATMENT].time.tolist()), colours.CARBS),
+        _shape("".join(f"M{frame.x(at)} 61l3 5h-6z" for at in today[Kind.LOW_TREATMENT].time.tolist()), colours.CARBS),
     ]
     return _svg(frame.width, frame.height, shapes)
 

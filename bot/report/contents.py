@@ -45,7 +45,7 @@ class Contents:
 
     @cached_property
     def findings(self) -> list[Tally]:
-        return findings(self.history, self.targets)
+        return findings(self.history, self.end, self.targets)
 
     @cached_property
     def history(self) -> History:

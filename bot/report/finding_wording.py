@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from bot.report.sections.ranges import range_name
 from bot.wording.localizer import Localizer, translatable
 from core.analysis.findings import OVERALL
 from core.analysis.metrics import Metrics
@@ -10,7 +11,7 @@ from core.analysis.targets import LOWS, Range, Targets
 
 _UNDER_BY_METER = translatable("Under {limit} in {share} of meter readings, on {days}.")
 _METER_TARGET = translatable("With a sensor, the target is under {target} of the time.")
-_TARGET = translatable("The target is under {target}.")
+_TARGET = translatable("The target is under {target}. Between 00:00 and 06:00: {night} of that time.")
 
 # A sentence and what it counts, for each kind that has a rule.
 _WORDS = {
@@ -21,7 +22,7 @@ _WORDS = {
         translatable("A reading under {limit}. At other hours: {usual} of days."),
     ),
     FindingKind.METER_LOW_OVERALL: (_UNDER_BY_METER, _METER_TARGET),
-    FindingKind.VERY_HIGH_OVERALL: (translatable("Very high (over {limit}) {share} of the time, on {days}."), _TARGET),
+    FindingKind.VERY_HIGH_OVERALL: (translatable("{name} (over {limit}) {share} of the time, on {days}."), _TARGET),
     FindingKind.METER_VERY_HIGH_OVERALL: (
         translatable("Over {limit} in {share} of meter readings, on {days}."),
         _METER_TARGET,
@@ -41,8 +42,10 @@ def finding_words(localizer: Localizer, finding: Tally, targets: Targets) -> tup
     """The sentence, and what it counts."""
     opens = finding.minute or 0
     fields = {
+        "name": range_name(localizer, finding.band),
         "limit": localizer.glucose(targets.limit_mg_dl(finding.band)),
-        "share": localizer.percent(finding.share, 1),
+        "night": localizer.percent(finding.at_night),
+        "share": localizer.percent(finding.percent / 100, 1),
         "usual": localizer.percent(finding.usual),
         "target": localizer.percent(finding.usual),
         "start": localizer.time_of_day(opens),

@@ -13,16 +13,18 @@ from msgspec.structs import replace
 from bot.report.evidence import Verdict, verdict
 from core.analysis import episodes
 from core.analysis.metrics import ENOUGH_WEAR, measure
-from core.analysis.risk import Risk
+from core.analysis.risk import BLOCK_AFTER_MEAL, Risk
 from core.analysis.tallies import is_by_hand
+from core.analysis.targets import under
 from core.arrays import Floats, Ints
 from core.clock import DAY, MINUTE, at_minute, wall
 from core.events import Kind
 from core.history import History
 from core.preferences import Preferences
 from core.series import Series
+from core.units import LOW_MG_DL
 from models.common.low_warnings import WARNING_COVERS, lead_minutes, low_within
-from models.common.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
+from models.common.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, following, is_observed, night_outcomes
 from models.patterns import Condition, Finding
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
 from stream.processor.topics import Topic, TrackRecord
@@ -53,7 +55,7 @@ class RiskScore(Struct, frozen=True):
 
 
 class OutlookScore(Struct, frozen=True):
-    """The alerts of one topic that looks a night or a day ahead, where the outcome is known."""
+    """The alerts of one topic that looks hours ahead, where the outcome is known."""
 
     topic: Topic
     alerts: TrackRecord
@@ -171,9 +173,17 @@ def _outlook_scores(sent: list[Alert], watched: History, bedtime_minute: int) ->
         _outlook_score(Topic.NIGHT_LOW, sent, night("low"), bedtimes, NIGHT),
         _outlook_score(Topic.NIGHT_HIGH, sent, night("high"), bedtimes, NIGHT),
         _outlook_score(Topic.DAY_LOW, sent, partial(day_outcomes, fingersticks), first_of_day, DAY),
+        _outlook_score(Topic.EXCESS_INSULIN, sent, partial(_low_after_dose, glucose), bedtimes[:0], BLOCK_AFTER_MEAL),
     ]
     applies = {Topic.DAY_LOW} if is_by_hand(watched) else {Topic.NIGHT_LOW, Topic.NIGHT_HIGH}
     return [each for each in scores if each.alerts.times or (each.topic in applies and each.without_alert.times)]
+
+
+def _low_after_dose(glucose: Series, moments: Ints) -> Floats:
+    """1 if a low reading followed within the hours that a dose acts, 0 if none did, NaN if too little was seen."""
+    after = following(glucose, moments, BLOCK_AFTER_MEAL)
+    low = under(after.lowest(), LOW_MG_DL)
+    return np.where(low | is_observed(after, BLOCK_AFTER_MEAL), low, np.nan)
 
 
 def _outlook_score(

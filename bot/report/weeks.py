@@ -84,7 +84,7 @@ def patient_week(connection: Connection, patient: Person, now: int, unit: Unit |
         meter_before,
         change,
         *triage(metrics or meter, change, targets),
-        findings(fortnight, targets, most=2),
+        findings(fortnight, end, targets, most=2),
         float(ketones.max()) if len(ketones) else None,
     )
 

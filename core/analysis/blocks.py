@@ -107,7 +107,7 @@ def _outside_meal_blocks(series: Series, meals: Ints) -> Series:
 
 
 def _summarise_block(within: History, number: int, meal: int | None, overlapped: bool) -> Block:
-    carbs, boluses = within[Kind.CARBS].value, within[Kind.BOLUS].value
+    carbs, boluses = within.all_carbs.value, within[Kind.BOLUS].value
     return Block(
         number,
         meal,

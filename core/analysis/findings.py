@@ -52,12 +52,16 @@ RULES = {
 }
 
 
-def findings(period: History, targets: Targets = STANDARD, most: int = MOST_FINDINGS) -> list[Tally]:
+def findings(period: History, end: int, targets: Targets = STANDARD, most: int = MOST_FINDINGS) -> list[Tally]:
     """The gravest first, and one of each kind at most."""
-    return list(islice(_stated(Tallies(period, targets)), most))
+    return list(islice(_stated(Tallies(period, targets, end)), most))
 
 
 def _stated(tallies: Tallies) -> Iterator[Tally]:
+    said: set[FindingKind] = set()
     for kind in FindingKind:
+        if kind is FindingKind.METER_LOW_OVERALL and FindingKind.METER_VERY_LOW_OVERALL in said:
+            continue  # much the same readings
         if kind in RULES and (found := RULES[kind].strongest(tallies.of(kind))):
+            said.add(kind)
             yield found

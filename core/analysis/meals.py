@@ -78,7 +78,7 @@ def meal_responses(history: History, targets: Targets = STANDARD) -> list[MealRe
             None if np.isnan(grams).all() else float(np.nanmedian(grams)),
             start_mg_dl=float(np.median(after[:, 0])),
             peak_mg_dl=float(np.median(highest)),
-            minutes_to_peak=float(np.median(np.nanargmax(after, axis=1))) * QUARTER / MINUTE,
+            minutes_to_peak=round(float(np.median(np.nanargmax(after, axis=1)))) * QUARTER / MINUTE,
             end_mg_dl=float(np.median(after[:, -1])),
             lows=int((lows.searchsorted(time + BLOCK_AFTER_MEAL) > lows.searchsorted(time)).sum()),
         )

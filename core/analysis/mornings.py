@@ -52,14 +52,14 @@ class NightLow(Struct, frozen=True):
 
 def dawns(history: History) -> list[Dawn]:
     """One Dawn for each night on which a dawn rise could be told from other rises."""
-    meals, marks, found = meal_times(history), _meals_and_boluses(history), []
+    food, marks, found = _food_times(history), _meals_and_boluses(history), []
     for day in np.unique(wall(history.glucose.time, history.zone) // DAY).tolist():
         start, (earliest, latest, _) = midnight(day, history.zone), _morning(history, day)
         waking = _first(marks, earliest, latest)
         night = history.glucose.between(start, waking + 1)
         if not _is_observed(night, start, waking + 1) or waking - night.time[-1] > FRESH_FOR:
             continue
-        if not under(night.value, LOW_MG_DL).any() and _first(meals, start, earliest) == earliest:
+        if not under(night.value, LOW_MG_DL).any() and _first(food, start, earliest) == earliest:
             found.append(Dawn(day, float(night.value[-1] - night.value.min())))
     return found
 
@@ -71,7 +71,7 @@ def night_lows(history: History) -> list[NightLow]:
         for day in (wall(np.array([low.start, low.end - 1]), history.zone) // DAY).tolist():
             if low.end > midnight(day, history.zone) and low.start < at_minute(day, NIGHT_ENDS_MINUTE, history.zone):
                 last_of_night[day] = low
-    meals, marks, found = meal_times(history), _meals_and_boluses(history), []
+    food, marks, found = _food_times(history), _meals_and_boluses(history), []
     for day, low in last_of_night.items():
         earliest, latest, noon = _morning(history, day)
         breakfast = _first(marks, max(earliest, low.end + TREATED_WITHIN), noon)
@@ -79,7 +79,7 @@ def night_lows(history: History) -> list[NightLow]:
         after = history.glucose.between(low.end, max(until, low.end))
         watched = until - low.end >= LEAST_WATCHED and _is_observed(after, low.end, until)
         known = watched or over(after.value, HIGH_MG_DL).any()
-        treated = bool(((meals >= low.start - TREATED_WITHIN) & (meals < max(until, low.end))).any())
+        treated = bool(((food >= low.start - TREATED_WITHIN) & (food < max(until, low.end))).any())
         found.append(NightLow(day, low, float(after.value.max()) if known else None, treated))
     return found
 
@@ -87,6 +87,10 @@ def night_lows(history: History) -> list[NightLow]:
 def _morning(history: History, day: int) -> list[int]:
     minutes = (EARLIEST_BREAKFAST_MINUTE, LATEST_WAKING_MINUTE, LATEST_BREAKFAST_MINUTE)
     return [at_minute(day, minute, history.zone) for minute in minutes]
+
+
+def _food_times(history: History) -> Ints:
+    return np.union1d(meal_times(history), history[Kind.LOW_TREATMENT].time)
 
 
 def _meals_and_boluses(history: History) -> Ints:

@@ -14,16 +14,17 @@ from msgspec import Struct
 from core.analysis.episodes import consensus_episodes
 from core.analysis.meals import median_minute, named_meals
 from core.analysis.mealtimes import SNACK_GRAMS, MealName
-from core.analysis.metrics import seconds_covered
+from core.analysis.metrics import rounded_percents, seconds_covered
 from core.analysis.risk import BLOCK_AFTER_MEAL
-from core.analysis.targets import STANDARD, Range, Targets
+from core.analysis.targets import STANDARD, VERY_LOW_TARGET, Range, Targets, ranges
 from core.arrays import Bools, Floats, Ints
-from core.clock import DAY, HOUR, MINUTE, wall
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, wall
 from core.events import Kind
 from core.history import History
 from core.series import FRESH_FOR, Series
 
 WINDOW_HOURS = 3
+NIGHT_ENDS = 6 * HOUR
 # How long glucose must be beyond the limit in a window for it to count: any low reading, and an hour of highs.
 LASTS = {Range.LOW: 1, Range.HIGH: HOUR - 30}
 LEAST_SEEN_SHARE = 0.7  # of a window, to say that nothing happened in it
@@ -72,6 +73,8 @@ class Tally(Struct, frozen=True):
     usual: float  # the same share at other times; for an overall kind, the target
     minute: int | None = None  # of the day: when the window opens, or the median time of the meal
     meal: MealName | None = None
+    percent: float = 0  # for an overall kind: the share as the table of ranges rounds it
+    at_night: float = 0  # for an overall kind: how much of that share was between midnight and NIGHT_ENDS
     weight: float = 0  # decides between windows with equal counts
 
 
@@ -81,6 +84,7 @@ class Tallies:
 
     history: History
     targets: Targets = STANDARD
+    end: int = END_OF_TIME  # the last reading stands for no time after this
 
     def of(self, kind: FindingKind) -> list[Tally]:
         """One for each window or meal that had an occasion. A sensor's kinds are empty for a meter, and conversely."""
@@ -100,7 +104,7 @@ class Tallies:
 
     @cached_property
     def _seconds(self) -> Ints:
-        return seconds_covered(self.history.glucose)
+        return np.minimum(seconds_covered(self.history.glucose), self.end - self.history.glucose.time)
 
     @cached_property
     def _days(self) -> Ints:
@@ -129,10 +133,17 @@ class Tallies:
         return happened, happened | (self._total(self._seconds, starts, span) >= LEAST_SEEN_SHARE * span)
 
     def _overall(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
-        target = self.targets.by_range.get(band, STANDARD.by_range[band])
-        beyond, day = self._beyond(band), self._readings.time // DAY
-        share = float(np.average(beyond, weights=None if self._is_by_hand else self._seconds))
-        yield Tally(kind, band, len(np.unique(day[beyond])), len(np.unique(day)), share, target.share)
+        if band is Range.VERY_HIGH and band not in self.targets.by_range:
+            band = Range.HIGH  # the only target for highs in pregnancy
+        target = self.targets.by_range.get(band, VERY_LOW_TARGET)
+        weights = np.ones(len(self._readings)) if self._is_by_hand else self._seconds
+        amounts = {each: weights[inside].sum() for each, inside in ranges(self._readings.value, self.targets).items()}
+        share = float(sum(amounts[each] for each in target.ranges) / weights.sum())
+        percent = sum(rounded_percents(amounts, 1)[each] for each in target.ranges)
+        (day, second), beyond = np.divmod(self._readings.time, DAY), self._beyond(band)
+        at_night = float(np.average(second[beyond] < NIGHT_ENDS, weights=weights[beyond])) if share else 0
+        days_beyond, days = len(np.unique(day[beyond])), len(np.unique(day))
+        yield Tally(kind, band, days_beyond, days, share, target.share, percent=percent, at_night=at_night)
 
     def _at_times(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
         span, beyond = WINDOW_HOURS * HOUR, self._beyond(band)

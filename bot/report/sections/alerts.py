@@ -13,6 +13,7 @@ from stream.processor.topics import Topic, TrackRecord
 
 _REASONS = {
     Withheld.SNOOZED: translatable("snoozed"),
+    Withheld.SWITCHED_OFF: translatable("switched off"),
     Withheld.QUIET_HOURS: translatable("quiet hours"),
     Withheld.RETIRED: translatable("pattern retired"),
     Withheld.ALREADY_THERE: translatable("already beyond the limit"),
@@ -113,7 +114,12 @@ def _outlooks(localizer: Localizer, scores: list[OutlookScore]) -> Part:
         high=localizer.glucose(HIGH_MG_DL),
         low=localizer.glucose(METER_LOW_MG_DL),
     )
-    return Part(localizer.say("The night and the day ahead"), table=Table(headings, rows), note=note)
+    if any(each.topic is Topic.EXCESS_INSULIN for each in scores):
+        note += " " + localizer.say(
+            "An alert of much insulin comes true with a reading under {low} within 4 hours.",
+            low=localizer.glucose(LOW_MG_DL),
+        )
+    return Part(localizer.say("Alerts that look further ahead"), table=Table(headings, rows), note=note)
 
 
 def _by_topic(localizer: Localizer, card: Scorecard) -> Part:

@@ -40,8 +40,10 @@ def _without_pattern(localizer: Localizer, contents: Contents) -> list[str]:
     if all(each.kind in OVERALL for each in found):
         if contents.days < LEAST_DAYS_FOR_A_PATTERN:
             notes.append(localizer.say("Too few days to tell a pattern."))
+        elif found:
+            notes.append(localizer.say("No clear pattern beyond these totals."))
         else:
-            notes.append(localizer.say("No clear pattern by time of day."))
+            notes.append(localizer.say("No clear pattern."))
     if lows := unmentioned_lows(localizer, metrics, found, targets):
         notes.insert(0, lows)
     elif metrics and not found and not all(map(metrics.meets, targets.by_range.values())):

@@ -68,7 +68,8 @@ def _meals(localizer: Localizer, contents: Contents) -> Part | None:
     top = axis_top(*(meal.quartiles[2] for meal in meals))
     note = localizer.say(
         "Medians, in {unit}, for each day's largest logged meal of the morning, midday and evening. The band holds "
-        "the middle half of the days. The 4 hours may include more food. These describe this period only.",
+        "the middle half of the days. The peak is each day's highest, so it lies above the line. The 4 hours may "
+        "include more food.",
         unit=localizer.unit,
     )
     return Part(title, meals=[_meal(localizer, meal, contents.targets, top) for meal in meals], note=note)

@@ -22,8 +22,10 @@ def part(localizer: Localizer, contents: Contents) -> Part:
             "Midnight to midnight, up to {top}. Green is the target range.", top=localizer.glucose(DAY_TOP_MG_DL)
         )
     ]
-    if len(history[Kind.CARBS]) or len(history[Kind.BOLUS]):
-        notes.append(localizer.say("Ticks are meals. The figures are logged carbs and rapid insulin."))
+    if len(history[Kind.CARBS]):
+        notes.append(localizer.say("Ticks are meals."))
+    if len(history.all_carbs) or len(history[Kind.BOLUS]):
+        notes.append(localizer.say("The figures are logged carbs and rapid insulin."))
     if len(history[Kind.LOW_TREATMENT]) or len(history[Kind.EXERCISE]):
         notes.append(localizer.say("A triangle is a low treatment, and a bar is exercise."))
     return Part(title, days=[_day(localizer, contents, day) for day in days], note=" ".join(notes))

@@ -3,12 +3,14 @@ import pytest
 from bot.report import weeks as patient_weeks
 from bot.report.clinic import SUMMARY_KIND, WEEKLY_SUMMARY, summary_posts
 from core.clock import DAY, HOUR, WEEK
+from core.events import Kind
+from core.preferences import TargetGroup
 from core.store.grants import Role
 from core.units import Unit
 from glycast.demo.simulation import MONDAY
 from stream.jobs.pool import WorkerContext
 from tests.harness import add_person
-from tests.reports import queued, readings, revoke, share, store
+from tests.reports import daily, fortnight, queued, readings, revoke, share, store
 
 NOW = MONDAY + 2 * WEEK - 1
 
@@ -114,3 +116,53 @@ def test_the_weekly_summary_is_queued_once_and_holds_no_data(db, context, doctor
     for person in (doctor, doctor, patient):
         WEEKLY_SUMMARY.work(context, person.id, due, due + 5)
     assert [(row.recipient_id, row.kind, row.body) for row in queued(db)] == [(doctor.id, SUMMARY_KIND, "")]
+
+
+def by_meter(levels, start=MONDAY + WEEK, minutes=360):
+    return readings(7, levels, start, Kind.FINGERSTICK, minutes)
+
+
+def test_meter_users_are_ranked_by_their_own_lows_and_highs(db, context, doctor):
+    weeks = [
+        by_meter([120], MONDAY) + by_meter([50, 120, 120, 200]),
+        this_week(_60=6),
+        by_meter([120, 300]),
+        this_week(_200=30),
+        by_meter([120], minutes=3000),
+        by_meter([120]),
+    ]
+    ids = [admit(db, doctor, "Sam", events).id for events in reversed(weeks)]
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert buttons(post) == [f"report:{each}" for each in reversed(ids)]
+    assert (
+        "1. Sam\n28 meter readings · 7 <54 · 7 <70 · 7 >180\n"
+        "Since the week before: readings 28 → 28 · <70: 0 → 7 · >180: 0 → 7\n"
+        "Under 54 mg/dL in 12.5% of meter readings, on 7 of 14 days."
+    ) in post.text
+    assert "Too few readings (1)\n5. Sam\n4 meter readings" in post.text
+
+
+def test_the_summary_has_what_changed_the_first_finding_and_raised_ketones(db, context, doctor):
+    admit(db, doctor, "Sam", fortnight((range(5, 14), 6.5, 8.5, 60)) + daily(Kind.KETONES, 12, 1.6, days=[9]))
+    assert (
+        "8.3% <70 (target <4%) · in range 92% · worn 100% · ketones 1.6\n"
+        "Since the week before: in range 98% → 92% · <70: 2.4% → 8.3%\n"
+        "Low between 06:00 and 09:00 on 9 of 14 days."
+    ) in summary_posts(context, doctor.id, NOW)[0].text
+
+
+def test_each_patient_is_held_to_their_own_targets(db, context, doctor):
+    patient = add_person(db, "Ana", target_group=TargetGroup.PREGNANCY)
+    store(db, patient, readings(7, [120, 160], MONDAY + WEEK))
+    share(db, patient, doctor)
+    assert "Too often high (1)\n1. Ana\n50% >140 (target <25%)" in summary_posts(context, doctor.id, NOW)[0].text
+
+
+def test_a_page_of_the_longest_entries_fits_a_message(db, context):
+    doctor = add_person(db, "Doctor", language="es", unit=Unit.MMOL_L)
+    events = by_meter([120, 120, 120, 200], MONDAY) + by_meter([50, 60, 120, 300]) + daily(Kind.KETONES, 1, 1.6)
+    for _ in range(11):
+        admit(db, doctor, "😀" * 100, events)
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert len(post.text.encode("utf-16-le")) / 2 <= 4096
+    assert post.text.count("de las lecturas del glucómetro") >= 10

@@ -4,6 +4,7 @@ from bot.report import rendering
 from bot.report.contents import Contents
 from bot.report.evidence import Verdict, verdict
 from bot.report.scorecard import Journal, live_patterns, scorecard
+from bot.wording.alerts import topic_name
 from bot.wording.localizer import Localizer
 from core.analysis.mealtimes import MealName
 from core.analysis.risk import Risk
@@ -15,7 +16,7 @@ from glycast.demo.simulation import MONDAY
 from models.patterns import Condition, Finding
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
 from stream.processor.topics import Silence, Topic, TrackRecord
-from tests.reports import readings, words_of
+from tests.reports import daily, fortnight, readings, words_of
 
 END = MONDAY + 14 * DAY
 EMPTY = History.of([])
@@ -96,3 +97,37 @@ def test_the_report_shows_the_scorecard_after_the_patterns_behind_the_alerts():
 
 def test_a_period_in_which_nothing_was_decided_has_no_scorecard():
     assert scorecard(Journal([alert(-1, Topic.LOW)]), EMPTY, MONDAY, END) is None
+
+
+def outlook(day, hour, topic, probability):
+    return Alert(MONDAY + day * DAY + hour * HOUR, topic, Silence(MONDAY), probability)
+
+
+def test_night_alerts_are_scored_beside_the_nights_without_one():
+    history = History.of(fortnight(([1, 2, 7], 3, 4, 60)))
+    alerts = [outlook(day, 23, Topic.NIGHT_LOW, chance) for day, chance in ((0, 0.4), (1, 0.5), (3, 0.6), (13, 0.9))]
+    low, high = scorecard(Journal(alerts), history, MONDAY, END).outlooks
+    assert (low.alerts, low.stated, low.without_alert) == (TrackRecord(2, 3), pytest.approx(0.5), TrackRecord(1, 10))
+    assert (high.topic, high.alerts, high.without_alert) == (Topic.NIGHT_HIGH, TrackRecord(), TrackRecord(0, 13))
+
+
+def test_24_hour_alerts_are_scored_by_the_meter():
+    history = History.of(daily(Kind.FINGERSTICK, 8, 120) + daily(Kind.FINGERSTICK, 20, 60, days=[0, 9]))
+    journal = Journal([outlook(day, 8, Topic.DAY_LOW, 0.4) for day in (0, 4)])
+    text = words_of(rendering.html(Localizer(), Contents("Sam", history, MONDAY, END, journal=journal)))
+    assert "1 of 2 (50%) 40% 1 of 11 (9%)" in text
+
+
+def test_an_alert_of_much_insulin_is_scored_by_the_lows_of_the_next_hours():
+    journal = Journal([outlook(day, 12, Topic.EXCESS_INSULIN, None) for day in (0, 1)])
+    score = scorecard(journal, History.of(fortnight(([1], 14, 15, 60))), MONDAY, END).outlooks[-1]
+    assert (score.topic, score.alerts, score.stated) == (Topic.EXCESS_INSULIN, TrackRecord(1, 2), None)
+
+
+def test_every_topic_and_every_reason_for_withholding_is_counted_by_name():
+    alerts = [alert(1, topic, reason) for topic in Topic for reason in (None, *Withheld)]
+    contents = Contents("Sam", History.of(readings(1)), MONDAY, END, journal=Journal(alerts))
+    text = words_of(rendering.html(Localizer(), contents))
+    for topic in Topic:
+        assert f"{topic_name(Localizer(), topic)} 1 {len(Withheld)} " in text
+    assert "another reason" not in text

@@ -5,6 +5,7 @@ from bot.posts import Post
 from bot.report import WEEKLY_REPORT, patient_report, rendering, send_report
 from core.clock import DAY, HOUR, WEEK
 from core.errors import InputError
+from core.preferences import TargetGroup
 from core.store import people
 from core.store.grants import Role
 from core.units import Unit
@@ -16,7 +17,7 @@ from stream.processor.decisions import Alert
 from stream.processor.policy.context import Decisions
 from stream.processor.topics import Silence, Topic
 from tests.harness import add_person
-from tests.reports import queued, readings, revoke, share, store, words_of
+from tests.reports import fortnight, queued, readings, revoke, share, store, words_of
 
 NOW = MONDAY + 2 * DAY
 
@@ -158,3 +159,14 @@ def test_no_weekly_report_goes_to_someone_without_recent_readings(db, context, p
     due = MONDAY + 2 * WEEK + 14 * HOUR
     WEEKLY_REPORT.work(context, patient.id, due, due)
     assert queued(db) == []
+
+
+def test_the_caption_carries_the_first_finding_and_the_report_uses_the_patients_targets(db, context):
+    patient = add_person(db, "Sam", chat_id=2, target_group=TargetGroup.OLDER)
+    store(db, patient, fortnight((range(9), 6.5, 8.5, 50)))
+    send_report(context, patient.id, patient.id, 14, MONDAY + 14 * DAY - 1)
+    post, row = only_post(db)
+    assert post.text.splitlines()[1] == (
+        "Very low (under 54 mg/dL) 5.4% of the time, on 9 of 14 days. Low between 06:00 and 09:00 on 9 of 14 days."
+    )
+    assert "older or high-risk targets" in words_of(row.attachment.decode())

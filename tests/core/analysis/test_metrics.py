@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from core.analysis.metrics import Range, measure
+from core.analysis.metrics import Range, measure, rounded_percents
 from core.analysis.targets import STANDARD
 from core.clock import DAY, HOUR, MINUTE
 from core.series import EMPTY, Series
@@ -61,3 +63,16 @@ def test_a_period_is_representative_from_two_weeks_at_seventy_percent(worn, days
 def test_no_reading_gives_no_metrics_and_one_reading_gives_its_own_value():
     assert measure(EMPTY, 0, DAY) is None
     assert measure(hours([90]), 0, 1).mean_mg_dl == 90
+
+
+@given(st.lists(st.integers(0, 5000), min_size=5, max_size=5).filter(any), st.integers(0, 1))
+def test_rounded_shares_add_up_to_100_and_each_stays_next_to_its_true_value(counts, decimals):
+    percents = rounded_percents(dict(zip(Range, counts, strict=True)), decimals).values()
+    assert sum(percents) == pytest.approx(100)
+    for percent, count in zip(percents, counts, strict=True):
+        assert abs(percent - 100 * count / sum(counts)) < 10**-decimals
+        assert count or not percent
+
+
+def test_gmi_in_mmol_per_mol():
+    assert round(measure(hours([180]), 0, DAY).gmi_mmol_mol) == 60

@@ -59,3 +59,9 @@ def test_a_low_counts_for_the_night_only_if_it_reaches_into_it():
     (across_midnight,) = night_lows(night({-1: 100, -0.5: 55, 1: 55, 2: 100}))
     assert across_midnight.low.start < MONDAY - 30 * MINUTE
     assert night_lows(night({-2: 55, -1: 55, -0.5: 100, 8: 100, 9: 55, 10: 100})) == []
+
+
+def test_a_low_treatment_counts_as_food_around_a_night_low():
+    history = night({0: 120, 2: 55, 3: 55, 4: 220, 8: 220})
+    (low,) = night_lows(history.extended([Event(MONDAY + 2 * HOUR, Kind.LOW_TREATMENT, None)]))
+    assert (low.rebounded, low.treated) == (True, True)

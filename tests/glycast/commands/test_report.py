@@ -1,9 +1,11 @@
+import re
+
 import pytest
 from click.testing import CliRunner
 
 from bot.report import rendering
 from bot.wording.languages import LANGUAGES
-from core.clock import UTC_ZONE
+from core.clock import HOUR, UTC_ZONE
 from core.errors import InputError
 from core.events import Event, Kind
 from core.formats.event_file import event_lines
@@ -80,3 +82,28 @@ def test_the_flags_offer_every_language_and_the_papers_defaults():
     assert set(flags["language"].type.choices) == set(LANGUAGES)
     for name in ("depth", "leaf_share", "impurity_limit"):
         assert flags[name].default == getattr(defaults, name)
+
+
+@pytest.mark.parametrize("unit", ["mmol/L", "mg/dL"])
+def test_a_file_in_mmol_with_values_at_the_limits(tmp_path, unit):
+    levels = [level for level in (3.9, 10.0, 13.9, 9.9) for _ in range(12)]
+    rows = [f"2025-03-14 {index // 12:02}:{index % 12 * 5:02},{level}" for index, level in enumerate(levels)]
+    file, out = tmp_path / "limits.csv", tmp_path / "r.html"
+    file.write_text("\n".join(["Time,Glucose (mmol/L)", *rows]))
+    CliRunner().invoke(report, [str(file), "--display-unit", unit, "--out", str(out)], catch_exceptions=False)
+    text = words_of(out.read_text())
+    assert re.findall(rf"{unit} (\d+)% \d+ (?:h|min)", text) == ["0", "25", "75", "0", "0"]
+    assert re.search(rf"Over (13.9|250) {unit} 0 ", text)
+
+
+def test_files_that_disagree_about_the_clock_are_not_interleaved(run):
+    live = readings(1, [120] * 150 + [55] * 12 + [120] * 126, minutes=5)
+    abroad = [Event(each.time - 5 * HOUR - 20, each.kind, each.value) for each in live]
+    text = words_of(run(records=[live, abroad]).decode())
+    assert "The clock of export-1.csv is 5 h 00 min apart" in text
+    assert "Low 54–69 mg/dL 4.2%" in text
+    assert "Under 70 mg/dL 1 1 h 00 min on average" in text
+
+
+def test_the_targets_can_be_chosen(run):
+    assert "In range 63–140 mg/dL" in words_of(run("--targets", "pregnancy").decode())
