@@ -3,8 +3,9 @@
     python benchmarks/findings.py COHORT/cgm/*.csv COHORT/fingerstick/*.csv
 
 Patients are sorted by name. Every other one, from the first, chooses each kind's rule, and the rest are reported on.
-A pair of fortnights begins every 7 days. The same is done with shuffled times. Exits with 1 if the rules that
-the report uses are not those that this run proves.
+For the choice and for shuffled times, a pair of fortnights begins every 7 days. For the report one begins every day,
+so that a verdict does not hang on the weekday that a record began on. Exits with 1 if the rules in
+core/analysis/findings.py are not those that this run proves.
 """
 
 import argparse
@@ -33,7 +34,7 @@ SHUFFLES = 3
 MUST_RETURN = 2 / 3
 CHOOSE_AT = 0.75  # a margin over MUST_RETURN, since the best of many rules looks better than it is
 MOST_BY_LUCK = 1 / 3  # findings on shuffled times, for each on real times
-LEAST_CASES, LEAST_PATIENTS = 15, 4
+LEAST_CASES, LEAST_PATIENTS = 15, 4  # cases, at a pair every 7 days
 LEAST_NEXT_OCCASIONS = 3
 
 
@@ -49,9 +50,8 @@ class Record(NamedTuple):
     returned: int
     restated: int
 
-    @property
-    def is_enough(self) -> bool:
-        return self.stated >= LEAST_CASES and self.patients >= LEAST_PATIENTS
+    def is_enough(self, step: int = WEEK) -> bool:
+        return self.stated * step >= LEAST_CASES * WEEK and self.patients >= LEAST_PATIENTS
 
     @property
     def rate(self) -> float:
@@ -91,7 +91,7 @@ def choose(kind: FindingKind, pairs: list[Pair], by_luck: list[Pair]) -> Rule:
     def merit(rule: Rule) -> tuple[bool, float, bool, int]:
         found = record(rule, pairs)
         is_rare_by_luck = record(rule, by_luck).stated <= MOST_BY_LUCK * found.stated
-        return found.is_enough, min(found.rate, CHOOSE_AT) if found.is_enough else 0, is_rare_by_luck, found.stated
+        return found.is_enough(), min(found.rate, CHOOSE_AT) if found.is_enough() else 0, is_rare_by_luck, found.stated
 
     return max(candidates(kind), key=merit)
 
@@ -111,19 +111,21 @@ def is_seen(fortnight: History, start: int) -> bool:
     return metrics.wear >= ENOUGH_WEAR if metrics else len(by_hand(fortnight)) >= LEAST_METER_READINGS
 
 
-def fortnights(history: History) -> Iterator[tuple[int, History]]:
+def fortnights(history: History, step: int) -> Iterator[tuple[int, History]]:
     time = history.glucose.time if len(history.glucose) else by_hand(history).time
-    for start in range(int(time[0]) // DAY * DAY, int(time[-1]), WEEK):
+    for start in range(int(time[0]) // DAY * DAY, int(time[-1]), step):
         if is_seen(part := history.between(start, start + FORTNIGHT), start):
             yield start, part
 
 
-def pairs_of(histories: dict[str, History], targets: Targets, seed: int | None = None) -> dict[FindingKind, list[Pair]]:
+def pairs_of(
+    histories: dict[str, History], targets: Targets, seed: int | None = None, step: int = WEEK
+) -> dict[FindingKind, list[Pair]]:
     """With a seed, the times are shuffled."""
     found, random = defaultdict(list), np.random.default_rng(seed)
     for patient, history in histories.items():
         counted = {}
-        for start, part in fortnights(history):
+        for start, part in fortnights(history, step):
             tallies = Tallies(part if seed is None else shuffled(part, start, random), targets)
             counted[start] = {kind: tallies.of(kind) for kind in FindingKind}
         for start, kind in product(counted, FindingKind):
@@ -135,7 +137,7 @@ def pairs_of(histories: dict[str, History], targets: Targets, seed: int | None =
 def verdict(kind: FindingKind, found: Record) -> str:
     if kind in ALWAYS_STATED:
         return "always shown"
-    if not found.is_enough:
+    if not found.is_enough(DAY):
         return "too few cases"
     return "shown" if found.rate >= MUST_RETURN else "does not return"
 
@@ -151,11 +153,11 @@ def main() -> bool:
         for half in (files[::2], files[1::2])
     )
     for_choice, shuffled_for_choice = pairs_of(choosing, STANDARD), pairs_of(choosing, STANDARD, seed=0)
-    real = pairs_of(reported, targets)
+    real = pairs_of(reported, targets, step=DAY)
     by_luck = [pairs_of(reported, targets, seed) for seed in range(SHUFFLES)]
 
     def percent(part: int, whole: int) -> str:
-        return f"{part / whole:.0%}" if whole else "–"
+        return f"{part / whole:.1%}" if whole else "–"
 
     print(
         "| Kind | Pairs | Stated | Patients | Shows again | Stated again | Shuffled: stated | Shows again | Verdict |"
@@ -163,10 +165,11 @@ def main() -> bool:
     proven = {}
     for kind in FindingKind:
         rule = choose(kind, for_choice[kind], shuffled_for_choice[kind])
-        found, luck = record(rule, real[kind]), record(rule, [pair for each in by_luck for pair in each[kind]])
-        cells = [kind, len(real[kind]), found.stated, found.patients]
+        shuffled_pairs = [pair for each in by_luck for pair in each[kind]]
+        found, luck = record(rule, real[kind]), record(rule, shuffled_pairs)
+        cells = [kind, len(real[kind]), f"{percent(found.stated, len(real[kind]))} ({found.stated})", found.patients]
         cells += [percent(found.returned, found.stated), percent(found.restated, found.stated)]
-        cells += [f"{luck.stated / SHUFFLES:.1f}", percent(luck.returned, luck.stated), verdict(kind, found)]
+        cells += [percent(luck.stated, len(shuffled_pairs)), percent(luck.returned, luck.stated), verdict(kind, found)]
         print("|", " | ".join(map(str, cells)), "|", rule)
         if verdict(kind, found).endswith("shown"):
             proven[kind] = rule

@@ -111,7 +111,9 @@ def compare(folder: Path, commit: str) -> None:
             out.unlink()
     print(f"\n{'glycast report, 14 days, CPU s':<32}{'with imports':>14}{'without':>10}{'pages':>7}")
     for name in trees:
-        print(f"{name:<32}{statistics.median(first[name]):>14.2f}{statistics.median(later[name]):>10.2f}{pages[name]:>7}")
+        print(
+            f"{name:<32}{statistics.median(first[name]):>14.2f}{statistics.median(later[name]):>10.2f}{pages[name]:>7}"
+        )
 
 
 if __name__ == "__main__":

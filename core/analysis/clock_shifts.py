@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from core.arrays import Floats, Ints
 from core.clock import HOUR, MINUTE
-from core.events import Event, Kind, in_order
+from core.events import COPY_WITHIN_MG_DL, Event, Kind, in_order
 from core.series import FRESH_FOR, Series
 
 STEP = 15 * MINUTE  # every time zone's offset is a multiple of this
@@ -20,7 +20,8 @@ WINDOW = 2 * HOUR
 AGREES_WITHIN_MG_DL = 12  # on average in a window: an export's history is smoothed, and live readings are not
 CLASH_MG_DL = 30
 LEAST_CLASHES = 4
-LEAST_COMPARED = 6 * HOUR // STEP
+LEAST_COMPARED = 20 * HOUR // STEP  # readings; over fewer, two unrelated records can look alike
+LEAST_COPIES = 3 * HOUR // STEP  # readings, if they are the same values
 LEAST_IMPROVEMENT = 5  # times less difference with the shift than without
 
 
@@ -92,8 +93,10 @@ def _matches(readings: Series, known: Series, shift: int, unshifted: Floats) -> 
     fits = ((mean <= AGREES_WITHIN_MG_DL) & ~worsened)[window]
     edges = np.flatnonzero(np.diff(fits, prepend=False, append=False)).reshape(-1, 2)
     found = []
-    for first, stop in edges[edges[:, 1] - edges[:, 0] >= LEAST_COMPARED].tolist():
+    for first, stop in edges[edges[:, 1] - edges[:, 0] >= LEAST_COPIES].tolist():
         before, after = unshifted[first:stop], shifted[first:stop]
+        if len(after) < LEAST_COMPARED and after.mean() > COPY_WITHIN_MG_DL:
+            continue
         if (before > CLASH_MG_DL).sum() >= LEAST_CLASHES and np.nanmean(before) >= LEAST_IMPROVEMENT * after.mean():
             stretch = ClockShift(int(time[first]) // STEP * STEP, (int(time[stop - 1]) // STEP + 1) * STEP, shift)
             found.append((float((np.nanmean(before) - after.mean()) * len(after)), stretch))

@@ -4,6 +4,7 @@ Each reading weighs as much as the time it stands for, so a change of sensor or 
 """
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 from msgspec import Struct
@@ -21,6 +22,7 @@ ENOUGH_WEAR = 0.7
 
 SENSOR_INTERVALS = np.array([1, 5, 15]) * MINUTE
 LATE_BY = 1.4  # a reading that comes this many intervals after the last is late; any later, and one was missed
+MOSTLY = 2 / 3
 NEIGHBOURS = 12  # intervals on either side that show which sensor is worn
 
 GRI_WEIGHTS = {Range.VERY_LOW: 3.0, Range.LOW: 2.4, Range.HIGH: 0.8, Range.VERY_HIGH: 1.6}
@@ -155,11 +157,25 @@ def seconds_covered(glucose: Series) -> Ints:
     if len(glucose) < 2:
         return np.full(len(glucose), SENSOR_INTERVALS[1])
     gaps = np.diff(glucose.time)
-    padded, width = np.pad(gaps, (NEIGHBOURS, NEIGHBOURS + 1), mode="reflect"), 2 * NEIGHBOURS + 1
-    sensor = np.zeros(len(glucose), dtype=np.int64)
-    for faster in SENSOR_INTERVALS[:-1]:  # the median gap is past a limit if most gaps are, which is quicker to count
-        longer = np.append(0, (padded > LATE_BY * faster).cumsum())
-        sensor += longer[width:] - longer[:-width] > NEIGHBOURS
-    interval = SENSOR_INTERVALS[sensor]
+    interval = _sensor_intervals(gaps)
     until_next = np.append(gaps, interval[-1])
     return np.where(until_next <= LATE_BY * interval, until_next, interval)
+
+
+def _sensor_intervals(gaps: Ints) -> Ints:
+    """The interval of the sensor that was worn at each reading, going by the gaps around it.
+
+    It is a slower sensor if most gaps are too long for a faster one. It is also if most of the time passes in gaps of
+    its length, since scans or a second uploader put many short gaps between its readings.
+    """
+    padded, width = np.pad(gaps, (NEIGHBOURS, NEIGHBOURS + 1), mode="reflect"), 2 * NEIGHBOURS + 1
+
+    def around(amounts: Ints | Bools) -> Ints:
+        running = np.append(0, amounts.cumsum())
+        return np.asarray(running[width:] - running[:-width])
+
+    interval = np.full(len(gaps) + 1, SENSOR_INTERVALS[0])
+    for faster, slower in pairwise(SENSOR_INTERVALS.tolist()):
+        is_longer, seconds = padded > LATE_BY * faster, padded * (padded <= LATE_BY * slower)
+        interval[(around(is_longer) > NEIGHBOURS) | (around(seconds * is_longer) > MOSTLY * around(seconds))] = slower
+    return interval

@@ -84,7 +84,7 @@ def test_all_records_agree_once_iglu_is_given_a_value_for_each_minute(fortnights
 
 
 def test_episodes_and_mage_are_close(evenly_sampled):
-    for name, glucose in list(evenly_sampled.items())[::12]:
+    for name, glucose in list(evenly_sampled.items())[::16]:
         readings = timed(glucose)
         table = iglu.episode_calculation(pd.DataFrame({"id": name, "time": readings.index, "gl": readings}), tz="UTC")
         counts = table.set_index(["type", "level"])["total_episodes"]

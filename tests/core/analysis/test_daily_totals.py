@@ -6,7 +6,9 @@ from glycast.demo.simulation import MONDAY
 
 
 def totals(*entries):
-    return day_totals(History.of(Event(MONDAY + int(h * HOUR), kind, value) for h, kind, value in entries), MONDAY // DAY)
+    return day_totals(
+        History.of(Event(MONDAY + int(h * HOUR), kind, value) for h, kind, value in entries), MONDAY // DAY
+    )
 
 
 def test_a_day_adds_up_food_boluses_and_the_basal_rate_as_it_changes():

@@ -76,3 +76,10 @@ def test_rounded_shares_add_up_to_100_and_each_stays_next_to_its_true_value(coun
 
 def test_gmi_in_mmol_per_mol():
     assert round(measure(hours([180]), 0, DAY).gmi_mmol_mol) == 60
+
+
+@pytest.mark.parametrize(("interval", "extra"), [(5, [1]), (15, [1, 3])])
+def test_extra_readings_between_a_sensors_own_do_not_look_like_a_faster_sensor_with_gaps(interval, extra):
+    minutes = [start + after for start in range(0, 24 * 60, interval) for after in (0, *extra)]
+    glucose = Series.of([60 * minute for minute in minutes], [100.0] * len(minutes))
+    assert measure(glucose, 0, DAY).wear == pytest.approx(1)

@@ -23,7 +23,9 @@ def test_a_window_may_cross_midnight_and_is_on_the_patients_clock():
 
 
 def test_a_day_on_which_the_window_was_not_seen_is_no_occasion():
-    events = [each for each in fortnight((range(7), 6, 9, 60)) if not 11 * 24 < (each.time - fortnight()[0].time) / HOUR]
+    events = [
+        each for each in fortnight((range(7), 6, 9, 60)) if not (each.time - fortnight()[0].time) / HOUR > 11 * 24
+    ]
     assert counts(FindingKind.LOW_AT_TIME, events)[6] == (7, 11)
 
 
