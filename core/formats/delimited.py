@@ -6,7 +6,7 @@ from itertools import islice
 
 from core.errors import Cause, InputError
 from core.formats.options import Options
-from core.formats.parsed import Parsed
+from core.formats.parsed import Format, Parsed
 from core.formats.parsing.builder import ImportBuilder
 from core.formats.parsing.cells import quoted
 from core.formats.parsing.headerless import names_by_content
@@ -82,6 +82,10 @@ def _find_header(data: bytes, file_name: str) -> tuple[str, int, Header, TableRe
     for recognise in TABLE_READERS:
         for separator, line, header in candidates:
             if layout := recognise(header):
+                # A vendor's file may open with a section whose first row is damaged.
+                for other, earlier_line, earlier in candidates if layout.format is not Format.SPREADSHEET else ():
+                    if other == separator and earlier_line < line and (first := _layout_below(recognise, earlier)):
+                        line, header, layout = earlier_line, earlier, first
                 return separator, line, header, recognise, layout
     for separator, top in tops.items():
         if found := _missing_header(top):
@@ -97,7 +101,8 @@ def _missing_header(top: list[Row]) -> tuple[int, Header] | None:
         below = [each.cells for each in top[index : index + _ROWS_SAMPLED]]
         if not row.damage and (names := names_by_content(below)):
             has_header = index > 0 and len(top[index - 1].cells) == len(names) and _may_be_header(top[index - 1])
-            return None if has_header else (row.line - 1, Header(names, [], below))
+            first = next(each for each in top if each is row or _DATE_OR_TIME.search(" ".join(each.cells)))
+            return None if has_header else (first.line - 1, Header(names, [], below))
     return None
 
 

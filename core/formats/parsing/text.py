@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -84,6 +85,8 @@ def rows(data: bytes, separator: str) -> Iterator[Row]:
         else:
             ahead.extend(islice(lines, _MOST_LINES_IN_A_CELL - len(ahead)))
             cells = _quoted_cells(text, ahead, separator)
+        if not text.isascii():  # no-break spaces, and the wide letters and brackets of East Asian keyboards
+            cells = [unicodedata.normalize("NFKC", cell) for cell in cells]
         cells = [cell.strip() for cell in cells]
         if not any(cells):
             continue

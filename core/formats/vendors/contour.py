@@ -53,11 +53,8 @@ def layout(header: Header) -> Layout | None:
 
 def _add_medication(when: Timestamp, item: str, builder: ImportBuilder) -> None:
     match = _ITEM.fullmatch(item)
-    if match is None:
-        if "insul" in item.lower():
-            builder.ignore_amounts(item)
-    elif _INSULIN_UNITS.fullmatch(match["unit"].lower().replace(".", "")):
-        if kind := insulin_kind(match["name"]):
-            builder.add_amount(when, kind, match["amount"])
-        elif match["unit"] or "insul" in item.lower():
-            builder.ignore_amounts(match["name"])
+    in_units = match and _INSULIN_UNITS.fullmatch(match["unit"].lower().replace(".", ""))
+    if match and in_units and (kind := insulin_kind(match["name"])):
+        builder.add_amount(when, kind, match["amount"])
+    elif "insul" in item.lower() or (match and in_units and match["unit"]):
+        builder.ignore_amounts(match["name"] if match else item)

@@ -150,7 +150,7 @@ def layout(header: Header) -> Layout | None:
     has_own_headings = re.fullmatch(r"(timestamp|zeitstempel),.*,seri(al number|ennummer),*", ",".join(header.names))
     if not (title or has_own_headings or (table and header.columns(_NAMES["time"]))):
         return None
-    table = table or _table_of_shape(header)
+    table = table or _table_of_headings(header) or _table_of_shape(header)
     if table is None:
         if title:
             raise unknown_layout(Format.GLOOKO)
@@ -176,8 +176,18 @@ def layout(header: Header) -> Layout | None:
     return Layout(Format.GLOOKO, read, prepare=add_title_dates)
 
 
+def _table_of_headings(header: Header) -> _Table | None:
+    """For a file that was taken out of the zip, and so comes without its name. The widest table that fits wins."""
+    for table in sorted(_TABLES.values(), key=lambda table: -len(table.columns.split())):
+        roles = set(table.columns.split()) - {"-", "type"}
+        is_named = table.needs and all(header.columns(_NAMES[role]) for role in roles)
+        if is_named and re.search(table.sign, ",".join(header.names[: header.width])):
+            return table
+    return None
+
+
 def _table_of_shape(header: Header) -> _Table | None:
-    """For a file that was taken out of the zip, and so comes without its name."""
+    """The same, in a language whose headings are not known."""
     headings = ",".join(header.names[: header.width])
     fitting = (table for table in _TABLES.values() if len(table.columns.split()) == header.width)
     return next((table for table in fitting if re.search(table.sign, headings)), None)

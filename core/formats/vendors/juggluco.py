@@ -11,7 +11,7 @@ from core.formats.parsing.headings import CARBS, EXERCISE, KETONES, first_kind, 
 from core.formats.parsing.table import ABSENT, Header, Layout
 from core.formats.parsing.timestamps import MOST_OFFSET_HOURS, Timestamp, parse_timestamp
 
-_NAMES = {"unix": "^unixtime$", "local": "^yyyy mm", "zone": "^tz$", "value": "^value$", "label": "^label$"}
+_NAMES = {"unix": "^unix ?time$", "local": "^yyyy mm", "zone": "^tz$", "value": "^value$", "label": "^label$"}
 # The labels that the app comes with, which it cuts off at 11 characters. The wearer may rename them.
 _LABELS = (
     (r"^(dextro|hypo)", Kind.LOW_TREATMENT),
@@ -27,9 +27,11 @@ _LABELS = (
 
 def layout(header: Header) -> Layout | None:
     at = header.locate(_NAMES, {})
-    if at["unix"] == ABSENT or not header.columns("^(nr|sensorid)$"):
+    if at["unix"] == ABSENT or not header.columns("^(nr|sensor ?id)$"):
         return None
-    glucose = next(iter(header.columns(r"^(mg dl|mmol l|both)$")), ABSENT)  # "both" is the setting to show both units
+    glucose = next(
+        iter(header.columns(r"^(mg ?d ?l|mmol ?l|both)$")), ABSENT
+    )  # "both" is the setting to show both units
     if glucose == ABSENT and ABSENT in (at["value"], at["label"]):
         return None
     unit = header.unit(glucose)

@@ -49,8 +49,8 @@ def _add_value(when: Timestamp, cell: dict[str, str], builder: ImportBuilder) ->
     seconds = duration_in(cell["information"]) or 0
     if re.search(KETONES, named):
         builder.add_ketones(when, value)
-    elif glucose_unit := unit_in(cell["unit"]):
-        builder.add_reading(when, Kind.GLUCOSE if re.search(SENSOR, named) else Kind.FINGERSTICK, value, glucose_unit)
+    elif unit.startswith(("mg", "mmol")):
+        builder.add_reading(when, Kind.GLUCOSE if re.search(SENSOR, named) else Kind.FINGERSTICK, value, unit_in(unit))
     elif re.match(r"g\b", unit):
         builder.add_amount(when, Kind.CARBS, value)
     elif re.search(SERVINGS, unit):

@@ -16,7 +16,7 @@ _INSULIN = r"^(insulin\w*|bol[ou]s?) "
 _NAMES = {
     "date": rf"^(?=\w+$)({DATE})",
     "time": rf"^(?=\w+$)(?!.*zon).*({TIME})",
-    "glucose": rf"^(?!{KETONES}).*\b(mg dl|mmol l)$",
+    "glucose": rf"^(?!{KETONES})(?!.*a1c).*\b(mg|mmol)",
     "pen": r"\bpen$",
     "long": r"^basal ?inje[ck]",
     "pump": r"\bpumpe?$",

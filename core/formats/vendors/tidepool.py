@@ -9,7 +9,7 @@ from core.events import Kind
 from core.formats.parsed import Format, InsulinUntyped
 from core.formats.parsing.basal import Basal
 from core.formats.parsing.builder import ImportBuilder, PendingEvent
-from core.formats.parsing.cells import duration, duration_in, quoted, unit_in
+from core.formats.parsing.cells import duration, duration_in, folded, quoted, unit_in
 from core.formats.parsing.details import Details
 from core.formats.parsing.documents import Document
 from core.formats.parsing.headings import insulin_kind
@@ -18,12 +18,15 @@ from core.formats.parsing.table import Header, Layout
 from core.formats.parsing.timestamps import Timestamp, parse_timestamp
 from core.units import Unit
 
+_Adder = Callable[[Document, Timestamp, ImportBuilder], None]
+
 _FIELDS_BY_HEADING = {"zulutime": "time", "tidepooldatatype": "type", "tidepoolwizardtype": "type"}
 _FIELDS_BY_HEADING |= {"durationmins": "duration"}
 _SECONDS_IN = {"seconds": 1, "minutes": MINUTE, "hours": HOUR}
 _MINUTES_A_DAY = DAY // MINUTE
 _PUMP_REPEATED_WITHIN = 5  # seconds; an app uploads the pump's records a second time, without a `deviceId`
 _SENSOR_REPEATED_WITHIN = 5 * MINUTE
+_OF_THE_DEVICE = re.compile(r"settings|status|upload|decision|alert", re.IGNORECASE)
 _TYPED_IN = re.compile(r"WasUserEntered\W+(1|true)", re.IGNORECASE)
 
 
@@ -32,7 +35,7 @@ def is_datum(document: Document) -> bool:
 
 
 def add_document(datum: Document, builder: ImportBuilder) -> None:
-    if add := _ADDERS.get(datum.text("type")):
+    if add := _adder(str(datum.get("type")), builder):
         add(datum, Timestamp.of_instant(datum.instant(("time", "deviceTime"), builder.options.zone)), builder)
 
 
@@ -45,10 +48,17 @@ def layout(header: Header) -> Layout | None:
 
     def read(cells: list[str], builder: ImportBuilder) -> None:
         when = parse_timestamp(cells[time_at]).with_default_offset(0)
-        if add := _ADDERS.get(cells[type_at].lower()):
+        if add := _adder(cells[type_at], builder):
             add(Document({field: cell for field, cell in zip(fields, cells, strict=False) if cell}), when, builder)
 
     return Layout(Format.TIDEPOOL, read)
+
+
+def _adder(named: str, builder: ImportBuilder) -> _Adder | None:
+    add = _ADDERS.get(folded(named))
+    if add is None and not _OF_THE_DEVICE.search(named):
+        builder.ignore_rows(named)
+    return add
 
 
 def _add_sensor_reading(datum: Document, when: Timestamp, builder: ImportBuilder) -> None:
@@ -152,7 +162,7 @@ def _nested(datum: Document, *names: str) -> Document:
     return datum
 
 
-_ADDERS: dict[str, Callable[[Document, Timestamp, ImportBuilder], None]] = {
+_ADDERS: dict[str, _Adder] = {
     "cbg": _add_sensor_reading,
     "smbg": _add_meter_reading,
     "deviceevent": _add_calibration,

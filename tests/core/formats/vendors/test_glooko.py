@@ -99,3 +99,9 @@ def test_a_table_that_is_not_known_is_not_guessed_at_and_is_warned_of():
     unknown = lines(GLOOKO_TITLE, "Timestamp,Insulin,Carbs,a,b,c", "2024-03-14 08:00,30,200,,,")
     parsed = read(zipped({"cgm_data_1.csv": table("cgm_data_1"), "pen_insulin_data_1.csv": unknown}))
     assert (parsed.events, parsed.notes) == ([at(0, "glucose", 120)], (AmountsIgnored(("pen_insulin_data_1.csv",)),))
+
+
+@pytest.mark.parametrize(("old", "new"), [(b"Number\n", b"Number,Remarks\n"), (b"Insulin Type,", b"")])
+def test_a_column_more_or_less_does_not_make_it_another_table(old, new):
+    data = table("Insulin data/bolus_data_1").replace(old, new)
+    assert read(data if new else data.replace(b"Normal,", b"")).events == [at(2, "bolus", 4.5), at(2, "carbs", 45)]

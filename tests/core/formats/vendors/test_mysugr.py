@@ -43,3 +43,8 @@ def test_an_entry_has_its_own_time_zone_and_a_temporary_basal_is_warned_of():
     parsed = read(lines(MYSUGR, entry(0, {3: 99, 9: 50, 10: 60, 25: "GMT+01:00"})))
     assert parsed.events == [at(-60, "fingerstick", 99)]
     assert parsed.notes == (AmountsIgnored(("Temporary Basal Percentage",)),)
+
+
+def test_wide_brackets_in_the_headings_make_no_difference():
+    header = MYSUGR.translate({ord("("): 0xFF08, ord(")"): 0xFF09})
+    assert read(lines(header, entry(0, {11: 45}))).events == [at(0, "carbs", 45)]

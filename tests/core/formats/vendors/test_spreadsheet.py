@@ -218,3 +218,8 @@ def test_exercise_has_minutes_only_where_the_cell_gives_them():
     cells = ["45", "1 h 30 min", "0:20", "walk", "1", "no", "0"]
     events = read(lines("time,exercise", *(f"2024-03-14 08:0{i},{cell}" for i, cell in enumerate(cells)))).events
     assert [event.value for event in events] == [45, 90, 20, None, None]
+
+
+def test_a_damaged_first_row_without_a_header_is_counted():
+    parsed = read(lines("2024-03-14 08:00,oops", "2024-03-14 08:05,99", "2024-03-14 08:10,98"))
+    assert (len(parsed.events), [each.line for each in parsed.first_skipped]) == (2, [1])

@@ -52,3 +52,8 @@ def test_insulin_on_board_is_no_dose():
 def test_an_extended_bolus_runs_until_it_ended(delivered):
     data = lines(BOLUS, bolus({5: TIME(0), 6: delivered, 10: TIME(0), 11: TIME(45), 12: 3, 14: 67, 15: 120}))
     assert read(data).events == [at(0, "bolus", 7), at(15, "bolus", 1), at(30, "bolus", 1)]
+
+
+def test_a_damaged_first_row_does_not_hide_the_first_section():
+    parsed = read(lines(SECTIONS[0][0], "oops", SECTIONS[0][1], *SECTIONS[1]))
+    assert (parsed.events, parsed.skipped) == (EVENTS[:2], 1)

@@ -5,7 +5,8 @@ import pytest
 
 from core.clock import zone_named
 from core.formats import Options, read
-from tests.exports import at, workbook
+from core.formats.parsed import RowsIgnored
+from tests.exports import at, readings, tidepool_sheet, workbook
 
 
 def test_readings_doses_and_meals_are_read_and_settings_are_not():
@@ -83,3 +84,8 @@ def test_the_sheets_of_a_workbook_are_in_utc_and_settings_are_left_out():
     parsed = read(data, Options(zone=zone_named("America/New_York")))
     assert parsed.events == [at(0, "carbs", 20), at(0, "carbs", 45), at(0, "exercise", 30), at(0, "fingerstick", 90.1)]
     assert (parsed.skipped, parsed.notes) == (0, ())
+
+
+def test_a_type_that_is_not_known_is_named():
+    parsed = read(tidepool_sheet(readings(2)) + b"2024-03-14 08:00:00,water,200,mL,0\n")
+    assert parsed.notes == (RowsIgnored(("water",)),)
