@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from core.clock import DAY, END_OF_TIME, HOUR, MINUTE
-from core.events import Event, Kind
+from core.events import ACCEPTED_RANGES, Event, Kind
 
 PULSE_SECONDS = 5 * MINUTE  # a closed loop's cycle
+_HIGHEST_RATE = ACCEPTED_RANGES[Kind.BASAL_RATE][1]
 _LATEST_SUCCESSOR = 2 * MINUTE  # a pump's cycle drifts, and exports round their times
 _LONGEST_PAUSE = 4 * HOUR  # between two pulses; after longer, the loop was off rather than holding insulin back
 
@@ -38,7 +39,7 @@ def basal_rates(changes: Sequence[BasalChange]) -> list[Event]:
         key=lambda change: (change.time, change.meaning is not Basal.SCHEDULED),
     )
     return [
-        Event(time, Kind.BASAL_RATE, round(rate, 3))
+        Event(time, Kind.BASAL_RATE, min(round(rate, 3), _HIGHEST_RATE))
         for (time, rate), (until, _) in pairwise([*_rates(ordered), (END_OF_TIME, 0.0)])
         if until - time >= MINUTE
     ]

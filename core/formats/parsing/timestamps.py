@@ -68,9 +68,6 @@ class Timestamp(Struct, frozen=True, gc=False):
     def of_instant(cls, time: int) -> "Timestamp":
         return cls(Date(time // DAY, time // DAY), time % DAY, 0)
 
-    def earlier_by(self, seconds: int) -> "Timestamp":
-        return Timestamp(self.date, self.seconds - seconds, self.offset)
-
     def with_default_offset(self, offset: int | None) -> "Timestamp":
         return self if offset is None or self.offset is not None else Timestamp(self.date, self.seconds, offset)
 

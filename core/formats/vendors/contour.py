@@ -43,7 +43,7 @@ def layout(header: Header) -> Layout | None:
             builder.add_reading(when, Kind.FINGERSTICK, cell["glucose"], unit)
         if carbs := number(cell["carbs"]):
             builder.add(when, Kind.CARBS, builder.grams_in(carbs) if in_servings else carbs)
-        if not is_blank(cell["exercise"]):
+        if not is_blank(cell["exercise"]) and cell["exercise"].strip("0.,"):
             builder.add_exercise(when, duration_in(cell["exercise"]))
         for item in _BETWEEN_ITEMS.split(cell["medication"]):
             _add_medication(when, item.strip(), builder)

@@ -25,7 +25,7 @@ from core.units import Unit
 EXTENDED_BOLUS_SECONDS = 2 * HOUR  # the export has the extended units, and not their duration
 
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}"
-_TITLE = re.compile(rf"[^:]+:[^:]*,[^\d:]+: ?({_DATE}) ?[-–] ?({_DATE})\W*")
+_TITLE = re.compile(rf"[^:]+:.*,[^\d:,]+: ?({_DATE}) ?[-–] ?({_DATE})\W*")
 _LONGEST_TITLE = 300
 _FILE_NAME = re.compile(r"(\w+?)_data_\d+")
 _NAMES = {
@@ -76,7 +76,10 @@ def _read_bolus(row: _Row) -> None:
     extended = min(extended, delivered)  # a bolus may be stopped early
     if extended:
         row.builder.notes[DurationAssumed(EXTENDED_BOLUS_SECONDS // MINUTE)] = None
-    row.builder.add_bolus(row.when, delivered - extended, extended, EXTENDED_BOLUS_SECONDS)
+    if (product := insulin_type_in(row.cell["type"])) and product.kind is Kind.LONG_INSULIN:
+        row.builder.add_amount(row.when, Kind.LONG_INSULIN, row.cell["delivered"])
+    else:
+        row.builder.add_bolus(row.when, delivered - extended, extended, EXTENDED_BOLUS_SECONDS)
     _read_carbs(row)
 
 

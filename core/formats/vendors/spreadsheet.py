@@ -28,45 +28,62 @@ def long_layout(header: Header) -> Layout | None:
     kind_at, value_at, unit_at = map(header.column, (headings.KIND, headings.VALUE, headings.UNIT))
     if ABSENT in (kind_at, value_at) or (times := time_columns(header)) is None:
         return None
-    is_event_file = header.names[kind_at] == "kind"
-    unit = header.unit(value_at) or (Unit.MG_DL if is_event_file else None)
+    unit = header.unit(value_at)
 
-    def read(cells: list[str], builder: ImportBuilder) -> None:
-        when, named, cell = times.timestamp(cells), cells[kind_at], cells[value_at]
-        kind = _KINDS.get(named) or _KINDS.get(folded(named).replace(" ", "_"))
-        if kind is None and not is_event_file:
-            kind = Kind.CARBS if folded(named) in ("meal", "food") else headings.kind_named(named)
+    def read_event(cells: list[str], builder: ImportBuilder) -> None:
+        when, kind, cell = times.timestamp(cells), _kind_spelled(cells[kind_at]), cells[value_at]
         if kind is None:
-            if not is_event_file and headings.looks_like_insulin_or_carbs(named):
-                builder.ignore_amounts(named)
-            raise InputError("{text} is not a kind of event", text=quoted(named))
-        if not is_event_file and kind in AMOUNT_OPTIONAL and re.search(headings.TOTAL, folded(named)):
-            builder.ignore_amounts(named)
-            return
-        if kind is Kind.LONG_INSULIN and re.fullmatch(r"\w+ (per )?h\w*", folded(cells[unit_at])):
-            kind = Kind.BASAL_RATE
-        if kind is Kind.EXERCISE and not is_event_file:
-            _add_exercise(when, cell or named, folded(cells[unit_at]), builder)
-            return
-        if kind is Kind.GLUCOSE and not is_event_file and not re.search(headings.SENSOR, folded(named)):
-            builder.kinds_by_hand[""] = Kind.FINGERSTICK
+            raise InputError("{text} is not a kind of event", text=quoted(cells[kind_at]))
         if kind in READINGS:
-            stated_unit = None if is_event_file and unit_at == ABSENT else unit_in(f"{named} {cells[unit_at]}")
-            builder.add_reading(when, kind, cell, stated_unit or unit)
-            return
-        value = number(cell, grouped=kind is Kind.STEPS)
-        if (
-            kind is Kind.LONG_INSULIN
-            and value
-            and value <= _MOST_BASAL_RATE
-            and re.search(headings.BARE_BASAL, folded(named))
-        ):
+            stated_unit = unit_in(cells[unit_at]) if cells[unit_at] else None
+            builder.add_reading(when, kind, cell, stated_unit or unit or Unit.MG_DL)
+        else:
+            builder.add(when, kind, _amount(kind, cell, cells[unit_at], builder))
+
+    def read_row(cells: list[str], builder: ImportBuilder) -> None:
+        _add_named(times.timestamp(cells), cells[kind_at], cells[value_at], cells[unit_at], unit, builder)
+
+    if header.names[kind_at] == "kind":
+        return Layout(Format.EVENT_FILE, read_event, _ends_in_notes(header))
+    return Layout(Format.SPREADSHEET, read_row, _ends_in_notes(header))
+
+
+def _kind_spelled(name: str) -> Kind | None:
+    """The kind that has this name in the event file."""
+    return _KINDS.get(name) or _KINDS.get(folded(name).replace(" ", "_"))
+
+
+def _add_named(
+    when: Timestamp, name: str, cell: str, unit_cell: str, unit: Unit | None, builder: ImportBuilder
+) -> None:
+    words = folded(name)
+    kind = _kind_spelled(name) or (Kind.CARBS if words in ("meal", "food") else headings.kind_named(name))
+    if kind is None:
+        if headings.looks_like_insulin_or_carbs(name):
+            builder.ignore_amounts(name)
+        raise InputError("{text} is not a kind of event", text=quoted(name))
+    if kind in READINGS:
+        if kind is Kind.GLUCOSE and not re.search(headings.SENSOR, words):
+            builder.kinds_by_hand[""] = Kind.FINGERSTICK
+        builder.add_reading(when, kind, cell, unit_in(f"{name} {unit_cell}") or unit)
+    elif kind is Kind.EXERCISE:
+        _add_exercise(when, cell or name, folded(unit_cell), builder)
+    elif kind in AMOUNT_OPTIONAL and re.search(headings.TOTAL, words):
+        builder.ignore_amounts(name)
+    elif kind is Kind.LONG_INSULIN and re.fullmatch(r"\w+ (per )?h\w*", folded(unit_cell)):
+        builder.add(when, Kind.BASAL_RATE, number(cell))
+    else:
+        value = _amount(kind, cell, f"{name} {unit_cell}", builder)
+        if value and re.search(headings.BARE_BASAL, words) and value <= _MOST_BASAL_RATE:
+            builder.ignore_amounts(name)
             raise InputError("cannot tell whether basal of {value:g} is a rate or an injection", value=value)
-        if value and kind is Kind.CARBS and re.search(headings.SERVINGS, folded(f"{named} {cells[unit_at]}")):
-            value = builder.grams_in(value)
         builder.add(when, kind, value)
 
-    return Layout(Format.EVENT_FILE if is_event_file else Format.SPREADSHEET, read, _ends_in_notes(header))
+
+def _amount(kind: Kind, cell: str, unit_words: str, builder: ImportBuilder) -> float | None:
+    value = number(cell, grouped=kind is Kind.STEPS)
+    is_in_servings = kind is Kind.CARBS and re.search(headings.SERVINGS, folded(unit_words))
+    return builder.grams_in(value) if value and is_in_servings else value
 
 
 def wide_layout(header: Header) -> Layout | None:
@@ -156,7 +173,8 @@ class _WideRows:
         """A total that comes once a day is the day's. Basal that comes many times a day is a pump's."""
         for column, held in self._held.items():
             a_day = len({each.timestamp for each in held}) / len({each.timestamp.date for each in held})
-            if a_day > 1 if column in self._totals else _are_injections(held, a_day):
+            are_single = a_day > 1 if column in self._totals else _are_injections(held, a_day)
+            if are_single:
                 for each in held:
                     builder.line = each.line
                     builder.add(each.timestamp, each.kind, each.value)
@@ -196,10 +214,11 @@ def _columns_by_kind(header: Header, times: TimeColumns) -> dict[Kind, list[int]
             if column in columns[Kind.GLUCOSE] and column not in of_sensor:
                 columns[Kind.GLUCOSE].remove(column)
                 columns[Kind.FINGERSTICK].append(column)
-    # Total basal is no injection, and in a table with basal or boluses a total of all insulin is no bolus.
+    # Total basal is no injection, and in a table with basal a total of all insulin is no bolus.
+    has_basal = Kind.LONG_INSULIN in columns or Kind.BASAL_RATE in columns
     for column in header.columns(headings.TOTAL):
-        is_of_all = not re.search(rf"{headings.BOLUS}|rapid", header.names[column]) and Kind.LONG_INSULIN in columns
-        for kind in (Kind.LONG_INSULIN, *([Kind.BOLUS] if is_of_all or Kind.BASAL_RATE in columns else [])):
+        is_of_all = has_basal and not re.search(rf"{headings.BOLUS}|rapid", header.names[column])
+        for kind in (Kind.LONG_INSULIN, Kind.BOLUS) if is_of_all else (Kind.LONG_INSULIN,):
             if column in columns.get(kind, ()):
                 columns[kind].remove(column)
     if not any(kind in columns for kind in READINGS) and (bare := _bare_value_column(header)) != ABSENT:

@@ -77,7 +77,7 @@ def _translated_positions(header: Header) -> dict[str, int]:
     """Known by the number of columns, by those that name a glucose unit, and by the pump's name in the rows."""
     positions = _POSITIONS.get(header.width, {})
     with_unit = [column for column in range(header.width) if header.unit(column)]
-    first_cell = header.below[0][0] if header.below else ""
+    first_cell = "".join(header.below[0][:1]) if header.below else ""
     is_pump = _PUMP.search(first_cell) or ("delivered" in positions and first_cell.lower() in ("bolus", "bolo"))
     return positions if is_pump and with_unit[:2] == _WITH_UNIT.get(header.width) else {}
 

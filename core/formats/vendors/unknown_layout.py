@@ -4,7 +4,7 @@ from core.formats.parsed import Format
 from core.formats.parsing.table import Header, unknown_layout
 
 _OWN_HEADINGS = {
-    Format.CARELINK: r"^bwz |^bolus volume (selected|delivered)",
+    Format.CARELINK: r"^bwz |^bolus volume selected",
     Format.LIBREVIEW: r"^non numeric (rapid|long) acting",
     Format.TANDEM: r"^bolex|^bolus ?delivery ?method",
     Format.TIDEPOOL: r"^tidepool (data|wizard) type",

@@ -210,3 +210,9 @@ def test_every_real_export_gives_its_expected_row(real_data):
             assert days == [row["first_day"], row["last_day"]]
         for kind in ("carbs", "bolus", "long_insulin"):
             assert row[kind] in ("", str(sum(event.kind == kind for event in parsed.events))), row["file"]
+
+
+@pytest.mark.parametrize("write", TABLES)
+def test_an_overlong_line_under_the_header_is_skipped(write):
+    *top, first, second = write(PAIRS[:2]).decode().splitlines()
+    assert read(lines(*top, "x" * 200_000, first, second)).skipped == 1

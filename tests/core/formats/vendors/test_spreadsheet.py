@@ -223,3 +223,15 @@ def test_exercise_has_minutes_only_where_the_cell_gives_them():
 def test_a_damaged_first_row_without_a_header_is_counted():
     parsed = read(lines("2024-03-14 08:00,oops", "2024-03-14 08:05,99", "2024-03-14 08:10,98"))
     assert (len(parsed.events), [each.line for each in parsed.first_skipped]) == (2, [1])
+
+
+def test_in_a_table_of_events_a_total_is_no_dose_and_a_rate_is_no_injection():
+    rows = ["Total insulin,40,U", "Basal,0.8,U/h", "Lantus,18,U", "Ketones,0.3,mmol/L", "Exercise,1,h"]
+    parsed = read(lines("time,type,value,unit", *(f"2024-03-14 08:0{i},{each}" for i, each in enumerate(rows))))
+    assert parsed.events == [
+        at(1, "basal_rate", 0.8),
+        at(2, "long_insulin", 18),
+        at(3, "ketones", 0.3),
+        at(4, "exercise", 60),
+    ]
+    assert parsed.notes == (AmountsIgnored(("Total insulin",)),)
