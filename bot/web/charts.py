@@ -70,8 +70,8 @@ class _Scale:
         return np.round(100 * share, 2)
 
     def y(self, mg_dl: Floats | float) -> Floats:
-        height: Floats = (np.asarray(mg_dl, float) - FLOOR_MG_DL) / (self.top_mg_dl - FLOOR_MG_DL)
-        return np.round(100 - 100 * height.clip(0, 1), 1)
+        height: Floats = np.interp(np.asarray(mg_dl, float), (FLOOR_MG_DL, self.top_mg_dl), (0, 1))
+        return np.round(100 - 100 * height, 1)
 
     def points(self, time: Ints | Floats, mg_dl: Floats) -> list[str]:
         return [f"{x:g} {y:g}" for x, y in zip(self.x(time).tolist(), self.y(mg_dl).tolist(), strict=True)]

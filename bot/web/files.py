@@ -68,6 +68,7 @@ async def _import(request: PageRequest, file: HeldFile) -> web.Response:
         *words.findings(imported.parsed, localizer),
         localizer.count("{n} record is new.", "{n} records are new.", stored.added),
         *words.remarks(imported.parsed, localizer),
+        *words.clock_shift_lines(stored.clock_shifts, localizer),
     ]
     if stored.set_aside:
         lines.append(

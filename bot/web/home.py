@@ -12,10 +12,11 @@ from bot.wording.languages import LANGUAGES
 from bot.wording.localizer import Localizer
 from bot.wording.patterns import feature_name
 from bot.wording.sources import SERVICE_NAMES, status_text
+from bot.wording.sources_readers import reader_offer
 from core.clock import local
 from core.errors import InputError
 from core.features.names import PAPER_FEATURES
-from core.store import imports, sources, upload_secrets, web_sessions, web_views
+from core.store import imports, read_tokens, sources, upload_secrets, web_sessions, web_views
 from core.store.imports import Import
 
 _PAGE_PATH = re.compile(r"/(patients|people)(/[0-9]+)?")
@@ -48,6 +49,8 @@ async def show(request: PageRequest) -> web.Response:
             for each in await services.db.query(sources.of, patient.id)
         ],
         service_names=SERVICE_NAMES,
+        reader_offer=reader_offer(localizer),
+        has_read_token=await services.db.query(read_tokens.exists, patient.id),
         has_secret=await services.db.query(upload_secrets.exists, patient.id),
     )
 

@@ -47,7 +47,11 @@ async def panel_of(request: PageRequest, patient: Person, *, is_bedside: bool = 
 
 async def show_panel(request: PageRequest) -> web.Response:
     """The panel alone, which live.js puts in the place of the last."""
-    return request.render("panel", panel=await _named_panel(request, is_bedside=bool(request.text("bedside"))))
+    panel, db = await _named_panel(request, is_bedside=bool(request.text("bedside"))), request.services.db
+    if panel.is_bedside and await db.query(web_sessions.bedside_until, request.session) is None:
+        # A login in another tab has replaced the session that the view was opened with.
+        await db.change(web_sessions.renew_bedside, request.session, request.services.clock())
+    return request.render("panel", panel=panel)
 
 
 async def show_person(request: PageRequest) -> web.Response:

@@ -18,7 +18,7 @@ from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
 from core.events import READINGS, Kind
 from core.failures import redacted_traceback
 from core.series import FRESH_FOR, Series
-from core.units import HIGH_MG_DL, URGENT_LOW_MG_DL
+from core.units import HIGH_MG_DL, SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL, URGENT_LOW_MG_DL
 from models.common.outcomes import METER_LOW_MG_DL
 from models.forecast import HORIZON_MINUTES
 from stream.processor.snapshot import METER_AGREES_WITHIN, METER_OUTLOOK_LASTS, PatientSnapshot
@@ -65,6 +65,8 @@ def headline(localizer: Localizer, snapshot: PatientSnapshot) -> Headline | None
     if (reading := snapshot.newest(*READINGS)) is None:
         return None
     now, slope, sensor = snapshot.now, snapshot.mg_dl_per_minute(reading), snapshot.newest(Kind.GLUCOSE, Kind.SCAN)
+    if _sensor_limit(localizer, reading):  # it gives one value whatever glucose does, which is not "steady"
+        slope = None
     taken = when(localizer, reading.time, now)
     return Headline(
         localizer.level(reading.mg_dl),
@@ -164,7 +166,15 @@ def _warnings(localizer: Localizer, snapshot: PatientSnapshot, sensor: Reading) 
                 sensor=localizer.glucose(sensor.mg_dl),
             )
         )
-    return warnings
+    return warnings + _sensor_limit(localizer, sensor)
+
+
+def _sensor_limit(localizer: Localizer, sensor: Reading) -> list[str]:
+    if 0 <= SENSOR_FLOOR_MG_DL - sensor.mg_dl <= 1:
+        return [localizer.say("Many sensors show nothing lower, so it may be lower still.")]
+    if 0 <= sensor.mg_dl - SENSOR_CEILING_MG_DL <= 1:
+        return [localizer.say("Many sensors show nothing higher, so it may be higher still.")]
+    return []
 
 
 def _meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> Outlook | None:

@@ -80,6 +80,8 @@ def routes(services: Services, access: Access) -> list[web.RouteDef]:
         web.post(f"{HOME}/sources", auth.protect(sources.connect, slow)),
         web.post(f"{HOME}/sources/disconnect", auth.protect(sources.disconnect)),
         web.post(f"{HOME}/uploader", auth.protect(sources.new_secret)),
+        web.post(f"{HOME}/reader", auth.protect(sources.new_read_token)),
+        web.post(f"{HOME}/reader/revoke", auth.protect(sources.revoke_read_token)),
         web.post(f"{HOME}/report", auth.protect(reports.choose)),
         page("/report", reports.produce, slow, Admits.PATIENTS),
     ]

@@ -1,12 +1,13 @@
-"""Connecting and disconnecting sources, and the secret for an uploader."""
+"""Connecting and disconnecting sources, the secret for an uploader, and the token for readers."""
 
 from aiohttp import web
 
 from bot.web.request import PageRequest
 from bot.wording import sources as words
+from bot.wording import sources_readers
 from core.errors import InputError
+from core.store import read_tokens, upload_secrets
 from core.store import sources as followed
-from core.store import upload_secrets
 from core.store.sources import Service
 from stream.intake import sources
 from stream.intake.sources.accounts import DEXCOM_REGIONS
@@ -37,6 +38,17 @@ async def new_secret(request: PageRequest) -> web.Response:
     secret = await request.services.db.change(upload_secrets.renew, request.person.id)
     setups = words.setups(request.localizer, request.services.public_url, secret)
     return request.render("uploader", setups=setups, warning=words.secret_warning(request.localizer))
+
+
+async def new_read_token(request: PageRequest) -> web.Response:
+    token = await request.services.db.change(read_tokens.renew, request.person.id)
+    setup = sources_readers.reader_setup(request.localizer, request.services.public_url, token)
+    return request.render("uploader", setups=[setup], warning=sources_readers.reader_warning(request.localizer))
+
+
+async def revoke_read_token(request: PageRequest) -> web.Response:
+    await request.services.db.change(read_tokens.revoke, request.person.id)
+    return await request.done(SOURCES_SECTION, sources_readers.reader_revoked_text(request.localizer))
 
 
 def _service(request: PageRequest) -> Service:

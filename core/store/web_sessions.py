@@ -80,7 +80,13 @@ def renew_bedside(connection: Connection, token: str, now: int) -> int:
     """Keep the bedside view open for longer, if the session is young enough. Returns when the view ends."""
     is_renewable = _is_valid(sessions, token, now - BEDSIDE_RENEWABLE_FOR)
     connection.execute(sessions.update().where(is_renewable).values(bedside_until=now + BEDSIDE_LASTS))
-    return connection.scalar(select(sessions.c.bedside_until).filter_by(digest=digest(token))) or now
+    return bedside_until(connection, token) or now
+
+
+def bedside_until(connection: Connection, token: str) -> int | None:
+    """None if the session has never shown the bedside view."""
+    until: int | None = connection.scalar(select(sessions.c.bedside_until).filter_by(digest=digest(token)))
+    return until
 
 
 def end_all(connection: Connection, person_id: int) -> None:

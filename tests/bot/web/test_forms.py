@@ -4,7 +4,7 @@ from datetime import datetime
 from core.clock import DAY, UTC_ZONE, zone_named
 from core.features.names import PAPER_FEATURES
 from core.formats.event_file import event_lines
-from core.store import people, sources, upload_secrets
+from core.store import people, read_tokens, sources, upload_secrets
 from glycast.demo.simulation import simulate
 from tests.sources import PASSWORD, stored
 
@@ -72,6 +72,15 @@ async def test_the_uploaders_secret_is_shown_once(site, sam):
     with site.db.read() as connection:
         assert upload_secrets.owner(connection, secret) == sam.person.id
     assert secret not in await sam.go("GET", "")
+
+
+async def test_the_read_only_token_is_shown_once_and_can_be_revoked(site, sam):
+    token = re.search(r"reader-\w+", await sam.post("/reader"))[0]
+    assert await site.db.query(read_tokens.owner, token) == sam.person.id
+    page = await sam.go("GET", "")
+    assert token not in page and "Revoke the token" in page
+    assert "Revoke the token" not in await sam.post("/reader/revoke")
+    assert await site.db.query(read_tokens.owner, token) is None
 
 
 async def test_features_daily_pages_and_language_are_kept(sam):

@@ -48,6 +48,12 @@ async def test_a_meter_that_contradicts_the_sensor_leads_and_qualifies_the_forec
     assert "Very low" in words and "Do not wait for the forecast" in words and "far from this reading" in words
 
 
+async def test_a_sensor_at_the_end_of_its_range_is_not_called_steady(site, sam):
+    site.wear_sensor(sam.person, 40)
+    page = await panel(sam)
+    assert "may be lower still" in page and "steady" not in page
+
+
 async def test_an_overdose_is_named_and_gets_no_reassuring_forecast(site, sam):
     site.wear_sensor(sam.person, 108)
     site.log(sam.person, bolus=(30 * MINUTE, 40))
@@ -113,3 +119,11 @@ async def test_the_bedside_view_is_renewed_for_a_week_and_warns_before_it_ends(s
     assert "ends soon" in await sam.go("GET", bedside)
     site.clock.now += web_sessions.BEDSIDE_LASTS - DAY
     assert "new link" in await panel(sam)
+
+
+async def test_a_new_login_in_the_same_browser_does_not_cut_the_night_short(site, sam):
+    await sam.go("GET", f"/people/{sam.person.id}/bedside")
+    await sam.go("POST", site.link(sam.person))
+    for _refresh in range(2):
+        assert "Sam" in await sam.go("GET", f"/people/{sam.person.id}/now?bedside=1")
+        site.clock.now += 8 * HOUR

@@ -3,6 +3,8 @@ from core.units import Unit
 from tests.reports import words_of
 from tests.spanish import foreign_in
 
+LANGUAGE_SWITCH = {"english"}
+
 
 async def test_the_page_and_its_refusals_are_in_spanish_and_mmol_l(site):
     ana = await site.visitor("Ana", language="es", unit=Unit.MMOL_L)
@@ -17,7 +19,7 @@ async def test_the_page_and_its_refusals_are_in_spanish_and_mmol_l(site):
     }
     for words, page in pages.items():
         assert words in words_of(page)
-        assert not foreign_in(words_of(page))
+        assert foreign_in(words_of(page)) <= LANGUAGE_SWITCH
 
 
 async def test_shared_pages_are_in_the_readers_language_and_unit(site):
@@ -29,4 +31,4 @@ async def test_shared_pages_are_in_the_readers_language_and_unit(site):
     visitor = await site.signed_in(ana)
     for path in (f"/people/{child.id}", f"/people/{child.id}/bedside", "/patients", f"/patients/{patient.id}"):
         words = words_of(await visitor.go("GET", path))
-        assert "3,5" in words and not foreign_in(words), path
+        assert "3,5" in words and foreign_in(words) <= LANGUAGE_SWITCH, path

@@ -133,7 +133,7 @@ async def test_a_guest_cannot_become_a_patient_through_the_forms(site):
     guest = await site.signed_in(site.guest("Lou"))
     await guest.upload("a.csv", READING)
     assert (guest.status, stored(site.db, guest.person)) == (404, [])
-    for path in ("/uploader", "/sources", "/report"):
+    for path in ("/uploader", "/reader", "/sources", "/report"):
         await guest.post(path)
         assert guest.status == 404
     assert '<html lang="es">' in await guest.post("/language", language="es", **{"from": "/../api"})
