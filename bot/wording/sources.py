@@ -28,6 +28,9 @@ _PROBLEMS = {
     Problem.BAD_READINGS: translatable(
         "{service} answers, but its newest readings cannot be used: they lack a value or a time, or are in mmol/L."
     ),
+    Problem.NO_READINGS: translatable(
+        "{service} answers, but has no readings. Check that your sensor's app sends them there."
+    ),
     Problem.REFUSED: translatable("{service} did not accept the sign-in details."),
     Problem.NEEDS_CONSENT: translatable(
         "Open the {service} app: it wants you to accept its terms or to confirm your e-mail address."

@@ -32,7 +32,8 @@ _WAITS = {
     Problem.LOCKED_OUT: (15 * MINUTE, HOUR),
     Problem.BLOCKED: (5 * MINUTE, HOUR),
     Problem.OUTDATED: (15 * MINUTE, HOUR),
-    Problem.BAD_READINGS: (MINUTE, MINUTE),
+    Problem.BAD_READINGS: (MINUTE, 2 * MINUTE),
+    Problem.NO_READINGS: (MINUTE, MINUTE),
     Problem.REFUSED: (5 * MINUTE, HOUR),
     Problem.NEEDS_CONSENT: (5 * MINUTE, 15 * MINUTE),
 }

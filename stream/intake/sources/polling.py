@@ -127,10 +127,19 @@ class Poller:
         live = [entry for entry in changes.entries if entry not in past]
         for envelope in revisions.envelopes(source.patient_id, stored_as(source), now, live, changes.retract):
             await self._intake.submit(envelope)
-        if fetched.is_newest_damaged:
-            await self._db.change(record_failure, source.id, SourceError(Problem.BAD_READINGS), self._notify, now)
+        if problem := await self._problem_in(source, fetched):
+            await self._db.change(record_failure, source.id, SourceError(problem), self._notify, now)
         else:
             await self._db.change(self._finish_poll, source, now, fetched.wait_seconds)
+
+    async def _problem_in(self, source: Source, fetched: Fetched) -> Problem | None:
+        """The `no_data` alert needs a first reading, so a source that never gives one is reported here."""
+        if fetched.is_newest_damaged:
+            return Problem.BAD_READINGS
+        is_empty = not (fetched.readings or fetched.fillers or fetched.records)
+        if is_empty and await self._db.query(events.newest_time, source.patient_id) is None:
+            return Problem.NO_READINGS
+        return None
 
     async def _fetch(self, source: Source) -> Fetched:
         client = await self._client(source)

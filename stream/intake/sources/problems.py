@@ -14,6 +14,7 @@ class Problem(StrEnum):
     OUTDATED = "outdated"  # the vendor no longer takes this client's version
     OVER_BUDGET = "over_budget"  # the installation's own limit on requests
     BAD_READINGS = "bad_readings"  # it answers, but its newest reading cannot be used
+    NO_READINGS = "no_readings"  # it answers, but has never had a reading for this patient
     REFUSED = "refused"  # the password or token
     NEEDS_CONSENT = "needs_consent"  # new terms, or an e-mail address to confirm, in the vendor's app
     NOBODY_SHARES = "nobody_shares"

@@ -1,6 +1,6 @@
 import re
 
-from core.store import people, upload_secrets, web_sessions
+from core.store import people, read_tokens, upload_secrets, web_sessions
 
 
 def secret_in(reply):
@@ -23,3 +23,13 @@ async def test_the_web_link_is_the_askers_and_has_no_preview_to_spend_it(world, 
     reply = await sam.say("/web")
     assert world.query(web_sessions.link_owner, secret_in(reply), world.clock.now) == sam.person.id
     assert reply.messages[0].request["link_preview_options"] == {"is_disabled": True}
+
+
+async def test_a_read_only_token_is_made_only_on_request_and_can_be_revoked(world, sam):
+    await sam.say("/connect")
+    assert not world.query(read_tokens.exists, sam.person.id)
+    token = re.search(r"reader-\w+", (await sam.press("reader:renew")).text)[0]
+    assert world.query(read_tokens.owner, token) == sam.person.id
+    assert "Revoke it" in [label for each in (await sam.say("/connect")).messages for label in each.buttons]
+    assert "revoked" in await sam.press("reader:revoke")
+    assert world.query(read_tokens.owner, token) is None

@@ -94,6 +94,7 @@ async def test_each_refusal_is_named_to_patient_and_operator(world, sam, caplog,
 
 
 async def test_all_processes_keep_to_one_budget_and_every_source_has_its_turn(world):
+    world.libre.current[world.libre.wearer] = (world.clock(), 100)
     for _ in range(15):
         await world.connect(add_person(world.db), LIBRE)
     world.use(requests_per_minute=10)
@@ -112,3 +113,11 @@ async def test_a_source_that_the_budget_could_not_serve_is_refused(world, sam, m
     world.use(requests_per_minute=10)
     await world.connect(add_person(world.db), LIBRE)
     assert await problem_with(world, sam, LIBRE) is Problem.OVER_BUDGET
+
+
+async def test_a_patient_whose_source_never_gives_a_reading_is_told(world, sam):
+    await world.connect(sam, LIBRE)
+    for _ in range(5):
+        await world.poll(after=5 * MINUTE)
+    (message,) = told(world.db)
+    assert "has no readings" in message
