@@ -2,7 +2,6 @@
 
 import gzip
 from contextlib import closing
-from typing import get_args
 
 import pytest
 from sqlalchemy import select
@@ -16,12 +15,13 @@ from stream.engine import decision_log
 from stream.engine.envelope import Entry, Envelope
 from stream.intake.sources.accounts import unseal
 from stream.processor.assessment import Assessment
-from stream.processor.topics import Detail, Topic
+from stream.processor.topics import Topic
 from tests.harness import make_services
 from tests.released.make import END, FOLDER, KEY, SITE
 
 PATIENT, METER = 1, 2
 READINGS = 16 * 96
+DETAILS_OF_0_1_0 = {"level", "silence", "recovery", "pre_meal", "falling", "tonight", "next_day"}
 
 
 @pytest.fixture(params=sorted([*FOLDER.glob("*.db.gz"), *FOLDER.glob("*.backup")]), ids=lambda file: file.name)
@@ -50,7 +50,7 @@ def test_events_files_sources_and_decisions_are_all_there(services):
         assert unseal(sources.of(connection, PATIENT)[0].sealed_account, KEY) == SITE
         alerts = [alert for each in (PATIENT, METER) for alert in decision_log.alerts(connection, each, 0, END_OF_TIME)]
         assert any(outcome for _, outcome in decision_log.check_ins(connection, PATIENT, 0, END_OF_TIME))
-    assert {type(alert.detail) for alert in alerts} == set(get_args(Detail))
+    assert {alert.detail.__struct_config__.tag for alert in alerts} >= DETAILS_OF_0_1_0
 
 
 async def test_every_waiting_message_can_be_worded(services):
