@@ -10,10 +10,20 @@ from dataclasses import dataclass
 from functools import partial
 
 from bot.chat import help_messages
-from bot.chat.account import connecting, consent, own_data, registration, settings, sign_up, snoozing, web_link
+from bot.chat.account import (
+    connecting,
+    consent,
+    own_data,
+    registration,
+    settings,
+    short_replies,
+    sign_up,
+    snoozing,
+    web_link,
+)
 from bot.chat.client import Incoming, Media
 from bot.chat.context import Answer
-from bot.chat.logbook import entries, files, noting, parser, prompts, records, short_replies, today, undoing
+from bot.chat.logbook import entries, files, noting, parser, prompts, records, today, undoing
 from bot.chat.logbook.problems import UnclearError
 from bot.chat.questions import outlooks, patterns, reports, why
 from bot.chat.sharing import invitations, overview, revoking

@@ -6,6 +6,7 @@ from functools import partial
 from bot.chat.context import ChatContext, MisunderstoodError, SafetyAdviceError, cancel_button, in_rows
 from bot.chat.logbook import parser, proposals, records
 from bot.chat.logbook.answers import problem_text, question_text
+from bot.chat.logbook.parsed import MEASUREMENTS
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.chat.logbook.proposals import ImpossibleError, Offer, Proposal, Question
 from bot.chat.logbook.times import MOST_AHEAD
@@ -146,7 +147,7 @@ async def _log(chat: ChatContext, ref: str, entry: Offer) -> None:
 
 async def _urgent_high_sent_at(chat: ChatContext, entry: Offer) -> int:
     """Zero for an entry that cannot raise that alert."""
-    if not any(event.kind in parser.MEASUREMENTS for event in entry):
+    if not any(event.kind in MEASUREMENTS for event in entry):
         return 0
     return (await PatientSnapshot.of(chat)).state.alert_state.last_sent(Topic.URGENT_HIGH)
 

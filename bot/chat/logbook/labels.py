@@ -1,7 +1,7 @@
 """Which word says what each number is of: in `bg 180 4u fiasp 45 carbs`, each label belongs to one neighbour."""
 
 from bot.chat.logbook.problems import ParseProblem, UnclearError
-from bot.chat.logbook.tokens import Token
+from bot.chat.logbook.tokens import MEALS, Token
 from bot.wording.languages.language import Meaning
 
 LEAST_TREATMENT_GRAMS = 10  # a smaller bare number after "glucose tablets" counts them
@@ -18,7 +18,6 @@ UNITS_OF_LABEL: dict[Meaning | None, tuple[Meaning, ...]] = {
     Meaning.TREATMENT: (Meaning.GRAMS, Meaning.SERVINGS),
 }
 _PASSED_OVER = (Meaning.FILLER, Meaning.CIRCUMSTANCE, Meaning.TAKE, Meaning.INJECT, Meaning.TOTAL)
-_MEALS = (Meaning.MORNING_MEAL, Meaning.LATER_MEAL, Meaning.MEAL)
 
 
 def match_labels(clause: list[Token]) -> dict[Token, Token]:
@@ -56,7 +55,7 @@ def _candidates(label: Token, row: list[Token]) -> list[Token]:
     """The numbers on either side of a label that could be its own."""
     if label.meaning is Meaning.EXERCISE:  # "ran for 30 min", but not "ran 5"
         return [each for each in row if each.number is not None and each.meaning in UNITS_OF_LABEL[label.meaning]]
-    row = [each for each in row if each.meaning not in (*_MEALS, Meaning.LOW)]  # "bg before lunch 104"
+    row = [each for each in row if each.meaning not in (*MEALS, Meaning.LOW)]  # "bg before lunch 104"
     at = row.index(label)
     found = []
     for side in (-1, 1):

@@ -1,5 +1,6 @@
 """What to do with a parsed entry: log it, or ask first and offer the entries that it plausibly means."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from itertools import product
@@ -7,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from bot.chat.logbook import parser
-from bot.chat.logbook.parser import DOSES, FOOD_KINDS, BareNumber, Doubt, ParsedEntry
+from bot.chat.logbook.parsed import DOSES, FOOD_KINDS, MEASUREMENTS, BareNumber, Doubt, ParsedEntry
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from core.analysis.dosing import SETTLED_AFTER_DAYS, Dosing, dosing_at
 from core.clock import HOUR, MINUTE
@@ -43,7 +44,7 @@ Offer = tuple[Event, ...]
 
 
 class Question(Enum):
-    """Why the patient is asked before anything is logged."""
+    """Why the patient is asked before anything is logged. Of several reasons, the first here is given."""
 
     WHAT_NUMBER = auto()
     NO_ADVICE = auto()  # the message was itself a question
@@ -96,46 +97,54 @@ def propose(text: str, sent: int, preferences: Preferences, history: History, de
         return _propose_kinds(entry, meant, limits, preferences.unit, expects_ketones)
 
     questions = {_QUESTION_OF_DOUBT[doubt] for doubt in entry.doubts}
-    offers, contradicted = [meant], None
+    questions |= {_question_of_amount(event, limits) for event in meant if not _is_within(event, limits)}
     if meant != typed:
         questions.add(Question.OTHER_UNIT)
-    for event in meant:
-        if not _is_within(event, limits):
-            is_large_dose = event.kind in DOSES and (event.value or 0) > limits[event.kind][1]
-            questions.add(Question.LARGE_DOSE if is_large_dose else Question.UNUSUAL)
-        if event.kind is Kind.FINGERSTICK:
-            if contradicted := _contradicted_reading(event, history, preferences):
-                questions.add(Question.FAR_FROM_READING)
-            ketones = Event(event.time, Kind.KETONES, round(Unit.MMOL_L.from_mg_dl(event.value or 0), 1))
-            may_be_ketones = expects_ketones and event.kind in entry.unnamed and Kind.KETONES not in entry.amounts
-            if may_be_ketones and "mg" not in text.lower() and _is_within(ketones, limits):
-                questions.add(Question.READING_OR_KETONES)
-                offers.insert(0, _replaced(meant, event, ketones))
-        may_be_long = Question.INSULIN_TYPE in questions or (
-            Question.LARGE_DOSE in questions and Kind.BOLUS in entry.unnamed and Kind.CARBS not in entry.amounts
-        )
-        if event.kind is Kind.BOLUS and may_be_long and Kind.LONG_INSULIN not in entry.amounts:
-            offers.append(_replaced(meant, event, Event(event.time, Kind.LONG_INSULIN, event.value)))
-        if event.kind in FOOD_KINDS and Question.WEIGHT in questions:
-            offers.append(_replaced(meant, event, Event(event.time, event.kind, None)))
     if questions == {Question.UNSURE} and entry.amounts == {Kind.CARBS: None}:
         questions.add(Question.GRAMS)
+    offers, contradicted = [meant, *_alternatives(entry, meant, questions)], None
+    if reading := next((event for event in meant if event.kind is Kind.FINGERSTICK), None):
+        if contradicted := _contradicted_reading(reading, history, preferences):
+            questions.add(Question.FAR_FROM_READING)
+        ketones = Event(reading.time, Kind.KETONES, round(Unit.MMOL_L.from_mg_dl(reading.value or 0), 1))
+        is_bare_mmol = reading.kind in entry.unnamed and Kind.KETONES not in entry.amounts and "mmol" in text.lower()
+        if expects_ketones and is_bare_mmol and _is_within(ketones, limits):
+            questions.add(Question.READING_OR_KETONES)
+            offers.insert(0, _replaced(meant, reading, ketones))
     return Proposal(tuple(offers), min(questions, key=lambda each: each.value, default=None), contradicted)
 
 
 def refuse_impossible(events: Offer) -> None:
     for event in events:
         least, most, _ = ACCEPTED_RANGES[event.kind]
-        if event.value is None and event.kind in parser.MEASUREMENTS:
+        if event.value is None and event.kind in MEASUREMENTS:
             raise UnclearError(ParseProblem.NUMBER)
         if event.value is not None and not least <= event.value <= most:
             raise ImpossibleError(event)
 
 
+def _question_of_amount(event: Event, limits: Limits) -> Question:
+    is_large_dose = event.kind in DOSES and (event.value or 0) > limits[event.kind][1]
+    return Question.LARGE_DOSE if is_large_dose else Question.UNUSUAL
+
+
+def _alternatives(entry: ParsedEntry, meant: Offer, questions: set[Question]) -> Iterator[Offer]:
+    """The entry with its dose as long-acting, or without grams that may be a weight."""
+    is_large_and_alone = (
+        Question.LARGE_DOSE in questions and Kind.BOLUS in entry.unnamed and Kind.CARBS not in entry.amounts
+    )
+    may_be_long = (Question.INSULIN_TYPE in questions or is_large_and_alone) and Kind.LONG_INSULIN not in entry.amounts
+    for event in meant:
+        if event.kind is Kind.BOLUS and may_be_long:
+            yield _replaced(meant, event, Event(event.time, Kind.LONG_INSULIN, event.value))
+        if event.kind in FOOD_KINDS and Question.WEIGHT in questions:
+            yield _replaced(meant, event, Event(event.time, event.kind, None))
+
+
 def _propose_kinds(entry: ParsedEntry, known: Offer, limits: Limits, unit: Unit, expects_ketones: bool) -> Proposal:
     """Offer each way of giving the bare numbers kinds that differ and are plausible."""
 
-    def readings_of(number: BareNumber) -> list[Event]:
+    def events_for(number: BareNumber) -> list[Event]:
         kinds = [kind for kind in number.kinds if kind not in entry.amounts and _is_written_as(number, kind, unit)]
         if Kind.KETONES in kinds and number.kinds[0] is not Kind.KETONES:
             kinds = [*([Kind.KETONES] if expects_ketones else []), *kinds[:-1]]
@@ -147,7 +156,7 @@ def _propose_kinds(entry: ParsedEntry, known: Offer, limits: Limits, unit: Unit,
         )
         return [event for event in events if _is_within(event, limits)]
 
-    choices = list(filter(None, map(readings_of, entry.bare_numbers[:MOST_OFFERS])))
+    choices = list(filter(None, map(events_for, entry.bare_numbers[:MOST_OFFERS])))
     offers = [(*known, *each) for each in product(*choices) if len({event.kind for event in each}) == len(each)]
     offers = [offer for offer in offers if offer] or [known]
     if not offers[0]:

@@ -13,6 +13,8 @@ from core.insulins import InsulinType, find_insulins
 
 LONGEST_PHRASE = 5  # words
 UNIT_MEANINGS = frozenset(meaning for meaning in Meaning if meaning.value <= Meaning.PIECES.value)
+MEALS = frozenset((Meaning.MORNING_MEAL, Meaning.LATER_MEAL, Meaning.MEAL))
+FOODS = frozenset((Meaning.SWEET, Meaning.DISH, Meaning.STAPLE, Meaning.LOW_CARB_FOOD))
 
 _PHRASE = re.compile("|".join(f"(?P<{meaning.name}>{phrases_of(meaning)})" for meaning in Meaning))
 _INSULIN_MEANINGS = {
@@ -32,7 +34,7 @@ _SYMBOLS = {
 }
 _PIECE = re.compile(rf"(?:hb)?a1c|{DECIMAL}|[^\W\d]+|[{re.escape(''.join(_SYMBOLS))}]")
 _ODD_NUMBER = re.compile(r"\d[.,'’]\d{3}|\d[.,]\d+[.,]\d|\d ?/ ?\d|(?<![a-z])[-−–]\d|\de\d|\d ?[x×*] ?\d|\d{7}")
-_TIMES = re.compile(r"(?<![a-z])[x×] ?(\d+)\b|(\d+) ?[x×](?![a-z])")
+_MULTIPLIER = re.compile(r"(?<![a-z])[x×] ?(\d+)\b|(\d+) ?[x×](?![a-z])")
 
 
 @dataclass(eq=False)
@@ -44,6 +46,17 @@ class Token:
     number: float | None = None
 
 
+def meanings_of(tokens: list[Token]) -> set[Meaning | None]:
+    """Of the phrases, leaving out numbers. None stands for words that are not known."""
+    return {token.meaning for token in tokens if token.number is None}
+
+
+def word_after(token: Token, clause: list[Token]) -> Token | None:
+    """The next phrase that is no filler, unless a number comes first."""
+    rest = (each for each in clause[clause.index(token) + 1 :] if each.meaning is not Meaning.FILLER)
+    return after if (after := next(rest, None)) and after.number is None else None
+
+
 def mark_insulins(text: str) -> str:
     """The text with each insulin's name replaced by its meaning, in capitals, since a name may hold numbers."""
     for name in reversed(list(find_insulins(text))):
@@ -53,12 +66,15 @@ def mark_insulins(text: str) -> str:
 
 
 def tokenize(text: str) -> list[Token]:
-    """`text` is normalized, with its insulins marked, its numbers in digits, and no time of day."""
+    """`text` is normalized, with its insulins marked, its numbers in digits, and no time of day.
+
+    A word in capitals is the name of a meaning that was found earlier.
+    """
     text = re.sub(r"(?<=[a-z])['’](?=[a-z])", "", text)
     text = re.sub(r"mg ?/ ?dl", "mgdl", re.sub(r"mmol ?/ ?l", "mmol", text))
     if _ODD_NUMBER.search(text):
         raise UnclearError(ParseProblem.NUMBER)
-    pieces = _PIECE.findall(_TIMES.sub(r" \1\2 PIECES ", text))
+    pieces = _PIECE.findall(_MULTIPLIER.sub(rf" \1\2 {Meaning.PIECES.name} ", text))
     tokens: list[Token] = []
     while pieces:
         token, length = _next_token(pieces)

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bot.chat.logbook.parser import Doubt, read
+from bot.chat.logbook.parsed import Doubt
+from bot.chat.logbook.parser import read
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.chat.logbook.times import MOST_AHEAD, MOST_BEHIND
 from core.clock import instant_of, local

@@ -16,7 +16,7 @@ from bot.wording.normalizing import words_only
 from stream.processor.open_alerts import open_urgent_alert
 
 _THUMBS_UP = re.compile("(?:[👍👌✅✔🆗][\U0001f3fb-\U0001f3ff\ufe0f]?\\s*)+")
-_ACKNOWLEDGEMENT = re.compile(rf"(?:{in_any_language(lambda words: words.acknowledgement)}(?: |$))+")
+_ACKNOWLEDGEMENT = re.compile(rf"(?:{in_any_language(lambda words: words.acknowledgement)}(?: |$)){{1,3}}")
 _CANNOT_READ = {
     Media.VOICE: translatable("I cannot listen to voice or video. Please type it, and in an emergency call for help."),
     Media.PHOTO: translatable("I cannot see what is in a picture. Please type the carbs or the reading."),

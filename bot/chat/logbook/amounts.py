@@ -1,0 +1,187 @@
+"""The amounts in a typed entry: what each number is of, by its unit, its label and the words around it."""
+
+from dataclasses import dataclass
+
+from bot.chat.logbook.labels import UNITS_OF_LABEL, match_labels
+from bot.chat.logbook.parsed import DOSES, FOOD_KINDS, BareNumber, Doubt, ParsedEntry
+from bot.chat.logbook.problems import ParseProblem, UnclearError
+from bot.chat.logbook.tokens import FOODS, MEALS, Token, meanings_of, word_after
+from bot.wording.languages.language import Meaning
+from core.events import Kind
+from core.preferences import Preferences
+from core.units import Unit
+
+MOST_PIECES = 12  # a larger number before a food is not a count
+LIKELY_WEIGHT_GRAMS = 100
+MOST_MINUTES_AS_M = 90  # "200m" is a distance
+
+KIND_OF_LABEL: dict[Meaning | None, Kind] = {
+    Meaning.CARBS: Kind.CARBS,
+    **dict.fromkeys((Meaning.RAPID, Meaning.UNTYPED_INSULIN, Meaning.INSULIN), Kind.BOLUS),
+    **dict.fromkeys((Meaning.LONG, Meaning.PREMIXED), Kind.LONG_INSULIN),
+    **dict.fromkeys((Meaning.READING, Meaning.SUGAR), Kind.FINGERSTICK),
+    Meaning.KETONES: Kind.KETONES,
+    Meaning.EXERCISE: Kind.EXERCISE,
+    Meaning.TREATMENT: Kind.LOW_TREATMENT,
+}
+KIND_OF_UNIT: dict[Meaning | None, Kind] = {
+    **dict.fromkeys((Meaning.GRAMS, Meaning.SERVINGS), Kind.CARBS),
+    Meaning.UNITS: Kind.BOLUS,
+    **dict.fromkeys((Meaning.MG_DL, Meaning.MMOL_L, Meaning.MG), Kind.FINGERSTICK),
+    **dict.fromkeys((Meaning.MINUTES, Meaning.HOURS, Meaning.METRES), Kind.EXERCISE),
+}
+
+
+@dataclass
+class Amount:
+    kind: Kind
+    value: float
+    number: Token
+    clause: list[Token]
+    label: Token | None
+    maybe_weight: bool = False
+
+
+class AmountReader:
+    """Reads the numbers of one message into `amounts` and `counts`, and into the entry's bare numbers and doubts."""
+
+    def __init__(self, entry: ParsedEntry, preferences: Preferences, default: Kind | None) -> None:
+        self.entry, self.preferences, self.default = entry, preferences, default
+        self.tokens: list[Token] = []
+        self.amounts: list[Amount] = []
+        self.counts: list[float] = []  # of slices, tablets and the like
+
+    @property
+    def words(self) -> set[Meaning | None]:
+        return meanings_of(self.tokens)
+
+    def read(self, clauses: list[list[Token]]) -> None:
+        self.tokens = [token for clause in clauses for token in clause]
+        for clause in clauses:
+            self._read_clause(clause)
+        self._apply_default()
+
+    def _read_clause(self, clause: list[Token]) -> None:
+        self._tell_eaten_sugar(clause)
+        labels = match_labels(clause)
+        for token in clause:
+            if token.number is None:
+                continue
+            label = labels.get(token)
+            if kind := KIND_OF_LABEL[label.meaning] if label else self._kind_of_unit(token, clause):
+                self._add_amount(kind, token, clause, label)
+            elif token.meaning in (Meaning.PIECES, None) and self._is_count(token, clause):
+                self.counts.append(token.number)
+            elif token.meaning is None:
+                self.entry.bare_numbers.append(BareNumber(token.number, self._possible_kinds(token, clause)))
+            elif Meaning.EXERCISE not in self.words and self.default is not Kind.EXERCISE:
+                self.entry.doubts.add(Doubt.WORDING)
+
+    def _tell_eaten_sugar(self, clause: list[Token]) -> None:
+        """Sugar is eaten, not measured, after "took" or a number that is not in a unit of glucose."""
+        for at, token in enumerate(clause):
+            if token.meaning is not Meaning.SUGAR:
+                continue
+            before = [each for each in clause[:at] if each.meaning is not Meaning.FILLER][-1:]
+            after = [each for each in clause[at + 1 :] if each.meaning is not Meaning.FILLER][:1]
+            units = {each.meaning for each in before + after if each.number is not None}
+            is_taken = bool(meanings_of(before) & {Meaning.TAKE, Meaning.EAT})
+            is_followed = bool(after) and after[0].number is not None and after[0].meaning is None
+            is_counted = any(each.number is not None and each.number <= MOST_PIECES for each in before)
+            if units & {Meaning.MG_DL, Meaning.MMOL_L} or (is_followed and not is_taken):
+                continue
+            if is_taken or is_counted or units & {Meaning.GRAMS, Meaning.PIECES}:
+                token.meaning = Meaning.TREATMENT if token.text.startswith("gluc") else Meaning.SWEET
+
+    def _kind_of_unit(self, token: Token, clause: list[Token]) -> Kind | None:
+        kind = KIND_OF_UNIT.get(token.meaning)
+        if kind is Kind.EXERCISE and Meaning.EXERCISE not in self.words and self.default is not Kind.EXERCISE:
+            is_entry = self.words & UNITS_OF_LABEL.keys() or sum(each.number is not None for each in self.tokens) > 1
+            raise UnclearError(ParseProblem.TIME if is_entry else ParseProblem.NOTHING)
+        if kind is Kind.FINGERSTICK and (Meaning.KETONES in self.words or self.default is Kind.KETONES):
+            if Meaning.KETONES in meanings_of(clause) and token.meaning is not Meaning.MMOL_L:
+                raise UnclearError(ParseProblem.KETONES_WITHOUT_VALUE)  # urine strips are read in mg/dL
+            return Kind.KETONES if self.default is Kind.KETONES and token.meaning is Meaning.MMOL_L else kind
+        if kind is Kind.FINGERSTICK and token.meaning is Meaning.MG and self.default is not Kind.FINGERSTICK:
+            if meanings_of(clause) - {Meaning.FILLER}:
+                raise UnclearError(ParseProblem.OTHER_SUBJECT)
+            self.entry.doubts.add(Doubt.WORDING)
+        return kind
+
+    def _add_amount(self, kind: Kind, token: Token, clause: list[Token], label: Token | None) -> None:
+        value, meaning = token.number or 0, label.meaning if label else None
+        if token.meaning is Meaning.METRES and value > MOST_MINUTES_AS_M:
+            return
+        if kind is Kind.FINGERSTICK:
+            units = {Meaning.MG_DL: Unit.MG_DL, Meaning.MG: Unit.MG_DL, Meaning.MMOL_L: Unit.MMOL_L, None: None}
+            value = (units[token.meaning] or self.preferences.unit).to_mg_dl(value)
+        elif token.meaning is Meaning.SERVINGS:
+            value = round(value * self.preferences.serving_grams, 2)
+        elif token.meaning is Meaning.HOURS:
+            value *= 60
+        if meaning in (None, Meaning.INSULIN):
+            if (kind, self.default) in ((Kind.BOLUS, Kind.LONG_INSULIN), (Kind.CARBS, Kind.LOW_TREATMENT)):
+                kind = self.default or kind
+            elif kind is not self.default:
+                self.entry.unnamed.add(kind)
+        if meaning is Meaning.PREMIXED:
+            self.entry.doubts.add(Doubt.PREMIXED)
+        if meaning is Meaning.UNTYPED_INSULIN:
+            self.entry.doubts.add(Doubt.INSULIN_TYPE)
+        maybe_weight = kind in FOOD_KINDS and not label and self._may_be_weight(token, clause)
+        self.amounts.append(Amount(kind, value, token, clause, label, maybe_weight))
+
+    def _may_be_weight(self, token: Token, clause: list[Token]) -> bool:
+        """People write a weight before the food, "80g pasta", and its carbs after it: "toast 30g"."""
+        words, after, number = meanings_of(clause), word_after(token, clause), token.number or 0
+        if token.meaning is Meaning.SERVINGS:  # "2 portions of chips" are helpings
+            return after is not None and after.meaning in (Meaning.DISH, Meaning.LOW_CARB_FOOD, None)
+        if number >= LIKELY_WEIGHT_GRAMS and words & {*FOODS, None}:
+            return True
+        if words & FOODS == {Meaning.LOW_CARB_FOOD} and not words & {None, *MEALS}:
+            return True
+        return after is not None and after.meaning in (Meaning.STAPLE, Meaning.LOW_CARB_FOOD, Meaning.PIECES, None)
+
+    def _is_count(self, token: Token, clause: list[Token]) -> bool:
+        after, is_few = word_after(token, clause), (token.number or 0) <= MOST_PIECES
+        if token.meaning is Meaning.PIECES or (after and after.meaning in (Meaning.TREATMENT, Meaning.SWEET)):
+            return True
+        if after and after.meaning in FOODS:
+            return is_few
+        if after and after.meaning is None:
+            return is_few and bool(self.words & {Meaning.EAT, *MEALS, *FOODS})
+        return Meaning.TREATMENT in meanings_of(clause) and (token.number or 0) < MOST_PIECES and not self.default
+
+    def _possible_kinds(self, token: Token, clause: list[Token]) -> tuple[Kind, ...]:
+        words, after = meanings_of(clause), word_after(token, clause)
+        nearest = [each.meaning for each in clause[: clause.index(token)] if each.meaning is not Meaning.FILLER][-1:]
+        if Meaning.KETONES in words:
+            return (Kind.KETONES, Kind.FINGERSTICK)
+        if Meaning.EXERCISE in words:
+            return (Kind.EXERCISE, Kind.FINGERSTICK)
+        if Meaning.SENSOR in words:
+            return (Kind.FINGERSTICK,)
+        if Meaning.INJECT in words:
+            return DOSES
+        if after and after.meaning is None:  # it counts something that is not known
+            return ()
+        if Meaning.LOW in words:
+            return (Kind.FINGERSTICK, Kind.LOW_TREATMENT)
+        if words & {Meaning.READING, Meaning.SUGAR}:
+            return (Kind.FINGERSTICK, Kind.CARBS, Kind.BOLUS)
+        if words & {Meaning.EAT, *MEALS, *FOODS} and Meaning.CIRCUMSTANCE not in words:
+            several = sum(each.number is not None for each in self.tokens) > 1
+            return (Kind.CARBS, Kind.BOLUS, Kind.FINGERSTICK) if several else (Kind.CARBS,)
+        if nearest == [Meaning.TAKE]:
+            return (*DOSES, Kind.CARBS)
+        if None in words:
+            return (Kind.CARBS, Kind.FINGERSTICK) if (token.number or 0) > MOST_PIECES else (Kind.FINGERSTICK,)
+        return (Kind.CARBS, *DOSES, Kind.FINGERSTICK, Kind.KETONES)
+
+    def _apply_default(self) -> None:
+        default, bare = self.default, self.entry.bare_numbers
+        if default and len(bare) == 1 and all(amount.kind is not default for amount in self.amounts):
+            if default in DOSES and None in self.words:
+                self.entry.doubts.add(Doubt.INSULIN_TYPE)
+            number = Token("", None, bare.pop().value)
+            self._add_amount(default, number, [number], None)

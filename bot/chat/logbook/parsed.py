@@ -1,0 +1,39 @@
+"""What the parser makes of a typed entry."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from core.events import Kind
+
+DOSES = (Kind.BOLUS, Kind.LONG_INSULIN)
+FOOD_KINDS = (Kind.CARBS, Kind.LOW_TREATMENT)
+MEASUREMENTS = (Kind.FINGERSTICK, Kind.KETONES)
+
+
+class Doubt(Enum):
+    """Why an entry must be confirmed."""
+
+    QUESTION = auto()
+    WORDING = auto()  # a plan, a denial, or words that were not understood
+    WEIGHT = auto()  # the grams may be the food's weight
+    INSULIN_TYPE = auto()
+    PREMIXED = auto()
+
+
+@dataclass(frozen=True)
+class BareNumber:
+    """A number of no certain kind, with the kinds that the words around it allow."""
+
+    value: float
+    kinds: tuple[Kind, ...]
+
+
+@dataclass
+class ParsedEntry:
+    """`amounts` are in the units of the event file. None is an entry without an amount."""
+
+    time: int
+    amounts: dict[Kind, float | None] = field(default_factory=dict)
+    bare_numbers: list[BareNumber] = field(default_factory=list)
+    doubts: set[Doubt] = field(default_factory=set)
+    unnamed: set[Kind] = field(default_factory=set)  # the kinds that were told from a unit alone
