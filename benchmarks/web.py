@@ -9,6 +9,7 @@ time than its target.
 
 import argparse
 import asyncio
+import gc
 import multiprocessing
 import sqlite3
 import sys
@@ -68,6 +69,7 @@ async def measure(path: str, clinician_id: int, patients: int) -> bool:
     app, cpu_seconds = web.Application(), dict[str, float]()
     app.add_routes(routes(Services(db, Engine(db, population.load()), unused, unused, lambda: NOW, ""), unused))
     print(f"{f'{patients} patients':<36}{'CPU s':>7}{'wall s':>8}")
+    gc.freeze()  # as the service does once it has started
     async with TestClient(TestServer(app)) as client:
         await client.post(await db.change(login_link, clinician_id, "", NOW), allow_redirects=False)
         for label, address, mark, expected in (
