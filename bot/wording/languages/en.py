@@ -112,7 +112,8 @@ _PHRASES = {
         supposed, meant, instead, actually, wrong, mistake, oops, usually, normally, always, every, a day, average,
         says?, said, told, suggests?, suggested, recommend(?:s|ed)?, doctor, dr, nurse, endo, label, contains?, has,
         recipe, buy, bought, friend, wife, husband, brother, sister, dog, cat, watch(?:ed|ing), threw up, vomited,
-        only ate, leak(?:ed)?, spill(?:ed|t), extended, over, under, above, below, next, soon, limit, goal
+        only ate, leak(?:ed)?, spill(?:ed|t), extended, over, under, above, below, next, soon, limit, goal, take, give,
+        do
     """,
     Meaning.SETTING: """
         prim(?:e|ed|ing), air ?shots?, safety (?:shot|test), test (?:shot|dose), fill(?:ed|ing)?, refill(?:ed)?,

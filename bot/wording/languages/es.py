@@ -94,7 +94,7 @@ _PHRASES = {
         tengo que, toca, pienso, creo, quizas?, tal vez, igual, a lo mejor, no se, o, recuerda\w*, en (?:vez|lugar) de,
         error, equivo\w+, era, eran, suelo, normalmente, siempre, cada, al dia, promedio, dice, dijo, recomienda,
         medic[oa], endocrin[oa], enfermer[oa], etiqueta, tiene, lleva, contiene, receta, compr\w+, amig[oa], marido,
-        mujer, herman[oa], perro, gato, viendo, vomite, extendido, mas de, menos de, limite, sin querer
+        mujer, herman[oa], perro, gato, viendo, vomite, extendido, mas de, menos de, limite, sin querer, tomar
     """,
     Meaning.SETTING: r"""
         ceb(?:ar|e|ado), purg\w+, al aire, llen(?:e|ar|ado), rellen\w+, canula, cateter, reservorio, cartucho, quedan?,
