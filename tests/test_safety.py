@@ -24,7 +24,7 @@ from bot.posts import Post
 from bot.wording.terms import TERMS_VERSION
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
-from core.store import people, terms
+from core.store import outbox, people, terms
 from core.units import Unit
 from glycast.demo.simulation import MONDAY
 from stream.engine.envelope import Entry, Envelope
@@ -120,11 +120,9 @@ class Patient(RuleBasedStateMachine):
         return self.services.engine.snapshot(self.person.id, self.server_time())[0].alert_state
 
     async def deliver(self):
-        while True:
+        while await self.db.query(outbox.ready, self.server_time(), 1):
             await self.sender.start_what_is_ready()
-            if not (sending := asyncio.all_tasks() - {asyncio.current_task()}):
-                return
-            await asyncio.wait(sending)
+            await asyncio.gather(*asyncio.all_tasks() - {asyncio.current_task()})
 
     def run_timers(self):
         engine, now = self.services.engine, self.server_time()

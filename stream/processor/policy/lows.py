@@ -66,12 +66,14 @@ def check_past_low(context: PolicyContext) -> None:
     alert_state, arrival, current = context.alert_state, context.arrival, context.alert_state.lowest
     if arrival is None or current is None or _is_urgent(context, current) or alert_state.acknowledged_at:
         return
-    covered_until = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW, Topic.PAST_LOW) + URGENT_REPEAT_AFTER
+    sent_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW, Topic.PAST_LOW)
+    if context.now - sent_at < URGENT_REPEAT_AFTER:
+        return
     unannounced = [
         Reading(event.time, event.value)
         for event in arrival.events
         if event.kind in READINGS and event.value is not None and event.value < URGENT_LOW_MG_DL
-        if event.time > covered_until and arrival.received - event.time <= FRESH_FOR
+        if event.time > sent_at and arrival.received - event.time <= FRESH_FOR
     ]
     if unannounced and _is_urgent(context, lowest := min(unannounced, key=lambda reading: reading.mg_dl)):
         context.propose(Topic.PAST_LOW, TwoReadings(lowest, current))

@@ -65,3 +65,11 @@ def test_nor_is_it_in_the_state_that_release_0_1_0_stored_after_it(timeline):
     stored = f'{{"clock":{instant(0)},"sensor":[{instant(-30)},110],"sensor_heard_at":{instant(0)}}}'
     timeline.state.alert_state = msgspec.json.decode(stored, type=AlertState)
     assert timeline.reading(110).sent() == []
+
+
+def test_an_alert_from_before_that_reading_covers_it_only_if_it_has_just_sounded(timeline):
+    timeline.reading(50).at(2).reading(90, kind=Kind.FINGERSTICK).at(18)
+    timeline.send(Entry(instant(8), Kind.GLUCOSE, 45), Entry(instant(18), Kind.GLUCOSE, 90))
+    timeline.at(20).reading(48, stamped=13)
+    timeline.at(40).reading(95).reading(47, stamped=25)
+    assert timeline.minutes_of("past_low") == [18, 40]
