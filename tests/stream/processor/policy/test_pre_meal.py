@@ -67,7 +67,7 @@ def test_one_explained_message_comes_thirty_minutes_before_the_meal(patient):
     assert alert_text(Localizer(), [alert]).splitlines() == [
         "Lunch is usually around 13:30.",
         "Chance of a low before 17:30: 90%.",
-        "Why: you are under 105 mg/dL now (94).",
+        "Why: you are at 94 mg/dL (under 105) now.",
         "This pattern has no track record with you yet.",
         "Not yet personal: this pattern was learned from other people.",
     ]
