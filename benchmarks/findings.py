@@ -63,12 +63,16 @@ def shows_again(stated: Tally, later: Tally) -> bool:
     return later.share > later.usual and (stated.kind in OVERALL or later.share >= stated.share / 2)
 
 
+def is_about_the_same(one: Tally, other: Tally) -> bool:
+    return one.kind in OVERALL or (one.meal or one.minute) == (other.meal or other.minute)
+
+
 def record(rule: Rule, pairs: list[Pair]) -> Record:
     """A finding is left out if the next fortnight had too few occasions to tell, such as no logged breakfasts."""
     cases = []
     for pair in pairs:
         if stated := rule.strongest(pair.first):
-            same = (each for each in pair.second if (each.meal or each.minute) == (stated.meal or stated.minute))
+            same = (each for each in pair.second if is_about_the_same(each, stated))
             if (later := next(same, None)) and later.occasions >= LEAST_NEXT_OCCASIONS:
                 cases.append((pair.patient, shows_again(stated, later), rule.admits(later)))
     patients = len({patient for patient, *_ in cases})

@@ -4,23 +4,29 @@ from collections.abc import Sequence
 
 from bot.report.sections.ranges import range_name
 from bot.wording.localizer import Localizer, translatable
-from core.analysis.findings import OVERALL
-from core.analysis.metrics import Metrics
-from core.analysis.tallies import WINDOW_HOURS, FindingKind, Tally
-from core.analysis.targets import LOWS, Range, Targets
+from core.analysis.mealtimes import MealName
+from core.analysis.tallies import FindingKind, Tally
+from core.analysis.targets import Targets
 
 _UNDER_BY_METER = translatable("Under {limit} in {share} of meter readings, on {days}.")
 _METER_TARGET = translatable("With a sensor, the target is under {target} of the time.")
-_TARGET = translatable("The target is under {target}. Between 00:00 and 06:00: {night} of that time.")
+_TARGET = translatable("The target is under {target}.")
+_UNDER = translatable("{name} (under {limit}) {share} of the time, on {days}.")
+_UNDER_MOSTLY = translatable("{name} (under {limit}) {share} of the time, mostly between {start} and {end}: on {days}.")
+_AFTER_MEAL = {
+    MealName.BREAKFAST: translatable("High after breakfast (around {start}) on {days}."),
+    MealName.LUNCH: translatable("High after lunch (around {start}) on {days}."),
+    MealName.DINNER: translatable("High after dinner (around {start}) on {days}."),
+}
+_AFTER_MEAL_DETAIL = translatable(
+    "Over {limit} for an hour of the next 4, on days when it was logged and did not start high. At any time: {usual}."
+)
 
-# A sentence and what it counts, for each kind that has a rule.
+# A sentence and what it counts, for each other kind that has a rule.
 _WORDS = {
-    FindingKind.VERY_LOW_OVERALL: (translatable("Very low (under {limit}) {share} of the time, on {days}."), _TARGET),
+    FindingKind.VERY_LOW_OVERALL: (_UNDER, _TARGET),
     FindingKind.METER_VERY_LOW_OVERALL: (_UNDER_BY_METER, _METER_TARGET),
-    FindingKind.LOW_AT_TIME: (
-        translatable("Low between {start} and {end} on {days}."),
-        translatable("A reading under {limit}. At other hours: {usual} of days."),
-    ),
+    FindingKind.LOW_OVERALL: (_UNDER, _TARGET),
     FindingKind.METER_LOW_OVERALL: (_UNDER_BY_METER, _METER_TARGET),
     FindingKind.VERY_HIGH_OVERALL: (translatable("{name} (over {limit}) {share} of the time, on {days}."), _TARGET),
     FindingKind.METER_VERY_HIGH_OVERALL: (
@@ -44,15 +50,19 @@ def finding_words(localizer: Localizer, finding: Tally, targets: Targets) -> tup
     fields = {
         "name": range_name(localizer, finding.band),
         "limit": localizer.glucose(targets.limit_mg_dl(finding.band)),
-        "night": localizer.percent(finding.at_night),
         "share": localizer.percent(finding.percent / 100, 1),
         "usual": localizer.percent(finding.usual),
         "target": localizer.percent(finding.usual),
         "start": localizer.time_of_day(opens),
-        "end": localizer.time_of_day(opens + WINDOW_HOURS * 60),
+        "end": localizer.time_of_day(opens + finding.hours * 60),
         "days": localizer.count("{times} of {n} day", "{times} of {n} days", finding.occasions, times=finding.times),
     }
+    if finding.kind is FindingKind.HIGH_AFTER_MEAL and finding.meal:
+        return localizer.say(_AFTER_MEAL[finding.meal], **fields), localizer.say(_AFTER_MEAL_DETAIL, **fields)
     sentence, detail = _WORDS[finding.kind]
+    if sentence == _UNDER and finding.minute is not None:
+        caveat = localizer.say("The hours describe this period only.")
+        return localizer.say(_UNDER_MOSTLY, **fields), f"{localizer.say(detail, **fields)} {caveat}"
     return localizer.say(sentence, **fields), localizer.say(detail, **fields)
 
 
@@ -60,18 +70,5 @@ def leading_findings(localizer: Localizer, findings: Sequence[Tally], targets: T
     """The first finding, for a message. If it has no time of day and the second has, that one too."""
     if not findings:
         return localizer.say("No clear pattern.")
-    said = [findings[0], *(each for each in findings[1:2] if findings[0].kind in OVERALL and each.kind not in OVERALL)]
+    said = [findings[0], *(each for each in findings[1:2] if findings[0].minute is None and each.minute is not None)]
     return " ".join(finding_words(localizer, each, targets)[0] for each in said)
-
-
-def unmentioned_lows(localizer: Localizer, metrics: Metrics | None, findings: Sequence[Tally], targets: Targets) -> str:
-    """The time low, if it misses its target and no finding is about lows, so that their silence does not reassure."""
-    target = targets.by_range[Range.LOW]
-    if metrics is None or metrics.meets(target) or any(each.band in LOWS for each in findings):
-        return ""
-    return localizer.say(
-        "Under {limit} {share} of the time; the target is under {target}.",
-        limit=localizer.glucose(targets.low_mg_dl),
-        share=localizer.percent(sum(metrics.percents(1)[band] for band in LOWS) / 100, 1),
-        target=localizer.percent(target.share),
-    )

@@ -8,7 +8,6 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
-from msgspec.structs import replace
 
 from bot.charts import colours
 from bot.report import tree_layout
@@ -69,12 +68,12 @@ def _body(localizer: Localizer, contents: Contents) -> tuple[FirstPage | None, l
         return None, [Section("", [Part(warnings=[localizer.say("There are no glucose readings in this period.")])])]
     scorecard = [alerts.section(localizer, contents, contents.journal)] if contents.journal else []
     daily = [days.section(localizer, contents)] if contents.daily_pages else []
-    treatment = logged.section(localizer, contents)
+    entries = logged.section(localizer, contents)
     if contents.metrics is None:
-        return meter.first_page(localizer, contents), [treatment, *scorecard, *daily]
+        return meter.first_page(localizer, contents), [entries, *scorecard, *daily]
     has_trees = bool(contents.description.trees)
     return overview.first_page(localizer, contents, contents.metrics), [
-        replace(treatment, opens_page=True),
+        entries,
         days_and_nights.section(localizer, contents),
         *scorecard,
         glossary.section(localizer),

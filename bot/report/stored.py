@@ -10,7 +10,7 @@ from bot import posts
 from bot.posts import Post
 from bot.report import rendering
 from bot.report.contents import RECORDS_REACH_BACK, Contents, end_after, start_of
-from bot.report.finding_wording import leading_findings, unmentioned_lows
+from bot.report.finding_wording import leading_findings
 from bot.report.scorecard import Journal
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
@@ -147,8 +147,6 @@ def _post(contents: Contents, patient: Person, reader: Person, now: int) -> tupl
         return Post(localizer.say("{name} has no glucose readings for {dates}.", name=name, dates=dates)), None
     lines = [localizer.say("Your report, {dates}", dates=dates) if own else f"{name}, {dates}"]
     lines.append(leading_findings(localizer, contents.findings, contents.targets))
-    if lows := unmentioned_lows(localizer, contents.metrics, contents.findings, contents.targets):
-        lines.append(lows)
     if metrics := contents.metrics:
         share, mean = localizer.percent(metrics.percents()[Range.IN_RANGE] / 100), localizer.glucose(metrics.mean_mg_dl)
         lines.append(localizer.say("{share} in range, average {mean}", share=share, mean=mean))

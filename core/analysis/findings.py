@@ -7,15 +7,13 @@ from msgspec import Struct
 from scipy.special import bdtrc
 
 from core.analysis.tallies import FindingKind, Tallies, Tally
-from core.analysis.targets import STANDARD, Targets
+from core.analysis.targets import STANDARD, Range, Targets
 from core.history import History
 
 MOST_FINDINGS = 3
 OVERALL = frozenset(kind for kind in FindingKind if kind.endswith("_overall"))
-ALWAYS_STATED = (
-    FindingKind.VERY_LOW_OVERALL,
-    FindingKind.METER_VERY_LOW_OVERALL,
-)  # too grave to wait for a second time
+# A missed target for lows is too grave to wait for a second time.
+ALWAYS_STATED = (FindingKind.VERY_LOW_OVERALL, FindingKind.METER_VERY_LOW_OVERALL, FindingKind.LOW_OVERALL)
 
 
 class Rule(Struct, frozen=True):
@@ -39,16 +37,17 @@ class Rule(Struct, frozen=True):
         return max(admitted, key=lambda tally: (tally.times, tally.share, tally.weight), default=None)
 
 
-# Only the kinds that showed again two times in three, on patients other than those that the rule was chosen on.
+# ALWAYS_STATED, and the kinds that showed again two times in three on patients that did not choose their rule.
 RULES = {
     FindingKind.VERY_LOW_OVERALL: Rule(),
     FindingKind.METER_VERY_LOW_OVERALL: Rule(),
-    FindingKind.LOW_AT_TIME: Rule(least_times=7, least_share=0.3, by_luck_at_most=0.05),
+    FindingKind.LOW_OVERALL: Rule(),
     FindingKind.METER_LOW_OVERALL: Rule(least_times=3),
     FindingKind.VERY_HIGH_OVERALL: Rule(least_times=3),
     FindingKind.METER_VERY_HIGH_OVERALL: Rule(least_times=3),
     FindingKind.HIGH_AT_TIME: Rule(least_times=4, least_share=0.3, by_luck_at_most=0.01),
     FindingKind.METER_HIGH_AT_TIME: Rule(least_times=6, least_share=0.3, by_luck_at_most=0.05),
+    FindingKind.HIGH_AFTER_MEAL: Rule(least_times=4, least_share=0.3, by_luck_at_most=0.05),
 }
 
 
@@ -58,10 +57,11 @@ def findings(period: History, end: int, targets: Targets = STANDARD, most: int =
 
 
 def _stated(tallies: Tallies) -> Iterator[Tally]:
-    said: set[FindingKind] = set()
+    very_low = None
     for kind in FindingKind:
-        if kind is FindingKind.METER_LOW_OVERALL and FindingKind.METER_VERY_LOW_OVERALL in said:
-            continue  # much the same readings
         if kind in RULES and (found := RULES[kind].strongest(tallies.of(kind))):
-            said.add(kind)
+            if found.band is Range.VERY_LOW:
+                very_low = found
+            elif found.band is Range.LOW and very_low and (very_low.minute is not None or found.minute is None):
+                continue  # it would add neither gravity nor a time of day
             yield found

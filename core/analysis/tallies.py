@@ -10,13 +10,14 @@ from functools import cached_property, partial
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from core.analysis.episodes import consensus_episodes
 from core.analysis.meals import median_minute, named_meals
 from core.analysis.mealtimes import SNACK_GRAMS, MealName
 from core.analysis.metrics import rounded_percents, seconds_covered
 from core.analysis.risk import BLOCK_AFTER_MEAL
-from core.analysis.targets import STANDARD, VERY_LOW_TARGET, Range, Targets, ranges
+from core.analysis.targets import LOWS, STANDARD, VERY_LOW_TARGET, Range, Targets, ranges
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, wall
 from core.events import Kind
@@ -24,7 +25,8 @@ from core.history import History
 from core.series import FRESH_FOR, Series
 
 WINDOW_HOURS = 3
-NIGHT_ENDS = 6 * HOUR
+LOW_WINDOWS_HOURS = (3, 6)  # the first that holds over half of the time low is named
+LEAST_DAYS_IN_LOW_WINDOW = 3
 # How long glucose must be beyond the limit in a window for it to count: any low reading, and an hour of highs.
 LASTS = {Range.LOW: 1, Range.HIGH: HOUR - 30}
 LEAST_SEEN_SHARE = 0.7  # of a window, to say that nothing happened in it
@@ -74,7 +76,7 @@ class Tally(Struct, frozen=True):
     minute: int | None = None  # of the day: when the window opens, or the median time of the meal
     meal: MealName | None = None
     percent: float = 0  # for an overall kind: the share as the table of ranges rounds it
-    at_night: float = 0  # for an overall kind: how much of that share was between midnight and NIGHT_ENDS
+    hours: int = WINDOW_HOURS  # the length of the window
     weight: float = 0  # decides between windows with equal counts
 
 
@@ -141,9 +143,12 @@ class Tallies:
         share = float(sum(amounts[each] for each in target.ranges) / weights.sum())
         percent = sum(rounded_percents(amounts, 1)[each] for each in target.ranges)
         (day, second), beyond = np.divmod(self._readings.time, DAY), self._beyond(band)
-        at_night = float(np.average(second[beyond] < NIGHT_ENDS, weights=weights[beyond])) if share else 0
-        days_beyond, days = len(np.unique(day[beyond])), len(np.unique(day))
-        yield Tally(kind, band, days_beyond, days, share, target.share, percent=percent, at_night=at_night)
+        tally = Tally(
+            kind, band, len(np.unique(day[beyond])), len(np.unique(day)), share, target.share, percent=percent
+        )
+        if band in LOWS and not self._is_by_hand:
+            tally = _with_main_window(tally, day[beyond], second[beyond] // HOUR, weights[beyond])
+        yield tally
 
     def _at_times(self, kind: FindingKind, band: Range) -> Iterator[Tally | None]:
         span, beyond = WINDOW_HOURS * HOUR, self._beyond(band)
@@ -261,6 +266,19 @@ def by_hand(history: History) -> Series:
 def is_by_hand(history: History) -> bool:
     """Whether more readings were taken by hand than a sensor gave."""
     return len(history.glucose) < len(history[Kind.FINGERSTICK]) + len(history[Kind.SCAN])
+
+
+def _with_main_window(tally: Tally, day: Ints, hour: Ints, seconds: Ints | Floats) -> Tally:
+    """With the hours that hold most of these readings' time, if any do. `times` then counts the days in those hours."""
+    for hours in LOW_WINDOWS_HOURS:
+        since_opening = (hour - np.arange(24)[:, None]) % 24
+        inside = since_opening < hours
+        held, off_centre = inside @ seconds, (inside * abs(since_opening - (hours - 1) / 2)) @ seconds
+        opens = int(np.lexsort((off_centre, -held))[0])
+        days = len(np.unique((day - (hour < opens))[inside[opens]]))  # a window may cross midnight
+        if held[opens] > seconds.sum() / 2 and days >= LEAST_DAYS_IN_LOW_WINDOW:
+            return replace(tally, minute=opens * 60, hours=hours, times=min(days, tally.occasions))
+    return tally
 
 
 def _hours_apart(hours: Ints, others: Ints) -> Ints:

@@ -6,7 +6,7 @@ from bot.report.parts import Part, Section
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import feature_name
 from core.features.names import PAPER_FEATURES
-from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL, URGENT_LOW_MG_DL
+from core.units import HIGH_MG_DL, LOW_MG_DL, SEVERE_HIGH_MG_DL
 from models.patterns.paper import Options
 
 _MEASURES = (
@@ -21,8 +21,8 @@ _MEASURES = (
         translatable("Findings"),
         translatable(
             "Counts from this period, which show no cause. A kind of finding is shown only if, in other people's "
-            "records, it showed again in the next 14 days at least two times in three. Time under {very_low} beyond "
-            "its target is always shown."
+            "records, it showed again in the next 14 days at least two times in three. Time low beyond its "
+            "target is always shown, with any hours that held most of it, which often change."
         ),
     ),
     (
@@ -132,7 +132,6 @@ def patterns_section(localizer: Localizer, options: Options) -> Section:
 
 def _worded(localizer: Localizer, terms: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
     limits = {
-        "very_low": localizer.glucose(URGENT_LOW_MG_DL),
         "low": localizer.glucose(LOW_MG_DL),
         "high": localizer.glucose(HIGH_MG_DL),
         "severe_high": localizer.glucose(SEVERE_HIGH_MG_DL),

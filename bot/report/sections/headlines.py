@@ -1,12 +1,11 @@
 """What page one opens with: the findings, and warnings about the files."""
 
 from bot.report.contents import Contents
-from bot.report.finding_wording import finding_words, unmentioned_lows
+from bot.report.finding_wording import finding_words
 from bot.report.parts import Headline, Headlines
 from bot.report.sections.logged import RAISED_KETONES_MMOL_L
 from bot.report.sections.ranges import duration
 from bot.wording.localizer import Localizer
-from core.analysis.findings import OVERALL
 from core.clock import MINUTE, local
 from core.events import Kind
 
@@ -37,16 +36,14 @@ def _without_pattern(localizer: Localizer, contents: Contents) -> list[str]:
     """So that the lack of a finding is not read as the lack of a problem."""
     found, metrics, targets = contents.findings, contents.metrics, contents.targets
     notes = []
-    if all(each.kind in OVERALL for each in found):
+    if all(each.minute is None for each in found):
         if contents.days < LEAST_DAYS_FOR_A_PATTERN:
             notes.append(localizer.say("Too few days to tell a pattern."))
         elif found:
             notes.append(localizer.say("No clear pattern beyond these totals."))
         else:
             notes.append(localizer.say("No clear pattern."))
-    if lows := unmentioned_lows(localizer, metrics, found, targets):
-        notes.insert(0, lows)
-    elif metrics and not found and not all(map(metrics.meets, targets.by_range.values())):
+    if metrics and not found and not all(map(metrics.meets, targets.by_range.values())):
         notes.append(localizer.say("Not every target is met: see below."))
     return [" ".join(notes)] if notes else []
 

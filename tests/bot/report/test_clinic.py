@@ -147,7 +147,7 @@ def test_the_summary_has_what_changed_the_first_finding_and_raised_ketones(db, c
     assert (
         "8.3% <70 (target <4%) · in range 92% · worn 100% · ketones 1.6\n"
         "Since the week before: in range 98% → 92% · <70: 2.4% → 8.3%\n"
-        "Low between 06:00 and 09:00 on 9 of 14 days."
+        "Low (under 70 mg/dL) 5.4% of the time, mostly between 06:00 and 09:00: on 9 of 14 days."
     ) in summary_posts(context, doctor.id, NOW)[0].text
 
 

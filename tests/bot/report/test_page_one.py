@@ -8,6 +8,7 @@ from bot.report.finding_wording import finding_words
 from bot.report.sections import days_and_nights
 from bot.wording.localizer import Localizer
 from core.analysis.findings import RULES
+from core.analysis.mealtimes import MealName
 from core.analysis.tallies import Tally
 from core.analysis.targets import STANDARD, Range
 from core.clock import DAY, HOUR
@@ -27,22 +28,23 @@ def page(events, unit=Unit.MG_DL, days=14, **choices):
 def test_it_leads_with_findings_that_agree_with_the_table_and_ends_with_the_papers_patterns():
     text = page(fortnight((range(9), 6.5, 8.5, 50), (range(11), 19, 22, 200)) + daily(Kind.CARBS, 18, 50))
     assert (
-        "Findings Very low (under 54 mg/dL) 5.4% of the time, on 9 of 14 days. The target is under 1%. "
-        "Between 00:00 and 06:00: 0% of that time. Low between 06:00 and 09:00 on 9 of 14 days. "
+        "Findings Very low (under 54 mg/dL) 5.4% of the time, mostly between 06:00 and 09:00: on 9 of 14 days. "
+        "The target is under 1%. The hours describe this period only. High between 19:00 and 22:00 on 11 of 14 days. "
     ) in text
-    assert "High between 19:00 and 22:00 on 11 of 14 days." in text
+    assert "High after dinner (around 18:00) on 11 of 14 days." in text
     assert "Very low <54 mg/dL 5.4%" in text
     assert text.index("How to read this report") < text.index("describes the past") < text.index("Decision trees")
 
 
 def test_no_clear_pattern_does_not_hide_a_missed_target_for_lows():
     text = page(fortnight(([3], 0, 24, 60)))
-    assert "Findings Under 70 mg/dL 7.1% of the time; the target is under 4%. No clear pattern." in text
+    assert "Low (under 70 mg/dL) 7.1% of the time, on 1 of 14 days. The target is under 4%. No clear pattern" in text
 
 
 @pytest.mark.parametrize("kind", RULES)
 def test_every_kind_that_is_stated_has_words_with_its_count_and_none_about_doses(kind):
-    sentence, detail = finding_words(Localizer(), Tally(kind, Range.LOW, 9, 14, 0.6, 0.1, 360), STANDARD)
+    tally = Tally(kind, Range.LOW, 9, 14, 0.6, 0.1, 360, MealName.LUNCH)
+    sentence, detail = finding_words(Localizer(), tally, STANDARD)
     assert "9 of 14 days" in sentence
     assert not re.search(r"insulin|dose|bolus|basal|\bU\b|should|try|consider", sentence + detail)
 

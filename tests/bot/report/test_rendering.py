@@ -120,7 +120,7 @@ def test_page_one_is_one_page_and_all_are_numbered_and_named(fortnight, language
     ]
     assert localizer.say("Findings") in pages[0]
     assert localizer.say("Each day") in pages[0]
-    assert localizer.say("Insulin, food and activity") in pages[1]
+    assert localizer.say("After each meal") in pages[1]
     for number, text in enumerate(pages, start=1):
         assert f"{number} / {len(pages)}" in text
         assert MARKUP in text

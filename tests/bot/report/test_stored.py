@@ -167,6 +167,6 @@ def test_the_caption_carries_the_first_finding_and_the_report_uses_the_patients_
     send_report(context, patient.id, patient.id, 14, MONDAY + 14 * DAY - 1)
     post, row = only_post(db)
     assert post.text.splitlines()[1] == (
-        "Very low (under 54 mg/dL) 5.4% of the time, on 9 of 14 days. Low between 06:00 and 09:00 on 9 of 14 days."
+        "Very low (under 54 mg/dL) 5.4% of the time, mostly between 06:00 and 09:00: on 9 of 14 days."
     )
     assert "older or high-risk targets" in words_of(row.attachment.decode())

@@ -11,10 +11,17 @@ def stated(events):
 
 
 def test_at_most_three_are_stated_and_the_gravest_first():
-    assert stated(fortnight((range(9), 6.5, 8.5, 50), (range(12), 19, 22, 300))) == [
-        (FindingKind.VERY_LOW_OVERALL, None, 9, 14),
-        (FindingKind.LOW_AT_TIME, 6 * 60, 9, 14),
+    assert stated(fortnight((range(9), 6.5, 8.5, 50), (range(12), 19, 22, 300)) + daily(Kind.CARBS, 18, 50)) == [
+        (FindingKind.VERY_LOW_OVERALL, 6 * 60, 9, 14),
         (FindingKind.VERY_HIGH_OVERALL, None, 12, 14),
+        (FindingKind.HIGH_AT_TIME, 19 * 60, 12, 14),
+    ]
+
+
+def test_lows_are_stated_beside_very_lows_only_if_they_add_a_time_of_day():
+    assert stated(fortnight(([3], 12, 18, 50), (range(1, 11), 0, 1.5, 60), (range(10), 22.5, 24, 60))) == [
+        (FindingKind.VERY_LOW_OVERALL, None, 1, 14),
+        (FindingKind.LOW_OVERALL, 22 * 60, 10, 14),
     ]
 
 

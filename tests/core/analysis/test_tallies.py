@@ -17,9 +17,9 @@ def counts(kind, events):
 
 
 def test_a_window_may_cross_midnight_and_is_on_the_patients_clock():
-    history = History.of(fortnight((range(9), 4.5, 7.5, 60)), ZoneInfo("America/New_York"))
+    history = History.of(fortnight((range(9), 4.5, 6.5, 60)), ZoneInfo("America/New_York"))
     best = max(Tallies(history).of(FindingKind.LOW_AT_TIME), key=lambda each: (each.times, each.weight))
-    assert (best.minute, best.times) in {(23 * 60, 9), (0, 9)}
+    assert (best.minute, best.times) == (23 * 60, 9)
 
 
 def test_a_day_on_which_the_window_was_not_seen_is_no_occasion():
