@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from core.clock import DAY
 from core.store import outbox
-from core.store.outbox import Message, Priority
+from core.store.outbox import Message, Priority, Relation
 
 POST_KIND = "post"  # an outbox message whose body is a Post
 
@@ -40,6 +40,9 @@ def queue(
     priority: Priority = Priority.REPLY,
     useful_for: int = DAY,
     key: str | None = None,
+    thread: str | None = None,
+    relation: Relation = Relation.NEW,
+    due_at: int = 0,
 ) -> None:
     """`about_id` is the patient whose data it holds, where that is not the recipient. A `key` is queued only once."""
     message = Message(
@@ -49,8 +52,11 @@ def queue(
         body=msgspec.json.encode(post).decode(),
         priority=priority,
         created_at=now,
-        expires_at=now + useful_for,
+        expires_at=max(now, due_at) + useful_for,
         attachment=attachment,
         key=key,
+        thread=thread,
+        relation=relation,
+        due_at=due_at,
     )
     outbox.add(connection, [message])

@@ -40,5 +40,8 @@ class Channel(Protocol):
     messages_a_second: int
     seconds_between_messages: float  # to one recipient
 
-    async def send(self, recipient: Person, post: Post, attachment: bytes | None) -> None:
-        """Try once. Return when the service has accepted the post, or raise ChannelError."""
+    async def send(self, recipient: Person, post: Post, attachment: bytes | None, reply_to: int | None) -> int:
+        """Try once. Return the service's number for the post when it has accepted it, or raise ChannelError."""
+
+    async def edit(self, recipient: Person, message_id: int, post: Post) -> bool:
+        """Try once to replace a sent post. False if it is gone, or cannot hold this one."""

@@ -16,12 +16,13 @@ import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
+from bot.delivery import unreached
 from bot.delivery.channel import BlockedError, Channel, ChannelError, RateLimitedError
 from bot.delivery.compose import compose
 from bot.services import Services
 from core.failures import redacted_traceback
 from core.store import outbox, people
-from core.store.outbox import Claimed, Priority
+from core.store.outbox import Claimed, Priority, Relation
 from core.store.people import Person
 from stream.engine import decision_log, metrics
 
@@ -37,10 +38,12 @@ MOST_ATTEMPTS_TO_COMPOSE = 5
 
 
 class Outcome(NamedTuple):
-    """The result of one attempt to send. With neither field set, the message was sent."""
+    """The result of one attempt to send. With neither `retry_in` nor `dropped`, the message was sent."""
 
     retry_in: int = 0  # seconds
     dropped: str | None = None  # why it will never be sent
+    failed: bool = False  # it was dropped although it is still needed
+    sent_id: int | None = None
 
 
 class Sender:
@@ -56,6 +59,7 @@ class Sender:
             while True:
                 try:
                     await self.start_what_is_ready()
+                    await self._report_unreached()
                 except SQLAlchemyError as error:
                     log.error("the outbox cannot be read: %s", redacted_traceback(error))
                     await asyncio.sleep(1)
@@ -80,6 +84,11 @@ class Sender:
             for claimed, recipient in await self._services.db.change(_claim, chosen, now):
                 self._start(claimed, recipient)
 
+    async def _report_unreached(self) -> None:
+        db, now = self._services.db, self._services.clock()
+        for message_id in await db.query(outbox.unreached, now):
+            await db.change(_report_unreached, message_id, now)
+
     def _choose(self, ready: list[outbox.Ready], room: int) -> list[outbox.Ready]:
         """The first message of each recipient."""
         first: dict[int, outbox.Ready] = {}
@@ -101,12 +110,13 @@ class Sender:
 
     async def _deliver(self, claimed: Claimed, recipient: Person, slow: bool) -> None:
         services = self._services
-        wait, dropped = await self._attempt(claimed, recipient, SLOW_CLAIM_SECONDS if slow else ALERT_CLAIM_SECONDS)
+        outcome = await self._attempt(claimed, recipient, SLOW_CLAIM_SECONDS if slow else ALERT_CLAIM_SECONDS)
+        wait, dropped = outcome.retry_in, outcome.dropped
         metrics.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
         if not (wait or dropped or slow):
-            metrics.ALERT_DELAY.observe(max(services.clock() - claimed.message.created_at, 0))
+            metrics.ALERT_DELAY.observe(max(services.clock() - claimed.message.waiting_since, 0))
         await self._write_until_stored(
-            lambda connection: _record_outcome(connection, claimed, services.clock(), wait, dropped)
+            lambda connection: _record_outcome(connection, claimed, services.clock(), outcome)
         )
         if not slow:  # through the wait too, or a later alert would overtake it
             self._held_until[recipient.id] = time.monotonic() + wait + self._channel.seconds_between_messages
@@ -119,19 +129,18 @@ class Sender:
                     decision_log.is_outdated, message
                 ):
                     return Outcome(dropped="no longer true")
-                for post in await compose(self._services, message, recipient):
-                    await self._channel.send(recipient, post, message.attachment)
+                return await self._send(claimed, recipient)
         except RateLimitedError as error:
             wait = max(1, math.ceil(error.retry_after_seconds))
             self._paused_until = time.monotonic() + wait
             return Outcome(retry_in=wait)
         except BlockedError:
             await self._write_until_stored(lambda connection: people.set_blocked(connection, recipient.id, True))
-            return Outcome(dropped="the chat has blocked the bot")
+            return Outcome(dropped="the chat has blocked the bot", failed=True)
         except ChannelError as error:
             if error.permanent:
                 log.error("message %d was refused: %s", claimed.id, error)
-                return Outcome(dropped=error.reason)
+                return Outcome(dropped=error.reason, failed=True)
             log.warning("message %d was not sent, and will be tried again: %s", claimed.id, error)
             return Outcome(retry_in=backoff)
         except (TimeoutError, SQLAlchemyError) as error:
@@ -141,8 +150,24 @@ class Sender:
             log.error("message %d could not be composed: %s", claimed.id, redacted_traceback(error))
             if claimed.attempts < MOST_ATTEMPTS_TO_COMPOSE:
                 return Outcome(retry_in=backoff)
-            return Outcome(dropped="could not be composed")
-        return Outcome()
+            return Outcome(dropped="could not be composed", failed=True)
+
+    async def _send(self, claimed: Claimed, recipient: Person) -> Outcome:
+        message, sent_id = claimed.message, None
+        posts = await compose(self._services, message, recipient)
+        if not posts:
+            return Outcome(dropped="nothing to say")
+        sent = {} if message.relation is Relation.NEW else await self._services.db.query(outbox.sent_in_thread, message)
+        if message.relation is Relation.EDIT:  # a more urgent message may have overtaken it, and must stay as it is
+            target = max((each for number, each in sent.items() if number < claimed.id), default=None)
+            if any(each == target for number, each in sent.items() if number > claimed.id):
+                return Outcome(dropped="a later edit was sent")
+            if target and not message.attachment and await self._channel.edit(recipient, target, posts[0]):
+                posts, sent_id = posts[1:], target
+        reply_to = max(sent.values(), default=None) if message.relation is Relation.REPLY else None
+        for post in posts:
+            sent_id = await self._channel.send(recipient, post, message.attachment, reply_to)
+        return Outcome(sent_id=sent_id)
 
     async def _write_until_stored(self, change: Callable[[Connection], None]) -> None:
         """Retry until the database is back, since a sent message that stays unmarked is sent again."""
@@ -161,7 +186,7 @@ def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list
         reason = _reason_to_drop(each.message, recipient, now) if recipient else "the recipient cannot be read"
         if reason or recipient is None:
             log.warning("message %d was dropped: %s", each.id, reason)
-            outbox.close(connection, each.id, now, reason)
+            outbox.close_as_failed(connection, each, now, reason or "")
             metrics.MESSAGES.labels("dropped").inc()
             continue
         if each.message.priority > Priority.ALERT:
@@ -178,13 +203,26 @@ def _load_recipient(connection: Connection, person_id: int) -> Person | None:
         return None
 
 
-def _record_outcome(connection: Connection, claimed: Claimed, now: int, wait: int, dropped: str | None) -> None:
+def _record_outcome(connection: Connection, claimed: Claimed, now: int, outcome: Outcome) -> None:
     if not outbox.still_exists(connection, claimed):
         return
-    if wait:
-        outbox.postpone(connection, claimed.id, now + wait)
+    if outcome.retry_in:
+        outbox.postpone(connection, claimed.id, now + outcome.retry_in)
+    elif outcome.dropped and outcome.failed:
+        outbox.close_as_failed(connection, claimed, now, outcome.dropped)
     else:
-        outbox.close(connection, claimed.id, now, dropped)
+        outbox.close(connection, claimed.id, now, outcome.dropped, outcome.sent_id)
+
+
+def _report_unreached(connection: Connection, message_id: int, now: int) -> None:
+    if message := outbox.take_unreached(connection, message_id):
+        try:
+            with connection.begin_nested():
+                unreached.report(connection, message, now)
+        except SQLAlchemyError:
+            raise
+        except Exception as error:  # one damaged row must not stop everyone's alerts
+            log.error("message %d could not be reported as unreached: %s", message_id, redacted_traceback(error))
 
 
 def _reason_to_drop(message: outbox.Message, recipient: Person, now: int) -> str | None:

@@ -8,7 +8,7 @@ from bot.posts import Post
 from bot.services import Services
 from bot.telegram.account import TelegramAccess
 from bot.telegram.errors import as_channel_errors
-from bot.telegram.transport import send
+from bot.telegram.transport import edit, send
 from core.store.people import Person
 
 
@@ -19,10 +19,15 @@ class TelegramChannel:
     def __init__(self, bot: Bot) -> None:
         self._bot = bot
 
-    async def send(self, recipient: Person, post: Post, attachment: bytes | None) -> None:
+    async def send(self, recipient: Person, post: Post, attachment: bytes | None, reply_to: int | None) -> int:
         assert recipient.chat_id is not None
         with as_channel_errors():
-            await send(self._bot, recipient.chat_id, post, attachment)
+            return await send(self._bot, recipient.chat_id, post, attachment, reply_to)
+
+    async def edit(self, recipient: Person, message_id: int, post: Post) -> bool:
+        assert recipient.chat_id is not None
+        with as_channel_errors():
+            return await edit(self._bot, recipient.chat_id, message_id, post)
 
 
 async def run_sender(services: Services, access: TelegramAccess) -> None:

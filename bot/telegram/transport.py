@@ -2,34 +2,59 @@
 
 from typing import Any
 
-from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, MessageEntity
+from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, LinkPreviewOptions, MessageEntity, ReplyParameters
 from telegram.constants import MessageLimit
+from telegram.error import BadRequest
 
 from bot.posts import Post
 
+_NO_PREVIEW = LinkPreviewOptions(is_disabled=True)
 
-async def send(bot: Bot, chat_id: int, post: Post, attachment: bytes | None) -> None:
-    options: dict[str, Any] = {"disable_notification": post.silent}
+
+async def send(bot: Bot, chat_id: int, post: Post, attachment: bytes | None = None, reply_to: int | None = None) -> int:
+    """Returns the number of the last message, which holds the buttons."""
+    quoted = ReplyParameters(reply_to, allow_sending_without_reply=True) if reply_to else None
+    options: dict[str, Any] = {"disable_notification": post.silent, "reply_parameters": quoted}
     keyboard = keyboard_markup(post)
-    text = post.text
     if attachment is not None:
-        fits = _utf16_length(text) <= MessageLimit.CAPTION_LENGTH
+        fits = _utf16_length(post.text) <= MessageLimit.CAPTION_LENGTH
         upload = bot.send_photo if (post.filename or "").endswith(".png") else bot.send_document
-        captioned: dict[str, Any] = {"caption": text, "reply_markup": keyboard} if fits else {}
-        await upload(chat_id, attachment, filename=post.filename, **captioned, **options)
+        caption = {"caption": post.text, "caption_entities": _headline(post, post.text), "reply_markup": keyboard}
+        sent = await upload(chat_id, attachment, filename=post.filename, **options | (caption if fits else {}))
         if fits:
-            return
-    parts = _split_text(text)
+            return sent.message_id
+    parts = _split_text(post.text) or [""]
     for number, part in enumerate(parts):
-        headline = MessageEntity(MessageEntity.BOLD, 0, _utf16_length(part.partition("\n")[0]))
-        await bot.send_message(
+        sent = await bot.send_message(
             chat_id,
             part,
-            entities=[headline] if post.headline and number == 0 else None,
+            entities=_headline(post, part) if number == 0 else None,
             reply_markup=keyboard if number == len(parts) - 1 else None,
-            link_preview_options=LinkPreviewOptions(is_disabled=True),
+            link_preview_options=_NO_PREVIEW,
             **options,
         )
+    return sent.message_id
+
+
+async def edit(bot: Bot, chat_id: int, message_id: int, post: Post) -> bool:
+    """Whether the message now shows the post. It does not if it was deleted, holds a file, or the post is too long."""
+    try:
+        await bot.edit_message_text(
+            post.text,
+            chat_id,
+            message_id,
+            entities=_headline(post, post.text),
+            reply_markup=keyboard_markup(post),
+            link_preview_options=_NO_PREVIEW,
+        )
+    except BadRequest as error:
+        return "not modified" in error.message
+    return True
+
+
+def _headline(post: Post, text: str) -> list[MessageEntity] | None:
+    length = _utf16_length(text.partition("\n")[0])
+    return [MessageEntity(MessageEntity.BOLD, 0, length)] if post.headline and length else None
 
 
 def keyboard_markup(post: Post) -> InlineKeyboardMarkup | None:

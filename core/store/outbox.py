@@ -1,17 +1,40 @@
-"""Messages waiting for Telegram.
+"""Messages waiting for Telegram, or for an alarm path.
 
 A message is added in the transaction that caused it, claimed by one sender for a short while, and marked only
-after Telegram took it. So none is lost, and one repeats only if its sender died between sending and marking.
+after the service took it. So none is lost, and one repeats only if its sender died between sending and marking.
 """
 
 from collections.abc import Collection, Sequence
-from enum import IntEnum
+from enum import IntEnum, StrEnum
+from typing import Any
 
 from msgspec import Struct
-from msgspec.structs import asdict
-from sqlalchemy import Column, Connection, Index, Integer, LargeBinary, Table, Text, func, select, text
+from msgspec.structs import asdict, replace
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ColumnElement,
+    Connection,
+    Index,
+    Integer,
+    LargeBinary,
+    Row,
+    Table,
+    Text,
+    and_,
+    case,
+    func,
+    or_,
+    select,
+    text,
+)
 
+from core.clock import MINUTE
+from core.store import alarm_paths
 from core.store.columns import insert_if_new, instant_column, metadata, person_column, row_id
+
+UNREACHED_AFTER = 3 * MINUTE
+WITHDRAWN = "withdrawn"
 
 _WAITING = text("closed_at IS NULL")
 
@@ -32,6 +55,12 @@ table = Table(
     instant_column("not_before", default=0),
     instant_column("closed_at", nullable=True, index=True),
     Column("dropped", Text),  # why it was closed without being sent
+    Column("thread", Text),
+    Column("relation", Text, nullable=False, server_default="new"),
+    instant_column("due_at", server_default="0"),
+    Column("path_id", BigInteger),
+    Column("sent_id", BigInteger),  # Telegram's number for the message in its chat
+    instant_column("unreached_at", nullable=True, index=True),  # when an alarm that has not arrived is to be reported
     Index(None, "priority", "id", sqlite_where=_WAITING, postgresql_where=_WAITING),
 )
 
@@ -41,6 +70,14 @@ class Priority(IntEnum):
     ALERT = 1
     REPLY = 2
     REPORT = 3
+
+
+class Relation(StrEnum):
+    """What a message does to the newest sent one of its thread. If there is none, it goes as a new message."""
+
+    NEW = "new"
+    REPLY = "reply"
+    EDIT = "edit"
 
 
 class Message(Struct, frozen=True, kw_only=True):
@@ -53,12 +90,26 @@ class Message(Struct, frozen=True, kw_only=True):
     expires_at: int  # after this it is too old to help
     attachment: bytes | None = None
     key: str | None = None  # a second message with the same key is not added
+    thread: str | None = None  # names a conversation, among those with this recipient about this person
+    relation: Relation = Relation.NEW
+    due_at: int = 0  # it is not sent before this
+    path_id: int | None = None  # the alarm path that it goes along, in place of Telegram
+
+    @property
+    def waiting_since(self) -> int:
+        return max(self.created_at, self.due_at)
+
+    @property
+    def is_alarm(self) -> bool:
+        """Whether it is meant to wake its recipient."""
+        return self.priority == Priority.URGENT and self.relation is not Relation.EDIT
 
 
 class Ready(Struct, frozen=True):
     id: int
     recipient_id: int
     priority: int
+    path_id: int | None
 
 
 class Claimed(Struct, frozen=True):
@@ -68,14 +119,44 @@ class Claimed(Struct, frozen=True):
 
 
 def add(connection: Connection, messages: Sequence[Message]) -> None:
-    if messages:
-        connection.execute(insert_if_new(connection, table), [asdict(message) for message in messages])
+    """An alarm is also copied to each of its recipient's confirmed paths."""
+    if not messages:
+        return
+    alarms = [message for message in messages if message.is_alarm and message.path_id is None]
+    paths = alarm_paths.of_people(connection, {alarm.recipient_id for alarm in alarms}) if alarms else []
+    copies = [
+        replace(alarm, path_id=path.id, key=alarm.key and f"{alarm.key}:path:{path.id}", attachment=None)
+        for path in paths
+        if path.confirmed
+        for alarm in alarms
+        if alarm.recipient_id == path.person_id
+    ]
+    connection.execute(insert_if_new(connection, table), [_as_row(message) for message in (*messages, *copies)])
 
 
-def ready(connection: Connection, now: int, most: int, except_for: Collection[int] = ()) -> list[Ready]:
-    """Messages that may be claimed, the most urgent first, leaving out those for some recipients."""
-    chosen = select(table.c.id, table.c.recipient_id, table.c.priority).where(
-        _WAITING, table.c.not_before <= now, table.c.recipient_id.not_in(except_for)
+def _as_row(message: Message) -> dict[str, object]:
+    watched = message.is_alarm and message.path_id is None
+    return {**asdict(message), "unreached_at": message.waiting_since + UNREACHED_AFTER if watched else None}
+
+
+def _as_message(row: Row[Any]) -> Message:
+    fields = {name: getattr(row, name) for name in Message.__struct_fields__}
+    return Message(**fields | {"relation": Relation(row.relation)})
+
+
+def ready(
+    connection: Connection, now: int, most: int, except_for: Collection[int] = (), *, on_paths: bool = False
+) -> list[Ready]:
+    """Messages that may be claimed, the most urgent first.
+
+    They are those for Telegram, but for some recipients, or else those for alarm paths, but for some paths.
+    """
+    if on_paths:
+        wanted = and_(table.c.path_id.is_not(None), table.c.path_id.not_in(except_for))
+    else:
+        wanted = and_(table.c.path_id.is_(None), table.c.recipient_id.not_in(except_for))
+    chosen = select(table.c.id, table.c.recipient_id, table.c.priority, table.c.path_id).where(
+        _WAITING, table.c.not_before <= now, table.c.due_at <= now, wanted
     )
     return [Ready(*row) for row in connection.execute(chosen.order_by("priority", "id").limit(most))]
 
@@ -88,10 +169,7 @@ def claim(connection: Connection, ids: Collection[int], now: int, until: int) ->
         .values(not_before=until, attempts=table.c.attempts + 1)
         .returning(table)
     )
-    claimed = [
-        Claimed(row.id, row.attempts, Message(**{name: getattr(row, name) for name in Message.__struct_fields__}))
-        for row in rows
-    ]
+    claimed = [Claimed(row.id, row.attempts, _as_message(row)) for row in rows]
     return sorted(claimed, key=lambda each: (each.message.priority, each.id))
 
 
@@ -110,20 +188,90 @@ def release(connection: Connection, now: int, postponed_beyond: int) -> None:
     connection.execute(table.update().where(_WAITING, table.c.not_before > postponed_beyond).values(not_before=now))
 
 
-def close(connection: Connection, message_id: int, now: int, dropped: str | None = None) -> None:
-    """Mark a message as sent, or as dropped for that reason."""
-    connection.execute(table.update().filter_by(id=message_id).values(closed_at=now, dropped=dropped, attachment=None))
+def close(
+    connection: Connection, message_id: int, now: int, dropped: str | None = None, sent_id: int | None = None
+) -> None:
+    """Mark a message as sent, or as dropped because it is no longer needed."""
+    _close(connection, table.c.id == message_id, now, dropped, sent_id=sent_id, unreached_at=None)
+
+
+def close_as_failed(connection: Connection, claimed: Claimed, now: int, reason: str) -> None:
+    """Drop a message that cannot be delivered. An alarm counts as unreached once none of its copies is waiting."""
+    _close(connection, and_(table.c.id == claimed.id, _WAITING), now, reason)
+    same = _with_copies(claimed.message)
+    if claimed.message.is_alarm and connection.scalar(select(table.c.id).where(same, _WAITING).limit(1)) is None:
+        connection.execute(table.update().where(same, table.c.unreached_at > now).values(unreached_at=now))
+
+
+def mark_reached(connection: Connection, copy: Message) -> None:
+    """Note that an alarm has arrived along a path, whatever becomes of it on Telegram."""
+    connection.execute(table.update().where(_with_copies(copy)).values(unreached_at=None))
+
+
+def unreached(connection: Connection, now: int) -> list[int]:
+    """The numbers of the alarms that have failed or are overdue, and have not been reported."""
+    return list(connection.scalars(select(table.c.id).where(table.c.unreached_at <= now)))
+
+
+def take_unreached(connection: Connection, message_id: int) -> Message | None:
+    """The alarm, for the first caller only. If it is still waiting, it goes on being tried."""
+    taken = table.update().where(table.c.id == message_id, table.c.unreached_at.is_not(None))
+    row = connection.execute(taken.values(unreached_at=None).returning(table)).first()
+    return None if row is None else _as_message(row)
+
+
+def withdraw(
+    connection: Connection,
+    about_id: int,
+    thread: str,
+    now: int,
+    recipient_id: int | None = None,
+    also_due: bool = False,
+) -> None:
+    """Drop the messages of a thread that are not yet due, or all that are waiting."""
+    chosen = [table.c.about_id == about_id, table.c.thread == thread]
+    chosen += [] if recipient_id is None else [table.c.recipient_id == recipient_id]
+    chosen += [] if also_due else [table.c.due_at > now]
+    _close(connection, and_(*chosen, _WAITING), now, WITHDRAWN, unreached_at=None)
+
+
+def recipients_of(connection: Connection, about_id: int, thread: str, now: int) -> set[int]:
+    """Those who were sent a message of the thread, or for whom one is due."""
+    told = or_(table.c.closed_at.is_not(None), table.c.due_at <= now)
+    in_thread = select(table.c.recipient_id).filter_by(about_id=about_id, thread=thread, dropped=None)
+    return set(connection.scalars(in_thread.where(told)))
+
+
+def sent_in_thread(connection: Connection, message: Message) -> dict[int, int]:
+    """Telegram's number for each sent message of this one's thread, by its number in the outbox."""
+    same = {"recipient_id": message.recipient_id, "about_id": message.about_id, "thread": message.thread}
+    sent = select(table.c.id, table.c.sent_id).filter_by(**same).where(table.c.sent_id.is_not(None))
+    return {row.id: row.sent_id for row in connection.execute(sent)} if message.thread else {}
 
 
 def drop_about(connection: Connection, recipient_id: int, about_id: int, now: int, reason: str) -> None:
-    chosen = table.update().filter_by(recipient_id=recipient_id, about_id=about_id).where(_WAITING)
-    connection.execute(chosen.values(closed_at=now, dropped=reason, attachment=None))
+    chosen = and_(table.c.recipient_id == recipient_id, table.c.about_id == about_id, _WAITING)
+    _close(connection, chosen, now, reason, unreached_at=None)
 
 
-def oldest_waiting(connection: Connection) -> int | None:
-    oldest: int | None = connection.scalar(select(func.min(table.c.created_at)).where(_WAITING))
+def oldest_waiting(connection: Connection, now: int | None = None) -> int | None:
+    """Since when a message has waited for Telegram. Those that are due later count only once `now` has reached that."""
+    since = case((table.c.due_at > table.c.created_at, table.c.due_at), else_=table.c.created_at)
+    due = table.c.due_at <= (table.c.created_at if now is None else now)
+    oldest: int | None = connection.scalar(select(func.min(since)).where(_WAITING, due, table.c.path_id.is_(None)))
     return oldest
 
 
 def forget_closed(connection: Connection, before: int) -> None:
     connection.execute(table.delete().where(table.c.closed_at < before))
+
+
+def _close(
+    connection: Connection, chosen: ColumnElement[bool], now: int, dropped: str | None, **values: object
+) -> None:
+    connection.execute(table.update().where(chosen).values(closed_at=now, dropped=dropped, attachment=None, **values))
+
+
+def _with_copies(message: Message) -> ColumnElement[bool]:
+    shared = ("recipient_id", "about_id", "created_at", "due_at", "kind", "body")
+    return and_(*(table.c[name] == getattr(message, name) for name in shared))

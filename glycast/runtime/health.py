@@ -24,7 +24,7 @@ def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[we
     """`checks` are what the process needs besides the database."""
 
     async def has_database() -> bool:
-        return await _waiting_since(engine.db) is not None
+        return await _waiting_since(engine.db, clock()) is not None
 
     async def alive(_request: web.Request) -> web.Response:
         return web.json_response({"alive": True})
@@ -35,7 +35,7 @@ def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[we
         return web.json_response(dict(zip(needed, answers, strict=True)), status=200 if all(answers) else 503)
 
     async def serve_metrics(_request: web.Request) -> web.Response:
-        since, now = await _waiting_since(engine.db), clock()
+        since, now = await _waiting_since(engine.db, clock()), clock()
         for number, gauge in enumerate((metrics.OUTBOX_AGE, metrics.TIMER_DELAY)):
             gauge.set(math.nan if since is None else max(now - (since[number] or now), 0))
         metrics.MODEL_CACHE.set(engine.models.bytes_held)
@@ -51,12 +51,12 @@ async def _passes(check: Check) -> bool:
         return False
 
 
-async def _waiting_since(db: Database) -> tuple[int | None, int | None] | None:
+async def _waiting_since(db: Database, now: int) -> tuple[int | None, int | None] | None:
     """The times of the oldest unsent message and of the first timer, or None if the database does not answer."""
 
     def query() -> tuple[int | None, int | None]:
         with db.read() as connection:
-            return outbox.oldest_waiting(connection), connection.scalar(select(func.min(states.table.c.wake_at)))
+            return outbox.oldest_waiting(connection, now), connection.scalar(select(func.min(states.table.c.wake_at)))
 
     try:
         return await asyncio.wait_for(asyncio.to_thread(query), HEALTH_CHECK_SECONDS)

@@ -5,13 +5,13 @@ import pytest
 from sqlalchemy import select
 
 from bot import posts
-from bot.delivery import sender
+from bot.delivery import sender, unreached
 from bot.posts import Button, Post
 from bot.telegram import channel
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.store import grants, outbox, people
-from core.store.outbox import Priority
+from core.store.outbox import Priority, Relation
 from core.units import Unit
 from stream.engine.envelope import Entry, Envelope
 from tests.harness import add_person, make_services
@@ -252,12 +252,12 @@ async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(wor
     leaving, sam, send = world.join(), world.join(), channel.send
 
     async def erasing(bot, chat_id, *message):
-        if chat_id == leaving.chat_id:
-            await world.services.db.change(people.erase, leaving.id)
-            world.reading(sam, 50)  # SQLite gives it the number of the erased message
-            world.telegram.fail(500)
-        else:
-            await send(bot, chat_id, *message)
+        if chat_id != leaving.chat_id:
+            return await send(bot, chat_id, *message)
+        await world.services.db.change(people.erase, leaving.id)
+        world.reading(sam, 50)  # SQLite gives it the number of the erased message
+        world.telegram.fail(500)
+        return 1
 
     monkeypatch.setattr(channel, "send", erasing)
     world.reading(leaving, 50)
@@ -265,3 +265,79 @@ async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(wor
     await world.until(lambda: [row.recipient_id for row in world.rows()] == [sam.id])
     await world.emptied(ticking=True)
     assert len(texts(sam)) == 1
+
+
+async def test_a_thread_is_edited_and_replied_to(world):
+    sam = world.join()
+    world.queue(sam, "low", thread="a")
+    world.queue(sam, "other", thread="b")
+    world.queue(sam, "still low", thread="a", relation=Relation.EDIT)
+    world.queue(sam, "still low", thread="a", relation=Relation.EDIT)
+    world.queue(sam, Post("over", silent=True), thread="a", relation=Relation.REPLY)
+    for text in ("no thread yet", "nor here"):
+        world.queue(sam, text, thread=text, relation=Relation.EDIT)
+    world.start()
+    assert await world.emptied() == [None] * 7
+    assert texts(sam) == ["still low", "other", "over", "no thread yet", "nor here"]
+    first, _, over, *_ = sam.screen.values()
+    assert (over.request["reply_parameters"]["message_id"], over.request["disable_notification"]) == (first.id, "true")
+
+
+@pytest.mark.parametrize("relation", [Relation.EDIT, Relation.REPLY])
+async def test_a_message_whose_earlier_one_was_deleted_goes_by_itself(world, relation):
+    sam = world.join()
+    world.queue(sam, "low", thread="a")
+    world.start()
+    await world.emptied()
+    sam.screen.clear()
+    world.queue(sam, "still low", thread="a", relation=relation)
+    assert (await world.emptied(), texts(sam)) == ([None, None], ["still low"])
+
+
+async def test_an_overtaken_edit_replaces_nothing_newer(world):
+    sam = world.join()
+    world.queue(sam, "70", thread="a", priority=Priority.URGENT)
+    world.queue(sam, "65", thread="a", relation=Relation.EDIT, priority=Priority.ALERT)
+    world.queue(sam, "60", thread="a", relation=Relation.EDIT, priority=Priority.URGENT)
+    world.queue(sam, "50", thread="a", relation=Relation.REPLY, priority=Priority.URGENT)
+    world.start()
+    assert (await world.emptied(), texts(sam)) == ([None, "a later edit was sent", None, None], ["60", "50"])
+
+
+async def test_a_message_waits_until_it_is_due_and_can_be_withdrawn(world):
+    sam, due = world.join(), world.clock() + 10 * MINUTE
+    world.queue(sam, "later", thread="a", due_at=due)
+    world.queue(sam, "never", thread="b", due_at=due)
+    world.queue(sam, "now", thread="b")
+    await world.services.db.change(outbox.release, world.clock(), world.clock())
+    await world.services.db.change(outbox.withdraw, sam.id, "b", world.clock())
+    world.start()
+    await world.until(lambda: world.rows()[2].closed_at)
+    assert texts(sam) == ["now"]
+    assert await world.services.db.query(outbox.oldest_waiting, world.clock()) is None
+    told = [await world.services.db.query(outbox.recipients_of, sam.id, thread, world.clock()) for thread in "ab"]
+    assert told == [set(), {sam.id}]
+    world.clock.now = due
+    assert (await world.emptied(), texts(sam)) == ([None, "withdrawn", None], ["now", "later"])
+
+
+async def test_an_alarm_that_is_blocked_or_overdue_is_reported_once(world, monkeypatch):
+    reported = []
+    monkeypatch.setattr(unreached, "report", lambda _, message, now: reported.append(message.recipient_id))
+    reached, blocking, offline = world.join(), world.join(), world.join()
+    world.telegram.blocked.add(blocking.chat_id)
+    world.queue(blocking, "not urgent")
+    for user in (reached, blocking):
+        world.queue(user, "urgent", priority=Priority.URGENT)
+    world.start()
+    await world.emptied()
+    await world.until(lambda: reported)
+    world.telegram.down = True
+    world.queue(offline, "urgent", priority=Priority.URGENT)
+    await world.until(lambda: world.rows()[-1].attempts)
+    assert reported == [blocking.id]
+    world.clock.now += outbox.UNREACHED_AFTER
+    await world.until(lambda: len(reported) > 1)
+    world.telegram.down = False
+    await world.emptied(ticking=True)
+    assert (reported, texts(offline)) == ([blocking.id, offline.id], ["urgent"])
