@@ -25,3 +25,8 @@ def test_the_treatments_of_a_nightscout_file_are_resolved_together():
         at(10, "carbs", 30),
         at(35, "basal_rate", 0.8),
     ]
+
+
+def test_a_temporary_rate_gets_no_end_past_the_last_time_that_can_be_stored():
+    document = {"created_at": "2099-12-31T23:59:00Z", "eventType": "Temp Basal", "absolute": 0, "duration": 30}
+    assert len(read(json.dumps([document]).encode()).events) == 1
