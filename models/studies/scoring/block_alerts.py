@@ -32,14 +32,14 @@ def block_alerts(sensors: Sequence[Replayed]) -> Table:
         "Alerts before a meal",
         ["Topic", "Alerts", "A day", *MEAN_COLUMNS],
         rows,
-        "Of patients who log meals. An alert is scored if its block was seen and glucose was not yet beyond the limit. "
-        "The last column counts only days with at least two logged meals.",
+        "Of patients who log meals, with opt-in alerts counted in. An alert is scored if its block was seen "
+        "and glucose was not yet beyond the limit. The last column counts only days with at least two logged meals.",
     )
 
 
 def _sent_alerts(patient: Replayed, risk: Risk, own_rate: float) -> pd.DataFrame:
     """A row per alert, with NaN in each column whose mean it should not count in."""
-    history, sent = patient.history, patient.said("alert", f"block_{risk}")
+    history, sent = patient.history, patient.offered(f"block_{risk}")
     happened, carbs = came_true(history.glucose, sent.time, risk), history[Kind.CARBS]
     scored = ~np.isnan(happened)
     days, meals = np.unique(wall(carbs.time, history.zone) // DAY, return_counts=True)

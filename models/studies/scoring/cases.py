@@ -7,7 +7,7 @@ import numpy as np
 from core.analysis.blocks import MAIN_MEAL_AFTER
 from core.analysis.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK, Risk
 from core.arrays import Floats, Ints
-from core.clock import DAY, at_minute, day_of
+from core.clock import DAY, MINUTE, at_minute, day_of
 from core.events import Kind
 from core.series import FRESH_FOR, Series
 from models.common.outcomes import NIGHT, NIGHT_OUTCOMES, day_outcomes, night_outcomes
@@ -17,6 +17,7 @@ from models.studies.scoring.replayed import Replayed
 LEARNING_DAYS = 7
 LEARNING_FINGERSTICKS = 3
 BEDTIME_MINUTE = 23 * 60
+MEAL_LOGGED_AFTER = 20 * MINUTE  # by then a meal and its dose are in the log
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,11 @@ class Cases:
         return np.asarray((np.append(0, self.happened.cumsum())[settled] + 0.5) / (settled + 1))
 
 
-def block_cases(patient: Replayed, risk: Risk) -> Cases:
+def block_cases(patient: Replayed, risk: Risk, after_meal: int = -CHECK_IN_BEFORE_MEAL) -> Cases:
+    """The cases that many seconds after each main meal."""
     glucose, carbs = patient.history.glucose, patient.history[Kind.CARBS].time
     main = (np.diff(carbs, prepend=0) > MAIN_MEAL_AFTER) & (carbs > glucose.time[0] + LEARNING_DAYS * DAY)
-    moments = carbs[main] - CHECK_IN_BEFORE_MEAL
+    moments = carbs[main] + after_meal
     return Cases.of(moments, came_true(glucose, moments, risk), patient.said("risk", "block", risk), glucose, OUTLOOK)
 
 

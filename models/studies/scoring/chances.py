@@ -6,7 +6,7 @@ import pandas as pd
 
 from core.analysis.risk import Risk
 from models.common.outcomes import NIGHT_OUTCOMES
-from models.studies.scoring.cases import Cases, block_cases, day_cases, night_cases
+from models.studies.scoring.cases import MEAL_LOGGED_AFTER, Cases, block_cases, day_cases, night_cases
 from models.studies.scoring.measures import auc, brier_skill, mean, recall_at_few_false
 from models.studies.scoring.replayed import Replayed
 from models.studies.table import Table
@@ -18,6 +18,8 @@ def chances(sensors: Sequence[Replayed], meters: Sequence[Replayed]) -> Table:
     topics: dict[str, list[Cases]] = {}
     if sensors:
         topics |= {f"block_{risk}": [block_cases(patient, risk) for patient in sensors] for risk in Risk}
+        for risk in Risk:
+            topics[f"after_meal_{risk}"] = [block_cases(patient, risk, MEAL_LOGGED_AFTER) for patient in sensors]
         topics |= {f"night_{name}": [night_cases(patient, name) for patient in sensors] for name in NIGHT_OUTCOMES}
     if meters:
         topics["day_low"] = [day_cases(patient) for patient in meters]
@@ -36,9 +38,9 @@ def chances(sensors: Sequence[Replayed], meters: Sequence[Replayed]) -> Table:
             "Recall at 3% false",
         ],
         [[topic, *_figures(cases, -1 if topic.endswith("low") else 1)] for topic, cases in topics.items()],
-        "Blocks are judged 30 minutes before each main meal and nights at 23:00, both after a patient's first week; "
-        "days at each fingerstick after the third. Brier skill is over the patient's own rate, counted on "
-        "the cases whose outcome was known by then.",
+        "Blocks are judged 30 minutes before each main meal and 20 minutes after it, and nights at 23:00, all after a "
+        "patient's first week; days at each fingerstick after the third. Brier skill is over the patient's own rate, "
+        "counted on the cases whose outcome was known by then.",
     )
 
 

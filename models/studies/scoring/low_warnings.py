@@ -12,27 +12,46 @@ from core.series import Series
 from models.common.low_warnings import lead_minutes, low_within
 from models.low_soon.model import REPEAT_MINUTES, was_low_lately
 from models.studies.scoring.measures import days_worn, spaced_by
-from models.studies.scoring.nightscout import ar2_warns
+from models.studies.scoring.nightscout import ar2, ar2_warns
 from models.studies.scoring.replayed import Replayed
 from models.studies.table import Table
 
 PLAIN_THRESHOLD_MG_DL = 80
+# The family of trend alarms from which the best is chosen: steps of five minutes ahead, and limits.
+TUNED_STEPS = (1, 2, 4)
+TUNED_LIMITS_MG_DL = range(60, 96, 3)
 WARNING_COLUMNS = ["Warner", "Lows", "Caught", "Median lead, minutes", "False a day"]
 
 
 def low_warnings(sensors: Sequence[Replayed]) -> Table:
     records = [patient.history.glucose for patient in sensors]
     sent = {
-        "Glycast": [patient.said("alert", "low_soon").time for patient in sensors],
+        "Glycast": [patient.said("sounding", "low_soon").time for patient in sensors],
         "Under 80 mg/dL": [warning_times(glucose, glucose.value < PLAIN_THRESHOLD_MG_DL) for glucose in records],
         "Nightscout AR2": [warning_times(glucose, ar2_warns(glucose)) for glucose in records],
     }
+    scores = score_warnings(records, sent)
+    lows, false_a_day = scores.loc[0, "Lows"], scores["False a day"].iloc[0]
+    scores.loc[len(scores)] = ["Tuned trend alarm", lows, _tuned_catch(records, false_a_day), np.nan, false_a_day]
     return Table.of(
         "Low soon",
-        score_warnings(records, sent),
+        scores,
+        "Only warnings that sound count. The tuned alarm is the best AR2 horizon and limit at Glycast's rate of false "
+        "warnings, chosen in hindsight. "
         "A low is caught by a warning 5 to 60 minutes before it. A false warning has no low reading within the hour. "
         f"Like Glycast, each baseline rests for {REPEAT_MINUTES} minutes after a warning, and is quiet after a low.",
     )
+
+
+def _tuned_catch(records: Sequence[Series], false_a_day: float) -> float:
+    """The largest share of lows that a trend alarm catches with that many false warnings."""
+    caught = []
+    for steps in TUNED_STEPS:
+        ahead = [(glucose, ar2(glucose, steps)[-1]) for glucose in records]
+        sent = {str(limit): [warning_times(own, mg_dl < limit) for own, mg_dl in ahead] for limit in TUNED_LIMITS_MG_DL}
+        curve = score_warnings(records, sent)
+        caught.append(float(np.interp(false_a_day, curve["False a day"].cummax(), curve["Caught"])))
+    return max(caught)
 
 
 def warning_times(glucose: Series, firing: Bools) -> Ints:

@@ -25,8 +25,15 @@ class Replayed:
     columns: Mapping[Key, Series]
 
     def said(self, *key: str) -> Series:
-        """("risk", topic, name), ("forecast", part, minutes), or ("alert", topic) with its stated chance."""
+        """("risk", topic, name) or ("forecast", part, minutes); or an alert's stated chance, by (how, topic).
+
+        `how` is "alert" for any that was sent, "sounding" for those with a sound, or "switched_off".
+        """
         return self.columns.get(key, EMPTY)
+
+    def offered(self, topic: str) -> Series:
+        """The alerts that were sent, with those that would have been had the patient switched the topic on."""
+        return self.said("alert", topic).joined(self.said("switched_off", topic))
 
 
 def replayed(histories: Mapping[str, History], lines: Iterable[dict[str, Any]]) -> list[Replayed]:
@@ -60,6 +67,10 @@ def _figures(line: dict[str, Any]) -> Iterator[tuple[Key, float | None]]:
                 yield from ((("forecast", part, minutes), mg_dl) for minutes, mg_dl in line.get(part, {}).items())
         case "alert":
             yield ("alert", line["topic"]), line.get("probability")
+            if not line.get("silent", line["topic"] == "recovered"):  # release 0.1.0 did not write the field
+                yield ("sounding", line["topic"]), line.get("probability")
+        case "withheld" if line.get("reason") == "switched_off":
+            yield ("switched_off", line["topic"]), line.get("probability")
 
 
 def _in_order(times: list[int], values: list[float]) -> Series:

@@ -93,6 +93,44 @@ def test_a_warning_counts_from_an_hour_to_five_minutes_before_a_low():
     assert list(row.values()) == ["Glycast", 4, 0.5, 22.5, 0.5]
 
 
+def test_a_silent_warning_catches_no_low_and_is_no_burden():
+    onsets = MONDAY + np.array([4, 10]) * HOUR
+    lines = [line(onsets[n] - 10 * MINUTE, "alert", topic="low_soon", silent=bool(n)) for n in (0, 1)]
+    assert scored(with_lows(2, onsets), lines, "Glycast")["Caught"] == 0.5
+    assert scored(with_lows(2, onsets), lines, "All, a day")["A day"] == 0.5
+
+
+def test_the_tuned_alarm_catches_a_steady_fall_without_a_false_warning():
+    history = history_of(sensor([120] * 12 + list(range(120, 50, -5)) + [120] * 12))
+    assert scored(history, [], "Tuned trend alarm")["Caught"] == 1
+
+
+def test_only_a_calm_night_counts_as_disturbed_and_an_urgent_low_once_in_three_hours():
+    nights = BEDTIME + np.arange(3) * DAY
+    history = with_lows(4, [nights[0] + 2 * HOUR])
+    lines = [line(nights[0] + 2 * HOUR + n * 10 * MINUTE, "alert", topic="urgent_low") for n in range(3)]
+    lines += [line(nights[1] + HOUR, "alert", topic="no_data"), line(nights[2], "alert", topic="night_low")]
+    assert scored(history, lines, "urgent_low")["A day"] == 0.25
+    assert scored(history, lines, "Share of calm nights disturbed")["A day"] == 0.5
+
+
+def test_the_outlook_is_scored_again_twenty_minutes_after_the_meal():
+    lunches = MONDAY + np.arange(8, 10) * DAY + 13 * HOUR
+    history = with_lows(11, [lunches[1] + 2 * HOUR], carbs=Series(lunches, np.full(2, 50.0)))
+    stated = {lunches[0] - 30 * MINUTE: 0.9, lunches[1] - 30 * MINUTE: 0.1}
+    stated |= {lunches[0] + 20 * MINUTE: 0.1, lunches[1] + 20 * MINUTE: 0.9}
+    lines = [line(time, "risk", topic="block", probability={"low": chance}) for time, chance in stated.items()]
+    assert [scored(history, lines, name)["AUC"] for name in ("block_low", "after_meal_low")] == [0, 1]
+
+
+def test_an_opt_in_alert_is_scored_against_the_patients_own_rate_and_a_snoozed_one_is_not():
+    nights = BEDTIME + np.arange(12) * DAY
+    reasons = {7: "switched_off", 8: "switched_off", 9: "snoozed"}
+    lines = [line(nights[n], "withheld", topic="night_low", probability=0.3, reason=why) for n, why in reasons.items()]
+    *_, alerts = score({"p": with_lows(13, nights[[7]] + 3 * HOUR)}, lines)
+    assert alerts.rows[0] == ["night_low", 2, 0.3, 0.5, 0.2]
+
+
 def test_the_threshold_baseline_warns_once_on_the_way_down():
     history = history_of(sensor([100] * 12 + [79, 81, 78, 75, 65, 60, 60] + [100] * 12))
     assert list(scored(history, [], "Under 80 mg/dL").values())[1:] == [1, 1, 20, 0]
