@@ -43,7 +43,11 @@ class Window(Struct, frozen=True, eq=False):
 
     def _extreme(self, pick: np.ufunc) -> Floats:
         found = np.full(self.moments, np.nan)
-        pick.at(found, self.row, self.value)
+        if self.moments == 1:  # a live reading
+            pick.at(found, self.row, self.value)
+        else:
+            starts = np.flatnonzero(np.diff(self.row, prepend=-1))  # of each run of entries of one moment
+            pick.at(found, self.row[starts], pick.reduceat(self.value, starts))
         return found
 
 

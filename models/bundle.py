@@ -47,7 +47,11 @@ class Population:
     @classmethod
     def decode(cls, stored: Mapping[str, bytes]) -> "Population":
         version = version_of(b"".join(stored[each.name] for each in PREDICTORS))
-        return cls(version, **{each.name: codec.loads(stored[each.name], each.population_type) for each in PREDICTORS})
+        models = {
+            each.name: each.upgrade_population(codec.loads(stored[each.name], each.population_type))
+            for each in PREDICTORS
+        }
+        return cls(version, **models)
 
 
 class Personal(msgspec.Struct, frozen=True):
@@ -73,7 +77,11 @@ class Models:
 
     @classmethod
     def decode(cls, population: Population, stored: bytes) -> "Models":
-        return cls(population, codec.loads(stored, Personal), version_of(stored))
+        personal = codec.loads(stored, Personal)
+        upgraded = {
+            each.name: each.upgrade_personal(own) for each in PREDICTORS if (own := getattr(personal, each.name, None))
+        }
+        return cls(population, Personal(**upgraded), version_of(stored))
 
     @property
     def version(self) -> str:

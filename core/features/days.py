@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from core.analysis.blocks import Statistics, main_meal_times
 from core.analysis.mage import mage
+from core.analysis.on_board import ABSORBED_WITHIN
 from core.analysis.risk import CHECK_IN_BEFORE_MEAL, LEAST_OBSERVED_SHARE, OUTLOOK, QUARTER, Risk
 from core.arrays import Bools, Floats, Ints
 from core.clock import DAY, midnight, wall
@@ -29,6 +30,12 @@ ALL_DAY_WEIGHT_DAYS = 5  # three weeks say little about one hour, so the whole d
 SAME_MEAL_QUARTERS = 6
 OTHER_MEAL_WEIGHT = 0.3
 ANY_TIME_WEIGHT_MEALS = 2
+
+_BY_DAY = 0.5 ** (np.arange(HABIT_DAYS)[::-1] / HALF_LIFE_DAYS)
+_RECENCY = (_BY_DAY / _BY_DAY.mean()).repeat(QUARTERS_A_DAY)
+_AROUND = (np.arange(QUARTERS_A_DAY)[:, None] + np.arange(-NEARBY_QUARTERS, NEARBY_QUARTERS + 1)) % QUARTERS_A_DAY
+_QUARTERS_APART = (np.arange(QUARTERS_A_DAY) + QUARTERS_A_DAY // 2) % QUARTERS_A_DAY - QUARTERS_A_DAY // 2
+_MEAL_WEIGHT = OTHER_MEAL_WEIGHT + np.exp(-0.5 * (_QUARTERS_APART / SAME_MEAL_QUARTERS) ** 2)
 
 
 def previous_day(history: History, day: int) -> dict[Feature, float]:
@@ -63,7 +70,8 @@ def habits(history: History, day: int) -> dict[Feature, Floats]:
     observed = ~np.isnan(now) & ((~np.isnan(ahead)).sum(axis=0) >= LEAST_OBSERVED_SHARE * steps)
     if observed.sum() < LEAST_HABIT_DAYS * QUARTERS_A_DAY * LEAST_OBSERVED_SHARE:
         observed[:] = False
-    meals = main_meal_times(history)
+    # A meal that is still active at midnight is no habit yet: today's log acts only through physiology.
+    meals = main_meal_times(history.between(0, midnight(day, history.zone) - ABSORBED_WITHIN))
     check_ins = wall(meals - CHECK_IN_BEFORE_MEAL, history.zone) // QUARTER - first_day * QUARTERS_A_DAY
     check_ins = check_ins[check_ins >= 0]
     rates = {
@@ -84,8 +92,7 @@ def habits(history: History, day: int) -> dict[Feature, Floats]:
 def _mean_by_time_of_day(values: Floats, counted: Bools) -> Floats:
     if not counted.any():
         return np.full(QUARTERS_A_DAY, np.nan, dtype=np.float32)
-    by_day = 0.5 ** (np.arange(HABIT_DAYS)[::-1] / HALF_LIFE_DAYS)
-    weight = counted * (by_day / by_day.mean()).repeat(QUARTERS_A_DAY)
+    weight = counted * _RECENCY
     weighted = weight * np.where(counted, values, 0)
     all_day = weighted.sum() / weight.sum()
     usual = (_pool_nearby_quarters(weighted) + ALL_DAY_WEIGHT_DAYS * all_day) / (
@@ -96,9 +103,7 @@ def _mean_by_time_of_day(values: Floats, counted: Bools) -> Floats:
 
 def _mean_after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> Floats:
     """A mean over the meals, drawn towards the figure for that time of day, which stands alone if none is logged."""
-    half_day = QUARTERS_A_DAY // 2
-    apart = (np.arange(QUARTERS_A_DAY)[:, None] - check_ins + half_day) % QUARTERS_A_DAY - half_day
-    weight = OTHER_MEAL_WEIGHT + np.exp(-0.5 * (apart / SAME_MEAL_QUARTERS) ** 2)
+    weight = _MEAL_WEIGHT[np.arange(QUARTERS_A_DAY)[:, None] - check_ins % QUARTERS_A_DAY]
     total = (weight * values[check_ins]).sum(axis=1) + ANY_TIME_WEIGHT_MEALS * at_any_time
     return np.asarray((total / (weight.sum(axis=1) + ANY_TIME_WEIGHT_MEALS)).round(), dtype=np.float32)
 
@@ -106,6 +111,5 @@ def _mean_after_meals(values: Floats, check_ins: Ints, at_any_time: Floats) -> F
 def _pool_nearby_quarters(values: Floats) -> Floats:
     """Summed over the days, and averaged over the quarters around each one."""
     by_quarter = values.reshape(HABIT_DAYS, QUARTERS_A_DAY).sum(axis=0)
-    around = np.arange(QUARTERS_A_DAY)[:, None] + np.arange(-NEARBY_QUARTERS, NEARBY_QUARTERS + 1)
-    averaged: Floats = by_quarter[around % QUARTERS_A_DAY].mean(axis=1)
+    averaged: Floats = by_quarter[_AROUND].sum(axis=1) / _AROUND.shape[1]
     return averaged

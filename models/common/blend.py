@@ -43,11 +43,12 @@ class Blend(Struct, frozen=True, eq=False):
     intercepts: Floats
     trees: Ensemble
     boosted: bool  # boosted trees give log-odds, and a forest gives chances
+    tree_share: float = 0.5
 
     def log_odds(self, rows: Floats) -> Floats:
         """The blended log-odds, with a column per outcome."""
         linear, trees = self.component_log_odds(rows)
-        return (linear + trees) / 2
+        return (1 - self.tree_share) * linear + self.tree_share * trees
 
     def component_log_odds(self, rows: Floats) -> tuple[Floats, Floats]:
         """The log-odds by the regression, and by the trees."""

@@ -47,25 +47,39 @@ class Ensemble(Struct, frozen=True, eq=False):
             node = self.left.take(node) + right
         return self.baseline + np.add.reduceat(self.value.take(node), self.first_tree, axis=1, dtype=np.float64)
 
+    def on_columns(self, kept: Sequence[int], fixed: Floats) -> "Ensemble":
+        """The same trees for rows that have only the `kept` columns. Any other column has its value in `fixed`."""
+        position = np.full(len(fixed), -1, dtype=np.int16)
+        position[list(kept)] = np.arange(len(kept))
+        feature, is_leaf = position[self.feature], self.left == np.arange(len(self.left))
+        decided = (feature < 0) & ~is_leaf
+        goes_right = fixed[self.feature].astype(np.float32) > self.threshold
+        return replace(
+            self,
+            feature=np.maximum(feature, 0),
+            threshold=np.where(decided, np.where(goes_right, -np.inf, np.inf), self.threshold).astype(np.float32),
+            missing_right=np.where(decided, goes_right, self.missing_right),
+        )
+
 
 def from_forest(forest: Any) -> Ensemble:
-    """From a fitted random forest or extra trees: a regressor with one output, or a two-class classifier."""
+    """From a fitted random forest or extra trees: a regressor with any number of outputs, or a two-class classifier."""
     trees = [estimator.tree_ for estimator in forest.estimators_]
-    return _sum_of_trees(
-        [
-            _tree(
-                tree.feature,
-                tree.threshold,
-                tree.children_left,
-                tree.children_right,
-                tree.missing_go_to_left,
-                tree.value[:, 0, -1] / len(trees),
-                tree.children_left < 0,
-            )
-            for tree in trees
-        ],
-        0.0,
+    shapes = [
+        (tree.feature, tree.threshold, tree.children_left, tree.children_right, tree.missing_go_to_left)
+        for tree in trees
+    ]
+    numbered = [
+        _tree(*shape, np.arange(tree.node_count), tree.children_left < 0)
+        for shape, tree in zip(shapes, trees, strict=True)
+    ]
+    # The outputs share their splits, so each tree is renumbered once, with its old node numbers for values.
+    leaves = np.concatenate(
+        [tree.value[each.value.astype(np.int64), :, -1] for each, tree in zip(numbered, trees, strict=True)]
     )
+    whole = _sum_of_trees(numbered, 0.0)
+    is_leaf = whole.left == np.arange(len(whole.left))
+    return side_by_side([replace(whole, value=(is_leaf * each / len(trees)).astype(np.float32)) for each in leaves.T])
 
 
 def from_boosted(boosted: Any) -> Ensemble:

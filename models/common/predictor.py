@@ -60,6 +60,9 @@ class Predictor(Generic[PopulationT, PersonalT, PredictionT]):
     fit_personal: Callable[[Retraining, PopulationT, PersonalT | None], PersonalT | None] | None
     predict: Callable[[Query, PopulationT, PersonalT | None], PredictionT]
     needs: tuple["Predictor[Any, Any, Any]", ...] = ()  # these are fitted, and predict, before it does
+    # These bring a stored model of an earlier release to today's inputs, and return a current one as it is.
+    upgrade_population: Callable[[PopulationT], PopulationT] = lambda population: population
+    upgrade_personal: Callable[[PersonalT], PersonalT] = lambda personal: personal
 
 
 def has_sensor(history: History) -> bool:

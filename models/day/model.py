@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from core.arrays import Bools, Floats, Ints
 from core.history import History
 from models.common.blend import Blend, chances_of
+from models.common.doses import DoseTerms, shifted
 from models.day.explanation import Outlook, explain
 from models.day.features import MeterLog
 
@@ -25,15 +27,20 @@ class Prediction:
     raised: Bools  # worth an alert
     _blend: Blend
     _log: MeterLog
+    _doses: DoseTerms
+    _learned: Floats  # the chance before doses
 
     def outlook(self, row: int) -> Outlook:
-        return explain(self._blend, self._log, float(self.probability[row]), row)
+        chance = float(self.probability[row])
+        doses = self._doses.effect(row, chance, float(self._learned[row]))
+        return replace(explain(self._blend, self._log, chance, row), doses=doses)
 
 
 def predict(history: History, moments: Ints, population: Population, diabetes_type: int | None = None) -> Prediction:
     """The chance of a fingerstick under 4.0 mmol/L in the 24 hours after each moment."""
     blend = population.by_type.get(diabetes_type or 0, population.pooled)
     log = MeterLog.at(history, moments)
-    probability = chances_of(blend.log_odds(log.rows())[:, 0])
+    learned, doses = chances_of(blend.log_odds(log.rows())[:, 0]), DoseTerms.at(history, moments)
+    probability = shifted(learned, doses.low_log_odds())
     raised = (probability >= DAY_ALERT_CHANCE) & (log.days_tested() >= ALERT_AFTER_DAYS)
-    return Prediction(probability, raised, blend, log)
+    return Prediction(probability, raised, blend, log, doses, learned)

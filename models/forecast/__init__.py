@@ -3,7 +3,8 @@
 from models.common.predictor import Predictor, has_sensor
 from models.forecast.examples import HORIZON_MINUTES
 from models.forecast.fitting import fit_personal, fit_population
-from models.forecast.model import Forecast, Personal, Population, predict
+from models.forecast.model import Forecast, Personal, Population, predict, predict_without_doses
+from models.forecast.upgrade import upgrade_personal, upgrade_population
 
 __all__ = [
     "HORIZON_MINUTES",
@@ -14,6 +15,7 @@ __all__ = [
     "fit_personal",
     "fit_population",
     "predict",
+    "predict_without_doses",
 ]
 
 PREDICTOR: Predictor[Population, Personal, Forecast] = Predictor(
@@ -23,4 +25,6 @@ PREDICTOR: Predictor[Population, Personal, Forecast] = Predictor(
     fit_population=lambda cohort: fit_population(cohort.histories),
     fit_personal=lambda patient, population, current: fit_personal(patient.history, population, current),
     predict=lambda query, population, personal: predict(query.history, query.moments, population, personal),
+    upgrade_population=upgrade_population,
+    upgrade_personal=upgrade_personal,
 )

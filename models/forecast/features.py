@@ -1,37 +1,23 @@
-"""The forecast's inputs: a row per moment, without gaps. Each of the paper's cases is a prefix of the columns."""
+"""The learned forecast's inputs: a row per moment, without gaps. None of them reads logged insulin or carbs."""
 
 import numpy as np
 
-from core.analysis.physiology import background_insulin_course, bolus_insulin_course, lehmann_course
 from core.arrays import Floats, Ints
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.history import History
 from core.series import LONGEST_BRIDGED_GAP, Series
-from models.forecast.examples import HORIZON_SECONDS
 from models.forecast.habits import SLOT, habits_at
 
 LAGS = np.array([0, 5, 10, 15, 20, 25, 30, 45, 60, 90, 120, 180, 240]) * MINUTE
-AHEAD = np.array([0, *HORIZON_SECONDS])
 LAST_READINGS = np.arange(4)
 WIDEST_SPACING = 20 * MINUTE
 MOST_READINGS_AN_HOUR = 24
-ENTRY_FADES_IN = (15 * MINUTE, HOUR)
 ACTIVITY_SPANS = (20 * MINUTE, HOUR, 3 * HOUR)
-MOMENTS_AT_ONCE = 2048  # bounds the memory of the physiological courses
+MOMENTS_AT_ONCE = 2048  # bounds the memory of the windows
 
 LATEST_COLUMN = 0  # the column of the latest reading
-COLUMNS_OF_CASE = {1: 33, 2: 56, 3: 62}
-# The level of background insulin tells patients apart, and says nothing about a new patient's glucose.
-BACKGROUND_INSULIN = range(33, 38)
-
-
-def case_of(history: History) -> int:
-    """The paper's input case: 1 is glucose, 2 adds meals and insulin, 3 adds activity."""
-    if len(history[Kind.STEPS]) or len(history[Kind.CALORIES]):
-        return 3
-    logged = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.BASAL_RATE)
-    return 2 if any(len(history[kind]) for kind in logged) else 1
+COLUMNS = 36
 
 
 def features(history: History, moments: Ints) -> Floats:
@@ -40,22 +26,12 @@ def features(history: History, moments: Ints) -> Floats:
         starts = range(0, len(moments), MOMENTS_AT_ONCE)
         return np.concatenate([features(history, moments[start : start + MOMENTS_AT_ONCE]) for start in starts])
     if not len(moments):
-        return np.empty((0, COLUMNS_OF_CASE[3]))
+        return np.empty((0, COLUMNS))
     habits = habits_at(history, moments)
-    usual_mg_dl, usual_units = habits[:, :1], habits[:, 1:2]
-    background = background_insulin_course(history, moments, AHEAD)
-    appearing, appeared = lehmann_course(history, moments, AHEAD)
     return np.concatenate(
         (
-            *_glucose(history.glucose, moments, usual_mg_dl),
-            habits[:, 2:],
-            background[:, :1],
-            background[:, 1:] - background[:, :1],
-            bolus_insulin_course(history, moments, AHEAD) / usual_units,
-            appearing,
-            appeared[:, 1:] - appeared[:, :1],
-            *_entries(history[Kind.CARBS], moments),
-            *_entries(history[Kind.BOLUS], moments),
+            *_glucose(history.glucose, moments, habits[:, :1]),
+            habits[:, 1:],
             *_activity(history[Kind.STEPS], moments),
             *_activity(history[Kind.CALORIES], moments),
         ),
@@ -100,12 +76,6 @@ def _glucose(glucose: Series, moments: Ints, usual_mg_dl: Floats) -> tuple[Float
         (day.total(day.value)[:, None] + usual_mg_dl) / (day.count()[:, None] + 1) - now,
         usual_mg_dl - now,
     )
-
-
-def _entries(entries: Series, moments: Ints) -> list[Floats]:
-    """How lately something was logged, with an amount or without."""
-    recent = entries.window(moments, 4 * HOUR)
-    return [np.minimum(recent.total(np.exp(recent.age / -fade)), 2)[:, None] for fade in ENTRY_FADES_IN]
 
 
 def _activity(counts: Series, moments: Ints) -> list[Floats]:

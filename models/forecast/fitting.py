@@ -1,4 +1,4 @@
-"""Fitting the population's networks and a patient's forests."""
+"""Fitting the population's networks and a patient's correction."""
 
 from collections.abc import Sequence
 
@@ -8,9 +8,9 @@ from core.arrays import Floats, Ints
 from core.clock import DAY
 from core.errors import InputError
 from core.history import History
-from models.common.ensemble import from_forest, side_by_side
+from models.common.ensemble import from_forest
 from models.forecast.examples import HORIZON_SECONDS, examples, sample_indices
-from models.forecast.features import BACKGROUND_INSULIN, COLUMNS_OF_CASE, LATEST_COLUMN, case_of, features
+from models.forecast.features import LATEST_COLUMN, features
 from models.forecast.model import BAND, LEAST_SPREAD, TYPICAL_CHANGE_MG_DL, Correction, Personal, Population
 from models.forecast.networks import Scaling, fit_network, stack_networks
 
@@ -20,13 +20,13 @@ NETWORKS = 6
 CHANGE_PENALTY = 0.5
 SPREAD_PENALTY = 0.5
 
-PERSONAL_ROWS = 12_000
+PERSONAL_ROWS = 8_000
 FEWEST_ROWS_PER_SIDE = 40  # on either side of the cut
 VALIDATION_SHARE = 0.25
 LONGEST_VALIDATION = 14 * DAY
-TREES = 16
-ROWS_A_TREE = 2000
-RIDGE_PENALTY = 2000
+TREES = 12
+ROWS_A_TREE = 2500
+RIDGE_PENALTY = 4000
 # The correction's weight and the band are shrunk towards a prior, which counts as this many validation days.
 PRIOR_WEIGHT = 0.6
 CORRECTION_PRIOR_DAYS = 5
@@ -43,16 +43,16 @@ def fit_population(histories: Sequence[History]) -> Population:
     rows, changes = (np.concatenate(part) for part in zip(*each, strict=True))
     # Halfway between weighting all readings equally and weighting all patients equally.
     weights = np.concatenate([np.ones(len(own)) / np.sqrt(len(own)) for own, _ in each])
-    scaling = Scaling.of(rows, ignored=BACKGROUND_INSULIN)
+    scaling = Scaling.of(rows)
     scaled = scaling(rows)
     # Each network holds out one part of the patients, so that the band is set by errors on unseen patients.
     networks, errors = [], np.empty_like(changes)
     for fold in range(NETWORKS):
         seen = np.arange(len(rows)) * NETWORKS // len(rows) != fold
         networks.append(fit_network(scaled[seen], changes[seen], weights[seen], penalty=CHANGE_PENALTY, seed=fold))
-        errors[~seen] = changes[~seen] - networks[-1].predict(scaled[~seen])
+        errors[~seen] = changes[~seen] - networks[-1].predict_for_training(scaled[~seen])
     spread = fit_network(scaled, np.abs(errors), weights, penalty=SPREAD_PENALTY)
-    in_spreads = errors / np.maximum(spread.predict(scaled), LEAST_SPREAD)
+    in_spreads = errors / np.maximum(spread.predict_for_training(scaled), LEAST_SPREAD)
     return Population(scaling, stack_networks(networks), spread, _band_edges(in_spreads))
 
 
@@ -66,10 +66,9 @@ def fit_personal(history: History, population: Population, current: Personal | N
     unseen = moments[later] > (current.trained_until if current else 0)
     if min(earlier.sum(), unseen.sum()) < FEWEST_ROWS_PER_SIDE:
         return current
-    case = case_of(history)
-    expected, spread = population.change_and_spread(rows)
-    residuals = changes - expected
-    proposed = _fit_correction(rows[earlier], residuals[earlier], case).predict(rows[later])
+    scaled = population.scaling(rows)
+    residuals = changes - population.change.predict_for_training(scaled)
+    proposed = _fit_correction(rows[earlier], residuals[earlier]).predict(rows[later])
     days = len(np.unique(moments[later] * 24 // DAY)) / 24
     data_weight = days / (days + CORRECTION_PRIOR_DAYS)
     best_weight = (proposed * residuals[later]).sum(axis=0) / np.maximum((proposed**2).sum(axis=0), 1e-9)
@@ -78,8 +77,9 @@ def fit_personal(history: History, population: Population, current: Personal | N
     serving = residuals[later] - (current.weight * current.correction.predict(rows[later]) if current else 0)
     if (errors[unseen] ** 2).sum() > (serving[unseen] ** 2).sum():
         return current
-    stretch = 1 + data_weight * ((_band_edges(errors / spread[later]) / population.band).clip(0.3, 3) - 1)
-    return Personal(case, _fit_correction(rows, residuals, case), weight, stretch, int(history.glucose.time[-1]))
+    spread = np.maximum(population.spread.predict_for_training(scaled[later]), LEAST_SPREAD)
+    stretch = 1 + data_weight * ((_band_edges(errors / spread) / population.band).clip(0.3, 3) - 1)
+    return Personal(_fit_correction(rows, residuals), weight, stretch, int(history.glucose.time[-1]))
 
 
 def _training_rows(history: History, most: int) -> tuple[Ints, Floats, Floats]:
@@ -96,22 +96,22 @@ def _band_edges(errors: Floats) -> Floats:
     return np.array([np.minimum(lower, -0.1), np.maximum(upper, 0.1)])
 
 
-def _fit_correction(rows: Floats, residuals: Floats, case: int) -> Correction:
-    from sklearn.ensemble import RandomForestRegressor  # serving does without scikit-learn
-    from sklearn.linear_model import Ridge
+def _fit_correction(rows: Floats, residuals: Floats) -> Correction:
+    """A ridge regression, and one forest for what it leaves over at all four horizons."""
+    from sklearn.ensemble import ExtraTreesRegressor  # serving does without scikit-learn
 
-    columns = COLUMNS_OF_CASE[case]
-    scaling = Scaling.of(rows, ignored=range(columns, rows.shape[1]))
+    scaling = Scaling.of(rows)
     scaled = scaling(rows)
-    slopes = np.ascontiguousarray(Ridge(RIDGE_PENALTY).fit(scaled, residuals).coef_)
-    forest = RandomForestRegressor(
+    centred = scaled - scaled.mean(axis=0)
+    slopes = np.linalg.solve(centred.T @ centred + RIDGE_PENALTY * np.eye(rows.shape[1]), centred.T @ residuals)
+    forest = ExtraTreesRegressor(
         TREES,
-        max_depth=7,
+        max_depth=8,
         min_samples_leaf=15,
-        max_features=0.25,
-        max_samples=min(len(rows) // 2, ROWS_A_TREE),
+        max_features=0.33,
+        bootstrap=True,
+        max_samples=min(len(rows), ROWS_A_TREE),
         random_state=0,
     )
-    inputs = rows[:, :columns].astype(np.float32)
-    forests = [from_forest(forest.fit(inputs, left_over)) for left_over in (residuals - scaled @ slopes.T).T]
-    return Correction(scaling, slopes, side_by_side(forests))
+    forest.fit(rows.astype(np.float32), residuals - scaled @ slopes)
+    return Correction(scaling, np.ascontiguousarray(slopes.T), from_forest(forest))

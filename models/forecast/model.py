@@ -1,11 +1,13 @@
-"""The served forecast: the population model's, plus a weighted personal correction."""
+"""The served forecast: the population model's, plus a weighted personal correction and the effect of doses."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 from msgspec import Struct
 
+from core.analysis.on_board import INSULIN_PEAK_SECONDS
 from core.arrays import Bools, Floats, Ints
+from core.clock import END_OF_TIME
 from core.history import History
 from models.common.doses import DoseTerms
 from models.common.ensemble import Ensemble
@@ -18,6 +20,10 @@ FORECAST_RANGE_MG_DL = (39, 401)
 # The size of a change at each horizon. Models work in these units, so that no horizon dominates the loss.
 TYPICAL_CHANGE_MG_DL = np.array([20.0, 33.0, 50.0, 67.0])
 LEAST_SPREAD = 0.08
+# The share of a new bolus that is absorbed by each horizon. An older one acts sooner, but the trend shows that already.
+_PEAKS = HORIZON_SECONDS / INSULIN_PEAK_SECONDS
+ACTED_SHARE = 1 - (1 + _PEAKS) * np.exp(-_PEAKS)
+DOSE_EFFECT_DOUBT = 0.5  # the band's edges move by this share of the effect more, and less, than the forecast does
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +37,7 @@ class Forecast:
     dose_effect: Floats = field(default_factory=lambda: np.zeros((1, len(HORIZON_SECONDS))))
     # For each moment, whether those are far outside what the models have seen.
     unfamiliar: Bools = field(default_factory=lambda: np.zeros(1, dtype=bool))
+    without_doses: "Forecast | None" = None  # None if this is that forecast
 
 
 class Population(Struct, frozen=True, eq=False):
@@ -45,7 +52,7 @@ class Population(Struct, frozen=True, eq=False):
 
 
 class Correction(Struct, frozen=True, eq=False):
-    """What the population model misses in one patient: a linear part, and a random forest per horizon."""
+    """What the population model misses in one patient: a linear part, and a forest."""
 
     scaling: Scaling
     slopes: Floats  # horizon × column
@@ -57,7 +64,6 @@ class Correction(Struct, frozen=True, eq=False):
 
 
 class Personal(Struct, frozen=True, eq=False):
-    case: int  # the paper's input case
     correction: Correction
     weight: Floats  # of the correction at each horizon, 0 to 1
     stretch: Floats  # of the band's two edges at each horizon
@@ -66,6 +72,18 @@ class Personal(Struct, frozen=True, eq=False):
 
 def predict(history: History, moments: Ints, population: Population, personal: Personal | None) -> Forecast:
     """A moment before the first reading gets NaN."""
+    learned, terms = predict_without_doses(history, moments, population, personal), DoseTerms.at(history, moments)
+    effect = terms.expected_change_mg_dl()[:, None] * ACTED_SHARE
+    doubt = DOSE_EFFECT_DOUBT * abs(effect)
+    lines = np.array((learned.mg_dl + effect, learned.lower + effect - doubt, learned.upper + effect + doubt))
+    mg_dl, lower, upper = _within_range(lines, history, moments)
+    return Forecast(mg_dl, lower, upper, mg_dl - learned.mg_dl, terms.is_unfamiliar(), learned)
+
+
+def predict_without_doses(
+    history: History, moments: Ints, population: Population, personal: Personal | None
+) -> Forecast:
+    """What the learned models expect from readings and activity alone."""
     unread = int(moments.searchsorted(history.glucose.time[0])) if len(history.glucose) else len(moments)
     rows = features(history, moments[unread:])
     change, spread = population.change_and_spread(rows)
@@ -73,11 +91,16 @@ def predict(history: History, moments: Ints, population: Population, personal: P
     if personal is not None:
         change = change + personal.weight * personal.correction.predict(rows)
         band = band * personal.stretch
-    now = rows[:, LATEST_COLUMN, None]
     lines = np.full((3, len(moments), len(HORIZON_SECONDS)), np.nan)
     lines[0, unread:] = change
     lines[1:, unread:] = change + band[:, None] * spread
+    lines[:, unread:] = rows[:, LATEST_COLUMN, None] + TYPICAL_CHANGE_MG_DL * lines[:, unread:]
+    mg_dl, lower, upper = _within_range(lines, history, moments)
+    return Forecast(mg_dl, lower, upper, np.zeros_like(mg_dl), np.zeros(len(moments), dtype=bool))
+
+
+def _within_range(lines: Floats, history: History, moments: Ints) -> Floats:
+    """Clipped to what a sensor can read, or to the latest reading if that lies further out."""
+    now = history.glucose.held(moments, END_OF_TIME)[:, None]
     lowest, highest = np.minimum(now, FORECAST_RANGE_MG_DL[0]), np.maximum(now, FORECAST_RANGE_MG_DL[1])
-    lines[:, unread:] = np.minimum(np.maximum(now + TYPICAL_CHANGE_MG_DL * lines[:, unread:], lowest), highest)
-    mg_dl, lower, upper = lines
-    return Forecast(mg_dl, lower, upper, np.zeros_like(mg_dl), DoseTerms.at(history, moments).is_unfamiliar())
+    return np.minimum(np.maximum(lines, lowest), highest)

@@ -10,7 +10,7 @@ from core.arrays import Floats
 
 Singles = NDArray[np.float32]
 
-CLIP_DEVIATIONS = 5  # so that a mistyped meal or a faulty reading cannot dominate a linear term
+CLIP_DEVIATIONS = 5  # so that a faulty reading cannot dominate a linear term
 HIDDEN_UNITS = (64, 32)
 EPOCHS = 10
 AVERAGED_EPOCHS = 5
@@ -20,12 +20,11 @@ NETWORK_BATCH_ROWS = 4096
 
 class Scaling(Struct, frozen=True, eq=False):
     centre: Floats
-    factor: Floats  # 0 for a column that is ignored
+    factor: Floats  # 0 for a column that did not vary
 
     @classmethod
-    def of(cls, rows: Floats, ignored: Sequence[int] = ()) -> "Scaling":
+    def of(cls, rows: Floats) -> "Scaling":
         deviation = rows.std(axis=0)
-        deviation[list(ignored)] = 0
         return cls(rows.mean(axis=0), 1 / np.where(deviation > 1e-6, deviation, np.inf))
 
     def __call__(self, rows: Floats) -> Floats:
@@ -48,6 +47,16 @@ class Networks(Struct, frozen=True, eq=False):
             signal = np.einsum("rni,noi->rno", np.maximum(signal, 0), weights, order="C") + biases
         mean: Floats = signal.sum(axis=1, dtype=np.float64) / signal.shape[1]
         return mean
+
+    def predict_for_training(self, rows: Floats) -> Floats:
+        """Many times faster than `predict`, but a row's last bits depend on the other rows."""
+        inputs, total = rows.astype(np.float32), np.zeros((len(rows), self.biases[-1].shape[1]))
+        for network in range(len(self.biases[0])):
+            signal = inputs @ self.weights[0][network].T + self.biases[0][network]
+            for weights, biases in zip(self.weights[1:], self.biases[1:], strict=True):
+                signal = np.maximum(signal, 0) @ weights[network].T + biases[network]
+            total += signal
+        return total / len(self.biases[0])
 
 
 def stack_networks(networks: Sequence[Networks]) -> Networks:

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from core.arrays import Floats
 from core.clock import MINUTE
@@ -24,28 +25,27 @@ class Reason(Struct, frozen=True):
     expected_mg_dl: float  # in 30 minutes
     lower_mg_dl: float  # the band's edge then
     probability: float
-    rule: Literal["general", "personal"] | None = None  # the one that held; None if the warning did not rest on one
+    rule: Literal["general", "personal"] | None = None  # that held; only release 0.1.0 stored "general"
     rule_under_mg_dl: float | None = None  # with all else as it was, the rule holds from `mg_dl` up to here
     doses: DoseEffect | None = None
 
 
 def explain(
-    history: History, moment: int, forecast: Forecast, row: int, probability: float, rule: Rule, *, personal: bool
+    history: History, moment: int, forecast: Forecast, row: int, probability: float, own_rule: Rule | None
 ) -> Reason:
-    """`row` is the moment's row in `forecast`, and `personal` says whether `rule` is the patient's own."""
+    """`row` is the moment's row in `forecast`. The general rule is never named: it holds for nearly any warning."""
     moments = np.array([moment])
     now, before = history.glucose.trace(moments, np.array([0, TREND_MINUTES * MINUTE]))[0].tolist()
-    terms = read_terms(history, moments, rule.terms())
-    held = bool(rule.holds(terms)[0])
-    return Reason(
+    reason = Reason(
         mg_dl=now,
         change_mg_dl=None if np.isnan(before) else now - before,
         expected_mg_dl=float(forecast.mg_dl[row, HALF_HOUR_COLUMN]),
         lower_mg_dl=float(forecast.lower[row, HALF_HOUR_COLUMN]),
         probability=probability,
-        rule=("personal" if personal else "general") if held else None,
-        rule_under_mg_dl=_holds_under(rule, terms, now) if held else None,
     )
+    if own_rule and own_rule.holds(terms := read_terms(history, moments, own_rule.terms()))[0]:
+        return replace(reason, rule="personal", rule_under_mg_dl=_holds_under(own_rule, terms, now))
+    return reason
 
 
 def _holds_under(rule: Rule, terms: dict[str, Floats], now: float) -> float | None:

@@ -2,18 +2,22 @@
 
 import numpy as np
 
+from core.analysis.risk import QUARTER
 from core.arrays import Bools, Floats, Ints
-from core.clock import HOUR, MINUTE
-from core.series import Series
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, wall
+from core.history import History
 from core.units import LOW_MG_DL
+from models.common.outcomes import share
 from models.forecast import Forecast
 from models.forecast.features import last_readings
 
 NEAR_MG_DL = 15  # with the band further above the limit than this for half an hour, the trees are not run
 LONGEST_SINCE_LOW = 4 * HOUR
 HORIZONS_USED = 3  # of the forecast's: those up to an hour
+CHANGE_LAGS = np.array([0, 10, 20, 30, 45, 60, 120]) * MINUTE
 
 SINCE_LOW = 0  # the column of the minutes since the last low reading
+HEIGHT_IN_15_MIN = 2  # that of the forecast's height over the limit, in widths of its band
 
 
 def is_near_limit(forecast: Forecast, limit: float = LOW_MG_DL) -> Bools:
@@ -21,9 +25,12 @@ def is_near_limit(forecast: Forecast, limit: float = LOW_MG_DL) -> Bools:
     return close
 
 
-def features(glucose: Series, moments: Ints, forecast: Forecast, chosen: Bools, limit: float = LOW_MG_DL) -> Floats:
-    """A row for each chosen moment. Training also moves the limit, to learn from falls that stopped elsewhere."""
-    moments = moments[chosen]
+def features(history: History, moments: Ints, forecast: Forecast, chosen: Bools, limit: float = LOW_MG_DL) -> Floats:
+    """A row for each chosen moment. Training also moves the limit, to learn from falls that stopped elsewhere.
+
+    New columns go last, so that the trees of earlier releases still find theirs.
+    """
+    glucose, moments = history.glucose, moments[chosen]
     expected, lower, upper = (line[chosen, :HORIZONS_USED] for line in (forecast.mg_dl, forecast.lower, forecast.upper))
     now, steps, spacing, hourly = last_readings(glucose, moments)
     recent = glucose.window(moments, LONGEST_SINCE_LOW)
@@ -43,6 +50,29 @@ def features(glucose: Series, moments: Ints, forecast: Forecast, chosen: Bools, 
             spacing,
             hourly,
             np.full_like(now, limit),
+            width[:, :2],
+            _course(history, moments, limit),
         ),
         axis=1,
+    )
+
+
+def _course(history: History, moments: Ints, limit: float) -> Floats:
+    """The changes of the last two hours, the range of the last one, the last day's level, and the time of day."""
+    glucose = history.glucose
+    trace, hour = glucose.trace(moments, CHANGE_LAGS), glucose.window(moments, HOUR)
+    day = (
+        glucose.between(int(moments.min(initial=END_OF_TIME)) - 2 * DAY, END_OF_TIME)
+        .every(QUARTER)
+        .window(moments, DAY)
+    )
+    return np.column_stack(
+        (
+            trace[:, :1] - trace[:, 1:],
+            hour.lowest() - trace[:, 0],
+            hour.highest() - trace[:, 0],
+            share(day, day.value < limit),
+            day.mean() - limit,
+            wall(moments, history.zone) % DAY / HOUR,
+        )
     )

@@ -13,7 +13,7 @@ from models import forecast
 from models.common.ensemble import Ensemble, from_boosted, side_by_side
 from models.common.low_warnings import WARNING_COVERS, low_within
 from models.low_soon.evolution import GENERATIONS, balanced_indices, balanced_sample, evolve_rule, fitness
-from models.low_soon.features import SINCE_LOW, features, is_near_limit
+from models.low_soon.features import HEIGHT_IN_15_MIN, SINCE_LOW, features, is_near_limit
 from models.low_soon.labels import last_chances
 from models.low_soon.model import QUIET_AFTER_LOW_MINUTES, Personal, Population, lets_through
 from models.low_soon.rule import Rule, rule_of
@@ -22,6 +22,10 @@ from models.low_soon.terms import GLUCOSE_NOW, HORIZON, classes, terms_in, terms
 # Lows are few, and a fall through 80 looks much like a fall through 70.
 LIMITS_MG_DL = (65, LOW_MG_DL, 75, 80, 90)
 FEWEST_LOWS = 3
+LOWS_FOR_DEEP_TREES = 1000  # on fewer, they overfit
+# Most rows lie well above the limit and stay there. One of those stands for several.
+EASY_ABOVE_BAND_WIDTHS = 0.7
+EASY_ROWS_FOR_ONE = 5
 FEWEST_LOW_READINGS = 20  # for a personal rule to evolve on
 ROWS_A_GENERATION = 4  # a long search on few rows overfits
 RULE_VALIDATION_SHARE = 0.3
@@ -39,14 +43,16 @@ def fit_trees(histories: Sequence[History], forecast_population: forecast.Popula
         raise InputError(f"the low warning needs {FEWEST_LOWS} lows of 15 minutes to learn from, and there are {lows}")
     training_sets = []
     for history in histories:
-        expected = forecast.predict(history, history.glucose.time, forecast_population, None)
+        expected = forecast.predict_without_doses(history, history.glucose.time, forecast_population, None)
         training_sets += [_training_rows(history, expected, limit) for limit in LIMITS_MG_DL]
     rows, last_chance, low_soon, low_later = (np.concatenate(part) for part in zip(*training_sets, strict=True))
     # A warning at any other reading would be true but could wait, so it is neither a gain nor a loss.
     decisive = (last_chance | ~low_later) & (rows[:, SINCE_LOW] > QUIET_AFTER_LOW_MINUTES)
     if last_chance[decisive].all() or not last_chance[decisive].any():
         raise InputError("the low warning needs both falls that ended in a low and falls that did not")
-    return side_by_side([_fit_boosted_trees(rows[decisive], last_chance[decisive]), _fit_boosted_trees(rows, low_soon)])
+    trees, depth = (250, 6) if lows >= LOWS_FOR_DEEP_TREES else (150, 3)
+    urgency = _fit_boosted_trees(rows[decisive], last_chance[decisive], trees=trees, depth=depth, learning_rate=0.05)
+    return side_by_side([urgency, _fit_boosted_trees(rows, low_soon, trees=100, depth=4, learning_rate=0.12)])
 
 
 def fit_general_rule(histories: Sequence[History]) -> Rule:
@@ -84,7 +90,7 @@ def fit_personal(
 def _training_rows(history: History, expected: forecast.Forecast, limit: float) -> tuple[Floats, Bools, Bools, Bools]:
     glucose, close = history.glucose, is_near_limit(expected, limit)
     return (
-        features(glucose, glucose.time, expected, close, limit),
+        features(history, glucose.time, expected, close, limit),
         last_chances(glucose, limit)[close],
         low_within(glucose, glucose.time[close], HORIZON, limit),
         low_within(glucose, glucose.time[close], WARNING_COVERS, limit),
@@ -98,17 +104,20 @@ def _evolve_on(training_sets: Sequence[tuple[History, Ints, Bools]], names: Sequ
     return evolve_rule(terms, low, generations=min(len(low) // ROWS_A_GENERATION, GENERATIONS))[0]
 
 
-def _fit_boosted_trees(rows: Floats, happened: Bools) -> Ensemble:
+def _fit_boosted_trees(rows: Floats, happened: Bools, *, trees: int, depth: int, learning_rate: float) -> Ensemble:
     from sklearn.ensemble import HistGradientBoostingClassifier  # serving does without scikit-learn
 
-    trees = HistGradientBoostingClassifier(
-        max_iter=150,
-        learning_rate=0.08,
-        max_depth=4,
+    easy = ~happened & (rows[:, HEIGHT_IN_15_MIN] > EASY_ABOVE_BAND_WIDTHS)
+    kept = ~easy | (np.random.default_rng(0).random(len(rows)) < 1 / EASY_ROWS_FOR_ONE)
+    boosted = HistGradientBoostingClassifier(
+        max_iter=trees,
+        learning_rate=learning_rate,
+        max_depth=depth,
+        max_bins=127,
         min_samples_leaf=min(80, len(rows) // 50 + 1),
         max_features=0.3,
         l2_regularization=10,
         early_stopping=False,
         random_state=0,
     )
-    return from_boosted(trees.fit(rows, happened))
+    return from_boosted(boosted.fit(rows[kept], happened[kept], np.where(easy, EASY_ROWS_FOR_ONE, 1.0)[kept]))

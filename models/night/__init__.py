@@ -4,6 +4,7 @@ from models.common.predictor import Predictor, has_sensor
 from models.night.explanation import Chance, Factor, Outlook, Reason
 from models.night.fitting import fit_personal, fit_population
 from models.night.model import Personal, Population, Prediction, predict
+from models.night.upgrade import upgrade_population
 
 __all__ = [
     "PREDICTOR",
@@ -26,4 +27,5 @@ PREDICTOR: Predictor[Population, Personal, Prediction] = Predictor(
     fit_population=lambda cohort: fit_population(cohort.histories),
     fit_personal=lambda patient, population, current: fit_personal(patient.history, population, current),
     predict=lambda query, population, personal: predict(query.history, query.moments, population, personal),
+    upgrade_population=upgrade_population,
 )

@@ -1,5 +1,6 @@
 """One night's chances and the facts behind them, as plain values to store and to put into words."""
 
+from collections.abc import Sequence
 from enum import IntEnum, StrEnum
 
 import numpy as np
@@ -22,7 +23,7 @@ class Factor(StrEnum):
     MEAN_24_H = "mean_24_h"  # mg/dL
     LOWEST_24_H = "lowest_24_h"  # mg/dL
     TIME_LOW = "time_low"  # a share of up to three weeks
-    INSULIN = "insulin"  # units
+    INSULIN = "insulin"  # units; this and the next are only in what release 0.1.0 stored
     CARBS = "carbs"  # grams
     DIPPED_NIGHTS = "dipped_nights"  # nights
     OFF_TARGET_NIGHTS = "off_target_nights"  # nights
@@ -30,16 +31,14 @@ class Factor(StrEnum):
 
 
 FACTOR_COLUMNS = {
-    Factor.GLUCOSE: (Column.GLUCOSE, Column.NEAR_LOW),
-    Factor.CHANGE_15_MIN: (Column.CHANGE_15_MIN,),
-    Factor.CHANGE_60_MIN: (Column.CHANGE_60_MIN,),
-    Factor.MEAN_3_H: (Column.MEAN_3_H,),
-    Factor.HIGHEST_6_H: (Column.HIGHEST_6_H,),
-    Factor.MEAN_24_H: (Column.MEAN_24_H,),
+    Factor.GLUCOSE: (Column.GLUCOSE, Column.NEAR_LOW, Column.LOWEST_1_H),
+    Factor.CHANGE_15_MIN: (Column.CHANGE_15_MIN, Column.CHANGE_5_MIN),
+    Factor.CHANGE_60_MIN: (Column.CHANGE_60_MIN, Column.CHANGE_2_H),
+    Factor.MEAN_3_H: (Column.MEAN_3_H, Column.LOWEST_3_H),
+    Factor.HIGHEST_6_H: (Column.HIGHEST_6_H, Column.HIGHEST_3_H),
+    Factor.MEAN_24_H: (Column.MEAN_24_H, Column.MEAN_3_DAYS),
     Factor.LOWEST_24_H: (Column.LOWEST_24_H, Column.TIME_LOW_24_H),
-    Factor.TIME_LOW: (Column.TIME_LOW_3_WEEKS,),
-    Factor.INSULIN: (Column.INSULIN,),
-    Factor.CARBS: (Column.CARBS,),
+    Factor.TIME_LOW: (Column.TIME_LOW_3_WEEKS, Column.NEAR_LOW_3_DAYS),
     Factor.DIPPED_NIGHTS: (Column.LOW_NIGHTS, Column.DIPPED_NIGHTS, Column.NIGHT_LOWEST),
     Factor.OFF_TARGET_NIGHTS: (Column.OFF_TARGET_NIGHTS, Column.NIGHT_SWING),
     Factor.NIGHT_MEAN: (Column.HIGH_NIGHTS, Column.NIGHT_MEAN),
@@ -59,14 +58,11 @@ Spans = dict[Factor, tuple[float, float]]
 _FALLING: Spans = {Factor.CHANGE_15_MIN: (-np.inf, -5), Factor.CHANGE_60_MIN: (-np.inf, -10)}
 _RISING: Spans = {Factor.CHANGE_15_MIN: (5, np.inf), Factor.CHANGE_60_MIN: (10, np.inf)}
 _LEVELS = (Factor.GLUCOSE, Factor.MEAN_3_H, Factor.MEAN_24_H, Factor.NIGHT_MEAN)
-_BOLUS_ACTING: Spans = {Factor.INSULIN: (1, np.inf)}
-_FOOD_TO_COME: Spans = {Factor.CARBS: (5, np.inf)}
 
 _RAISES: dict[Outcome, Spans] = {
     Outcome.LOW: {
         **dict.fromkeys(_LEVELS, (0, 115)),
         **_FALLING,
-        **_BOLUS_ACTING,
         Factor.LOWEST_24_H: (0, 75),
         Factor.TIME_LOW: (0.04, 1),
         Factor.DIPPED_NIGHTS: (0.2, 1),
@@ -74,7 +70,6 @@ _RAISES: dict[Outcome, Spans] = {
     Outcome.HIGH: {
         **dict.fromkeys(_LEVELS, (155, np.inf)),
         **_RISING,
-        **_FOOD_TO_COME,
         Factor.HIGHEST_6_H: (200, np.inf),
     },
     Outcome.OFF_TARGET: {Factor.OFF_TARGET_NIGHTS: (0.5, 1)},
@@ -83,12 +78,11 @@ _KEEPS_DOWN: dict[Outcome, Spans] = {
     Outcome.LOW: {
         **dict.fromkeys(_LEVELS, (140, np.inf)),
         **_RISING,
-        **_FOOD_TO_COME,
         Factor.LOWEST_24_H: (80, np.inf),
         Factor.TIME_LOW: (0, 0.02),
         Factor.DIPPED_NIGHTS: (0, 0.1),
     },
-    Outcome.HIGH: {**dict.fromkeys(_LEVELS, (0, 145)), **_FALLING, **_BOLUS_ACTING, Factor.HIGHEST_6_H: (0, 180)},
+    Outcome.HIGH: {**dict.fromkeys(_LEVELS, (0, 145)), **_FALLING, Factor.HIGHEST_6_H: (0, 180)},
     Outcome.OFF_TARGET: {
         **dict.fromkeys(_LEVELS, (100, 150)),
         Factor.HIGHEST_6_H: (100, 180),
@@ -122,7 +116,10 @@ class Outlook(Struct, frozen=True):
     mg_dl: float | None  # None if there is no fresh reading
 
 
-def explain(blend: Blend, evening: Evening, probability: Floats, row: int) -> Outlook:
+def explain(
+    blend: Blend, evening: Evening, probability: Floats, doses: Sequence[DoseEffect | None], row: int
+) -> Outlook:
+    """`doses` has an entry for each Outcome."""
     facts, cells, usual = _facts(evening, row), evening.rows()[row], evening.usual()[row]
     likelier = Outcome.LOW if probability[row, Outcome.LOW] > probability[row, Outcome.HIGH] else Outcome.HIGH
 
@@ -134,7 +131,8 @@ def explain(blend: Blend, evening: Evening, probability: Floats, row: int) -> Ou
             spans = spans | _RAISES[likelier]
         groups = {factor: FACTOR_COLUMNS[factor] for factor, fact in facts.items() if _is_within(fact, spans)}
         reasons = tuple(facts[factor] for factor in blend.drivers(cells, outcome, groups, upward=elevated))
-        return Chance(tonight, usually if Factor.OFF_TARGET_NIGHTS in facts else None, elevated, reasons[:MOST_REASONS])
+        known_usual = usually if Factor.OFF_TARGET_NIGHTS in facts else None
+        return Chance(tonight, known_usual, elevated, reasons[:MOST_REASONS], doses[outcome])
 
     now = facts.get(Factor.GLUCOSE)
     return Outlook(chance(Outcome.LOW), chance(Outcome.HIGH), chance(Outcome.OFF_TARGET), now.value if now else None)
@@ -149,8 +147,8 @@ def _is_within(fact: Reason, spans: Spans) -> bool:
 
 
 def _facts(evening: Evening, row: int) -> dict[Factor, Reason]:
-    """The facts that the patient could check. Insulin and food are left out when none was logged."""
-    now, quarter_ago, hour_ago = evening.recent_mg_dl[row]
+    """The facts that the patient could check."""
+    now, quarter_ago, hour_ago, *_ = evening.recent_mg_dl[row]
     values = {
         Factor.GLUCOSE: now,
         Factor.CHANGE_15_MIN: now - quarter_ago,
@@ -159,8 +157,6 @@ def _facts(evening: Evening, row: int) -> dict[Factor, Reason]:
         Factor.HIGHEST_6_H: np.fmax(evening.highest_6_h[row], now),  # the model sees only each quarter of an hour
         Factor.MEAN_24_H: evening.mean_24_h[row],
         Factor.LOWEST_24_H: np.fmin(evening.lowest_24_h[row], now),
-        Factor.INSULIN: evening.insulin_units[row] or np.nan,
-        Factor.CARBS: evening.carbs_grams[row] or np.nan,
     }
     facts = [Reason(factor, float(value)) for factor, value in values.items() if not np.isnan(value)]
     dipped, log_means, *_ = _seen(evening.nights.shape[row]).T

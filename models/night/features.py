@@ -1,11 +1,10 @@
-"""Features at bedtime: the evening, the last day, and the same hours of earlier nights."""
+"""Features at bedtime: the evening, the last day, and the same hours of earlier nights. None reads the log."""
 
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from core.analysis.on_board import carbs_on_board, insulin_on_board
 from core.analysis.risk import QUARTER
 from core.arrays import Floats, Ints
 from core.clock import DAY, HOUR, MINUTE, wall
@@ -16,7 +15,9 @@ from models.common.outcomes import NIGHT, following, is_observed, night_outcomes
 
 COMMON_BEDTIME = 23 * HOUR
 GLUCOSE_KNOT_MG_DL = 120  # below this, each mg/dL matters more
-TREND_LAGS = np.array([0, 15, 60]) * MINUTE
+TREND_LAGS = np.array([0, 15, 60, 5, 120]) * MINUTE
+HALF_NEAR_LOW_MG_DL = 78
+NEARNESS_WIDTH_MG_DL = 12
 NIGHTS_AGO = np.arange(1, HABIT_DAYS + 1) * DAY
 
 # A patient's first nights are pooled with a prior of a few ordinary nights, so that one bad night is no habit.
@@ -36,16 +37,21 @@ class Column(IntEnum):
     LOWEST_24_H = 7
     TIME_LOW_24_H = 8
     TIME_LOW_3_WEEKS = 9
-    INSULIN = 10
-    CARBS = 11
-    HOUR = 12
-    LOW_NIGHTS = 13
-    HIGH_NIGHTS = 14
-    OFF_TARGET_NIGHTS = 15
-    DIPPED_NIGHTS = 16
-    NIGHT_MEAN = 17
-    NIGHT_LOWEST = 18
-    NIGHT_SWING = 19
+    HOUR = 10
+    LOW_NIGHTS = 11
+    HIGH_NIGHTS = 12
+    OFF_TARGET_NIGHTS = 13
+    DIPPED_NIGHTS = 14
+    NIGHT_MEAN = 15
+    NIGHT_LOWEST = 16
+    NIGHT_SWING = 17
+    CHANGE_5_MIN = 18
+    CHANGE_2_H = 19
+    LOWEST_1_H = 20
+    LOWEST_3_H = 21
+    HIGHEST_3_H = 22
+    MEAN_3_DAYS = 23
+    NEAR_LOW_3_DAYS = 24
 
 
 @dataclass(frozen=True)
@@ -82,8 +88,11 @@ class Evening:
     lowest_24_h: Floats
     time_low_24_h: Floats
     time_low_3_weeks: Floats
-    insulin_units: Floats
-    carbs_grams: Floats
+    lowest_1_h: Floats
+    lowest_3_h: Floats
+    highest_3_h: Floats
+    mean_3_days: Floats
+    near_low_3_days: Floats  # like the share of low readings, with a near miss counting in part
     hours_late: Floats  # after COMMON_BEDTIME
     nights: EarlierNights
 
@@ -92,6 +101,8 @@ class Evening:
         glucose = history.glucose
         quarterly = glucose.every(QUARTER)
         day, weeks = quarterly.window(moments, DAY), quarterly.window(moments, HABIT_DAYS * DAY)
+        evening, days = glucose.window(moments, 3 * HOUR), quarterly.window(moments, 3 * DAY)
+        nearness = 0.5 - 0.5 * np.tanh((days.value - HALF_NEAR_LOW_MG_DL) / NEARNESS_WIDTH_MG_DL)
         fresh = ~np.isnan(glucose.held(moments, FRESH_FOR))
         recent = np.full((len(moments), len(TREND_LAGS)), np.nan)
         recent[fresh] = glucose.trace(glucose.time[glucose.latest(moments[fresh])], TREND_LAGS)
@@ -103,8 +114,11 @@ class Evening:
             lowest_24_h=day.lowest(),
             time_low_24_h=np.where(day.count(), share(day, day.value < LOW_MG_DL), np.nan),
             time_low_3_weeks=np.where(weeks.count(), share(weeks, weeks.value < LOW_MG_DL), np.nan),
-            insulin_units=insulin_on_board(history, moments),
-            carbs_grams=carbs_on_board(history, moments),
+            lowest_1_h=glucose.window(moments, HOUR).lowest(),
+            lowest_3_h=evening.lowest(),
+            highest_3_h=evening.highest(),
+            mean_3_days=days.mean(),
+            near_low_3_days=days.total(nearness) / np.where(days.count(), days.count(), np.nan),
             hours_late=((wall(moments, history.zone) - COMMON_BEDTIME + DAY // 2) % DAY - DAY // 2) / HOUR,
             nights=EarlierNights.before(quarterly, moments),
         )
@@ -120,12 +134,15 @@ class Evening:
             (
                 recent[:, 0],
                 np.minimum(recent[:, 0], np.log(GLUCOSE_KNOT_MG_DL)),
-                recent[:, :1] - recent[:, 1:],
+                recent[:, :1] - recent[:, 1:3],
                 np.log((self.mean_3_h, self.highest_6_h, self.mean_24_h, self.lowest_24_h)).T,
-                np.sqrt((self.time_low_24_h, self.time_low_3_weeks, self.insulin_units, self.carbs_grams)).T,
+                np.sqrt((self.time_low_24_h, self.time_low_3_weeks)).T,
                 self.hours_late,
                 self.usual(),
                 _pooled(self.nights.shape, ORDINARY_NIGHT),
+                recent[:, :1] - recent[:, 3:],
+                np.log((self.lowest_1_h, self.lowest_3_h, self.highest_3_h, self.mean_3_days)).T,
+                np.sqrt(self.near_low_3_days),
             )
         )
 

@@ -1,4 +1,4 @@
-"""The chance of a low, a high and a severe high around the next meal, from trees that a patient can read.
+"""The chance of a low, a high and a severe high around the next meal, and patterns that a patient can read.
 
 See docs/methods/patterns.md.
 """
@@ -10,6 +10,7 @@ from models.patterns.explanation import Finding
 from models.patterns.fitting import fit_personal, fit_population
 from models.patterns.model import Personal, Population, Prediction, predict, trees
 from models.patterns.tree import Condition, Node, Split, Tree
+from models.patterns.upgrade import upgrade_personal, upgrade_population
 
 __all__ = [
     "PREDICTOR",
@@ -36,4 +37,6 @@ PREDICTOR: Predictor[Population, Personal, Prediction] = Predictor(
     fit_population=lambda cohort: fit_population(cohort.histories),
     fit_personal=lambda patient, population, current: fit_personal(patient.history, population, current),
     predict=lambda query, population, personal: predict(query.history, query.moments, population, personal),
+    upgrade_population=upgrade_population,
+    upgrade_personal=upgrade_personal,
 )

@@ -1,4 +1,4 @@
-"""Constraints on a live tree: the features that it may use, the direction of each, and the allowed thresholds."""
+"""Constraints on the live models: the features that they may use, the direction of each, and the allowed thresholds."""
 
 import numpy as np
 
@@ -7,47 +7,22 @@ from core.arrays import Floats
 from core.features.names import SATURDAY, Feature, Measure
 
 # 1: more of it may only raise the risk. -1: may only lower it. 0: either, as with the time of day.
-_EITHER_WAY = dict.fromkeys(
-    (
-        Feature.HOUR,
-        Feature.WEEKDAY,
-        Feature.BLOCK_NUMBER,
-        Feature.OVERLAPPED,
-        Feature.MINUTES_SINCE_MEAL,
-        Feature.LAST_MEAL_HOUR,
-    ),
-    0,
-)
+# None of these reads today's log, whose effect `models.common.doses` adds.
+_EITHER_WAY = {Feature.HOUR: 0, Feature.WEEKDAY: 0}
 _TOWARDS_HIGH = {
-    **dict.fromkeys(
-        (
-            Feature.GLUCOSE,
-            Feature.TREND,
-            Feature.HEADING,
-            Feature.GLUCOSE_YESTERDAY,
-            Feature.CHANGE_SINCE_YESTERDAY,
-            Feature.BLOCK_MEAN,
-            Feature.DAY_MEAN,
-            Feature.MEAN_24H,
-            Feature.CARBS_ON_BOARD,
-            Feature.BLOCK_CARBS,
-            Feature.DAY_CARBS,
-        ),
-        1,
-    ),
-    **dict.fromkeys((Feature.INSULIN_ON_BOARD, Feature.BLOCK_INSULIN, Feature.DAY_INSULIN, Feature.RECENT_STEPS), -1),
+    Feature.GLUCOSE: 1,
+    Feature.TREND: 1,
+    Feature.HEADING: 1,
+    Feature.MEAN_24H: 1,
+    Feature.RECENT_STEPS: -1,
 }
-_SWINGS = dict.fromkeys((Feature.BLOCK_SD, Feature.DAY_SD, Feature.DAY_MAGE), 1)
-_NADIRS = (Feature.BLOCK_LOWEST, Feature.DAY_LOWEST, Feature.LOWEST_24H)
-_PEAKS = (Feature.BLOCK_HIGHEST, Feature.DAY_HIGHEST, Feature.HIGHEST_24H, Feature.USUAL_PEAK)
-_HIGH = _EITHER_WAY | _SWINGS | _TOWARDS_HIGH | dict.fromkeys((*_PEAKS, Feature.USUAL_RISE), 1)
+_HIGH = _EITHER_WAY | _TOWARDS_HIGH | {Feature.USUAL_PEAK: 1, Feature.USUAL_RISE: 1}
 
 DIRECTIONS: dict[Risk, dict[Feature, int]] = {
     Risk.LOW: _EITHER_WAY
-    | _SWINGS
     | {feature: -direction for feature, direction in _TOWARDS_HIGH.items()}
-    | dict.fromkeys(_NADIRS, -1)
-    | {Feature.RECENT_DROP: 1, Feature.MINUTES_NEAR_LOW: 1, Feature.USUAL_LOW: 1, Feature.USUAL_FALL: 1},
+    | {Feature.LOWEST_24H: -1, Feature.RECENT_DROP: 1, Feature.MINUTES_NEAR_LOW: 1}
+    | {Feature.USUAL_LOW: 1, Feature.USUAL_FALL: 1},
     Risk.HIGH: _HIGH | {Feature.USUAL_HIGH: 1},
     Risk.SEVERE_HIGH: _HIGH | {Feature.USUAL_SEVERE_HIGH: 1},
 }

@@ -14,8 +14,9 @@ from core.features.names import Feature
 from core.history import History
 from core.series import Series
 from models.common.outcomes import following, is_observed, share
+from models.patterns.constraints import DIRECTIONS
 
-FEATURES = tuple(Feature)
+FEATURES = tuple(feature for feature in Feature if any(feature in each for each in DIRECTIONS.values()))
 EXAMPLE_SPACING = 30 * MINUTE
 
 # Weights count evidence. Neighbouring moments share their outcome, so a whole day adds up to about three blocks.

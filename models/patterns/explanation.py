@@ -1,4 +1,4 @@
-"""What one tree says at one moment: the chance, the conditions on its path, and whether it is worth an alert."""
+"""One risk at one moment: the chance, the conditions on its path in the tree, and whether it is worth an alert."""
 
 import math
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from core.analysis.risk import Risk
 from core.features.days import USUAL_RATE
-from core.features.names import Feature
+from core.features.names import Feature, Measure
 from models.common.doses import DoseEffect
 from models.patterns.tree import Condition, Tree
 
@@ -18,20 +18,26 @@ class AlertThreshold(Struct, frozen=True):
 
     chance: float
     odds_ratio: float  # to the patient's ordinary chance
+    most_ordinary: float = 1
 
 
 ALERT_THRESHOLDS = {
     Risk.LOW: AlertThreshold(0.2, odds_ratio=1.75),
-    Risk.HIGH: AlertThreshold(0.75, odds_ratio=1.4),
+    Risk.HIGH: AlertThreshold(0.5, odds_ratio=2, most_ordinary=0.5),  # it is no news if most meals end high
     Risk.SEVERE_HIGH: AlertThreshold(0.4, odds_ratio=1.7),
 }
 LEAST_OVER_USUAL = 0.05
+LONGEST_TELLING_HOURS = 8
+# A level is no reason for a low if it may be above this, nor for a high if it may be under that.
+HIGHEST_LEVEL_FOR_LOW_MG_DL, LOWEST_LEVEL_FOR_HIGH_MG_DL = 150, 110
+LEAST_TELLING_PERCENT = 15
+LEAST_TELLING_SPREAD_MG_DL = 20
 MOST_USUAL_RATE = 0.8  # what usually happens this often at a time of day is a matter for the report, not for an alert
 
 
 class Finding(Struct, frozen=True):
     risk: Risk
-    probability: float  # that of the leaf
+    probability: float
     usual: float | None  # the patient's own rate at this time of day; None in their first days
     personal: bool
     leaf: int  # an index into the tree's nodes; an inner node if the value that it asks for is unknown
@@ -48,18 +54,45 @@ class Finding(Struct, frozen=True):
 
     @property
     def reasons(self) -> tuple[Condition, ...]:
-        """The conditions that speak for the risk. The others hold too, but they are no reason to expect it."""
-        return tuple(condition for condition in self.conditions if condition.raises)
+        """The conditions that speak for the risk and say something. The others hold too, but would not help."""
+        return tuple(each for each in self.conditions if each.raises and _is_telling(each, self.risk))
 
 
-def explain(tree: Tree, leaf: int, value_of: Callable[[Feature], float]) -> Finding:
-    probability, percent = tree.nodes[leaf].probability, value_of(USUAL_RATE[tree.risk])
-    usual = None if math.isnan(percent) else percent / 100
+def explain(tree: Tree, value_of: Callable[[Feature], float], probability: float, doses: DoseEffect | None) -> Finding:
+    """An alert needs a reason that can be given: a pattern that is itself riskier than most, or the doses."""
+    leaf, percent = tree.descend(value_of), value_of(USUAL_RATE[tree.risk])
+    usual, leaf_chance = None if math.isnan(percent) else percent / 100, tree.nodes[leaf].probability
     conditions = tuple(replace(each, value=value_of(each.feature)) for each in tree.conditions(leaf))
-    raised = (
-        leaf > tree.start and any(each.raises for each in conditions) and _is_worth_an_alert(tree, probability, usual)
+    finding = Finding(
+        tree.risk, probability, usual, tree.personal, leaf, conditions, False, tree.pattern(leaf), leaf_chance, doses
     )
-    return Finding(tree.risk, probability, usual, tree.personal, leaf, conditions, raised, tree.pattern(leaf))
+    by_pattern = bool(finding.reasons) and leaf_chance > tree.nodes[tree.start].probability
+    by_doses = doses is not None and probability > doses.chance_without
+    is_short_of_limit = leaf >= tree.start and not tree.risk.beyond(value_of(Feature.GLUCOSE))
+    raised = is_short_of_limit and (by_pattern or by_doses) and _is_worth_an_alert(tree, probability, usual)
+    return replace(finding, raised=raised)
+
+
+def _is_telling(condition: Condition, risk: Risk) -> bool:
+    """Whether a reader would take the condition for a reason. "Between 05:00 and 00:00" is true, and is none."""
+    at_least = -math.inf if condition.at_least is None else condition.at_least
+    under = math.inf if condition.under is None else condition.under
+    match condition.feature.measure:
+        case Measure.HOUR:
+            return min(under, 24) - max(at_least, 0) <= LONGEST_TELLING_HOURS
+        case Measure.WEEKDAY:
+            return at_least > 0  # the weekend
+        case Measure.GLUCOSE:
+            return under <= HIGHEST_LEVEL_FOR_LOW_MG_DL if risk is Risk.LOW else at_least >= LOWEST_LEVEL_FOR_HIGH_MG_DL
+        case Measure.CHANGE:
+            return under <= 0 if risk is Risk.LOW else at_least >= 0
+        case Measure.PERCENT:
+            return at_least >= LEAST_TELLING_PERCENT
+        case Measure.SPREAD:
+            return at_least >= LEAST_TELLING_SPREAD_MG_DL
+        case Measure.STEPS:
+            return risk is Risk.LOW  # to have walked little is no reason for a high
+    return True
 
 
 def _is_worth_an_alert(tree: Tree, chance: float, usual: float | None) -> bool:
@@ -68,4 +101,5 @@ def _is_worth_an_alert(tree: Tree, chance: float, usual: float | None) -> bool:
     usual = all_meals if usual is None else usual
     ordinary = (usual + all_meals) / 2
     high_enough = chance >= max(threshold.chance, usual + LEAST_OVER_USUAL) and usual < MOST_USUAL_RATE
-    return high_enough and chance * (1 - ordinary) >= threshold.odds_ratio * ordinary * (1 - chance)
+    unusual = chance * (1 - ordinary) >= threshold.odds_ratio * ordinary * (1 - chance)
+    return high_enough and unusual and ordinary < threshold.most_ordinary

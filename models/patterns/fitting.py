@@ -1,13 +1,13 @@
-"""Fitting the live trees: to the population, and then to one patient."""
+"""Fitting the teachers and their trees: to the population, and then to one patient."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from msgspec import structs
 
 from core.analysis.risk import OUTLOOK, QUARTER, Risk
-from core.arrays import Bools
+from core.arrays import Bools, Floats
 from core.clock import DAY, day_of, wall
 from core.errors import InputError
 from core.features.columns import HEADING_RANGE_MG_DL
@@ -16,8 +16,8 @@ from core.features.names import Feature, Measure
 from core.history import History
 from models.patterns.examples import FEATURES, Examples
 from models.patterns.grower import Grower
-from models.patterns.model import Personal, Population, trees
-from models.patterns.teacher import Teacher
+from models.patterns.model import Personal, Population, learned_chances
+from models.patterns.teacher import ColumnOf, Teacher
 from models.patterns.tree import Tree
 
 # A newcomer's trees serve from the first reading, so they ask for nothing from earlier days or meals.
@@ -28,28 +28,21 @@ KNOWN_ON_DAY_ONE = (
     Feature.MINUTES_NEAR_LOW,
     Feature.RECENT_DROP,
     Feature.LOWEST_24H,
-    Feature.HIGHEST_24H,
     Feature.MEAN_24H,
-    Feature.INSULIN_ON_BOARD,
-    Feature.CARBS_ON_BOARD,
 )
 LEAST_POPULATION_EXAMPLES = 200
 LEAST_EXAMPLES = 72  # a day and a half
 LEAST_VALIDATION_EXAMPLES = 24
 TREE_VALIDATION_SHARE = 0.35
 MOST_VALIDATION_EXAMPLES = 192  # four days
-SYNTHETIC_SAMPLES = 10_000
+SYNTHETIC_SAMPLES = 6_000
 NEAR_LIMIT_SAMPLE_SHARE = 0.05
 NEAR_LIMIT_SAMPLE_MG_DL = (70, 90)
-REFIT_TOLERANCE = (
-    2  # new patterns have no track record, so the old ones stay until their error is this many times larger
-)
+# New patterns have no track record, so the old ones stay until their error is this many times larger.
+REFIT_TOLERANCE = 2
 HABIT_DRIFT = {Measure.PERCENT: 0.4, Measure.SPREAD: 0.2, Measure.GLUCOSE: 0.07}
-OF_THE_DAY_BEFORE = (
-    *(each for each in Feature if each.startswith("day_") or each.endswith("24h")),
-    Feature.MINUTES_NEAR_LOW,
-)
-HALF_LIFE = 21 * DAY
+OF_THE_DAY_BEFORE = (Feature.LOWEST_24H, Feature.MEAN_24H, Feature.MINUTES_NEAR_LOW)
+HALF_LIFE = 45 * DAY
 
 
 def fit_population(histories: Sequence[History]) -> Population:
@@ -66,16 +59,16 @@ def fit_population(histories: Sequence[History]) -> Population:
         with_habits = everyone
 
     def grow_trees(examples: Examples, features: Sequence[Feature]) -> tuple[Tree, ...]:
-        new = (Grower(each.risk, examples, each.chance(examples), features).new() for each in teachers)
+        new = (Grower(each.risk, examples, each.chance(examples.column), features).new() for each in teachers)
         return tuple(structs.replace(tree, personal=False) for tree in new)
 
     return Population(grow_trees(everyone, KNOWN_ON_DAY_ONE), grow_trees(with_habits, FEATURES), teachers)
 
 
 def fit_personal(history: History, population: Population, current: Personal | None) -> Personal | None:
-    """Compare each tree in service with a new candidate on the last days, which neither has seen.
+    """Compare each risk's model in service with a new teacher on the last days, which neither has seen.
 
-    A candidate that does no worse is grown again with those days, and replaces it.
+    A teacher that does no worse is fitted again with those days, and takes over with a tree that imitates it.
     """
     own = Examples.of(history)
     if len(own) < LEAST_EXAMPLES or not _has_habits(own).any():
@@ -86,47 +79,44 @@ def fit_personal(history: History, population: Population, current: Personal | N
     earlier, later = own[own.time + OUTLOOK <= cut], own[own.time >= cut]
     if len(later) < LEAST_VALIDATION_EXAMPLES:
         return current
-    before_cut, all_days = _TrainingSet(earlier, history), _TrainingSet(own, history)
-    kept = list(current.trees)
-    replaced = False
-    for index, (serving, teacher) in enumerate(zip(trees(population, current), population.teachers, strict=True)):
-        validation = later.short_of_limit(teacher.risk)
+    earlier, own = _recent_counting_most(earlier), _recent_counting_most(own)
+    teachers, trees, synthetic = list(current.teachers), list(current.trees), None
+    for index, serving in enumerate(learned_chances(population, current)):
+        shared = population.teachers[index]
+        validation = later.short_of_limit(shared.risk)
         if len(validation) < LEAST_VALIDATION_EXAMPLES:
             continue
-        if _error(before_cut.tree(teacher, kept[index]), validation) <= _error(serving, validation):
-            kept[index], replaced = all_days.tree(teacher, kept[index]), True
-    return Personal(tuple(kept), int(history.glucose.time[-1])) if replaced else current
+        candidate = shared.adapted(earlier).chance
+        if _error(candidate, validation, shared.risk) <= _error(serving, validation, shared.risk):
+            synthetic = synthetic or _synthetic_samples(own, history, int(own.time[-1]) + OUTLOOK)
+            teachers[index] = teacher = shared.adapted(own)
+            trees[index] = _distil(teacher, synthetic, trees[index])
+    return Personal(tuple(trees), int(history.glucose.time[-1]), tuple(teachers)) if synthetic else current
 
 
 def _has_habits(examples: Examples) -> Bools:
     return ~np.isnan(examples.column(Feature.USUAL_LOW))
 
 
-def _error(tree: Tree, examples: Examples) -> float:
-    residuals = tree.chances(examples.column) - examples.outcome(tree.risk)
-    return float(np.average(residuals**2, weights=examples.weight))
+def _error(chance: Callable[[ColumnOf], Floats], examples: Examples, risk: Risk) -> float:
+    return float(np.average((chance(examples.column) - examples.outcome(risk)) ** 2, weights=examples.weight))
 
 
-class _TrainingSet:
-    """A patient's examples, weighted by recency: real ones for the teacher, and synthetic ones for the tree."""
+def _recent_counting_most(own: Examples) -> Examples:
+    return replace(own, weight=own.weight * 0.5 ** ((own.time.max(initial=0) - own.time) / HALF_LIFE))
 
-    def __init__(self, own: Examples, history: History) -> None:
-        end = int(own.time[-1]) + OUTLOOK
-        self.real = replace(own, weight=own.weight * 0.5 ** ((end - own.time) / HALF_LIFE))
-        self.synthetic = _synthetic_samples(self.real, history, end)
 
-    def tree(self, teacher: Teacher, earlier: Tree | None) -> Tree:
-        chance = teacher.adapted(self.real).chance(self.synthetic)
-        grower = Grower(teacher.risk, self.synthetic, chance, FEATURES)
-        new = grower.new()
-        if earlier is None:
-            return new
-        refitted = grower.refit_leaves(earlier)
-        return refitted if grower.squared_error(refitted) <= REFIT_TOLERANCE * grower.squared_error(new) else new
+def _distil(teacher: Teacher, synthetic: Examples, earlier: Tree | None) -> Tree:
+    grower = Grower(teacher.risk, synthetic, teacher.chance(synthetic.column), FEATURES)
+    new = grower.new()
+    if earlier is None:
+        return new
+    refitted = grower.refit_leaves(earlier)
+    return refitted if grower.squared_error(refitted) <= REFIT_TOLERANCE * grower.squared_error(new) else new
 
 
 def _synthetic_samples(own: Examples, history: History, now: int) -> Examples:
-    """The patient's moments shuffled: the time of one, the glucose and doses of another, the day before of a third.
+    """The patient's moments shuffled: the time of one, the glucose of another, the day before of a third.
 
     The teacher can label any of them, so a tree has more to imitate than the few meals that really happened.
     Habits are today's, give or take what they may become while the tree serves.
@@ -143,7 +133,7 @@ def _synthetic_samples(own: Examples, history: History, now: int) -> Examples:
     # Move some samples near the low limit, so that the tree covers it even for someone who is seldom there.
     near_limit = slice(round(NEAR_LIMIT_SAMPLE_SHARE * SYNTHETIC_SAMPLES))
     lowered = synthetic.column(Feature.GLUCOSE)[near_limit] - random.uniform(*NEAR_LIMIT_SAMPLE_MG_DL, near_limit.stop)
-    for feature in (Feature.GLUCOSE, Feature.HEADING, Feature.CHANGE_SINCE_YESTERDAY):
+    for feature in (Feature.GLUCOSE, Feature.HEADING):
         synthetic.column(feature)[near_limit] -= lowered
     synthetic.column(Feature.HEADING)[:] = synthetic.column(Feature.HEADING).clip(*HEADING_RANGE_MG_DL)
     quarter = wall(own.time[when], history.zone) % DAY // QUARTER

@@ -15,15 +15,14 @@ from core.arrays import Floats, Ints
 from core.features.names import Feature
 from models.patterns.constraints import DIRECTIONS, thresholds
 from models.patterns.examples import Examples
-from models.patterns.tree import BEYOND, WITHIN, Node, Split, Tree
+from models.patterns.tree import BEYOND, HIGHEST_CHANCE, WITHIN, Node, Split, Tree
 
 MOST_CONDITIONS = 4
-# Finer leaves rank better, but each comes up less often and is slower to build a track record. Only lows gain by them.
-MOST_LEAVES = {Risk.LOW: 72, Risk.HIGH: 32, Risk.SEVERE_HIGH: 40}
+# Finer leaves follow the teacher more closely, but each comes up less often and is slower to build a track record.
+MOST_LEAVES = {Risk.LOW: 40, Risk.HIGH: 24, Risk.SEVERE_HIGH: 32}
 SMALLEST_LEAF = 0.4  # of an equal share
 LEAST_STEP = 0.01  # between the chances of two siblings
 MOST_UNKNOWN_SHARE = 0.05  # of a node's weight may lack the value that it asks for
-HIGHEST_LEAF_CHANCE = 0.99
 
 
 @dataclass(frozen=True)
@@ -72,13 +71,13 @@ class Grower:
         nodes, waiting = self._root_nodes(), [(WITHIN, tree.nodes[WITHIN].split, self._within)]
         while waiting:
             index, split, rows = waiting.pop()
-            if split is None:
+            if split is None or split.feature not in self._features:
                 continue
             below, above = self._sides(rows, split.feature, split.threshold)
             if not len(below) or not len(above):
                 continue
             under, over = self._leaf(below), self._leaf(above)
-            if (over.probability - under.probability) * DIRECTIONS[self._risk].get(split.feature, 0) < 0:
+            if (over.probability - under.probability) * DIRECTIONS[self._risk][split.feature] < 0:
                 continue
             nodes[index] = replace(nodes[index], split=replace(split, below=len(nodes), above=len(nodes) + 1))
             waiting.append((len(nodes), tree.nodes[split.below].split, below))
@@ -93,9 +92,9 @@ class Grower:
     def _root_nodes(self) -> list[Node]:
         within = self._leaf(self._within)
         below, above = (BEYOND, WITHIN) if self._risk is Risk.LOW else (WITHIN, BEYOND)
-        overall = within.share * within.probability + (1 - within.share) * HIGHEST_LEAF_CHANCE
+        overall = within.share * within.probability + (1 - within.share) * HIGHEST_CHANCE
         root = Node(round(overall, 3), 1.0, Split(Feature.GLUCOSE, float(self._risk.limit_mg_dl), below, above))
-        return [root, Node(HIGHEST_LEAF_CHANCE, max(1 - within.share, 0.0)), within]
+        return [root, Node(HIGHEST_CHANCE, max(1 - within.share, 0.0)), within]
 
     def _sides(self, rows: Ints, feature: Feature, threshold: float) -> tuple[Ints, Ints]:
         values = self._examples.column(feature)[rows]
@@ -103,8 +102,8 @@ class Grower:
 
     def _leaf(self, rows: Ints) -> Node:
         share = float(self._weight[rows].sum())
-        chance = float(self._weighted_chance[rows].sum()) / share if share else HIGHEST_LEAF_CHANCE
-        return Node(round(min(max(chance, 1 - HIGHEST_LEAF_CHANCE), HIGHEST_LEAF_CHANCE), 3), share)
+        chance = float(self._weighted_chance[rows].sum()) / share if share else HIGHEST_CHANCE
+        return Node(round(min(max(chance, 1 - HIGHEST_CHANCE), HIGHEST_CHANCE), 3), share)
 
     def _best_split(self, rows: Ints, used: frozenset[Feature]) -> _SplitCandidate:
         gain = self._gains(rows)

@@ -12,6 +12,7 @@ from core.arrays import Floats, Ints
 from core.features.names import Feature
 
 BEYOND, WITHIN = 1, 2  # the children of a gated root
+HIGHEST_CHANCE = 0.99
 
 
 class Split(Struct, frozen=True, array_like=True):

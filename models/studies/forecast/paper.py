@@ -15,6 +15,14 @@ PAPER_COLUMNS_OF_CASE = {1: 7, 2: 32, 3: 51}
 ZONES = "ABCDE"
 
 
+def case_of(history: History) -> int:
+    """The paper's input case: 1 is glucose, 2 adds meals and insulin, 3 adds activity."""
+    if len(history[Kind.STEPS]) or len(history[Kind.CALORIES]):
+        return 3
+    logged = (Kind.CARBS, Kind.BOLUS, Kind.LONG_INSULIN, Kind.BASAL_RATE)
+    return 2 if any(len(history[kind]) for kind in logged) else 1
+
+
 def inputs(history: History, moments: Ints, horizon: int) -> Floats:
     """gl (7), then Ip (7), Ra (7), SRa (10) and h, then SEE (19). Ip, Ra and SRa end at the horizon."""
     _, appeared = lehmann_course(history, moments, horizon - APPEARED_SINCE)

@@ -13,10 +13,9 @@ from core.clock import DAY
 from core.errors import InputError
 from core.history import History
 from models.forecast.examples import HORIZON_MINUTES, HORIZON_SECONDS, examples
-from models.forecast.features import case_of
 from models.forecast.fitting import fit_personal, fit_population
 from models.forecast.model import predict
-from models.studies.forecast.paper import PAPER_COLUMNS_OF_CASE, ZONES, clarke_zones, inputs
+from models.studies.forecast.paper import PAPER_COLUMNS_OF_CASE, ZONES, case_of, clarke_zones, inputs
 from models.studies.scoring.measures import PATIENT_FOLDS, mean, patient_folds
 from models.studies.table import Table
 

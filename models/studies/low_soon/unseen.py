@@ -1,5 +1,6 @@
 """The served warning beside each of its parts alone, on patients that no model saw."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 
@@ -10,7 +11,7 @@ from core.series import Series
 from core.units import LOW_MG_DL
 from models import forecast
 from models.low_soon.fitting import fit_population
-from models.low_soon.model import predict, predict_by_trees
+from models.low_soon.model import WARNING_ODDS, predict
 from models.low_soon.terms import read_terms
 from models.studies.scoring.low_warnings import WARNING_COLUMNS, score_warnings, warning_times
 from models.studies.scoring.measures import patient_folds
@@ -32,12 +33,13 @@ def on_unseen_patients(sensors: Mapping[str, History]) -> list[Table]:
         for history in (sensors[name] for name in unseen):
             moments, rule = history.glucose.time, population.rule
             expected = forecast.predict(history, moments, forecaster, None)
+            served = predict(history, moments, expected, population, None)
             records.append(history.glucose)
             for warner, firing in {
                 "General rule": rule.holds(read_terms(history, moments, rule.terms())),
                 "Band under 70 in 15 minutes": expected.lower[:, 0] < LOW_MG_DL,
-                "Trees on the forecast": predict_by_trees(history, moments, expected, population.trees)[0],
-                "Rule and trees, as served": predict(history, moments, expected, population, None).firing,
+                "Trees on the forecast": served.urgency > math.log(WARNING_ODDS),
+                "Rule and trees, as served": served.firing,
             }.items():
                 sent[warner].append(warning_times(history.glucose, firing))
     note = "Population models only. Caught and false are as in the scores of a replay."

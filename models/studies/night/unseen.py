@@ -67,6 +67,6 @@ def _weeks(history: History, population: Population) -> Iterator[Floats]:
         personal = fit_personal(history.between(moments[0] - TRAINING_SPAN, moments[0]), population, personal)
         said, evening = predict(history, moments, population, personal), Evening.at(history, moments)
         linear, trees = population.blend.component_log_odds(evening.rows())
-        parts = map(chances_of, (linear, trees, (linear + trees) / 2))
+        parts = map(chances_of, (linear, trees, population.blend.log_odds(evening.rows())))
         raised = np.pad(said.raised, ((0, 0), (0, 1)))  # an off-target night has no alert of its own
         yield np.stack((night_outcomes(history.glucose, moments), said.probability, raised, evening.usual(), *parts))

@@ -40,6 +40,19 @@ def test_classifiers_give_chances_and_log_odds(data):
     np.testing.assert_allclose(from_boosted(boosted).predict(rows)[:, 0], boosted.decision_function(rows), atol=1e-5)
 
 
+def test_a_forest_with_several_outputs_predicts_as_scikit_learn_does(data):
+    rows, target = data
+    forest = RandomForestRegressor(3, max_depth=5, random_state=0).fit(rows, np.column_stack((target, target**2)))
+    np.testing.assert_allclose(from_forest(forest).predict(rows), forest.predict(rows), atol=1e-5)
+
+
+def test_trees_on_fewer_columns_answer_as_if_the_others_had_their_fixed_values(data, forest):
+    rows, fixed, kept = data[0].copy(), np.array([0.5, 0, -0.5, 0, 0]), [1, 3, 4]
+    rows[:, [0, 2]] = fixed[[0, 2]]
+    ensemble = from_forest(forest)
+    assert np.array_equal(ensemble.on_columns(kept, fixed).predict(rows[:, kept]), ensemble.predict(rows))
+
+
 def test_a_row_gets_the_same_bits_alone_as_in_a_batch(data, forest):
     rows, ensemble = data[0], from_forest(forest)
     assert np.array_equal(ensemble.predict(rows), np.concatenate([ensemble.predict(row[None]) for row in rows]))

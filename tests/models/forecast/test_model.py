@@ -12,7 +12,7 @@ from core.history import History
 from glycast.demo.simulation import MONDAY
 from models.forecast import fit_personal, fit_population, predict
 from models.forecast.examples import examples
-from models.forecast.features import COLUMNS_OF_CASE, case_of, features
+from models.forecast.features import features
 from tests.forecasting import forecaster, patient, ragged_records, stored, views
 from tests.sensor_logs import history_of, sensor
 
@@ -130,23 +130,11 @@ def test_fitting_is_seeded():
     assert np.array_equal(first.band, second.band)
 
 
-@pytest.mark.parametrize(
-    ("kind", "case"),
-    [
-        (Kind.CARBS, 2),
-        (Kind.BOLUS, 2),
-        (Kind.LONG_INSULIN, 2),
-        (Kind.BASAL_RATE, 2),
-        (Kind.STEPS, 3),
-        (Kind.CALORIES, 3),
-    ],
-)
-def test_each_kind_of_entry_feeds_only_the_columns_of_its_case(kind, case):
-    plain, moment = History.of([Event(MONDAY + HOUR, Kind.GLUCOSE, 100.0)]), np.array([MONDAY + HOUR])
-    logged = plain.extended([Event(MONDAY + 50 * MINUTE, kind, 5.0)])
-    changed = np.flatnonzero(features(plain, moment) != features(logged, moment))
-    assert (case_of(plain), case_of(logged)) == (1, case)
-    assert COLUMNS_OF_CASE[case - 1] <= changed.min() <= changed.max() < COLUMNS_OF_CASE[case]
+@pytest.mark.parametrize("kind", [Kind.CARBS, Kind.LOW_TREATMENT, Kind.BOLUS, Kind.LONG_INSULIN, Kind.BASAL_RATE])
+def test_the_learned_models_read_no_entry_of_the_log(kind):
+    history, moment = patient(4, days=4), np.array([MONDAY + 3 * DAY + HOUR])
+    logged = history.extended(Event(int(moment[0]) - hours * HOUR, kind, 5.0) for hours in (0, 2, 30))
+    assert np.array_equal(features(history, moment), features(logged, moment))
 
 
 def test_no_outcome_is_made_up_across_a_gap_or_past_the_end():

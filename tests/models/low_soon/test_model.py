@@ -53,8 +53,15 @@ def test_a_fall_toward_70_fires_and_its_reason_holds_what_was_seen():
     said = warned(history_of(sensor(FALL)))
     assert said.firing[-1] and not said.firing[:30].any()
     reason = msgspec.json.decode(msgspec.json.encode(said.reason(-1)), type=Reason)
-    assert (reason.mg_dl, reason.change_mg_dl, reason.rule) == (74, -21, "general")
+    assert (reason.mg_dl, reason.change_mg_dl, reason.rule) == (74, -21, None)
     assert reason.lower_mg_dl < 70 and reason.probability == said.probability[-1] > 0.5
+
+
+def test_every_reading_has_a_chance_and_lower_odds_warn_at_more_of_them():
+    said = warned(patient(6))
+    assert ((said.probability > 0) & (said.probability < 1)).all()
+    seldom, often = said.firing_at(1 / 4), said.firing_at(1 / 200)
+    assert (seldom <= said.firing).all() and (said.firing <= often).all() and seldom.sum() < often.sum()
 
 
 def test_it_keeps_quiet_for_a_quarter_of_an_hour_after_a_low():

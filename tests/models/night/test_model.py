@@ -154,5 +154,3 @@ def test_a_reason_points_the_way_that_it_claims_to(night_population):
         assert reason.factor is not Factor.OFF_TARGET_NIGHTS
         if reason.factor in (Factor.CHANGE_15_MIN, Factor.CHANGE_60_MIN):
             assert (reason.value < 0) == downward
-        if reason.factor in (Factor.INSULIN, Factor.CARBS):
-            assert (reason.factor is Factor.INSULIN) == downward

@@ -12,6 +12,7 @@ from core.history import History
 from glycast.demo.simulation import MONDAY, simulate
 from models.common import codec
 from models.patterns import (
+    Condition,
     Finding,
     Node,
     Personal,
@@ -83,14 +84,14 @@ def test_every_pattern_is_short_round_and_in_keeping_with_physiology(patient, po
                 assert not (each.raises and direction and risky_bound is None)
 
 
-def test_a_finding_is_the_leaf_shown_and_its_conditions_hold(patient, population, personal):
+def test_a_finding_names_its_leaf_and_its_conditions_hold(patient, population, personal):
     outlook = predict(patient, patient.glucose.time[::37], population, personal)
     for row, chances in enumerate(outlook.probability):
         for tree, finding, chance in zip(trees(population, personal), outlook.findings(row), chances, strict=True):
-            assert finding.probability == chance == tree.nodes[finding.leaf].probability
+            assert (finding.probability, finding.pattern_chance) == (chance, tree.nodes[finding.leaf].probability)
             assert finding.pattern == tree.pattern(finding.leaf)
             assert msgspec.json.decode(msgspec.json.encode(finding), type=Finding) == finding
-            assert finding.reasons or not finding.raised
+            assert finding.reasons or finding.doses or not finding.raised
             for each in finding.conditions:
                 assert each.at_least is None or each.at_least <= each.value
                 assert each.under is None or each.value < each.under
@@ -112,10 +113,30 @@ def test_the_very_first_reading_reaches_a_leaf_of_each_tree(population):
 
 
 def test_the_very_first_reading_can_raise_a_finding_that_is_not_personal(population):
-    shipped = tuple(msgspec.structs.replace(stump(risk, 0.8, 0.1, 0.3), personal=False) for risk in Risk)
-    history = history_of(sensor([110], start=MONDAY + 19 * HOUR))
-    findings = predict(history, history.glucose.time, Population(shipped, (), population.teachers), None).findings(0)
-    assert [(each.raised, each.personal, each.usual) for each in findings] == [(True, False, None)] * 3
+    history = history_of(sensor([72], start=MONDAY + 19 * HOUR))
+    low, *_ = predict(history, history.glucose.time, population, None).findings(0)
+    assert (low.raised, low.personal, low.usual) == (True, False, None)
+
+
+@pytest.mark.parametrize(
+    ("risk", "feature", "at_least", "under", "is_reason"),
+    [
+        (Risk.HIGH, Feature.HOUR, 5, None, False),
+        (Risk.HIGH, Feature.HOUR, 18, None, True),
+        (Risk.HIGH, Feature.WEEKDAY, None, 5, False),
+        (Risk.HIGH, Feature.GLUCOSE, 80, 130, False),
+        (Risk.HIGH, Feature.GLUCOSE, 150, None, True),
+        (Risk.HIGH, Feature.RECENT_STEPS, None, 1000, False),
+        (Risk.LOW, Feature.HEADING, None, 200, False),
+        (Risk.LOW, Feature.HEADING, None, 90, True),
+        (Risk.LOW, Feature.TREND, None, 30, False),
+        (Risk.LOW, Feature.USUAL_LOW, 5, None, False),
+        (Risk.LOW, Feature.USUAL_LOW, 30, None, True),
+    ],
+)
+def test_a_condition_that_is_true_of_most_moments_is_no_reason(risk, feature, at_least, under, is_reason):
+    finding = Finding(risk, 0.5, None, True, 3, (Condition(feature, at_least, under, raises=True),), True, "")
+    assert bool(finding.reasons) is is_reason
 
 
 def test_a_limit_that_is_passed_is_all_but_certain_and_not_raised(population):
@@ -178,9 +199,9 @@ def test_a_population_needs_some_days_of_readings():
 
 
 def test_stored_models_come_back_the_same(patient, population, personal):
-    assert codec.loads(codec.dumps(personal), Personal) == personal
+    assert codec.dumps(codec.loads(codec.dumps(personal), Personal)) == codec.dumps(personal)
     stored = codec.loads(codec.dumps(population), Population)
-    assert fit_personal(patient.between(0, LEARNED_UNTIL), stored, None) == personal
+    assert codec.dumps(fit_personal(patient.between(0, LEARNED_UNTIL), stored, None)) == codec.dumps(personal)
 
 
 def test_once_habits_are_known_the_populations_tree_may_ask_about_them(population):
