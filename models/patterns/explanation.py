@@ -68,8 +68,7 @@ def explain(tree: Tree, value_of: Callable[[Feature], float], probability: float
     )
     by_pattern = bool(finding.reasons) and leaf_chance > tree.nodes[tree.start].probability
     by_doses = doses is not None and probability > doses.chance_without
-    is_short_of_limit = leaf >= tree.start and not tree.risk.beyond(value_of(Feature.GLUCOSE))
-    raised = is_short_of_limit and (by_pattern or by_doses) and _is_worth_an_alert(tree, probability, usual)
+    raised = leaf >= tree.start and (by_pattern or by_doses) and _is_worth_an_alert(tree, probability, usual)
     return replace(finding, raised=raised)
 
 
