@@ -4,12 +4,13 @@ from models import forecast
 from models.common.predictor import Predictor, has_sensor
 from models.low_soon.explanation import TREND_MINUTES, Reason
 from models.low_soon.fitting import fit_personal, fit_population
-from models.low_soon.model import REPEAT_MINUTES, Personal, Population, Prediction, predict
+from models.low_soon.model import REPEAT_MINUTES, WARNING_ODDS, Personal, Population, Prediction, predict
 
 __all__ = [
     "PREDICTOR",
     "REPEAT_MINUTES",
     "TREND_MINUTES",
+    "WARNING_ODDS",
     "Personal",
     "Population",
     "Prediction",

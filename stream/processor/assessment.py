@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from core.arrays import Bools
 from core.history import History
 from core.preferences import Preferences
 from models import day, forecast, low_soon, night, patterns
@@ -18,6 +19,7 @@ class Assessment:
         self.history, self.models, self.preferences = history, models, preferences
         self.moments = np.array(moments, dtype=np.int64)
         self._row = {moment: row for row, moment in enumerate(moments)}
+        self._firing: dict[float, Bools] = {}
         if moments:
             query = Query(history, self.moments, preferences.diabetes_type)
             self.block = models.predict(patterns.PREDICTOR, query)
@@ -28,9 +30,12 @@ class Assessment:
         """Run any predictor for this patient, at any moments."""
         return self.models.predict(predictor, Query(self.history, np.array(moments), self.preferences.diabetes_type))
 
-    def low_warning(self, moment: int) -> tuple[low_soon.Reason, float] | None:
+    def low_warning(self, moment: int, odds: float = low_soon.WARNING_ODDS) -> tuple[low_soon.Reason, float] | None:
+        """The reason and the chance, if the urgency at that reading passes those odds."""
+        if odds not in self._firing:
+            self._firing[odds] = self.low.firing_at(odds)
         row = self._row[moment]
-        return (self.low.reason(row), float(self.low.probability[row])) if self.low.firing[row] else None
+        return (self.low.reason(row), float(self.low.probability[row])) if self._firing[odds][row] else None
 
     def findings_at(self, moment: int) -> tuple[patterns.Finding, ...]:
         if moment in self._row:
