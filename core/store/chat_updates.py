@@ -43,3 +43,7 @@ def resume(connection: Connection, most_attempts: int) -> list[str]:
 
 def forget_old(connection: Connection, now: int) -> None:
     connection.execute(table.delete().where(table.c.body.is_(None), table.c.received_at < now - NUMBERS_KEPT_FOR))
+
+
+def has_unhandled(connection: Connection) -> bool:
+    return connection.scalar(select(table.c.update_id).where(table.c.body.is_not(None)).limit(1)) is not None
