@@ -18,7 +18,7 @@ from core.store.people import Person
 from models.bundle import next_retraining
 from stream.jobs import training
 from stream.jobs.job import Job
-from stream.jobs.pool import WorkerContext
+from stream.jobs.pool import WorkerContext, unattended
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ class Scheduler:
         """Runs the job. Returns whether it is finished: it succeeded, or has failed too often to try again."""
         try:
             work = self._jobs[due.name].work
-            await self._services.pool.run(work, due.person_id, due.due_at, self._services.clock())
+            await self._services.pool.run(unattended, work, due.person_id, due.due_at, self._services.clock())
         except Exception as error:
             log.error("job %s of person %d failed: %s", due.name, due.person_id, redacted_traceback(error))
             self._failures[due] = self._failures.get(due, 0) + 1

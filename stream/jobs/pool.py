@@ -1,4 +1,4 @@
-"""Slow work (training, imports, reports) in other processes and at low priority, so that it never delays an alert."""
+"""Slow work (training, imports, reports) in other processes and at lower priority, so that it never delays an alert."""
 
 import asyncio
 import multiprocessing
@@ -22,8 +22,9 @@ P = ParamSpec("P")
 T = TypeVar("T")
 Work = TypeVar("Work", bound=Callable[..., Any])
 
-NICENESS = 15
-WORKERS = 2  # so that a patient who asks for a report does not wait behind the scheduler
+# Work that a person waits for yields only a little, or other programs on a busy machine would starve it.
+REQUESTED_NICENESS, UNATTENDED_NICENESS = 2, 15
+REQUESTED_WORKERS = 2  # so that a chart does not wait behind an import
 
 
 @dataclass(frozen=True)
@@ -56,57 +57,82 @@ def one_at_a_time(if_killed: Cause) -> Callable[[Work], Work]:
     return mark
 
 
-class ProcessPool:
-    """Each worker has an executor of its own, because an executor that loses one worker fails all its jobs."""
+def unattended(
+    context: WorkerContext, work: Callable[Concatenate[WorkerContext, P], T], *args: P.args, **kwargs: P.kwargs
+) -> T:
+    """Wraps work that nobody waits for: `pool.run(unattended, work, ...)` runs it apart, at the lowest priority."""
+    return work(context, *args, **kwargs)
 
+
+class ProcessPool:
     def __init__(self, context: WorkerContext, prepare: Callable[[], None] | None = None) -> None:
         """`prepare` runs first in each new process."""
-        self._setup = (prepare, context.db.url, context.population, context.evolve_rules)
-        self._workers = [self._new_worker() for _ in range(WORKERS)]
-        self._idle: asyncio.LifoQueue[int] = asyncio.LifoQueue()  # so that a process starts only when it is needed
-        for index in range(WORKERS):
-            self._idle.put_nowait(index)
+        setup = (prepare, context.db.url, context.population, context.evolve_rules)
+        self._requested = _Workers(REQUESTED_WORKERS, (REQUESTED_NICENESS, *setup))
+        self._unattended = _Workers(1, (UNATTENDED_NICENESS, *setup))
         self._one_at_a_time = asyncio.Lock()
 
     async def run(self, work: Callable[Concatenate[WorkerContext, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        workers = self._unattended if cast(object, work) is unattended else self._requested
         if_killed = _CAUSES_IF_KILLED.get(work)
         async with self._one_at_a_time if if_killed else nullcontext():
-            index = await self._idle.get()
             try:
-                return cast(T, await asyncio.wrap_future(self._submit(index, work, args, kwargs)))
+                return cast(T, await workers.run(work, args, kwargs))
             except BrokenProcessPool:  # the worker was killed, perhaps for its memory
                 if if_killed:
                     raise InputError(if_killed) from None
                 raise
-            finally:
-                self._idle.put_nowait(index)
 
     def close(self) -> None:
         """Stop at once. Work commits in transactions, and an unfinished job is still due after a restart."""
-        for executor in self._workers:
-            executor.shutdown(wait=False, cancel_futures=True)
+        self._requested.shut_down()
+        self._unattended.shut_down()
         for worker in multiprocessing.active_children():
             worker.terminate()
 
+
+class _Workers:
+    """Processes of one priority. Each has its own executor, because one that loses a worker fails all its jobs."""
+
+    def __init__(self, count: int, setup: tuple[Any, ...]) -> None:
+        self._setup = setup
+        self._executors = [self._new_executor() for _ in range(count)]
+        self._idle: asyncio.LifoQueue[int] = asyncio.LifoQueue()  # so that a process starts only when it is needed
+        for index in range(count):
+            self._idle.put_nowait(index)
+
+    async def run(self, *call: Any) -> object:
+        index = await self._idle.get()
+        try:
+            return await asyncio.wrap_future(self._submit(index, *call))
+        finally:
+            self._idle.put_nowait(index)
+
+    def shut_down(self) -> None:
+        for executor in self._executors:
+            executor.shutdown(wait=False, cancel_futures=True)
+
     def _submit(self, index: int, *call: Any) -> Future[object]:
         try:
-            return self._workers[index].submit(_call, *call)
+            return self._executors[index].submit(_call, *call)
         except BrokenProcessPool:
-            self._workers[index] = self._new_worker()
-            return self._workers[index].submit(_call, *call)
+            self._executors[index] = self._new_executor()
+            return self._executors[index].submit(_call, *call)
 
-    def _new_worker(self) -> ProcessPoolExecutor:
+    def _new_executor(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _start_worker, self._setup)
 
 
 _context: WorkerContext
 
 
-def _start_worker(prepare: Callable[[], None] | None, url: str, population: Population, evolve_rules: bool) -> None:
+def _start_worker(
+    niceness: int, prepare: Callable[[], None] | None, url: str, population: Population, evolve_rules: bool
+) -> None:
     global _context
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(NICENESS)
+        os.nice(niceness)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if prepare:
         prepare()

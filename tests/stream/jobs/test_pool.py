@@ -5,7 +5,7 @@ import time
 import pytest
 
 from core.errors import Cause, InputError
-from stream.jobs.pool import ProcessPool, WorkerContext, one_at_a_time
+from stream.jobs.pool import ProcessPool, WorkerContext, one_at_a_time, unattended
 from tests.harness import shipped
 
 
@@ -34,5 +34,21 @@ async def test_imports_leave_a_worker_free_and_one_that_is_killed_fails_no_other
         waiting.cancel()
         finish.touch()
         assert await other == "done"
+    finally:
+        pool.close()
+
+
+def niceness(_context):
+    return os.nice(0)
+
+
+async def test_what_a_person_waits_for_runs_beside_unattended_work_and_at_a_higher_priority(db, tmp_path):
+    pool, finish = ProcessPool(WorkerContext(db, shipped())), tmp_path / "finish"
+    try:
+        scheduled = asyncio.gather(*(pool.run(unattended, wait_for, finish) for _ in range(3)))
+        assert await asyncio.wait_for(pool.run(niceness), 120) == min(os.nice(0) + 2, 19)
+        finish.touch()
+        assert await scheduled == ["done"] * 3
+        assert await pool.run(unattended, niceness) == min(os.nice(0) + 15, 19)
     finally:
         pool.close()
