@@ -43,7 +43,7 @@ def test_an_answer_is_the_same_alone_without_the_future_and_from_the_rolling_sta
 @pytest.mark.parametrize("sensor_minutes", [1, 5, 15])
 def test_most_of_an_unseen_patients_lows_are_caught_with_few_false_warnings(sensor_minutes):
     history = patient(6, sensor_minutes=sensor_minutes)
-    sent = warning_times(history.glucose, warned(history).firing)
+    sent = warning_times(history.glucose, warned(history).firing_at(1 / 24))
     _, lows, caught, _, false_a_day = score_warnings([history.glucose], {"served": [sent]}).iloc[0]
     assert caught * lows >= 0.8 * lows > 5
     assert false_a_day * days_worn(history.glucose) < 15
