@@ -1,8 +1,8 @@
 """The lines of /now and /today: the reading, the forecast, the chances and the log."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from bot.wording.alerts import trend
+from bot.wording.alerts_trend import trend
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
@@ -37,6 +37,18 @@ def reading_line(localizer: Localizer, reading: Reading, now: int, mg_dl_per_min
     )
 
 
+def low_now_warning(localizer: Localizer) -> str:
+    """The forecast will rise, and must not read as "wait"."""
+    return "⚠️ " + localizer.say(
+        "You are low: follow your care plan. Do not wait for the forecast, which was learned from people who "
+        "treated their lows."
+    )
+
+
+def low_soon_warning(localizer: Localizer) -> str:
+    return "⚠️ " + localizer.say("A low may come within 30 minutes.")
+
+
 def forecast_lines(localizer: Localizer, forecast: Forecast) -> list[str]:
     if forecast.unfamiliar[0]:
         return [unfamiliar_text(localizer, forecast)]
@@ -66,9 +78,14 @@ def unfamiliar_text(localizer: Localizer, forecast: Forecast) -> str:
 
 
 def chance_lines(
-    localizer: Localizer, findings: Sequence[Finding], mg_dl: float, until: int, retired: set[Risk]
+    localizer: Localizer,
+    findings: Sequence[Finding],
+    mg_dl: float,
+    until: int,
+    retired: Collection[Risk],
+    explained: Collection[Risk] = (),
 ) -> list[str]:
-    """A line for each risk, and the reasons for any that is raised."""
+    """A line for each risk, and the reasons for any that is raised and not `explained` elsewhere in the message."""
     lines = [localizer.say("Chances until {time}:", time=localizer.clock(until))]
     for finding in findings:
         name, chance = risk_with_limit(localizer, finding.risk), never_certain(finding.probability, localizer)
@@ -83,10 +100,10 @@ def chance_lines(
         raised = finding.raised and finding.risk not in retired
         lines.append(f"{'⚠️' if raised else '•'} {name}: {chance} {usual}".rstrip())
         if raised:
-            lines += reason_lines(localizer, finding)
+            lines += [] if finding.risk in explained else reason_lines(localizer, finding)
         elif finding.raised:
             lines.append(localizer.say("This pattern is retired: lately it has seldom come true for you."))
-    if not any(finding.personal for finding in findings):
+    if not (explained or any(finding.personal for finding in findings)):
         lines.append(localizer.say("Not yet personal: learned from other people."))
     return lines
 

@@ -7,6 +7,7 @@ from bot.wording.patterns import condition, meal_name
 from core.analysis.risk import Risk
 from models.patterns import Finding
 from stream.processor.decisions import Alert
+from stream.processor.meal_check_in import MealCheckIn
 from stream.processor.topics import PreMeal, TrackRecord
 
 LEAST_PATTERN_RECORD = 3  # below this, the record of all such alerts says more
@@ -23,7 +24,7 @@ _FOLLOWED = {
 }
 
 
-def headline(localizer: Localizer, detail: PreMeal) -> str:
+def headline(localizer: Localizer, detail: PreMeal | MealCheckIn) -> str:
     text = translatable("{meal} is around {time} for many people; I do not know your mealtimes yet.")
     if detail.learned:
         text = translatable("{meal} is usually around {time}.")

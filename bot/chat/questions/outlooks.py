@@ -108,14 +108,10 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     assessment, findings = snapshot.assessment, snapshot.assessment.findings_at(snapshot.moment)
     forecast = words.forecast_lines(localizer, assessment.forecast)
     newest = snapshot.newest(*READINGS) or snapshot.sensor
-    if newest.mg_dl < snapshot.state.preferences.low_mg_dl:  # the forecast will rise, and must not read as "wait"
-        treat = translatable(
-            "You are low: follow your care plan. Do not wait for the forecast, which was learned from people who "
-            "treated their lows."
-        )
-        forecast.insert(0, "⚠️ " + localizer.say(treat))
+    if newest.mg_dl < snapshot.state.preferences.low_mg_dl:
+        forecast.insert(0, words.low_now_warning(localizer))
     elif snapshot.sensor.mg_dl >= snapshot.state.preferences.low_mg_dl and assessment.low_warning(snapshot.moment):
-        forecast.insert(0, "⚠️ " + localizer.say("A low may come within 30 minutes."))
+        forecast.insert(0, words.low_soon_warning(localizer))
     until, retired = snapshot.moment + OUTLOOK, snapshot.retired(findings)
     if abs(newest.mg_dl - snapshot.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
         differs = translatable("This outlook rests on the sensor's {sensor}, which is far from your {newest}.")

@@ -1,0 +1,23 @@
+"""The offer, at sign-up, of a silent check-in before every usual meal."""
+
+from bot.chat.context import ChatContext
+from bot.posts import Button
+from bot.wording import pre_meal_check_in as words
+
+TOPIC = "meal_check_in"
+
+
+async def offer(chat: ChatContext) -> None:
+    """It holds nothing up: without an answer the check-in stays off."""
+    preferences, localizer = chat.person.preferences, chat.localizer
+    if TOPIC not in (*preferences.topics_on, *preferences.topics_off):
+        rows = [[Button(words.offer_label(localizer, each == "on"), f"checkin:{each}")] for each in ("on", "off")]
+        await chat.say(words.offer(localizer), rows)
+
+
+async def choose(chat: ChatContext, wanted: str) -> None:
+    preferences = chat.person.preferences
+    on, off = set(preferences.topics_on) - {TOPIC}, set(preferences.topics_off) - {TOPIC}
+    (on if wanted == "on" else off).add(TOPIC)
+    await chat.set_preferences(topics_on=tuple(sorted(on)), topics_off=tuple(sorted(off)))
+    await chat.show(words.choice_made(chat.localizer, wanted == "on"))

@@ -1,0 +1,48 @@
+"""The name of the food in a typed entry: "arroz con pollo" in `cena: arroz con pollo 60g 6u`."""
+
+import re
+from zoneinfo import ZoneInfo
+
+from bot.chat.logbook.numbers import words_in_digits
+from bot.chat.logbook.problems import UnclearError
+from bot.chat.logbook.times import take_time
+from bot.chat.logbook.tokens import FOODS, mark_insulins, tokenize
+from bot.wording.normalizing import normalize, words_only
+from core.store.meal_names import DishName
+
+LONGEST_NAME = 60  # characters
+LONGEST_JOINING_WORD = 4  # "and", "with", "con", "de"
+
+_WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)?")
+
+
+def dish_name(text: str, sent: int, zone: ZoneInfo) -> DishName | None:
+    """The words that name a food, or that the parser does not know. "Lunch" alone is no name."""
+    try:
+        tokens = tokenize(take_time(words_in_digits(mark_insulins(normalize(text))), sent, zone)[1])
+    except UnclearError:
+        return None
+    phrases = (each.text for each in tokens if each.number is None and each.meaning in (*FOODS, None))
+    wanted = {word for phrase in phrases for word in phrase.split()}
+    typed = [word for word in _WORD.finditer(text) if words_only(word[0]) in wanted]
+    if not typed:
+        return None
+    name = typed[0][0]
+    for before, word in zip(typed, typed[1:], strict=False):
+        name += _joint(text[before.end() : word.start()]) + word[0]
+    if len(name) > LONGEST_NAME:
+        return None
+    stems = {_stem(word) for word in wanted if len(word) > 2} or wanted
+    return DishName(name, " ".join(sorted(stems)))
+
+
+def _joint(between: str) -> str:
+    """What stood between two words of a name, if it is a part of the name. An amount is not."""
+    if re.fullmatch(rf"-| +(?:(?:[^\W\d_]{{1,{LONGEST_JOINING_WORD}}}|&) +){{0,2}}", between):
+        return re.sub(" +", " ", between)
+    return ", "
+
+
+def _stem(word: str) -> str:
+    """The same for a singular and its plural, in English and Spanish: cookie(s), fry and fries, nuez and nueces."""
+    return re.sub("z$", "c", re.sub("y$", "i", re.sub("(?<=..)[es]+$", "", word)))
