@@ -1,6 +1,7 @@
 """The name of the food in a typed entry: "arroz con pollo" in `cena: arroz con pollo 60g 6u`."""
 
 import re
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 from bot.chat.logbook.numbers import words_in_digits
@@ -28,7 +29,7 @@ def dish_name(text: str, sent: int, zone: ZoneInfo) -> DishName | None:
     if not typed:
         return None
     name = typed[0][0]
-    for before, word in zip(typed, typed[1:], strict=False):
+    for before, word in pairwise(typed):
         name += _joint(text[before.end() : word.start()]) + word[0]
     if len(name) > LONGEST_NAME:
         return None
