@@ -79,6 +79,11 @@ def dosing_at(history: History, moment: int) -> Dosing:
     return history.daily(usual_dosing, day_of(moment, history.zone))
 
 
+def prior_dosing(history: History) -> Dosing:
+    """What is assumed before any dose is logged."""
+    return _prior(PRIOR_DAILY_UNITS)
+
+
 def last_dose(history: History, until: int) -> Event | None:
     """The latest bolus, passing over those of a run of micro-boluses or steps.
 
