@@ -24,7 +24,7 @@ HALF_BELIEVED_MG_DL = 150  # an unusual part of this size gets half of its share
 LOG_ODDS_PER_MG_DL = 0.001
 # The most that an unusual part adds to the log-odds, and the size at which it has added three quarters of that.
 MOST_LOW_LOG_ODDS, LOW_LEVELS_OFF_MG_DL = 3.5, 220
-MOST_HIGH_LOG_ODDS, HIGH_LEVELS_OFF_MG_DL = 1.5, 300
+MOST_HIGH_LOG_ODDS, HIGH_LEVELS_OFF_MG_DL = 0.8, 300
 
 UNFAMILIAR_MG_DL = 300  # of the unusual part
 NOTABLE_LOG_ODDS = 0.3
