@@ -1,5 +1,6 @@
 """The predictions for a run of sensor readings, computed for all of them at once."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,13 @@ class Assessment:
         self._firing: dict[float, Bools] = {}
         if moments:
             query = Query(history, self.moments, preferences.diabetes_type)
-            self.block = models.predict(patterns.PREDICTOR, query)
             self.forecast = models.predict(forecast.PREDICTOR, query)
             self.low = models.predict(low_soon.PREDICTOR, query)
+
+    @cached_property
+    def block(self) -> patterns.Prediction:
+        """Worked out on demand, since the live service needs it only at a check-in."""
+        return self.models.predict(patterns.PREDICTOR, Query(self.history, self.moments))
 
     def predict(self, predictor: Predictor[Any, Any, PredictionT], *moments: int) -> PredictionT:
         """Run any predictor for this patient, at any moments."""
