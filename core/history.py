@@ -42,6 +42,7 @@ class History:
     zone: ZoneInfo
     series: Mapping[Kind, Series]
     _by_day: dict[tuple[Callable[..., Any], int], Any] = field(default_factory=dict, repr=False)
+    daily_units: float | None = None  # of insulin, as the patient stated it; a prior until doses are logged
 
     @classmethod
     def of(cls, events: Iterable[Event], zone: ZoneInfo = UTC_ZONE) -> "History":
@@ -69,7 +70,11 @@ class History:
 
     def between(self, start: int, end: int) -> "History":
         """From `start` up to, but not including, `end`."""
-        return History(self.zone, {kind: series.between(start, end) for kind, series in self.series.items()})
+        parts = {kind: series.between(start, end) for kind, series in self.series.items()}
+        return History(self.zone, parts, daily_units=self.daily_units)
+
+    def with_daily_units(self, units: float | None) -> "History":
+        return self if units == self.daily_units else History(self.zone, self.series, daily_units=units)
 
     def daily(self, summarise: Callable[["History", int], T], day: int) -> T:
         """`summarise(history, day)`, remembered. It is shown only what happened before that day began."""
@@ -84,7 +89,7 @@ class History:
         earliest_day = day_of(min(int(series.time[0]) for series in added.values()), self.zone)
         still_valid = {key: summary for key, summary in self._by_day.items() if key[1] <= earliest_day}
         joined = {kind: self[kind].joined(series) for kind, series in added.items()}
-        return History(self.zone, {**self.series, **joined}, still_valid)
+        return History(self.zone, {**self.series, **joined}, still_valid, self.daily_units)
 
     def rolling(self, now: int) -> "History":
         """The bounded part that live features read from `now` on. See ROLLING_SPANS."""
@@ -101,6 +106,7 @@ class History:
             self.zone,
             {kind: Series(part.time.copy(), part.value.copy()) for kind, part in kept.items()},  # frees the rest
             {key: summary for key, summary in self._by_day.items() if key[1] >= today},
+            self.daily_units,
         )
 
 

@@ -80,8 +80,8 @@ def dosing_at(history: History, moment: int) -> Dosing:
 
 
 def prior_dosing(history: History) -> Dosing:
-    """What is assumed before any dose is logged."""
-    return _prior(PRIOR_DAILY_UNITS)
+    """What is assumed before any dose is logged: an adult's dosing, unless the insulin of a day was stated."""
+    return _prior(history.daily_units or PRIOR_DAILY_UNITS)
 
 
 def last_dose(history: History, until: int) -> Event | None:
@@ -136,7 +136,7 @@ def learn_dosing(history: History, until: int) -> Dosing:
     meals = main_entries(recent[Kind.CARBS], zone)
     usual_grams = float(np.median(meals.value)) if len(meals) else None
     if not len(boluses):
-        prior = _prior(2 * _background_units(recent, until) or PRIOR_DAILY_UNITS)
+        prior = _prior(history.daily_units or 2 * _background_units(recent, until) or PRIOR_DAILY_UNITS)
         return _with_surplus_range(replace(prior, usual_grams=usual_grams or prior.usual_grams), recent, until)
     doses, daily_largest = main_entries(boluses, zone), per_day(boluses, zone, np.maximum.reduceat)
     usual_units = float(np.median(doses.value if len(doses) else daily_largest))

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from core.analysis.dose_checks import excess_insulin
 from core.analysis.dosing import Dosing, dosing_at, last_dose, surplus, usual_dosing
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
@@ -89,3 +90,14 @@ def test_the_last_dose_passes_over_micro_boluses_but_not_a_small_dose_that_stand
     assert last_dose(History.of([*dosed_days(), meal_dose, *micro_boluses(MONDAY, NOON)]), NOON) == meal_dose
     assert last_dose(History.of([*dosed_days(), meal_dose, small]), NOON) == small
     assert last_dose(History.of([]), NOON) is None
+
+
+def test_a_small_childs_empty_record_takes_its_limits_from_the_stated_insulin_of_a_day():
+    now = MONDAY + 12 * HOUR
+
+    def is_excess(units, daily_units):
+        history = History.of([]).with_daily_units(daily_units).extended([Event(now, Kind.BOLUS, units)]).rolling(now)
+        return excess_insulin(history, now, now) is not None
+
+    assert [is_excess(units, 10) for units in (1, 2, 5)] == [False, False, True]
+    assert not is_excess(5, None)
