@@ -43,6 +43,7 @@ def queue(
     thread: str | None = None,
     relation: Relation = Relation.NEW,
     due_at: int = 0,
+    path_id: int | None = None,
 ) -> None:
     """`about_id` is the patient whose data it holds, where that is not the recipient. A `key` is queued only once."""
     message = Message(
@@ -58,5 +59,6 @@ def queue(
         thread=thread,
         relation=relation,
         due_at=due_at,
+        path_id=path_id,
     )
     outbox.add(connection, [message])

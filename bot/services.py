@@ -1,12 +1,24 @@
 """The dependencies that the chat, the web page and the sender share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from core.clock import Clock
+from core.store.alarm_paths import PathKind
 from core.store.database import Database
 from stream.engine.submission import Intake
 from stream.engine.transaction import Engine
 from stream.jobs.pool import JobPool
+
+
+@dataclass(frozen=True)
+class AlarmOptions:
+    """Which alarm paths can be added, and with what."""
+
+    key: str | None = field(default=None, repr=False)  # encrypts their addresses
+    kinds: tuple[PathKind, ...] = ()
+    ntfy_url: str = ""
+    has_pushover_token: bool = False
+    allows_http: bool = False  # for a person's own ntfy server
 
 
 @dataclass(frozen=True)
@@ -18,3 +30,4 @@ class Services:
     clock: Clock
     public_url: str  # where patients and their apps reach this service, without a trailing slash
     open_signup: bool = False
+    alarms: AlarmOptions = field(default_factory=AlarmOptions)

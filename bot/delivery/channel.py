@@ -20,7 +20,7 @@ class ChannelError(Exception):
 
 
 class RateLimitedError(ChannelError):
-    """The service asked for a pause in all sending."""
+    """The service asked for a pause before the next such message to this recipient."""
 
     def __init__(self, retry_after_seconds: float) -> None:
         super().__init__("rate limited")
@@ -35,13 +35,14 @@ class BlockedError(ChannelError):
 
 
 class Channel(Protocol):
-    """A messaging service, with the rate limits that the sender must keep to."""
+    """A messaging service. It keeps to its own overall rate limit, and lets the more urgent message go first."""
 
-    messages_a_second: int
     seconds_between_messages: float  # to one recipient
 
-    async def send(self, recipient: Person, post: Post, attachment: bytes | None, reply_to: int | None) -> int:
+    async def send(
+        self, recipient: Person, post: Post, attachment: bytes | None, reply_to: int | None, priority: int
+    ) -> int:
         """Try once. Return the service's number for the post when it has accepted it, or raise ChannelError."""
 
-    async def edit(self, recipient: Person, message_id: int, post: Post) -> bool:
+    async def edit(self, recipient: Person, message_id: int, post: Post, priority: int) -> bool:
         """Try once to replace a sent post. False if it is gone, or cannot hold this one."""

@@ -8,17 +8,15 @@ import contextlib
 import logging
 import math
 import time
-from collections import deque
-from collections.abc import Callable
-from typing import NamedTuple
 
 import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
-from bot.delivery import unreached
+from bot.delivery import outcomes, unreached
 from bot.delivery.channel import BlockedError, Channel, ChannelError, RateLimitedError
 from bot.delivery.compose import compose
+from bot.delivery.outcomes import Outcome
 from bot.services import Services
 from core.failures import redacted_traceback
 from core.store import outbox, people
@@ -35,26 +33,18 @@ ALERT_CLAIM_SECONDS = 30  # after which another sender takes over from one that 
 SLOW_CLAIM_SECONDS = 300
 LONGEST_BACKOFF_SECONDS = 10
 MOST_ATTEMPTS_TO_COMPOSE = 5
-
-
-class Outcome(NamedTuple):
-    """The result of one attempt to send. With neither `retry_in` nor `dropped`, the message was sent."""
-
-    retry_in: int = 0  # seconds
-    dropped: str | None = None  # why it will never be sent
-    failed: bool = False  # it was dropped although it is still needed
-    sent_id: int | None = None
+BLOCKED = "the chat has blocked the bot"
 
 
 class Sender:
     def __init__(self, services: Services, channel: Channel) -> None:
         self._services, self._channel = services, channel
-        self._started: deque[float] = deque()  # the sends of the last second
         self._held_until: dict[int, float] = {}  # by recipient
-        self._paused_until = 0.0
         self._sending: dict[asyncio.Task[None], bool] = {}  # whether each is slow
 
     async def run(self) -> None:
+        with contextlib.suppress(SQLAlchemyError):  # what waited while no sender ran has not been tried yet
+            await self._services.db.change(outbox.defer_unreached, self._services.clock() + ALERT_CLAIM_SECONDS)
         try:
             while True:
                 try:
@@ -65,18 +55,12 @@ class Sender:
                     await asyncio.sleep(1)
                 await asyncio.sleep(POLL_SECONDS)
         finally:
-            if self._sending:  # a send that is cut off between sending and marking would repeat
-                await asyncio.wait(self._sending, timeout=5)
-            for task in self._sending:
-                task.cancel()
+            await outcomes.finish_sends(self._sending)
 
     async def start_what_is_ready(self) -> None:
         moment = time.monotonic()
-        while self._started and self._started[0] <= moment - 1:
-            self._started.popleft()
         self._held_until = {recipient: until for recipient, until in self._held_until.items() if until > moment}
-        room = min(self._channel.messages_a_second - len(self._started), IN_FLIGHT - len(self._sending))
-        if room <= 0 or moment < self._paused_until:
+        if (room := IN_FLIGHT - len(self._sending)) <= 0:
             return
         now = self._services.clock()
         ready = await self._services.db.query(outbox.ready, now, 10 * room, list(self._held_until))
@@ -100,7 +84,6 @@ class Sender:
 
     def _start(self, claimed: Claimed, recipient: Person) -> None:
         slow = claimed.message.priority > Priority.ALERT
-        self._started.append(time.monotonic())
         # Alerts keep their order within a chat. An upload must not hold one up.
         pause = self._channel.seconds_between_messages if slow else math.inf
         self._held_until[recipient.id] = time.monotonic() + pause
@@ -112,12 +95,16 @@ class Sender:
         services = self._services
         outcome = await self._attempt(claimed, recipient, SLOW_CLAIM_SECONDS if slow else ALERT_CLAIM_SECONDS)
         wait, dropped = outcome.retry_in, outcome.dropped
-        metrics.MESSAGES.labels("postponed" if wait else "dropped" if dropped else "sent").inc()
+        metrics.MESSAGES.labels(outcome.label).inc()
         if not (wait or dropped or slow):
             metrics.ALERT_DELAY.observe(max(services.clock() - claimed.message.waiting_since, 0))
-        await self._write_until_stored(
-            lambda connection: _record_outcome(connection, claimed, services.clock(), outcome)
-        )
+
+        def record(connection: Connection) -> None:
+            outcomes.record(connection, claimed, services.clock(), outcome)
+            if outcome.dropped == BLOCKED or (recipient.blocked and outcome.sent_id):
+                people.set_blocked(connection, recipient.id, outcome.dropped == BLOCKED)
+
+        await outcomes.write_until_stored(services.db, record)
         if not slow:  # through the wait too, or a later alert would overtake it
             self._held_until[recipient.id] = time.monotonic() + wait + self._channel.seconds_between_messages
 
@@ -131,12 +118,9 @@ class Sender:
                     return Outcome(dropped="no longer true")
                 return await self._send(claimed, recipient)
         except RateLimitedError as error:
-            wait = max(1, math.ceil(error.retry_after_seconds))
-            self._paused_until = time.monotonic() + wait
-            return Outcome(retry_in=wait)
+            return Outcome(retry_in=max(1, math.ceil(error.retry_after_seconds)))
         except BlockedError:
-            await self._write_until_stored(lambda connection: people.set_blocked(connection, recipient.id, True))
-            return Outcome(dropped="the chat has blocked the bot", failed=True)
+            return Outcome(dropped=BLOCKED, failed=True)
         except ChannelError as error:
             if error.permanent:
                 log.error("message %d was refused: %s", claimed.id, error)
@@ -162,19 +146,16 @@ class Sender:
             target = max((each for number, each in sent.items() if number < claimed.id), default=None)
             if any(each == target for number, each in sent.items() if number > claimed.id):
                 return Outcome(dropped="a later edit was sent")
-            if target and not message.attachment and await self._channel.edit(recipient, target, posts[0]):
+            if (
+                target
+                and not message.attachment
+                and await self._channel.edit(recipient, target, posts[0], message.priority)
+            ):
                 posts, sent_id = posts[1:], target
         reply_to = max(sent.values(), default=None) if message.relation is Relation.REPLY else None
         for post in posts:
-            sent_id = await self._channel.send(recipient, post, message.attachment, reply_to)
+            sent_id = await self._channel.send(recipient, post, message.attachment, reply_to, message.priority)
         return Outcome(sent_id=sent_id)
-
-    async def _write_until_stored(self, change: Callable[[Connection], None]) -> None:
-        """Retry until the database is back, since a sent message that stays unmarked is sent again."""
-        while True:
-            with contextlib.suppress(SQLAlchemyError):
-                return await self._services.db.change(change)
-            await asyncio.sleep(0.5)
 
 
 def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list[tuple[Claimed, Person]]:
@@ -203,17 +184,6 @@ def _load_recipient(connection: Connection, person_id: int) -> Person | None:
         return None
 
 
-def _record_outcome(connection: Connection, claimed: Claimed, now: int, outcome: Outcome) -> None:
-    if not outbox.still_exists(connection, claimed):
-        return
-    if outcome.retry_in:
-        outbox.postpone(connection, claimed.id, now + outcome.retry_in)
-    elif outcome.dropped and outcome.failed:
-        outbox.close_as_failed(connection, claimed, now, outcome.dropped)
-    else:
-        outbox.close(connection, claimed.id, now, outcome.dropped, outcome.sent_id)
-
-
 def _report_unreached(connection: Connection, message_id: int, now: int) -> None:
     if message := outbox.take_unreached(connection, message_id):
         try:
@@ -230,4 +200,4 @@ def _reason_to_drop(message: outbox.Message, recipient: Person, now: int) -> str
         return "too old to help"
     if recipient.chat_id is None:
         return "there is no chat"
-    return "the chat has blocked the bot" if recipient.blocked else None
+    return BLOCKED if recipient.blocked and not message.is_alarm else None  # an unblocking may have gone unnoticed

@@ -15,9 +15,9 @@ class TelegramAccess:
     token: str = field(repr=False)
     url: str  # of the Bot API server, without a path
 
-    def bot(self, request: BaseRequest | None = None) -> Bot:
+    def bot(self, request: BaseRequest | None = None, kind: type[Bot] = Bot) -> Bot:
         """A Bot API client. Making it sends no request."""
-        return Bot(
+        return kind(
             self.token,
             base_url=f"{self.url}/bot",
             base_file_url=f"{self.url}/file/bot",

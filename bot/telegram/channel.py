@@ -1,36 +1,60 @@
 """Telegram as a channel for the outbox."""
 
+import asyncio
+import contextlib
+
 from telegram import Bot
-from telegram.request import HTTPXRequest
+from telegram.error import TelegramError
 
 from bot.delivery.sender import IN_FLIGHT, Sender
 from bot.posts import Post
 from bot.services import Services
 from bot.telegram.account import TelegramAccess
 from bot.telegram.errors import as_channel_errors
-from bot.telegram.transport import edit, send
+from bot.telegram.limiter import Limiter
+from bot.telegram.request import CheckedRequest
+from bot.telegram.status import Status
+from bot.telegram.transport import Transport
 from core.store.people import Person
+
+PROBE_AFTER_SECONDS = 30
 
 
 class TelegramChannel:
-    messages_a_second = 27  # Telegram allows 30; the rest is left to the chat's own answers
     seconds_between_messages = 1.0
 
-    def __init__(self, bot: Bot) -> None:
-        self._bot = bot
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
 
-    async def send(self, recipient: Person, post: Post, attachment: bytes | None, reply_to: int | None) -> int:
+    async def send(
+        self, recipient: Person, post: Post, attachment: bytes | None, reply_to: int | None, priority: int
+    ) -> int:
         assert recipient.chat_id is not None
         with as_channel_errors():
-            return await send(self._bot, recipient.chat_id, post, attachment, reply_to)
+            return await self._transport.send(recipient.chat_id, post, priority, attachment, reply_to)
 
-    async def edit(self, recipient: Person, message_id: int, post: Post) -> bool:
+    async def edit(self, recipient: Person, message_id: int, post: Post, priority: int) -> bool:
         assert recipient.chat_id is not None
         with as_channel_errors():
-            return await edit(self._bot, recipient.chat_id, message_id, post)
+            return await self._transport.edit(recipient.chat_id, message_id, post, priority)
 
 
-async def run_sender(services: Services, access: TelegramAccess) -> None:
-    """Send the outbox until cancelled. No request is made at the start, so this comes up while Telegram is down."""
-    async with HTTPXRequest(connection_pool_size=IN_FLIGHT, read_timeout=15, media_write_timeout=60) as request:
-        await Sender(services, TelegramChannel(access.bot(request))).run()
+class TelegramSender:
+    def __init__(self, services: Services, access: TelegramAccess, limiter: Limiter) -> None:
+        self._services, self._access, self._limiter = services, access, limiter
+        self.status = Status("sender")
+
+    async def run(self) -> None:
+        """Send the outbox until cancelled. No request is made at the start, so this comes up while Telegram is down."""
+        async with CheckedRequest(IN_FLIGHT + 1, self.status) as request, asyncio.TaskGroup() as tasks:
+            bot = self._access.bot(request)
+            tasks.create_task(self._probe_when_idle(bot))
+            tasks.create_task(Sender(self._services, TelegramChannel(Transport(bot, self._limiter))).run())
+
+    async def _probe_when_idle(self, bot: Bot) -> None:
+        """So that the status is true also on a night with nothing to send."""
+        while True:
+            await asyncio.sleep(PROBE_AFTER_SECONDS - self.status.idle_seconds())
+            if self.status.idle_seconds() >= PROBE_AFTER_SECONDS:
+                with contextlib.suppress(TelegramError):  # the request has noted why
+                    await bot.get_me()

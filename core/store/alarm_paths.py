@@ -4,7 +4,7 @@ from collections.abc import Collection
 from enum import StrEnum
 
 from msgspec import Struct
-from sqlalchemy import Column, ColumnElement, Connection, Integer, Table, Text, select
+from sqlalchemy import Column, Connection, Integer, Table, Text, select
 
 from core.store.columns import instant_column, metadata, person_column, row_id
 from core.store.tokens import digest
@@ -40,20 +40,11 @@ class AlarmPath(Struct, frozen=True):
     created_at: int
 
 
-def add(connection: Connection, person_id: int, kind: PathKind, sealed_account: str, code: str | None, now: int) -> int:
-    """Without a code, the path is confirmed from the start."""
+def add(connection: Connection, person_id: int, kind: PathKind, sealed_account: str, code: str, now: int) -> int:
     values = {"person_id": person_id, "kind": kind, "sealed_account": sealed_account, "created_at": now}
-    added = table.insert().values(**values, code_digest=code and digest(code)).returning(table.c.id)
+    added = table.insert().values(**values, code_digest=digest(code)).returning(table.c.id)
     path_id: int = connection.execute(added).scalar_one()
     return path_id
-
-
-def by_id(connection: Connection, path_id: int) -> AlarmPath | None:
-    return next(iter(_matching(connection, table.c.id == path_id)), None)
-
-
-def of_people(connection: Connection, person_ids: Collection[int]) -> list[AlarmPath]:
-    return _matching(connection, table.c.person_id.in_(person_ids))
 
 
 def confirm(connection: Connection, path_id: int, code: str) -> bool:
@@ -69,7 +60,7 @@ def remove(connection: Connection, person_id: int, path_id: int) -> None:
     connection.execute(table.delete().filter_by(id=path_id, person_id=person_id))
 
 
-def _matching(connection: Connection, condition: ColumnElement[bool]) -> list[AlarmPath]:
+def of_people(connection: Connection, person_ids: Collection[int]) -> list[AlarmPath]:
     return [
         AlarmPath(
             row.id,
@@ -80,5 +71,5 @@ def _matching(connection: Connection, condition: ColumnElement[bool]) -> list[Al
             row.wrong_codes,
             row.created_at,
         )
-        for row in connection.execute(select(table).where(condition).order_by(table.c.id))
+        for row in connection.execute(select(table).where(table.c.person_id.in_(person_ids)).order_by(table.c.id))
     ]

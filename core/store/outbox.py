@@ -141,7 +141,7 @@ def _as_row(message: Message) -> dict[str, object]:
 
 def _as_message(row: Row[Any]) -> Message:
     fields = {name: getattr(row, name) for name in Message.__struct_fields__}
-    return Message(**fields | {"relation": Relation(row.relation)})
+    return replace(Message(**fields), relation=Relation(row.relation))
 
 
 def ready(
@@ -213,6 +213,11 @@ def unreached(connection: Connection, now: int) -> list[int]:
     return list(connection.scalars(select(table.c.id).where(table.c.unreached_at <= now)))
 
 
+def defer_unreached(connection: Connection, until: int) -> None:
+    """Give the waiting alarms until then to arrive."""
+    connection.execute(table.update().where(_WAITING, table.c.unreached_at < until).values(unreached_at=until))
+
+
 def take_unreached(connection: Connection, message_id: int) -> Message | None:
     """The alarm, for the first caller only. If it is still waiting, it goes on being tried."""
     taken = table.update().where(table.c.id == message_id, table.c.unreached_at.is_not(None))
@@ -247,6 +252,12 @@ def sent_in_thread(connection: Connection, message: Message) -> dict[int, int]:
     same = {"recipient_id": message.recipient_id, "about_id": message.about_id, "thread": message.thread}
     sent = select(table.c.id, table.c.sent_id).filter_by(**same).where(table.c.sent_id.is_not(None))
     return {row.id: row.sent_id for row in connection.execute(sent)} if message.thread else {}
+
+
+def count_in_thread(connection: Connection, person_id: int, thread: str, since: int) -> int:
+    """How many messages of the thread were queued for the person since then."""
+    counted = select(func.count()).select_from(table).filter_by(recipient_id=person_id, thread=thread)
+    return connection.execute(counted.where(table.c.created_at > since)).scalar_one()
 
 
 def drop_about(connection: Connection, recipient_id: int, about_id: int, now: int, reason: str) -> None:

@@ -10,13 +10,15 @@ async with LoopbackTelegram(clock) as telegram:  # give `telegram.access` to the
 import asyncio
 import itertools
 import json
+import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from aiohttp import web
+from aiohttp import ClientError, ClientSession, web
+from yarl import URL
 
 from bot.telegram.account import TelegramAccess
 
@@ -33,6 +35,11 @@ LONGEST_MESSAGE = 4096
 MOST_BUTTONS = 100
 MOST_UPDATES = 100
 LONGEST_NOTICE = 200
+MESSAGES_A_SECOND = 30
+BURST_IN_A_CHAT = 20  # in one second; Telegram says only that it allows short bursts
+REPEATED_POLL_GETS_ONE_SECONDS = 0.5  # a poll that repeats an offset this soon gets one update
+REPEATED_POLL_WAITS_SECONDS = 3  # and this soon, it is a long poll of at least this length
+WEBHOOK_PAUSE_SECONDS = 0.05
 
 Json = dict[str, Any]
 
@@ -69,6 +76,7 @@ class User:
         self.unread: asyncio.Queue[Shown] = asyncio.Queue()
         self._fixed: dict[int, Json] = {}  # what no edit changes in a message, theirs or the bot's
         self.notices: list[str] = []  # what popped up after a tap
+        self.has_blocked = False
 
     def say(self, text: str, date: int | None = None) -> Json:
         command = [{"type": "bot_command", "offset": 0, "length": len(text.split()[0])}] if text[0] == "/" else []
@@ -95,6 +103,14 @@ class User:
         header = self.header(max(self.screen, default=0))
         return self.server.push({"message_reaction": {**header, "user": self.profile, **reactions}})
 
+    def block(self, blocked: bool = True) -> Json:
+        """Block the bot, or unblock it."""
+        self.has_blocked = blocked
+        member, kicked = {"user": BOT, "status": "member"}, {"user": BOT, "status": "kicked", "until_date": 0}
+        old, new = (member, kicked) if blocked else (kicked, member)
+        change = {"from": self.profile, "old_chat_member": old, "new_chat_member": new}
+        return self.server.push({"my_chat_member": {"chat": self.chat, "date": int(self.server.clock()), **change}})
+
     def tap(self, label: str) -> Json:
         """The newest button with that label, or failing that, with a label that contains it."""
         for shown in reversed(self.screen.values()):
@@ -120,6 +136,9 @@ class User:
                 if containing in shown.text or containing in (shown.filename or ""):
                     return shown
 
+    def has(self, message_id: int) -> bool:
+        return message_id in self.screen or "from" in self._fixed.get(message_id, {})
+
     def header(self, message_id: int, date: int | None = None) -> Json:
         return {"message_id": message_id, "date": date or int(self.server.clock()), "chat": self.chat}
 
@@ -134,14 +153,24 @@ class User:
 class LoopbackTelegram:
     access: TelegramAccess
 
-    def __init__(self, clock: Callable[[], float] = time.time) -> None:
-        """`clock` dates the users' messages, so it should be the service's."""
+    def __init__(self, clock: Callable[[], float] = time.time, limits_rate: bool = False) -> None:
+        """`clock` dates the users' messages, so it should be the service's.
+
+        Rate limits are off unless asked for, since the demo and most tests play days in seconds.
+        """
         self.clock, self.numbers = clock, itertools.count(1)
         self.users: dict[int, User] = {}
         self.files: dict[str, bytes] = {}
         self.menus: dict[str, list[Json]] = {}  # the commands, by language code; "" is the default
         self.updates: list[Json] = []  # not yet confirmed by the bot
-        self._news = asyncio.Event()
+        self.webhook: Json = {}  # as it was set
+        self.limits_rate = limits_rate
+        self._allowed: list[str] | None = None  # the types of update that the bot last asked for
+        self._last_poll = -1, 0.0  # its offset and time
+        self._long_poll: asyncio.Future[str] | None = None
+        self._posting: asyncio.Task[None] | None = None
+        self._webhook_error: Json = {}
+        self._recent: list[tuple[float, int]] = []  # the time and chat of the last second's messages
 
     async def __aenter__(self) -> Self:
         app = web.Application(client_max_size=LARGEST_UPLOAD_BYTES)
@@ -153,6 +182,9 @@ class LoopbackTelegram:
         return self
 
     async def __aexit__(self, *_: object) -> None:
+        if self._posting:
+            self._posting.cancel()
+            await asyncio.wait([self._posting])
         await self._runner.cleanup()
 
     def user(self, name: str = "Sam", language: str = "en", chat_id: int | None = None) -> User:
@@ -160,9 +192,11 @@ class LoopbackTelegram:
         return self.users.setdefault(chat_id, User(self, chat_id, name, language))
 
     def push(self, update: Json) -> Json:
-        self.updates.append({**update, "update_id": next(self.numbers)})
-        self._news.set()
-        return self.updates[-1]
+        numbered = {**update, "update_id": next(self.numbers)}
+        if not self._allowed or not update.keys().isdisjoint(self._allowed):
+            self.updates.append(numbered)
+            self._end_long_poll()
+        return numbered
 
     async def handle(self, request: web.Request) -> web.StreamResponse:
         fields = {name: _decoded(name, value) for name, value in (await request.post()).items()}
@@ -178,12 +212,15 @@ class LoopbackTelegram:
             case "getMe":
                 return BOT
             case "getUpdates":
-                return await self._updates_from(int(fields.get("offset", 0)), float(fields.get("timeout", 0)))
+                return await self._get_updates(fields)
             case "sendMessage" | "sendPhoto" | "sendDocument":
                 filename, attachment = fields.pop("photo", None) or fields.pop("document", (None, None))
                 text = fields.get("caption", "") if filename else fields.get("text", "")
                 shown = Shown(next(self.numbers), text, _buttons(fields), filename, attachment, request=fields)
-                return self._chat(fields).show(_within_limits(shown))
+                user, quoted = self._chat(fields), fields.get("reply_parameters")
+                if quoted and not (quoted.get("allow_sending_without_reply") or user.has(quoted["message_id"])):
+                    raise RefusalError("Bad Request: message to be replied not found")
+                return user.show(_within_limits(shown))
             case "editMessageText" | "editMessageReplyMarkup":
                 return self._edit(fields)
             case "getFile":
@@ -196,19 +233,76 @@ class LoopbackTelegram:
                 self.users[int(fields["callback_query_id"].split()[0])].notices += filter(None, [fields.get("text")])
             case "setMyCommands":
                 self.menus[fields.get("language_code", "")] = fields["commands"]
-            case "deleteWebhook" | "sendChatAction":
+            case "setWebhook" | "deleteWebhook":
+                self.set_webhook(fields)
+            case "getWebhookInfo":
+                info = {"url": self.webhook.get("url", ""), "pending_update_count": len(self.updates)}
+                return {**info, "has_custom_certificate": False, **self._webhook_error}
+            case "sendChatAction":
                 pass
             case _:
                 raise RefusalError("Not Found", 404)
         return True
 
-    async def _updates_from(self, offset: int, seconds: float) -> list[Json]:
+    async def _get_updates(self, fields: Json) -> list[Json]:
+        if self.webhook:
+            raise RefusalError("Conflict: can't use getUpdates method while webhook is active", 409)
+        offset, seconds = int(fields.get("offset", 0)), float(fields.get("timeout", 0))
+        most = min(int(fields.get("limit", MOST_UPDATES)), MOST_UPDATES)
+        self._allowed = fields.get("allowed_updates", self._allowed)
+        if offset == self._last_poll[0]:
+            waited = time.monotonic() - self._last_poll[1]
+            seconds = max(seconds, REPEATED_POLL_WAITS_SECONDS) if waited < REPEATED_POLL_WAITS_SECONDS else seconds
+            most = 1 if waited < REPEATED_POLL_GETS_ONE_SECONDS else most
+        self._last_poll = offset, time.monotonic()
         self.updates = [update for update in self.updates if update["update_id"] >= offset]
-        if not self.updates:
-            self._news.clear()
+        if seconds and not self.updates:
+            self._end_long_poll("Conflict: terminated by other getUpdates request")
+            self._long_poll = waiting = asyncio.get_running_loop().create_future()
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._news.wait(), seconds)
-        return self.updates[:MOST_UPDATES]
+                if conflict := await asyncio.wait_for(waiting, seconds):
+                    raise RefusalError(conflict, 409)
+        return self.updates[:most]
+
+    def _end_long_poll(self, conflict: str = "") -> None:
+        if self._long_poll and not self._long_poll.done():
+            self._long_poll.set_result(conflict)
+
+    def set_webhook(self, fields: Json) -> None:
+        """With no `url`, it is deleted. Like a Bot API server in local mode, this one takes plain HTTP."""
+        if fields.get("url") and URL(fields["url"]).host != "127.0.0.1":
+            raise RefusalError("Bad Request: bad webhook: only 127.0.0.1 is called from here")
+        if not re.fullmatch(r"[\w-]{0,256}", fields.get("secret_token", ""), re.ASCII):
+            raise RefusalError("Bad Request: secret token contains unallowed characters")
+        self.webhook, self._webhook_error = fields if fields.get("url") else {}, {}
+        self._allowed = fields.get("allowed_updates", self._allowed)
+        if self._posting:
+            self._posting.cancel()
+        if self.webhook:
+            self._end_long_poll("Conflict: terminated by setWebhook request")
+            self._posting = asyncio.create_task(self._post_updates(fields["url"], fields.get("secret_token")))
+
+    async def _post_updates(self, url: str, secret: str | None) -> None:
+        """Each in turn, again and again until it is accepted."""
+        async with ClientSession(headers={"X-Telegram-Bot-Api-Secret-Token": secret} if secret else {}) as session:
+            while True:
+                await asyncio.sleep(WEBHOOK_PAUSE_SECONDS)
+                try:
+                    while self.updates:
+                        async with session.post(
+                            url, json=self.updates[0], raise_for_status=True, allow_redirects=False
+                        ):
+                            del self.updates[0]
+                except ClientError:
+                    self._webhook_error = {"last_error_date": int(time.time()), "last_error_message": "Wrong response"}
+
+    def _count_message(self, chat_id: int) -> None:
+        now = time.monotonic()
+        self._recent = [(at, chat) for at, chat in self._recent if at > now - 1]
+        in_chat = sum(chat == chat_id for _, chat in self._recent)
+        if len(self._recent) >= MESSAGES_A_SECOND or in_chat >= BURST_IN_A_CHAT:
+            raise RefusalError("Too Many Requests: retry after 1", 429, retry_after=1)
+        self._recent.append((now, chat_id))
 
     def _edit(self, fields: Json) -> Json:
         user = self._chat(fields)
@@ -223,9 +317,14 @@ class LoopbackTelegram:
         return user.show(_within_limits(new))
 
     def _chat(self, fields: Json) -> User:
-        if int(fields["chat_id"]) not in self.users:
+        """The chat that a message is for, if it may go there now."""
+        if (user := self.users.get(int(fields["chat_id"]))) is None:
             raise RefusalError("Bad Request: chat not found")
-        return self.users[int(fields["chat_id"])]
+        if user.has_blocked:
+            raise RefusalError("Forbidden: bot was blocked by the user", 403)
+        if self.limits_rate:
+            self._count_message(user.chat_id)
+        return user
 
     async def _download(self, request: web.Request) -> web.Response:
         return web.Response(body=self.files[request.match_info["id"]])
@@ -237,7 +336,8 @@ def _decoded(name: str, value: Any) -> Any:
             return value.filename, value.file.read()
     return (
         json.loads(value)
-        if name in ("reply_markup", "commands") or name.endswith(("entities", "options", "parameters"))
+        if name in ("reply_markup", "commands", "allowed_updates")
+        or name.endswith(("entities", "options", "parameters"))
         else value
     )
 

@@ -16,12 +16,15 @@ from stream.engine import metrics
 from stream.engine.transaction import Engine
 
 Check = Callable[[], Awaitable[bool]]
+Cause = Callable[[], str | None]  # why a part cannot work, in fixed words
 
 HEALTH_CHECK_SECONDS = 3
 
 
-def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[web.RouteDef]:
-    """`checks` are what the process needs besides the database."""
+def routes(
+    engine: Engine, clock: Clock, checks: Mapping[str, Check], causes: Mapping[str, Cause] | None = None
+) -> list[web.RouteDef]:
+    """`checks` are what the process needs besides the database. `causes` are its parts that can say what is wrong."""
 
     async def has_database() -> bool:
         return await _waiting_since(engine.db, clock()) is not None
@@ -32,7 +35,12 @@ def routes(engine: Engine, clock: Clock, checks: Mapping[str, Check]) -> list[we
     async def ready(_request: web.Request) -> web.Response:
         needed = {"database": has_database, **checks}
         answers = await asyncio.gather(*map(_passes, needed.values()))
-        return web.json_response(dict(zip(needed, answers, strict=True)), status=200 if all(answers) else 503)
+        found = {part: cause() for part, cause in (causes or {}).items()}
+        working = dict(zip(needed, answers, strict=True)) | {part: not cause for part, cause in found.items()}
+        why = {part: cause for part, cause in found.items() if cause}
+        return web.json_response(
+            working | ({"causes": why} if why else {}), status=200 if all(working.values()) else 503
+        )
 
     async def serve_metrics(_request: web.Request) -> web.Response:
         since, now = await _waiting_since(engine.db, clock()), clock()

@@ -9,13 +9,18 @@ from aiohttp import web
 
 from bot import report
 from bot import web as pages
+from bot.apprise.accounts import PUSHOVER_URL, AlarmAccounts
+from bot.apprise.channel import AppriseChannel
 from bot.delivery import source_notices
+from bot.delivery.path_sender import PathSender
 from bot.report import clinic
 from bot.services import Services
 from bot.telegram.account import TelegramAccess
-from bot.telegram.channel import run_sender
-from bot.telegram.polling import run_chat
+from bot.telegram.application import TelegramChat
+from bot.telegram.channel import TelegramSender
+from bot.telegram.limiter import CHAT_SHARE, Limiter
 from core.clock import Clock
+from core.errors import InputError
 from glycast.runtime import health, logs, population, secret_key
 from glycast.runtime.lifecycle import Loop, listen_and_run
 from glycast.runtime.parts import PARTS
@@ -28,6 +33,7 @@ from stream.engine.transaction import Engine
 from stream.intake import sources
 from stream.intake.http import events, nightscout
 from stream.intake.http.requests import named_errors
+from stream.intake.sources.network import Network
 from stream.jobs.pool import ProcessPool, WorkerContext
 
 log = logging.getLogger(__name__)
@@ -46,27 +52,48 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
         stack.callback(pool.close)
         libre = sources.LibreSettings(settings.librelinkup_version, settings.librelinkup_requests_per_minute)
         access = sources.Access.of(secret_key.load(settings), settings.allow_private_sources, libre)
+        accounts = _alarm_accounts(settings, access.network)
+        path_channel = AppriseChannel(accounts) if "sender" in parts else None
+        if path_channel and (unusable := path_channel.unusable_kinds()):
+            raise InputError(f"GLYCAST_{unusable[0].name}_URL: Apprise cannot use it; docs/alarms.md has examples")
+        alarms = accounts.options(access.key, allows_http=settings.allow_private_sources)
         intake, intake_loop, checks = _intake(settings, engine, clock)
-        services = Services(db, engine, intake, pool, clock, settings.address, settings.open_signup)
+        services = Services(db, engine, intake, pool, clock, settings.address, settings.open_signup, alarms)
 
         loops = [intake_loop]
         if "sources" in parts:
             loops.append(sources.run(db, intake, pool, clock, access, source_notices.notify))
         if "scheduler" in parts:
             loops.append(Scheduler(services, JOBS).run())
+        if path_channel:
+            loops.append(PathSender(services, path_channel).run())
+        app, causes = web.Application(middlewares=[named_errors]), dict[str, health.Cause]()
         if settings.telegram_token:
             telegram = TelegramAccess(settings.telegram_token.get_secret_value(), settings.telegram_url)
-            loops += [run_chat(services, telegram)] if "bot" in parts else []
-            loops += [run_sender(services, telegram)] if "sender" in parts else []
+            limiter = Limiter(CHAT_SHARE * ("bot" in parts) + (1 - CHAT_SHARE) * ("sender" in parts) or 1)
+            if "bot" in parts:
+                chat = TelegramChat(services, telegram, limiter, settings.telegram_webhook_url)
+                app.add_routes(chat.routes())
+                loops.append(chat.run())
+                causes["chat"] = chat.status.cause
+            if "sender" in parts:
+                sender = TelegramSender(services, telegram, limiter)
+                loops.append(sender.run())
+                causes["sender"] = sender.status.cause
         elif "bot" in parts or "sender" in parts:
             log.warning("GLYCAST_TELEGRAM_TOKEN is not set: there is no chat, and nobody is alerted")
 
-        app = web.Application(middlewares=[named_errors])
-        app.add_routes(health.routes(engine, clock, checks if "intake" in parts or "sources" in parts else {}))
+        app.add_routes(health.routes(engine, clock, checks if "intake" in parts or "sources" in parts else {}, causes))
         if "intake" in parts:
             app.add_routes([*events.routes(db, intake, clock), *nightscout.routes(engine, intake, clock)])
             app.add_routes(pages.routes(services, access))
         await listen_and_run(app, settings, loops)
+
+
+def _alarm_accounts(settings: Settings, network: Network) -> AlarmAccounts:
+    secrets = (settings.ntfy_token, settings.pushover_token, settings.email_url, settings.sms_url)
+    revealed = (secret.get_secret_value() if secret else "" for secret in secrets)
+    return AlarmAccounts(network, settings.ntfy_url, PUSHOVER_URL, *revealed)
 
 
 def _intake(settings: Settings, engine: Engine, clock: Clock) -> tuple[Intake, Loop, dict[str, health.Check]]:

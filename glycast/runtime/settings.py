@@ -23,6 +23,7 @@ class Settings(BaseSettings):
 
     telegram_token: SecretStr | None = None
     telegram_url: str = "https://api.telegram.org"
+    telegram_webhook_url: str | None = None
     database_url: str = Field(default="sqlite:///glycast.db", repr=False)
     kafka: str | None = None
     host: str = "127.0.0.1"
@@ -31,6 +32,11 @@ class Settings(BaseSettings):
     open_signup: bool = False
     secret_key: SecretStr | None = Field(default=None, min_length=32)
     allow_private_sources: bool = False
+    ntfy_url: str = "https://ntfy.sh"
+    ntfy_token: SecretStr | None = None
+    pushover_token: SecretStr | None = None
+    email_url: SecretStr | None = None
+    sms_url: SecretStr | None = None
     librelinkup_version: str = "4.16.0"
     librelinkup_requests_per_minute: int = Field(default=20, ge=10)
     population: DirectoryPath | None = None
@@ -53,12 +59,33 @@ class Settings(BaseSettings):
             raise ValueError("must be the token from @BotFather, such as 123456:ABC-def")
         return token
 
-    @field_validator("telegram_url", "public_url")
+    @field_validator("telegram_url", "telegram_webhook_url", "public_url", "ntfy_url")
     @classmethod
     def _check_web_address(cls, url: str | None) -> str | None:
         if url and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
             raise ValueError("must be an address that starts with https:// or http://")
         return url and url.rstrip("/")
+
+    @field_validator("ntfy_url")
+    @classmethod
+    def _check_ntfy_server(cls, url: str) -> str:
+        if not re.fullmatch(r"https?://[\w.:\[\]-]+", url):
+            raise ValueError("must be a server with no topic or password, such as https://ntfy.example.org")
+        return url
+
+    @field_validator("email_url")
+    @classmethod
+    def _check_email_url(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("mailto://", "mailtos://")):
+            raise ValueError("must be an Apprise URL, such as mailtos://USER:PASSWORD@HOST?from=ADDRESS")
+        return url
+
+    @field_validator("sms_url")
+    @classmethod
+    def _check_sms_url(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not re.fullmatch(r"\w+://.+\{to\}.*", url.get_secret_value()):
+            raise ValueError("must be an Apprise URL with {to} for the number, such as twilio://SID:TOKEN@FROM/{to}")
+        return url
 
     @field_validator("database_url")
     @classmethod

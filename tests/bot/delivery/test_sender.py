@@ -2,12 +2,15 @@ import asyncio
 import time
 
 import pytest
+from aiohttp import web
 from sqlalchemy import select
 
 from bot import posts
 from bot.delivery import sender, unreached
 from bot.posts import Button, Post
 from bot.telegram import channel
+from bot.telegram.limiter import Limiter
+from bot.telegram.transport import Transport
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.store import grants, outbox, people
@@ -38,7 +41,8 @@ class World:
         self.services.engine.apply([envelope], self.clock())
 
     def start(self):
-        self.senders.append(asyncio.create_task(channel.run_sender(self.services, self.telegram.access)))
+        self.sender = channel.TelegramSender(self.services, self.telegram.access, Limiter())
+        self.senders.append(asyncio.create_task(self.sender.run()))
 
     def rows(self):
         with self.db.read() as connection:
@@ -175,23 +179,14 @@ async def test_two_senders_send_each_message_once_and_a_key_is_queued_once(world
     assert [texts(user) for user in users] == [["weekly"]] * 12
 
 
-async def test_sending_keeps_under_thirty_a_second_and_one_a_second_in_a_chat(world, monkeypatch):
+async def test_a_chat_gets_one_alert_a_second(world, monkeypatch):
     monkeypatch.undo()
-    users, starts = [world.join() for _ in range(35)], []
-    start = sender.Sender._start
-
-    def noting(self, claimed, recipient):
-        starts.append((recipient.id, time.monotonic()))
-        start(self, claimed, recipient)
-
-    monkeypatch.setattr(sender.Sender, "_start", noting)
-    for user in [users[0], *users]:
-        world.queue(user, "alert", priority=Priority.ALERT)
+    sam, started = world.join(), time.monotonic()
+    for _ in range(2):
+        world.queue(sam, "alert", priority=Priority.ALERT)
     world.start()
     await world.emptied()
-    assert starts[30][1] - starts[0][1] >= 1
-    first, second = (moment for person, moment in starts if person == users[0].id)
-    assert second - first >= 1
+    assert time.monotonic() - started >= 1
 
 
 async def test_long_texts_and_captions_are_split_and_keep_their_buttons(world):
@@ -249,17 +244,17 @@ async def test_one_unreadable_recipient_does_not_stop_anothers_alert(world):
 
 
 async def test_an_erasure_during_a_send_does_not_mark_anothers_alert_as_sent(world, monkeypatch):
-    leaving, sam, send = world.join(), world.join(), channel.send
+    leaving, sam, send = world.join(), world.join(), Transport.send
 
-    async def erasing(bot, chat_id, *message):
+    async def erasing(self, chat_id, *message):
         if chat_id != leaving.chat_id:
-            return await send(bot, chat_id, *message)
+            return await send(self, chat_id, *message)
         await world.services.db.change(people.erase, leaving.id)
         world.reading(sam, 50)  # SQLite gives it the number of the erased message
         world.telegram.fail(500)
         return 1
 
-    monkeypatch.setattr(channel, "send", erasing)
+    monkeypatch.setattr(Transport, "send", erasing)
     world.reading(leaving, 50)
     world.start()
     await world.until(lambda: [row.recipient_id for row in world.rows()] == [sam.id])
@@ -341,3 +336,62 @@ async def test_an_alarm_that_is_blocked_or_overdue_is_reported_once(world, monke
     world.telegram.down = False
     await world.emptied(ticking=True)
     assert (reported, texts(offline)) == ([blocking.id, offline.id], ["urgent"])
+
+
+@pytest.mark.parametrize("status", [200, 400, 403])
+@pytest.mark.parametrize("body", ["<html>Forbidden</html>", '{"description": "Forbidden: by policy"}'])
+async def test_a_proxys_answer_blocks_nobody_and_drops_nothing(db, status, body):
+    class BehindProxy(FaultyTelegram):
+        refusals = 1
+
+        async def handle(self, request):
+            self.refusals -= 1
+            return web.Response(status=status, text=body) if self.refusals >= 0 else await super().handle(request)
+
+    async with BehindProxy() as telegram:
+        world = World(db, telegram)
+        sam = world.join()
+        world.queue(sam, "kept")
+        world.start()
+        await world.until(lambda: world.rows()[0].not_before == world.clock() + 1 or world.rows()[0].closed_at)
+        world.senders[0].cancel()
+        await asyncio.wait(world.senders)
+    assert world.rows()[0].closed_at is None
+    assert not (await db.query(people.by_id, sam.id)).blocked
+
+
+async def test_alarms_that_waited_for_a_start_are_sent_and_not_reported(world, monkeypatch):
+    reported, sam = [], world.join()
+    monkeypatch.setattr(unreached, "report", lambda *arguments: reported.append(arguments))
+    for text in ("first", "repeat"):
+        world.queue(sam, text, priority=Priority.URGENT)
+    world.clock.now += 10 * MINUTE
+    world.start()
+    assert (await world.emptied(), reported) == ([None, None], [])
+
+
+async def test_an_alarm_is_tried_although_the_chat_counts_as_blocked(world):
+    sam = world.join()
+    await world.db.change(people.set_blocked, sam.id, True)
+    world.queue(sam, "urgent", priority=Priority.URGENT)
+    world.start()
+    assert (await world.emptied(), texts(sam)) == ([None], ["urgent"])
+    assert not (await world.db.query(people.by_id, sam.id)).blocked
+
+
+@pytest.mark.parametrize("upload", [False, True])
+async def test_a_429_holds_up_only_its_chat_and_for_an_upload_only_that_upload(world, upload):
+    sam, ana = world.join(), world.join()
+    world.telegram.fail(429, retry_after=60)
+    if upload:
+        world.queue(sam, Post("report", filename="a.pdf"), attachment=b"pdf", priority=Priority.REPORT)
+    else:
+        world.queue(sam, "alert", priority=Priority.ALERT)
+    world.start()
+    await world.until(lambda: world.rows()[0].not_before == world.clock() + 60)
+    for user in (sam, ana):
+        world.queue(user, "urgent", priority=Priority.URGENT)
+    await ana.next("urgent", seconds=10)
+    if upload:
+        await sam.next("urgent", seconds=10)
+    assert texts(sam) == ["urgent"] * upload

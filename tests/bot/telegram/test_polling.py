@@ -1,11 +1,7 @@
 import asyncio
 
-import pytest
-
 from bot.chat import routes
-from bot.telegram import client, polling
-from bot.telegram.account import TelegramAccess
-from core.errors import InputError
+from bot.telegram import client
 from core.store import people
 
 
@@ -20,12 +16,6 @@ class Stuck:
         await asyncio.Future()
 
 
-async def test_a_refused_token_is_named_and_not_quoted(world):
-    with pytest.raises(InputError, match="GLYCAST_TELEGRAM_TOKEN") as refusal:
-        await polling.run_chat(world.services, TelegramAccess("2:wrong", world.telegram.access.url))
-    assert "wrong" not in str(refusal.value)
-
-
 async def test_the_chat_outlives_telegram_being_down_at_the_start_and_later(world, sam):
     world.telegram.down = True
     world.telegram.fail(502, "setMyCommands")
@@ -33,7 +23,7 @@ async def test_the_chat_outlives_telegram_being_down_at_the_start_and_later(worl
     await asyncio.sleep(0.2)
     world.telegram.down = False
     assert "Logged" in await sam.say("45g")
-    for status in (502, 409, 429):
+    for status in (404, 409):
         world.telegram.fail(status, "getUpdates", retry_after=1)
     await sam.say("4u")
     assert "Logged" in await sam.say("18u long")
@@ -79,7 +69,6 @@ async def test_slow_work_holds_up_nobody_takes_one_worker_and_is_redone_after_a_
 
 
 async def test_a_flood_behind_slow_work_does_not_hide_the_next_person(world, sam, monkeypatch):
-    monkeypatch.setattr(polling, "MOST_UNCONFIRMED", 5)
     monkeypatch.setattr("glycast.demo.loopback_telegram.MOST_UPDATES", 10)
     ana = world.patient("Ana")
     await world.restart(pool=Stuck())

@@ -1,0 +1,1 @@
+"""ntfy, Pushover, e-mail and SMS, through Apprise. No other package imports it."""

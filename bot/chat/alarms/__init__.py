@@ -1,0 +1,1 @@
+"""/alarms and /test: each person's own paths for urgent alerts, besides Telegram."""

@@ -1,0 +1,155 @@
+"""The loop that sends the outbox's messages for alarm paths. Nothing in it waits for Telegram.
+
+Each path has one message under way at a time, so a slow one holds up no other.
+"""
+
+import asyncio
+import logging
+from typing import Protocol
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import SQLAlchemyError
+
+from bot import posts
+from bot.delivery import outcomes
+from bot.delivery.addresses import Address, address_of
+from bot.delivery.compose import compose
+from bot.delivery.outcomes import Outcome
+from bot.posts import Post
+from bot.services import Services
+from bot.wording import alarms as wording
+from bot.wording.alarms import PathProblem
+from bot.wording.localizer import Localizer
+from core.clock import DAY, HOUR, MINUTE
+from core.failures import redacted_traceback
+from core.store import alarm_paths, outbox, people
+from core.store.alarm_paths import AlarmPath, PathKind
+from core.store.outbox import Claimed, Message, Priority
+from core.store.people import Person
+from stream.engine import metrics
+
+log = logging.getLogger(__name__)
+
+CODE_THREAD, TRIAL_THREAD = "alarm code", "alarm trial"  # someone waits for these, so each is tried once
+
+IN_FLIGHT = 64
+POLL_SECONDS = 0.25
+SEND_SECONDS = 20
+CLAIM_SECONDS = 30
+FIRST_BACKOFF_SECONDS, LONGEST_BACKOFF_SECONDS = 5, 60
+GIVE_UP_AFTER = 15 * MINUTE  # an alarm that is later than this would wake someone for what may be over
+
+_PASSING = (PathProblem.UNREACHABLE, PathProblem.BUSY, PathProblem.FAILED)
+
+
+class PathError(Exception):
+    def __init__(self, problem: PathProblem) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+
+class PathChannel(Protocol):
+    async def send(self, kind: PathKind, address: Address, text: str, loud: bool) -> None:
+        """Try once. Return when the service has accepted the text, or raise PathError."""
+
+
+class PathSender:
+    def __init__(self, services: Services, channel: PathChannel) -> None:
+        self._services, self._channel = services, channel
+        self._sending: dict[asyncio.Task[None], int] = {}  # with the number of its path
+
+    async def run(self) -> None:
+        try:
+            while True:
+                try:
+                    await self._start_what_is_ready()
+                except SQLAlchemyError as error:
+                    log.error("the outbox cannot be read: %s", redacted_traceback(error))
+                    await asyncio.sleep(1)
+                await asyncio.sleep(POLL_SECONDS)
+        finally:
+            await outcomes.finish_sends(self._sending)
+
+    async def _start_what_is_ready(self) -> None:
+        db, now, room = self._services.db, self._services.clock(), IN_FLIGHT - len(self._sending)
+        ready = await db.query(outbox.ready, now, room, list(self._sending.values()), on_paths=True)
+        if first := {message.path_id: message.id for message in reversed(ready)}:
+            for claimed in await db.change(outbox.claim, list(first.values()), now, now + CLAIM_SECONDS):
+                assert claimed.message.path_id is not None
+                task = asyncio.create_task(self._deliver(claimed))
+                self._sending[task] = claimed.message.path_id
+                task.add_done_callback(self._sending.pop)
+
+    async def _deliver(self, claimed: Claimed) -> None:
+        try:
+            async with asyncio.timeout(SEND_SECONDS):
+                outcome = await self._send(claimed.message)
+        except Exception as error:
+            outcome = self._after_failure(claimed, error)
+        metrics.MESSAGES.labels(outcome.label).inc()
+        await outcomes.write_until_stored(self._services.db, lambda each: self._record(each, claimed, outcome))
+
+    async def _send(self, message: Message) -> Outcome:
+        path, recipient = await self._services.db.query(_load_path, message)
+        if path is None or recipient is None:
+            return Outcome(dropped="the path was removed", failed=True)
+        if self._services.clock() > min(message.expires_at, message.waiting_since + GIVE_UP_AFTER):
+            return Outcome(dropped="too old to help", failed=True)
+        if (address := address_of(path, self._services.alarms.key)) is None:
+            raise PathError(PathProblem.WRONG_KEY)
+        sounding = [post.text for post in await compose(self._services, message, recipient) if not post.silent]
+        if not sounding:
+            return Outcome(dropped="nothing to sound")
+        await self._channel.send(path.kind, address, "\n\n".join(sounding), loud=message.priority == Priority.URGENT)
+        return Outcome()
+
+    def _after_failure(self, claimed: Claimed, error: Exception) -> Outcome:
+        message = claimed.message
+        if isinstance(error, PathError | TimeoutError):
+            problem = error.problem if isinstance(error, PathError) else PathProblem.UNREACHABLE
+            log.warning("message %d was not sent along path %d: %s", claimed.id, message.path_id, problem)
+        else:
+            problem = PathProblem.FAILED
+            log.error("message %d failed on path %d: %s", claimed.id, message.path_id, redacted_traceback(error))
+        wait = min(FIRST_BACKOFF_SECONDS << min(claimed.attempts - 1, 8), LONGEST_BACKOFF_SECONDS)
+        in_time = self._services.clock() + wait < min(message.expires_at, message.waiting_since + GIVE_UP_AFTER)
+        if problem in _PASSING and in_time and message.thread not in (CODE_THREAD, TRIAL_THREAD):
+            return Outcome(retry_in=wait)
+        return Outcome(dropped=problem.value, failed=True)
+
+    def _record(self, connection: Connection, claimed: Claimed, outcome: Outcome) -> None:
+        message, now = claimed.message, self._services.clock()
+        if not outcomes.record(connection, claimed, now, outcome) or outcome.retry_in:
+            return
+        problem = next((each for each in PathProblem if each == outcome.dropped), None)
+        if outcome.dropped and not problem:
+            return
+        path, recipient = _load_path(connection, message)
+        if path is None or recipient is None:
+            return
+        if not problem and path.kind is not PathKind.EMAIL:  # an e-mail wakes nobody
+            outbox.mark_reached(connection, message)
+        self._tell_owner(connection, message, path, recipient, problem)
+
+    def _tell_owner(
+        self, connection: Connection, message: Message, path: AlarmPath, owner: Person, problem: PathProblem | None
+    ) -> None:
+        """On Telegram: how each trial went, that a code did not go, and once a day that alarms do not."""
+        localizer, now, key = Localizer.of(owner.preferences), self._services.clock(), None
+        address = address_of(path, self._services.alarms.key)
+        name = wording.path_name(localizer, path.kind, address.to if address else "")
+        if message.thread == TRIAL_THREAD:
+            text = wording.trial_result(localizer, name, problem)
+        elif problem is None:
+            return
+        elif message.thread == CODE_THREAD:
+            text = wording.code_failure(localizer, name, problem)
+        else:
+            text, key = wording.alarm_failure(localizer, name, problem), f"path failed:{path.id}:{now // DAY}"
+        posts.queue(connection, owner.id, Post(text, silent=True), now, useful_for=DAY if key else HOUR, key=key)
+
+
+def _load_path(connection: Connection, message: Message) -> tuple[AlarmPath | None, Person | None]:
+    paths = alarm_paths.of_people(connection, [message.recipient_id])
+    path = next((path for path in paths if path.id == message.path_id), None)
+    return path, people.by_id(connection, message.recipient_id)
