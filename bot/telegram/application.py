@@ -4,7 +4,6 @@ An update is stored, then confirmed, then handled at the same time as any others
 """
 
 import asyncio
-import contextlib
 import logging
 import time
 from collections.abc import Sequence
@@ -12,7 +11,6 @@ from typing import Any
 
 from aiohttp import web
 from sqlalchemy import Connection
-from sqlalchemy.exc import SQLAlchemyError
 from telegram import Bot, BotCommand, Chat, ChatMember, ChatMemberUpdated, Update
 from telegram.error import TelegramError
 from telegram.ext import Application, TypeHandler
@@ -32,9 +30,8 @@ from bot.telegram.webhook import Webhook
 from bot.wording.commands import menu
 from bot.wording.languages import LANGUAGES, SOURCE_LANGUAGE
 from bot.wording.localizer import Localizer
-from core.clock import HOUR
 from core.failures import redacted_traceback
-from core.store import chat_updates, people
+from core.store import people
 
 log = logging.getLogger(__name__)
 
@@ -80,6 +77,10 @@ class TelegramChat:
     def routes(self) -> list[web.RouteDef]:
         return [self._webhook.route()] if self._webhook else []
 
+    async def wait_until_idle(self) -> None:
+        """Until every update that has been queued is handled."""
+        await self._inbox.join()
+
     async def run(self) -> None:
         """Answer the chat until cancelled. No answer of Telegram's, or lack of one, ends it."""
         async with CheckedRequest(CONNECTIONS, self.status, METHODS_FOR_UPDATES) as request:
@@ -94,7 +95,7 @@ class TelegramChat:
             await self._inbox.resume(bot)
             try:
                 await application.start()
-                await asyncio.gather(self._take_updates(application), self._forget_old_updates())
+                await self._take_updates(application)
             finally:
                 await self._stop(application)
 
@@ -103,12 +104,7 @@ class TelegramChat:
             await self._webhook.run(application.bot, UPDATE_TYPES)
         elif application.updater:  # the request has noted each failure
             await application.updater.start_polling(bootstrap_retries=-1, error_callback=lambda _error: None)
-
-    async def _forget_old_updates(self) -> None:
-        while True:
-            with contextlib.suppress(SQLAlchemyError):
-                await self._services.db.change(chat_updates.forget_old, self._services.clock())
-            await asyncio.sleep(HOUR)
+            await asyncio.Future()
 
     async def _stop(self, application: Application[Any, Any, Any, Any, Any, Any]) -> None:
         """What is cut off stays in the store for the next start."""

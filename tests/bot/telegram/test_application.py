@@ -56,7 +56,7 @@ def impatient(monkeypatch):
 
 
 def stored_bodies(world):
-    return [row.body for row in world.query(lambda each: each.execute(chat_updates.table.select()).all()) if row.body]
+    return [row.body for row in world.query(lambda each: each.execute(chat_updates.table.select()).all())]
 
 
 def fill_disk(monkeypatch):

@@ -33,7 +33,7 @@ def upgrade() -> None:
         "chat_updates",
         sa.Column("update_id", sa.BigInteger(), nullable=False, autoincrement=False),
         sa.Column("person_id", sa.BigInteger()),
-        sa.Column("body", sa.Text()),
+        sa.Column("body", sa.Text(), nullable=False),
         sa.Column("attempts", sa.Integer(), nullable=False),
         sa.Column("received_at", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("update_id", name=op.f("pk_chat_updates")),
