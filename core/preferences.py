@@ -5,10 +5,14 @@ from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 
+from core.clock import minute_of_day
 from core.units import LOW_MG_DL, SEVERE_HIGH_MG_DL, Unit
 
 LOW_LIMIT_RANGE_MG_DL = (60, 100)
 HIGH_LIMIT_RANGE_MG_DL = (140, 400)
+MINUTES_A_DAY = 24 * 60
+USUAL_NIGHT_MINUTES = 8 * 60
+LONGEST_NIGHT_MINUTES = 13 * 60
 
 
 class TargetGroup(StrEnum):
@@ -19,6 +23,14 @@ class TargetGroup(StrEnum):
     PREGNANCY = "pregnancy"  # with type 1 diabetes
 
 
+class Sensitivity(StrEnum):
+    """How readily a coming low is warned of."""
+
+    FEWER = "fewer"
+    BALANCED = "balanced"
+    MORE = "more"
+
+
 class Preferences(Struct, frozen=True, kw_only=True):
     """Stored as JSON, so a new field needs a default. Minutes count from local midnight; Monday is weekday 0."""
 
@@ -27,8 +39,12 @@ class Preferences(Struct, frozen=True, kw_only=True):
     timezone: str = "UTC"
     low_mg_dl: float = LOW_MG_DL
     high_mg_dl: float = SEVERE_HIGH_MG_DL
+    night_low_mg_dl: float | None = None  # None: as by day
+    night_high_mg_dl: float | None = None
+    low_soon_sensitivity: Sensitivity = Sensitivity.BALANCED
     quiet_minutes: tuple[int, int] | None = None  # from, until
     bedtime_minute: int = 23 * 60
+    wake_minute: int = 7 * 60  # the night lasts from bedtime until then
     meal_minutes: tuple[int, ...] = ()  # empty: learned from the log
     serving_grams: float = 10
     diabetes_type: int = 1
@@ -49,3 +65,13 @@ class Preferences(Struct, frozen=True, kw_only=True):
             return False
         start, end = self.quiet_minutes
         return start <= minute < end if start <= end else minute >= start or minute < end
+
+    def is_night(self, instant: int) -> bool:
+        asleep_for = (minute_of_day(instant, self.zone) - self.bedtime_minute) % MINUTES_A_DAY
+        return asleep_for < self.night_minutes
+
+    @property
+    def night_minutes(self) -> int:
+        """Someone who sleeps by day may have moved only their bedtime, and their night must not last all day."""
+        minutes = (self.wake_minute - self.bedtime_minute) % MINUTES_A_DAY
+        return minutes if minutes <= LONGEST_NIGHT_MINUTES else USUAL_NIGHT_MINUTES

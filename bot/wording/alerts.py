@@ -6,15 +6,18 @@ from typing import Any
 
 from bot.wording import alerts_faults, day, doses, low_soon, night, pre_meal
 from bot.wording.alerts_ketones import danger_signs, ketone_advice, ketone_test_request
+from bot.wording.alerts_repeats import duration, low_so_far, what_was_logged
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
 from core.ketones import KetoneBand, ketone_band
 from core.series import FRESH_FOR
 from core.units import SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
 from stream.processor.decisions import Alert
+from stream.processor.modes import Mode
 from stream.processor.open_alerts import open_urgent_alert
 from stream.processor.processing import State
 from stream.processor.topics import (
+    CheckBack,
     DayOutlook,
     Ketones,
     Level,
@@ -76,18 +79,24 @@ def _low_soon(localizer: Localizer, _alert: Alert, detail: LowSoonWarning) -> li
     ]
 
 
-def _low(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
+def _low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
+    is_for_exercise = level.mode == Mode.EXERCISING
     return [
-        localizer.say("Low: {reading}", reading=_reading(localizer, level)),
+        localizer.say("Low: {reading}", reading=reading_text(localizer, level)),
+        *([localizer.say("While you exercise, I alert you earlier than usual.")] if is_for_exercise else []),
+        *low_so_far(localizer, level),
+        *what_was_logged(localizer, level, alert.time),
         localizer.say("Follow your care plan for a low."),
     ]
 
 
 def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
     return [
-        localizer.say("URGENT LOW: {reading}", reading=_reading(localizer, level)),
-        *_sensor_range(localizer, level),
-        *_staleness(localizer, level.reading.time, alert.time),
+        localizer.say("URGENT LOW: {reading}", reading=reading_text(localizer, level)),
+        *sensor_range_lines(localizer, level),
+        *staleness_lines(localizer, level.reading.time, alert.time),
+        *low_so_far(localizer, level),
+        *what_was_logged(localizer, level, alert.time),
         localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
         localizer.say("I will repeat this until you answer or it is over."),
     ]
@@ -96,13 +105,34 @@ def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
 def _urgent_low_for_follower(localizer: Localizer, name: str, alert: Alert, level: Level) -> list[str]:
     return [
         localizer.say("Urgent low: {name}", name=name),
-        _reading(localizer, level),
-        *_staleness(localizer, level.reading.time, alert.time),
+        reading_text(localizer, level),
+        *staleness_lines(localizer, level.reading.time, alert.time),
+        *low_so_far(localizer, level),
+    ]
+
+
+def _check_back(localizer: Localizer, _alert: Alert, check: CheckBack) -> list[str]:
+    treated = localizer.clock(check.treated_at)
+    request = localizer.say("Test now and type the number. If you are still low, treat again as your care plan says.")
+    if check.reading is None:
+        return [localizer.say("Time to check again: you treated a low at {time}.", time=treated), request]
+    reading = reading_text(localizer, Level(check.reading, check.reading.time, check.mg_dl_per_minute))
+    if not check.shows_effect:
+        return [
+            localizer.say("Time to check again: you treated a low at {time}.", time=treated),
+            localizer.say("My last reading is too early to tell: {reading}", reading=reading),
+            request,
+        ]
+    if not check.is_low:
+        return [localizer.say("After your treatment at {time}: {reading}", time=treated, reading=reading)]
+    return [
+        localizer.say("Still low after your treatment at {time}: {reading}", time=treated, reading=reading),
+        localizer.say("Follow your care plan for a low that lasts. If you feel worse, call for help."),
     ]
 
 
 def _past_low(localizer: Localizer, _alert: Alert, readings: TwoReadings) -> list[str]:
-    lower, higher = (_reading(localizer, Level(each, each.time)) for each in (readings.lower, readings.higher))
+    lower, higher = (reading_text(localizer, Level(each, each.time)) for each in (readings.lower, readings.higher))
     return [
         localizer.say("A very low reading has just reached me: {reading}", reading=lower),
         localizer.say("The newest is higher: {reading}", reading=higher),
@@ -110,9 +140,17 @@ def _past_low(localizer: Localizer, _alert: Alert, readings: TwoReadings) -> lis
     ]
 
 
-def _high(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
-    since, reading = localizer.clock(level.since), _reading(localizer, level)
-    return [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
+def _high(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
+    since, reading = localizer.clock(level.since), reading_text(localizer, level)
+    lines = [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
+    if level.logged is not None:
+        lines.append(localizer.say("That is {span} now.", span=duration(localizer, level.reading.time - level.since)))
+    elif alert.silent:
+        lines.append(localizer.say("The insulin that you logged is still working. I will ring if this lasts."))
+    lines += what_was_logged(localizer, level, alert.time)
+    if level.mode == Mode.ILL:
+        lines += [localizer.say("You are ill: follow your sick-day plan."), ketone_test_request(localizer)]
+    return lines
 
 
 def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) -> list[str]:
@@ -120,10 +158,11 @@ def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) ->
         headline = localizer.say("KETONES RAISED: {ketones}", ketones=_ketones(localizer, detail))
         return [headline, *ketone_advice(localizer, detail.mmol_l), *_glucose_beside(localizer, detail)]
     return [
-        localizer.say("URGENT HIGH: {reading}", reading=_reading(localizer, detail)),
-        *_sensor_range(localizer, detail),
+        localizer.say("URGENT HIGH: {reading}", reading=reading_text(localizer, detail)),
+        *sensor_range_lines(localizer, detail),
         *_very_high_since(localizer, detail),
-        *_staleness(localizer, detail.reading.time, alert.time),
+        *staleness_lines(localizer, detail.reading.time, alert.time),
+        *what_was_logged(localizer, detail, alert.time),
         ketone_test_request(localizer),
         localizer.say("Follow your care plan for a high, and drink water. If you use a pump, check it and its set."),
         localizer.say("If you cannot test, or it does not come down, call your care team now."),
@@ -133,7 +172,7 @@ def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) ->
 
 def _urgent_high_for_follower(localizer: Localizer, name: str, _alert: Alert, detail: Level | Ketones) -> list[str]:
     if isinstance(detail, Level):
-        facts = [_reading(localizer, detail), *_very_high_since(localizer, detail)]
+        facts = [reading_text(localizer, detail), *_very_high_since(localizer, detail)]
         lines = [localizer.say("Urgent high: {name}", name=name), *facts, localizer.say("They need a ketone test now.")]
     else:
         facts = [_ketones(localizer, detail), *_glucose_beside(localizer, detail)]
@@ -164,7 +203,9 @@ def _ketones(localizer: Localizer, test: Ketones) -> str:
 def _glucose_beside(localizer: Localizer, test: Ketones) -> list[str]:
     if test.reading is None:
         return []
-    return [localizer.say("Glucose: {reading}", reading=_reading(localizer, Level(test.reading, test.reading.time)))]
+    return [
+        localizer.say("Glucose: {reading}", reading=reading_text(localizer, Level(test.reading, test.reading.time)))
+    ]
 
 
 def _bedtime_headline(localizer: Localizer, _detail: NightOutlook) -> str:
@@ -192,9 +233,9 @@ def _recovered(localizer: Localizer, _alert: Alert, recovery: Recovery) -> list[
     return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]
 
 
-def _reading(localizer: Localizer, level: Level) -> str:
+def reading_text(localizer: Localizer, level: Level) -> str:
     fields = {"glucose": localizer.glucose(level.reading.mg_dl), "time": localizer.clock(level.reading.time)}
-    if level.mg_dl_per_minute is None or (_sensor_range(localizer, level) and not level.mg_dl_per_minute):
+    if level.mg_dl_per_minute is None or (sensor_range_lines(localizer, level) and not level.mg_dl_per_minute):
         return localizer.say("{glucose} at {time}.", **fields)
     return localizer.say("{glucose} at {time}, {trend}.", trend=trend(localizer, level.mg_dl_per_minute), **fields)
 
@@ -207,7 +248,7 @@ def trend(localizer: Localizer, mg_dl_per_minute: float) -> str:
     return localizer.say("rising fast") if mg_dl_per_minute > 0 else localizer.say("falling fast")
 
 
-def _sensor_range(localizer: Localizer, level: Level) -> list[str]:
+def sensor_range_lines(localizer: Localizer, level: Level) -> list[str]:
     """At the end of its range a sensor gives one value, whatever glucose does."""
     if SENSOR_FLOOR_MG_DL - 1 <= level.reading.mg_dl <= SENSOR_FLOOR_MG_DL:
         return [localizer.say("Many sensors show nothing lower, so it may be lower still.")]
@@ -216,7 +257,7 @@ def _sensor_range(localizer: Localizer, level: Level) -> list[str]:
     return []
 
 
-def _staleness(localizer: Localizer, reading_time: int, now: int) -> list[str]:
+def staleness_lines(localizer: Localizer, reading_time: int, now: int) -> list[str]:
     return [localizer.say("There has been no reading since.")] if now - reading_time >= FRESH_FOR else []
 
 
@@ -271,6 +312,11 @@ WORDS = {
         name=translatable("Very low reading"),
         rule=translatable("A reading under {urgent} reached me together with a newer one, or after it."),
         lines=_past_low,
+    ),
+    Topic.CHECK_BACK: TopicWords(
+        name=translatable("Check after a treatment"),
+        rule=translatable("I check back 15 minutes after you log something that you took for a low."),
+        lines=_check_back,
     ),
     Topic.HIGH: TopicWords(
         name=translatable("Lasting high"),

@@ -1,5 +1,6 @@
 """The alerts that say that readings are missing or in doubt, or that alerts cannot come, in words."""
 
+from bot.wording.alerts_repeats import duration
 from bot.wording.localizer import Localizer, translatable
 from core.clock import DAY, HOUR, MINUTE
 from core.units import LOW_MG_DL, URGENT_HIGH_MG_DL
@@ -7,11 +8,17 @@ from stream.processor.decisions import Alert
 from stream.processor.topics import Failure, Level, Misdated, Silence, TwoReadings
 
 
-def no_data(localizer: Localizer, _alert: Alert, silence: Silence) -> list[str]:
-    return [
+def no_data(localizer: Localizer, alert: Alert, silence: Silence) -> list[str]:
+    lines = [
         localizer.say("No readings since {time}.", time=localizer.clock(silence.since)),
         localizer.say("I cannot warn you of a low until they return. Check the sensor and the phone."),
     ]
+    if silence.sounds_at:
+        text = translatable("You were steady and in range, so I will wake you only if there are still none at {time}.")
+        lines.append(localizer.say(text, time=localizer.clock(silence.sounds_at)))
+    elif alert.is_update:
+        lines.insert(1, localizer.say("That is {span} now.", span=duration(localizer, alert.time - silence.since)))
+    return lines
 
 
 def no_data_for_follower(localizer: Localizer, name: str, _alert: Alert, silence: Silence) -> list[str]:

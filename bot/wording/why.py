@@ -15,6 +15,8 @@ from stream.processor.topics import Topic
 _WITHHELD = {
     Withheld.SNOOZED: translatable("Held back: you had snoozed it."),
     Withheld.SWITCHED_OFF: translatable("Held back: this alert is off. /settings switches it on."),
+    Withheld.MODE: translatable("Held back: a mode that you had set paused it."),
+    Withheld.UNANNOUNCED: translatable("Held back: you had not been told of the gap."),
     Withheld.QUIET_HOURS: translatable("Held back: it fell in your quiet hours."),
     Withheld.RETIRED: translatable("Held back: lately this pattern has seldom come true for you."),
     Withheld.ALREADY_THERE: translatable("Held back: you were already past that limit."),

@@ -1,11 +1,14 @@
 """The alert policy's state for one patient. It is stored as JSON with the events, so a new field needs a default."""
 
+from enum import StrEnum
+
 from msgspec import Struct, field
 
 from core.clock import HOUR, MINUTE
 from core.errors import InputError
 from core.units import URGENT_LOW_MG_DL
 from stream.processor.dose_state import DoseCheck
+from stream.processor.modes import MODES, Mode
 from stream.processor.topics import PROPERTIES, Ketones, Reading, Topic
 
 URGENT_REARMS_AT_MG_DL = URGENT_LOW_MG_DL + 5
@@ -23,6 +26,23 @@ class OpenEpisode(Struct, omit_defaults=True):
     crossed_at: int  # the last crossing of the limit, in either direction
     seen_at: int  # the time of its newest reading
     beyond: bool = True  # whether that reading is beyond the limit
+
+
+class Subject(StrEnum):
+    """What a conversation is about."""
+
+    LOW = "low"
+    HIGH = "high"
+    GAP = "gap"
+
+
+class Conversation(Struct, frozen=True, omit_defaults=True):
+    """The alerts of one episode so far."""
+
+    number: int
+    latest_at: int = 0
+    stands_until: int = 0  # even while no low or high is open
+    is_announced: bool = False
 
 
 class OpenBlock(Struct, frozen=True):
@@ -57,9 +77,14 @@ class AlertState(Struct, omit_defaults=True):
     sensor_interval: int = 0
     flat_since: int = 0  # since when the sensor has given one and the same value
     silence_announced: bool = field(default=False, name="silence_told")
+    silence_sounds_at: int = 0  # if the gap was announced without a sound
     low: OpenEpisode | None = None
     high: OpenEpisode | None = None
     acknowledged_at: int = 0  # the urgent low
+    acknowledged_mg_dl: float = 0  # the reading then
+    treated_at: int = 0  # the treatment that waits for its check back
+    checked_treatment_at: int = 0
+    check_back_sounded_at: int = 0
     low_ended_at: int = 0  # when the end of a low was last announced
     very_high: OpenEpisode | None = None
     extreme_high: OpenEpisode | None = None
@@ -70,8 +95,12 @@ class AlertState(Struct, omit_defaults=True):
     sensors_differ_since: int = 0
     clock_fault: ClockFault | None = None
     sent_at: dict[Topic, int] = field(default_factory=dict, name="told")  # when each topic was last sent
+    sent_silently: set[Topic] = set()  # the topics that were last sent without their usual sound
+    conversations: dict[Subject, Conversation] = {}
+    last_conversation: int = 0  # its number
     withheld_at: dict[Topic, int] = {}  # when an ongoing alert was last recorded as withheld
     snoozed_until: dict[Topic, int] = {}
+    mode_until: dict[Mode, int] = {}
     checked_meal_at: int = 0
     checked_bedtime_at: int = 0
     excess_insulin: DoseCheck = field(default_factory=DoseCheck)
@@ -96,9 +125,11 @@ class AlertState(Struct, omit_defaults=True):
 
     def reads_under(self, mg_dl: float) -> bool:
         """Whether the current reading, or one from a second source just before it, is under `mg_dl`."""
-        if self.second_sensor and self.second_sensor.mg_dl < mg_dl:
-            return True
-        return any(each.mg_dl < mg_dl and self.recent[-1].time - each.time < SAME_MOMENT_WITHIN for each in self.recent)
+        return any(each.mg_dl < mg_dl for each in self._current_readings())
+
+    def _current_readings(self) -> list[Reading]:
+        current = [each for each in self.recent if self.recent[-1].time - each.time < SAME_MOMENT_WITHIN]
+        return [*current, self.second_sensor] if self.second_sensor else current
 
     def last_sent(self, *topics: Topic) -> int:
         return max(self.sent_at.get(topic, 0) for topic in topics)
@@ -113,6 +144,14 @@ class AlertState(Struct, omit_defaults=True):
             raise InputError(f"{topic} cannot be snoozed")
         self.snoozed_until[topic] = now + min(seconds, longest)
         return self.snoozed_until[topic]
+
+    def modes(self, now: int) -> list[Mode]:
+        return [mode for mode, until in self.mode_until.items() if now < until]
+
+    def set_mode(self, mode: Mode, now: int, seconds: int) -> int:
+        """Set a mode, for no longer than it allows, and return until when. Zero seconds ends it."""
+        self.mode_until[mode] = now + min(seconds, MODES[mode].longest)
+        return self.mode_until[mode]
 
     def acknowledge(self, answered_at: int, topic: Topic = Topic.URGENT_LOW) -> bool:
         """Note that the patient has seen an urgent alert, and return whether that counts.
@@ -130,4 +169,5 @@ class AlertState(Struct, omit_defaults=True):
         if not self.reads_under(URGENT_REARMS_AT_MG_DL):
             return False
         self.acknowledged_at = max(self.acknowledged_at, answered_at)
+        self.acknowledged_mg_dl = min(each.mg_dl for each in self._current_readings())
         return True

@@ -14,10 +14,12 @@ class Withheld(StrEnum):
 
     SNOOZED = "snoozed"
     SWITCHED_OFF = "switched_off"  # by the patient, or by default
+    MODE = "mode"  # a mode that the patient set pauses it
     QUIET_HOURS = "quiet_hours"
     RETIRED = "retired"  # the pattern has stopped coming true
     ALREADY_THERE = "already_there"  # glucose is beyond that limit now
     COVERED = "covered"  # a more serious alert says it too
+    UNANNOUNCED = "unannounced"  # it ends a gap that the patient was not told of
     IRREGULAR_MEAL = "irregular_meal"  # the patient seldom eats at that time
 
 
@@ -29,6 +31,8 @@ class Alert(Struct, frozen=True):
     model: str | None = None  # the version of the model that raised it, if one did
     withheld: Withheld | None = None
     silent: bool | None = None  # None: as its topic is
+    episode: str | None = None  # the key of its conversation, unique for the patient; None if it stands alone
+    is_update: bool = False  # an earlier alert of that episode was sent
 
 
 class CheckIn(Struct, frozen=True):

@@ -17,6 +17,7 @@ from models.bundle import Models
 from stream.processor.alert_state import SAME_MOMENT_WITHIN, AlertState, OpenEpisode
 from stream.processor.arrival import Arrival
 from stream.processor.assessment import Assessment
+from stream.processor.limits import high_limit, low_limit
 from stream.processor.policy import pipeline
 from stream.processor.policy.context import Decisions, PolicyContext
 from stream.processor.readings import note_readings
@@ -92,12 +93,13 @@ def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
     if any(_newest_fresh(arrival, kind) for arrival in arrivals for kind in READINGS):
         return  # a correction: the reading that takes its place decides
     reading, unit = alert_state.reading, state.preferences.unit
+    modes, now = alert_state.modes(alert_state.decided_until), alert_state.decided_until
     alert_state.extreme_high = None
     if reading is None or not unit.is_over(reading.mg_dl, URGENT_HIGH_MG_DL):
         alert_state.very_high = None
-    if reading is None or not unit.is_over(reading.mg_dl, state.preferences.high_mg_dl):
+    if reading is None or not unit.is_over(reading.mg_dl, high_limit(state.preferences, modes, now)):
         alert_state.high = None
-    if reading is None or not unit.is_under(reading.mg_dl, state.preferences.low_mg_dl):
+    if reading is None or not unit.is_under(reading.mg_dl, low_limit(state.preferences, modes, now)):
         alert_state.low = None
     elif alert_state.low is None:
         sent_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW)

@@ -42,6 +42,14 @@ def rewind(alert_state: AlertState, now: int) -> None:
     alert_state.withheld_at, alert_state.snoozed_until, alert_state.clock_fault = {}, {}, None
     alert_state.acknowledged_at = alert_state.urgent_high_rests_until = 0
     alert_state.low_ended_at = alert_state.sensors_differ_since = 0
+    alert_state.mode_until = {}
+    alert_state.silence_sounds_at = min(alert_state.silence_sounds_at, now + 1)
+    alert_state.treated_at = min(alert_state.treated_at, now)
+    alert_state.checked_treatment_at = alert_state.check_back_sounded_at = 0
+    alert_state.conversations = {
+        subject: replace(each, latest_at=min(each.latest_at, now), stands_until=0)
+        for subject, each in alert_state.conversations.items()
+    }
     alert_state.checked_meal_at = min(alert_state.checked_meal_at, now)
     alert_state.checked_bedtime_at = min(alert_state.checked_bedtime_at, now)
     alert_state.open_blocks = [block for block in alert_state.open_blocks if block.time <= now]

@@ -12,6 +12,7 @@ from msgspec import Struct
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
 from core.analysis.mealtimes import MealName
 from core.clock import DAY, HOUR, MINUTE
+from core.events import Event
 from core.preferences import Preferences
 from models import day, low_soon, night
 from models.patterns import Finding
@@ -27,6 +28,7 @@ class Topic(StrEnum):
     LOW = "low"
     URGENT_LOW = "urgent_low"
     PAST_LOW = "past_low"
+    CHECK_BACK = "check_back"
     HIGH = "high"
     URGENT_HIGH = "urgent_high"
     NIGHT_LOW = "night_low"
@@ -68,8 +70,9 @@ class TopicProperties:
 
 _BEFORE_MEAL = TopicProperties(actions=(Action.LOG_MEAL, Action.SNOOZE, Action.EXPLAIN))
 _AT_BEDTIME = TopicProperties(in_quiet_hours=True)  # the patient chose that time
-_LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True, switchable=False)
-_URGENT = replace(_LOW, lifetime=2 * HOUR, longest_snooze=0, to_followers=True, actions=(Action.ACKNOWLEDGE,))
+_LOW = TopicProperties(urgent=True, longest_snooze=HOUR, in_quiet_hours=True)
+_NEVER_HELD = replace(_LOW, longest_snooze=0, switchable=False, actions=())
+_URGENT = replace(_NEVER_HELD, lifetime=2 * HOUR, to_followers=True, actions=(Action.ACKNOWLEDGE,))
 # That alerts cannot come is said once, so the message waits long for delivery.
 _NO_ALERTS = TopicProperties(lifetime=DAY, in_quiet_hours=True, to_followers=True, switchable=False)
 
@@ -80,7 +83,8 @@ PROPERTIES = {
     Topic.LOW_SOON: replace(_LOW, lifetime=20 * MINUTE),  # a low is worth hearing of late, but a warning of one is not
     Topic.LOW: _LOW,
     Topic.URGENT_LOW: _URGENT,
-    Topic.PAST_LOW: replace(_LOW, longest_snooze=0, actions=()),
+    Topic.PAST_LOW: _NEVER_HELD,
+    Topic.CHECK_BACK: replace(_LOW, lifetime=20 * MINUTE, actions=()),
     Topic.HIGH: TopicProperties(),
     Topic.URGENT_HIGH: _URGENT,
     Topic.NIGHT_LOW: _AT_BEDTIME,
@@ -91,10 +95,10 @@ PROPERTIES = {
     Topic.NO_DATA: _NO_ALERTS,
     Topic.WRONG_CLOCK: replace(_NO_ALERTS, longest_snooze=0, actions=()),
     Topic.NOT_WORKING: replace(_NO_ALERTS, lifetime=6 * HOUR, longest_snooze=0, actions=()),
-    Topic.SENSORS_DISAGREE: TopicProperties(),
-    Topic.SENSOR_STUCK: TopicProperties(lifetime=2 * HOUR, in_quiet_hours=True, switchable=False),
+    Topic.SENSORS_DISAGREE: TopicProperties(silent=True),
+    Topic.SENSOR_STUCK: TopicProperties(lifetime=2 * HOUR, in_quiet_hours=True),
     # It lives as long as an urgent low, or a late one would arrive without its end.
-    Topic.RECOVERED: TopicProperties(lifetime=2 * HOUR, silent=True, in_quiet_hours=True, switchable=False, actions=()),
+    Topic.RECOVERED: TopicProperties(lifetime=2 * HOUR, silent=True, in_quiet_hours=True, actions=()),
 }
 
 
@@ -124,6 +128,18 @@ class Level(Struct, frozen=True, tag="level"):
     reading: Reading
     since: int
     mg_dl_per_minute: float | None = None
+    logged: tuple[Event, ...] | None = None  # carbs and insulin since then; None unless the alert is a repeat
+    mode: str | None = None  # the `Mode` that made this an alert, or that adds advice to it
+
+
+class CheckBack(Struct, frozen=True, tag="check_back"):
+    """Where glucose stands a quarter of an hour after a low was treated."""
+
+    treated_at: int
+    reading: Reading | None  # None if there is no recent one
+    mg_dl_per_minute: float | None
+    is_low: bool
+    shows_effect: bool  # whether the reading is late enough to tell if the treatment worked
 
 
 class Ketones(Struct, frozen=True, tag="ketones"):
@@ -156,6 +172,7 @@ class Silence(Struct, frozen=True, tag="silence"):
     """The time of the last sensor reading before a gap."""
 
     since: int
+    sounds_at: int = 0  # if it comes without a sound: when it will sound, should the gap last
 
 
 class Recovery(Struct, frozen=True, tag="recovery"):
@@ -198,6 +215,7 @@ class DayOutlook(Struct, frozen=True, tag="next_day"):
 
 Detail = (
     Level
+    | CheckBack
     | Ketones
     | TwoReadings
     | Misdated

@@ -3,18 +3,22 @@
 from dataclasses import dataclass, field
 
 from core.clock import MINUTE
-from core.events import Kind
+from core.events import Event, Kind
 from core.history import History
 from core.preferences import Preferences
 from core.series import FRESH_FOR
+from stream.processor import limits
 from stream.processor.alert_state import AlertState
 from stream.processor.arrival import Arrival
 from stream.processor.assessment import Assessment
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
+from stream.processor.modes import Mode
+from stream.processor.policy.conversations import place_in_conversation
 from stream.processor.policy.gates import reason_to_withhold
 from stream.processor.topics import Detail, Reading, Topic
 
 ALERT_TREND_SECONDS = 270  # just under the five minutes of most sensors
+ACTS_ON_GLUCOSE = (Kind.LOW_TREATMENT, Kind.CARBS, Kind.BOLUS)
 
 
 @dataclass
@@ -48,6 +52,23 @@ class PolicyContext:
         sensor = self.alert_state.sensor
         return sensor if sensor and self.now - sensor.time <= FRESH_FOR else None
 
+    @property
+    def modes(self) -> list[Mode]:
+        return self.alert_state.modes(self.now)
+
+    @property
+    def low_limit(self) -> float:
+        return limits.low_limit(self.preferences, self.modes, self.now)
+
+    @property
+    def high_limit(self) -> float:
+        return limits.high_limit(self.preferences, self.modes, self.now)
+
+    def logged_since(self, start: int) -> tuple[Event, ...]:
+        """The carbs and the rapid insulin that are known by this step."""
+        logged = History(self.history.zone, {kind: self.history[kind] for kind in ACTS_ON_GLUCOSE})
+        return tuple(logged.between(start, self.alert_state.newest_event_at + 1).events())
+
     def mg_dl_per_minute(self) -> float | None:
         if self.alert_state.second_sensor:  # the step from one sensor to the other is no trend
             return None
@@ -69,15 +90,19 @@ class PolicyContext:
         """Send an alert, or record why not. Returns whether it was sent. `silent` overrides the topic's default."""
         withheld = withheld or reason_to_withhold(topic, self.now, self.preferences, self.alert_state)
         model = self.assessment.models.version if self.assessment and probability is not None else None
-        self.decisions.alerts.append(Alert(self.now, topic, detail, probability, model, withheld, silent))
+        alert = Alert(self.now, topic, detail, probability, model, withheld, silent)
+        self.decisions.alerts.append(place_in_conversation(self.alert_state, alert))
         if withheld is None:
             self.alert_state.sent_at[topic] = self.now
+            (self.alert_state.sent_silently.add if silent else self.alert_state.sent_silently.discard)(topic)
         return withheld is None
 
-    def propose_ongoing(self, topic: Topic, detail: Detail, since: int) -> None:
+    def propose_ongoing(
+        self, topic: Topic, detail: Detail, since: int, probability: float | None = None, *, silent: bool | None = None
+    ) -> None:
         """Propose an alert about an ongoing state. While it is withheld, the reason is recorded only once."""
         recorded = self.alert_state.withheld_at.get(topic, 0) >= max(since, self.alert_state.last_sent(topic))
         if recorded and reason_to_withhold(topic, self.now, self.preferences, self.alert_state):
             return
-        if not self.propose(topic, detail):
+        if not self.propose(topic, detail, probability, silent=silent):
             self.alert_state.withheld_at[topic] = self.now

@@ -1,6 +1,8 @@
 """The rule for `high`. Only a high that persists is announced, since most rises after a meal pass by themselves."""
 
 from core.clock import HOUR
+from core.events import Kind
+from stream.processor.modes import Mode
 from stream.processor.policy.context import PolicyContext
 from stream.processor.policy.episodes import advance_episode
 from stream.processor.topics import Level, Reading, Topic
@@ -8,11 +10,13 @@ from stream.processor.topics import Level, Reading, Topic
 HIGH_REARM_MARGIN_MG_DL = 20
 PERSISTENT_AFTER = HOUR
 HIGH_REPEAT_AFTER = 3 * HOUR
+ILL_REPEAT_AFTER = 2 * HOUR
+DOSE_NEEDS = 2 * HOUR  # to bring glucose down
 FALLING_MG_DL_PER_MINUTE = -0.5
 
 
 def check_high(context: PolicyContext) -> None:
-    alert_state, limit = context.alert_state, context.preferences.high_mg_dl
+    alert_state, limit = context.alert_state, context.high_limit
     newest, reading = alert_state.reading, alert_state.highest
     if newest is None or reading is None or not context.arrived:
         return
@@ -30,6 +34,24 @@ def check_high(context: PolicyContext) -> None:
         return
     if alert_state.is_announced(Topic.URGENT_HIGH, alert_state.very_high):
         return
-    sent_at = alert_state.last_sent(Topic.HIGH, Topic.URGENT_HIGH)
-    if sent_at < episode.opened_at or context.now - sent_at >= HIGH_REPEAT_AFTER:
-        context.propose_ongoing(Topic.HIGH, Level(reading, episode.start, slope), episode.opened_at)
+    sent_at, is_ill = alert_state.last_sent(Topic.HIGH, Topic.URGENT_HIGH), Mode.ILL in context.modes
+    is_repeat = sent_at >= episode.opened_at
+    if is_repeat and context.now - sent_at < _repeat_after(context):
+        return
+    logged = context.logged_since(episode.start) if is_repeat else None
+    level = Level(reading, episode.start, slope, logged, Mode.ILL if is_ill else None)
+    context.propose_ongoing(
+        Topic.HIGH, level, episode.opened_at, silent=not (is_repeat or is_ill) and _was_dosed(context)
+    )
+
+
+def _repeat_after(context: PolicyContext) -> int:
+    if Mode.ILL in context.modes:
+        return ILL_REPEAT_AFTER
+    return DOSE_NEEDS if Topic.HIGH in context.alert_state.sent_silently else HIGH_REPEAT_AFTER
+
+
+def _was_dosed(context: PolicyContext) -> bool:
+    """While a dose is still taking effect there is nothing to do but wait, and a sound would invite another."""
+    doses = context.history[Kind.BOLUS].between(context.now - DOSE_NEEDS, context.alert_state.newest_event_at + 1)
+    return bool((doses.value != 0).any())

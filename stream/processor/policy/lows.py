@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from core.clock import DAY, HOUR, MINUTE
 from core.events import READINGS, Kind
 from core.series import FRESH_FOR
-from core.units import URGENT_LOW_MG_DL
+from core.units import SENSOR_FLOOR_MG_DL, URGENT_LOW_MG_DL
 from stream.processor.alert_state import URGENT_LOW_RESTS_FOR, URGENT_REARMS_AT_MG_DL, AlertState, OpenEpisode
 from stream.processor.decisions import Withheld
+from stream.processor.limits import low_limit
+from stream.processor.modes import Mode
 from stream.processor.policy.context import PolicyContext
 from stream.processor.policy.episodes import advance_episode
 from stream.processor.topics import Level, Reading, Recovery, Topic, TwoReadings
@@ -19,7 +23,9 @@ BRIEF_DIP = 15 * MINUTE
 BRIEF_DIP_MG_DL = 5
 SENSOR_LAGS_METER_BY = 15 * MINUTE
 WARNING_STANDS_FOR = 10 * MINUTE
+TREATED_EARLY_WITHIN = 20 * MINUTE  # what was logged this long before a low is listed with its repeats
 
+DEEPENS_BY_MG_DL = 8
 URGENT_REPEAT_AFTER = 10 * MINUTE
 # If readings stop during an urgent low, it still repeats: as before for an hour, then hourly for a day.
 URGENT_WITHOUT_READINGS_SLOWS_AFTER = HOUR
@@ -27,7 +33,7 @@ URGENT_WITHOUT_READINGS_ENDS_AFTER = DAY
 
 
 def check_low(context: PolicyContext) -> None:
-    alert_state, limit, unit = context.alert_state, context.preferences.low_mg_dl, context.preferences.unit
+    alert_state, limit, unit = context.alert_state, context.low_limit, context.preferences.unit
     newest, reading = alert_state.reading, alert_state.lowest
     if newest is None or reading is None:
         return
@@ -56,9 +62,9 @@ def check_low(context: PolicyContext) -> None:
     level = Level(reading, episode.start, context.mg_dl_per_minute())
     if _is_urgent(context, reading):
         if _urgent_is_due(context, episode, level):
-            context.propose(Topic.URGENT_LOW, level)
+            context.propose(Topic.URGENT_LOW, _described(context, episode, level))
     elif context.arrived and episode.beyond and _low_is_due(context, episode, level):
-        context.propose_ongoing(Topic.LOW, level, episode.opened_at)
+        context.propose_ongoing(Topic.LOW, _described(context, episode, level), episode.opened_at)
 
 
 def check_past_low(context: PolicyContext) -> None:
@@ -90,6 +96,14 @@ def timers(context: PolicyContext) -> Iterator[int]:
         yield max(due, context.now + 1)  # it is overdue if the reading that had ended it was taken back
 
 
+def _described(context: PolicyContext, episode: OpenEpisode, level: Level) -> Level:
+    if not context.preferences.unit.is_under(level.reading.mg_dl, low_limit(context.preferences, (), context.now)):
+        level = replace(level, mode=Mode.EXERCISING)
+    if _was_announced(context.alert_state, episode):
+        level = replace(level, logged=context.logged_since(episode.start - TREATED_EARLY_WITHIN))
+    return level
+
+
 def _announce_end(context: PolicyContext, reading: Reading) -> None:
     """Unless the patient has just been warned that another low may come."""
     alert_state, warned_at = context.alert_state, context.alert_state.last_sent(Topic.LOW_SOON)
@@ -108,7 +122,7 @@ def _ends_a_gap(context: PolicyContext) -> bool:
 
 def _is_contradicted(context: PolicyContext, reading: Reading) -> bool:
     """Whether a meter or a second sensor has only just shown the low that this reading would end."""
-    limit = context.preferences.low_mg_dl
+    limit = context.low_limit
     if Kind.FINGERSTICK in context.arrived:
         return False
     meter = context.history[Kind.FINGERSTICK].between(reading.time - SENSOR_LAGS_METER_BY + 1, reading.time + 1)
@@ -121,9 +135,16 @@ def _urgent_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -
         return bool(context.arrived)
     if _is_acknowledged(alert_state):
         # Only a new reading can show that the treatment did not work.
-        return bool(context.arrived) and context.now - alert_state.acknowledged_at >= URGENT_LOW_RESTS_FOR
+        has_rested = context.now - alert_state.acknowledged_at >= URGENT_LOW_RESTS_FOR
+        return bool(context.arrived) and (has_rested or _has_deepened(alert_state, level.reading))
     due = _next_urgent_repeat(alert_state, level.reading)
     return due is not None and context.now >= due
+
+
+def _has_deepened(alert_state: AlertState, reading: Reading) -> bool:
+    """Since it was acknowledged. At its floor a sensor can show no further fall."""
+    before = alert_state.acknowledged_mg_dl
+    return reading.mg_dl <= before - DEEPENS_BY_MG_DL or reading.mg_dl <= SENSOR_FLOOR_MG_DL < before - 1
 
 
 def _next_urgent_repeat(alert_state: AlertState, reading: Reading) -> int | None:
@@ -141,10 +162,13 @@ def _is_acknowledged(alert_state: AlertState) -> bool:
 def _low_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
     if not _was_announced(context.alert_state, episode) or _ends_a_gap(context):
         return True
-    if context.now - context.alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW) < LOW_REPEAT_AFTER:
+    sounded_at = max(
+        context.alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW), context.alert_state.check_back_sounded_at
+    )
+    if context.now - sounded_at < LOW_REPEAT_AFTER:
         return False
     rising = (level.mg_dl_per_minute or 0) >= RISING_MG_DL_PER_MINUTE
-    shallow = level.reading.mg_dl >= context.preferences.low_mg_dl - BRIEF_DIP_MG_DL
+    shallow = level.reading.mg_dl >= context.low_limit - BRIEF_DIP_MG_DL
     return not rising and not (shallow and level.reading.time - episode.crossed_at < BRIEF_DIP)
 
 

@@ -9,6 +9,7 @@ from core.series import FRESH_FOR
 from core.units import LOW_MG_DL
 from models import low_soon
 from stream.processor.decisions import Withheld
+from stream.processor.limits import low_soon_odds
 from stream.processor.policy.context import PolicyContext
 from stream.processor.topics import DayOutlook, LowSoonWarning, NightOutlook, Topic
 
@@ -22,15 +23,22 @@ def check_low_soon(context: PolicyContext) -> None:
     if assessment is None or sensor is None or Kind.GLUCOSE not in context.arrived:
         return
     lowest = min(sensor.mg_dl, (alert_state.lowest or sensor).mg_dl)
-    if context.preferences.unit.is_under(lowest, max(LOW_MG_DL, context.preferences.low_mg_dl)):
+    if context.preferences.unit.is_under(lowest, max(LOW_MG_DL, context.low_limit)):
         return
     if context.now - alert_state.low_ended_at < ONE_MESSAGE_WITHIN:
         return
-    if context.now - alert_state.last_sent(Topic.LOW_SOON) < low_soon.REPEAT_MINUTES * MINUTE:
+    is_warned = context.now - alert_state.last_sent(Topic.LOW_SOON) < low_soon.REPEAT_MINUTES * MINUTE
+    if is_warned and Topic.LOW_SOON not in alert_state.sent_silently:
         return
-    if warning := assessment.low_warning(sensor.time):
+    odds, odds_to_wake = low_soon_odds(context.preferences, context.modes)
+    if (warning := assessment.low_warning(sensor.time, odds)) is None:
+        return
+    lets_sleep = context.preferences.is_night(context.now) and not assessment.low_warning(sensor.time, odds_to_wake)
+    silent = lets_sleep or bool(alert_state.treated_at)  # a check back is on its way
+    if not (silent and is_warned):
         reason, probability = warning
-        context.propose(Topic.LOW_SOON, LowSoonWarning(sensor, reason), probability)
+        since = context.now - low_soon.REPEAT_MINUTES * MINUTE
+        context.propose_ongoing(Topic.LOW_SOON, LowSoonWarning(sensor, reason), since, probability, silent=silent)
 
 
 def check_bedtime(context: PolicyContext) -> None:

@@ -6,7 +6,7 @@ A proposal passes the gates, and is then either sent or recorded with the reason
 
 from collections.abc import Callable, Iterator
 
-from stream.processor.policy import clocks, doses, highs, lows, outlooks, pre_meal, signal, urgent_highs
+from stream.processor.policy import check_backs, clocks, doses, highs, lows, outlooks, pre_meal, signal, urgent_highs
 from stream.processor.policy.context import PolicyContext
 
 Rule = Callable[[PolicyContext], None]
@@ -29,13 +29,15 @@ ESSENTIAL_TIMERS: tuple[Timers, ...] = (lows.timers, urgent_highs.timers, clocks
 RULES: tuple[Rule, ...] = (
     outlooks.check_low_soon,  # first, since it takes the place of "the low is over"
     *ESSENTIAL_RULES,
+    check_backs.note_treatment,
+    check_backs.check_back,
     doses.check_doses,
     pre_meal.settle_ended_blocks,
     pre_meal.check_in,
     outlooks.check_bedtime,
     outlooks.check_next_day,
 )
-TIMERS: tuple[Timers, ...] = (*ESSENTIAL_TIMERS, doses.timers, pre_meal.timers, outlooks.timers)
+TIMERS: tuple[Timers, ...] = (*ESSENTIAL_TIMERS, check_backs.timers, doses.timers, pre_meal.timers, outlooks.timers)
 
 
 def step(context: PolicyContext) -> None:

@@ -5,12 +5,20 @@ from collections.abc import Iterator
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.series import FRESH_FOR
-from core.units import SENSOR_CEILING_MG_DL, URGENT_HIGH_MG_DL, URGENT_LOW_MG_DL
-from stream.processor.alert_state import AlertState
+from core.units import LOW_MG_DL, SENSOR_CEILING_MG_DL, SEVERE_HIGH_MG_DL, URGENT_HIGH_MG_DL, URGENT_LOW_MG_DL
+from stream.processor.alert_state import AlertState, Subject
+from stream.processor.decisions import Withheld
+from stream.processor.modes import Mode
 from stream.processor.policy.context import PolicyContext
-from stream.processor.topics import Level, Recovery, Silence, Topic, TwoReadings
+from stream.processor.topics import Level, Reading, Recovery, Silence, Topic, TwoReadings
 
 SLOWEST_SENSOR = 15 * MINUTE
+# At night, a gap that follows steady readings in range is announced without a sound until it has lasted this long.
+SHORT_GAP = 90 * MINUTE
+STEADY_FOR = 30 * MINUTE
+STEADY_WITHIN_MG_DL = 25
+SAFELY_ABOVE_LIMIT_MG_DL = 20  # also if the last half hour's fall went on throughout a short gap
+WARNINGS_COUNT_FOR = 4 * HOUR
 STUCK_AFTER = 2 * HOUR
 DISAGREE_BY_MG_DL = 30
 DISAGREE_BY_SHARE = 0.2
@@ -21,17 +29,22 @@ def check_silence(context: PolicyContext) -> None:
     alert_state = context.alert_state
     if alert_state.sensor is None:
         return
-    if Kind.GLUCOSE in context.arrived and alert_state.silence_announced:
-        alert_state.silence_announced = False
-        # An alert in this same step already shows that readings are back.
-        if alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW, Topic.URGENT_HIGH) < context.now:
-            is_calm = context.preferences.low_mg_dl <= alert_state.sensor.mg_dl < SENSOR_CEILING_MG_DL
-            context.propose(Topic.RECOVERED, Recovery(Topic.NO_DATA, alert_state.sensor), silent=is_calm)
+    if Kind.GLUCOSE in context.arrived and (alert_state.silence_announced or Subject.GAP in alert_state.conversations):
+        _end_gap(context, alert_state.sensor)
     # What is typed passes the queue and moves `now` on, so in a backlog only an arrival's own time shows silence.
     heard_until = context.arrival.received if context.arrival else context.now
-    if not (alert_state.silence_announced or context.overtakes_queue) and heard_until >= _overdue_at(alert_state):
-        context.propose_ongoing(Topic.NO_DATA, Silence(alert_state.sensor.time), _overdue_at(alert_state))
-        alert_state.silence_announced = alert_state.last_sent(Topic.NO_DATA) == context.now
+    if context.overtakes_queue or (due := _due_at(alert_state)) is None or heard_until < due:
+        return
+    sounds_at = alert_state.sensor_arrived_at + SHORT_GAP
+    silent = (
+        not alert_state.silence_announced
+        and context.now < sounds_at
+        and _is_sleeping_safely(context, alert_state.sensor)
+    )
+    silence = Silence(alert_state.sensor.time, sounds_at if silent else 0)
+    context.propose_ongoing(Topic.NO_DATA, silence, due, silent=silent)
+    if alert_state.last_sent(Topic.NO_DATA) == context.now:
+        alert_state.silence_announced, alert_state.silence_sounds_at = True, silence.sounds_at
 
 
 def check_stuck(context: PolicyContext) -> None:
@@ -58,10 +71,54 @@ def check_disagreement(context: PolicyContext) -> None:
 
 def timers(context: PolicyContext) -> Iterator[int]:
     alert_state = context.alert_state
-    if alert_state.sensor and not (alert_state.silence_announced or context.overtakes_queue):
-        yield _overdue_at(alert_state)
-        # If it was withheld, it is sent when the snooze ends, or at once if the snooze was cancelled.
-        yield max(_overdue_at(alert_state), alert_state.snoozed_until.get(Topic.NO_DATA, 0), context.now + 1)
+    if alert_state.sensor and not context.overtakes_queue and (due := _due_at(alert_state)) is not None:
+        yield due
+        # If it was withheld, it is sent when the snooze and the mode end, or at once if they were cancelled.
+        held_until = (
+            alert_state.snoozed_until.get(Topic.NO_DATA, 0),
+            alert_state.mode_until.get(Mode.CHANGING_SENSOR, 0),
+        )
+        yield max(due, *held_until, context.now + 1)
+
+
+def _end_gap(context: PolicyContext, sensor: Reading) -> None:
+    """The end is always decided, since others may have been told of a gap that the patient was not."""
+    alert_state = context.alert_state
+    was_changed = alert_state.mode_until.pop(Mode.CHANGING_SENSOR, 0) > context.now
+    withheld = None if alert_state.silence_announced or was_changed else Withheld.UNANNOUNCED
+    if alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW, Topic.URGENT_HIGH) >= context.now:
+        withheld = Withheld.COVERED  # an alert in this same step already shows that readings are back
+    alert_state.silence_announced, alert_state.silence_sounds_at = False, 0
+    is_calm = context.low_limit <= sensor.mg_dl < SENSOR_CEILING_MG_DL
+    context.propose(Topic.RECOVERED, Recovery(Topic.NO_DATA, sensor), withheld=withheld, silent=is_calm)
+
+
+def _is_sleeping_safely(context: PolicyContext, sensor: Reading) -> bool:
+    """Whether it is night, glucose was steady and in range, and nothing that is known could soon change that."""
+    alert_state = context.alert_state
+    if not context.preferences.is_night(context.now) or context.modes or alert_state.low or alert_state.second_sensor:
+        return False
+    warnings = (Topic.LOW_SOON, Topic.LOW, Topic.URGENT_LOW, Topic.NIGHT_LOW, Topic.EXCESS_INSULIN, Topic.URGENT_HIGH)
+    if context.now - alert_state.last_sent(*warnings) < WARNINGS_COUNT_FOR:
+        return False
+    if len(context.history[Kind.BOLUS].between(sensor.time - HOUR, alert_state.newest_event_at + 1)):
+        return False
+    readings = context.history.glucose.between(sensor.time - STEADY_FOR - MINUTE, sensor.time + 1)
+    if not len(readings) or sensor.time - readings.time[0] < STEADY_FOR // 2:
+        return False
+    lowest, highest = float(readings.value.min()), float(readings.value.max())
+    fall = max(float(readings.value[0]) - sensor.mg_dl, 0) * SHORT_GAP / int(sensor.time - readings.time[0])
+    is_clear_of_low = min(lowest, sensor.mg_dl - fall) >= max(context.low_limit, LOW_MG_DL) + SAFELY_ABOVE_LIMIT_MG_DL
+    return (
+        highest - lowest <= STEADY_WITHIN_MG_DL
+        and is_clear_of_low
+        and highest <= min(context.high_limit, SEVERE_HIGH_MG_DL)
+    )
+
+
+def _due_at(alert_state: AlertState) -> int | None:
+    """When `no_data` is next due, or None if it has sounded."""
+    return alert_state.silence_sounds_at or None if alert_state.silence_announced else _overdue_at(alert_state)
 
 
 def _overdue_at(alert_state: AlertState) -> int:

@@ -51,10 +51,11 @@ def check_urgent_high(context: PolicyContext) -> None:
     was_announced = alert_state.is_announced(Topic.URGENT_HIGH, alert_state.very_high)
     _advance_episodes(context, Reading(newest.time, reading.mg_dl))
     if (episode := alert_state.very_high) is None:
-        if was_announced and alert_state.ketones is None and not alert_state.reads_under(context.preferences.low_mg_dl):
+        if was_announced and alert_state.ketones is None and not alert_state.reads_under(context.low_limit):
             context.propose(Topic.RECOVERED, Recovery(Topic.URGENT_HIGH, reading))
     elif episode.beyond and _is_due(context, newest.time - episode.start):
-        context.propose(Topic.URGENT_HIGH, Level(reading, episode.start, context.mg_dl_per_minute()))
+        logged = context.logged_since(episode.start) if was_announced else None
+        context.propose(Topic.URGENT_HIGH, Level(reading, episode.start, context.mg_dl_per_minute(), logged))
 
 
 def timers(context: PolicyContext) -> Iterator[int]:

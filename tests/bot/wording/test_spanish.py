@@ -30,6 +30,7 @@ from models.patterns.tree import Condition
 from stream.processor.decisions import Alert
 from stream.processor.topics import (
     PROPERTIES,
+    CheckBack,
     DayOutlook,
     Failure,
     Ketones,
@@ -71,6 +72,7 @@ def details():
         Topic.NIGHT_LOW: tonight,
         Topic.NIGHT_HIGH: tonight,
         Topic.DAY_LOW: DayOutlook(day.Outlook(0.7, 0.4, True, reasons)),
+        Topic.CHECK_BACK: CheckBack(MONDAY, READING, 0, is_low=True, shows_effect=True),
         Topic.NO_DATA: Silence(MONDAY),
         Topic.URGENT_HIGH: Level(Reading(NOW, 401), MONDAY, 0),
         **dict.fromkeys((Topic.PAST_LOW, Topic.SENSORS_DISAGREE), TwoReadings(READING, Reading(NOW, 120))),

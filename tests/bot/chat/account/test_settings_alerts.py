@@ -13,6 +13,6 @@ async def test_a_topic_is_switched_either_way_from_its_default(sam):
 
 
 async def test_no_button_switches_off_an_urgent_topic(sam):
-    for choice in ("urgent_low=off", "excess_insulin=off", "high=maybe", "nothing=on"):
+    for choice in ("urgent_low=off", "urgent_high=off", "no_data=off", "high=maybe", "nothing=on"):
         await sam.press(f"setting:alerts:{choice}")
     assert sam.person.preferences == Preferences()

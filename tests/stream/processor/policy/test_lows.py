@@ -113,7 +113,7 @@ def test_a_reading_at_the_limit_is_not_low_and_54_is_not_urgent(timeline):
 
 def test_an_urgent_low_names_its_reading_and_start_and_the_recovery_the_reading_that_ended_it(timeline):
     _, urgent, recovery = timeline.readings(65, 50, 90).alerts()
-    assert urgent.detail == Level(Reading(instant(5), 50), since=instant(0), mg_dl_per_minute=-3)
+    assert urgent.detail == Level(Reading(instant(5), 50), since=instant(0), mg_dl_per_minute=-3, logged=())
     assert recovery.detail == Recovery(Topic.LOW, Reading(instant(10), 90))
 
 

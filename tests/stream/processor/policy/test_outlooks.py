@@ -22,12 +22,13 @@ class Script:
     """Stands for an Assessment. It raises the given topics whenever it is asked, and its outlook is the moment."""
 
     models = SimpleNamespace(version="scripted")
+    odds = 1
 
     def __init__(self, *topics):
         self.topics = topics
 
-    def low_warning(self, moment):
-        return (moment, 0.6) if Topic.LOW_SOON in self.topics else None
+    def low_warning(self, moment, odds):
+        return (moment, 0.6) if Topic.LOW_SOON in self.topics and self.odds > odds else None
 
     def night_at(self, moment):
         raised = [Topic.NIGHT_LOW in self.topics, Topic.NIGHT_HIGH in self.topics]

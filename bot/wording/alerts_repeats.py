@@ -1,0 +1,40 @@
+"""What a repeated alert adds: how long the episode has lasted, and what was logged meanwhile."""
+
+from itertools import groupby
+
+from bot.wording import logbook
+from bot.wording.localizer import Localizer
+from core.clock import MINUTE
+from stream.processor.topics import Level
+
+MOST_ENTRIES = 3
+
+
+def duration(localizer: Localizer, seconds: int) -> str:
+    hours, minutes = divmod(round(seconds / MINUTE), 60)
+    parts = [localizer.say("{hours} h", hours=hours)] if hours else []
+    if minutes or not hours:
+        parts.append(localizer.say("{minutes} min", minutes=minutes))
+    return " ".join(parts)
+
+
+def low_so_far(localizer: Localizer, level: Level) -> list[str]:
+    lasted = level.reading.time - level.since
+    if level.logged is None or lasted < MINUTE:
+        return []
+    span, since = duration(localizer, lasted), localizer.clock(level.since)
+    return [localizer.say("This low has lasted {span}, since {time}.", span=span, time=since)]
+
+
+def what_was_logged(localizer: Localizer, level: Level, now: int) -> list[str]:
+    """The latest entries. A pump can log a small dose every few minutes."""
+    if level.logged is None:
+        return []
+    if not level.logged:
+        return [localizer.say("No carbs or insulin have been logged in that time.")]
+    minutes = [list(events) for _, events in groupby(level.logged, lambda event: event.time // MINUTE)]
+    entries = "; ".join(logbook.entry(localizer, events, now) for events in minutes[-MOST_ENTRIES:])
+    if (earlier := len(minutes) - MOST_ENTRIES) > 0:
+        more = localizer.count("{n} earlier entry", "{n} earlier entries", earlier)
+        entries = f"{more}; {entries}"
+    return [localizer.say("Logged: {entries}.", entries=entries)]

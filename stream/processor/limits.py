@@ -1,0 +1,34 @@
+"""The limits and the sensitivity that apply at a moment: the patient's own, by day or night, as a mode changes them."""
+
+from collections.abc import Collection
+
+from core.preferences import Preferences, Sensitivity
+from models import low_soon
+from stream.processor.modes import Mode
+
+EXERCISE_LOW_MG_DL = 90
+ILL_HIGH_MG_DL = 240
+
+# The odds at which `low_soon` is sent, and those at which it also sounds at night.
+LOW_SOON_ODDS = {
+    Sensitivity.FEWER: (1 / 5, 1 / 2),
+    Sensitivity.BALANCED: (low_soon.WARNING_ODDS, 1 / 4),
+    Sensitivity.MORE: (1 / 30, 1 / 30),
+}
+
+
+def low_limit(preferences: Preferences, modes: Collection[Mode], now: int) -> float:
+    at_night = preferences.night_low_mg_dl
+    limit = at_night if at_night and preferences.is_night(now) else preferences.low_mg_dl
+    return max(limit, EXERCISE_LOW_MG_DL) if Mode.EXERCISING in modes else limit
+
+
+def high_limit(preferences: Preferences, modes: Collection[Mode], now: int) -> float:
+    at_night = preferences.night_high_mg_dl
+    limit = at_night if at_night and preferences.is_night(now) else preferences.high_mg_dl
+    return min(limit, ILL_HIGH_MG_DL) if Mode.ILL in modes else limit
+
+
+def low_soon_odds(preferences: Preferences, modes: Collection[Mode]) -> tuple[float, float]:
+    is_at_risk = Mode.EXERCISING in modes or Mode.ILL in modes
+    return LOW_SOON_ODDS[Sensitivity.MORE if is_at_risk else preferences.low_soon_sensitivity]
