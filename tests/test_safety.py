@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 from msgspec.structs import replace
@@ -35,6 +35,7 @@ from tests.harness import add_person, make_services
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = int(os.environ.get("GLYCAST_SAFETY_EXAMPLES", "8"))
+PHASES = [Phase.generate]  # shrinking a day takes minutes, and its 25 steps can be read as they are
 
 OF_A_LOW = ("URGENT LOW", "Low:", "A very low reading")
 OF_AN_URGENT_HIGH = ("URGENT HIGH", "KETONES RAISED")
@@ -74,13 +75,15 @@ class Phone:
     def __init__(self, patient):
         self.patient, self.received = patient, []
 
-    async def send(self, _recipient, post, _attachment=None):
+    async def send(self, _recipient, post, *_details, **_more):
         self.received.append(Received(self.patient.now, self.patient.server_time(), post))
+        return len(self.received)
 
-    async def edit(self, chat_id, _message_id, post):
+    async def edit(self, chat_id, _message_id, post, _priority=None):
+        return bool(await self.send(chat_id, replace(post, silent=True)))  # an edit makes no sound
+
+    async def reply(self, chat_id, _message_id, post):
         await self.send(chat_id, post)
-
-    reply = edit
 
     async def acknowledge_tap(self, _tap_id):
         pass
@@ -298,7 +301,9 @@ class Patient(RuleBasedStateMachine):
 
 
 def test_the_invariants_hold(db, caplog):
-    run_state_machine_as_test(lambda: Patient(db), settings=settings(max_examples=EXAMPLES, stateful_step_count=25))
+    run_state_machine_as_test(
+        lambda: Patient(db), settings=settings(max_examples=EXAMPLES, stateful_step_count=25, phases=PHASES)
+    )
     assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
 
 
