@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bot.report.sections.ranges import range_name
+from bot.report.range_wording import range_name
 from bot.wording.localizer import Localizer, translatable
 from core.analysis.mealtimes import MealName
 from core.analysis.tallies import FindingKind, Tally

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bot.report import week_wording
-from bot.report.sections.ranges import signed
+from bot.report.range_wording import signed
 from bot.report.weeks import PatientWeek
 from bot.web import charts
 from bot.web.reports import TARGET_GROUPS

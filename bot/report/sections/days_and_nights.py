@@ -6,8 +6,8 @@ from statistics import median
 from bot.charts.period import trend_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, Part, Section, Table
+from bot.report.range_wording import duration
 from bot.report.sections.pictures import picture
-from bot.report.sections.ranges import duration
 from bot.wording.localizer import Localizer
 from core.analysis import mornings
 from core.analysis.metrics import measure

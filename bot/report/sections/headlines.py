@@ -3,8 +3,8 @@
 from bot.report.contents import Contents
 from bot.report.finding_wording import finding_words
 from bot.report.parts import Headline, Headlines
+from bot.report.range_wording import duration
 from bot.report.sections.logged import RAISED_KETONES_MMOL_L
-from bot.report.sections.ranges import duration
 from bot.wording.localizer import Localizer
 from core.clock import MINUTE, local
 from core.events import Kind

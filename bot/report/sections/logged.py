@@ -9,7 +9,7 @@ from bot.charts.canvas import axis_top
 from bot.charts.small import meal_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, Panel, Part, Picture, Section, Table
-from bot.report.sections.ranges import duration
+from bot.report.range_wording import duration
 from bot.wording.localizer import Localizer
 from bot.wording.patterns import meal_name
 from core.analysis.daily_totals import DayTotals, day_totals

@@ -8,9 +8,9 @@ import numpy as np
 from bot.charts.period import scatter_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, FirstPage, Part, RangeRow, Table
+from bot.report.range_wording import range_limits, range_name
 from bot.report.sections import headlines, traces
 from bot.report.sections.pictures import picture
-from bot.report.sections.ranges import range_limits, range_name
 from bot.wording.localizer import Localizer
 from core.analysis.blocks import Statistics
 from core.analysis.metrics import measure_meter

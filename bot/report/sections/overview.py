@@ -9,9 +9,9 @@ import numpy as np
 from bot.charts.period import profile_svg, scatter_svg
 from bot.report.contents import Contents
 from bot.report.parts import NOTHING, Figure, FirstPage, Part, RangeRow
+from bot.report.range_wording import duration, range_limits, range_name, signed
 from bot.report.sections import headlines, traces
 from bot.report.sections.pictures import picture
-from bot.report.sections.ranges import duration, range_limits, range_name, signed
 from bot.wording.localizer import Localizer, translatable
 from core.analysis.episodes import consensus_episodes
 from core.analysis.metrics import ENOUGH_WEAR, HIGHEST_CV, Metrics
