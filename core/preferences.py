@@ -47,6 +47,7 @@ class Preferences(Struct, frozen=True, kw_only=True):
     wake_minute: int = 7 * 60  # the night lasts from bedtime until then
     meal_minutes: tuple[int, ...] = ()  # empty: learned from the log
     serving_grams: float = 10
+    daily_units: float | None = None  # of all insulin, as stated; it sizes the dose checks until doses are logged
     diabetes_type: int = 1
     report_weekday: int | None = 0  # None: no weekly report
     report_features: tuple[str, ...] | None = None  # None: all

@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from bot.wording import alerts_faults, day, doses, low_soon, night, pre_meal
+from bot.wording import alerts_faults, day, doses, low_soon, night, pre_meal, pre_meal_check_in
 from bot.wording.alerts_ketones import danger_signs, ketone_advice, ketone_test_request
 from bot.wording.alerts_repeats import duration, low_so_far, what_was_logged
+from bot.wording.alerts_trend import FAST_MG_DL_PER_MINUTE as FAST_MG_DL_PER_MINUTE
+from bot.wording.alerts_trend import STEADY_MG_DL_PER_MINUTE as STEADY_MG_DL_PER_MINUTE
+from bot.wording.alerts_trend import trend as trend
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
 from core.ketones import KetoneBand, ketone_band
@@ -27,9 +30,6 @@ from stream.processor.topics import (
     Topic,
     TwoReadings,
 )
-
-STEADY_MG_DL_PER_MINUTE = 0.5
-FAST_MG_DL_PER_MINUTE = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,11 +145,11 @@ def _high(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
     lines = [localizer.say("High since {since}: {reading}", since=since, reading=reading)]
     if level.logged is not None:
         lines.append(localizer.say("That is {span} now.", span=duration(localizer, level.reading.time - level.since)))
-    elif alert.silent:
-        lines.append(localizer.say("The insulin that you logged is still working. I will ring if this lasts."))
     lines += what_was_logged(localizer, level, alert.time)
     if level.mode == Mode.ILL:
         lines += [localizer.say("You are ill: follow your sick-day plan."), ketone_test_request(localizer)]
+    else:
+        lines.append(localizer.say("Follow your care plan for a high, and allow for insulin that is still active."))
     return lines
 
 
@@ -240,14 +240,6 @@ def reading_text(localizer: Localizer, level: Level) -> str:
     return localizer.say("{glucose} at {time}, {trend}.", trend=trend(localizer, level.mg_dl_per_minute), **fields)
 
 
-def trend(localizer: Localizer, mg_dl_per_minute: float) -> str:
-    if abs(mg_dl_per_minute) < STEADY_MG_DL_PER_MINUTE:
-        return localizer.say("steady")
-    if abs(mg_dl_per_minute) < FAST_MG_DL_PER_MINUTE:
-        return localizer.say("rising") if mg_dl_per_minute > 0 else localizer.say("falling")
-    return localizer.say("rising fast") if mg_dl_per_minute > 0 else localizer.say("falling fast")
-
-
 def sensor_range_lines(localizer: Localizer, level: Level) -> list[str]:
     """At the end of its range a sensor gives one value, whatever glucose does."""
     if SENSOR_FLOOR_MG_DL - 1 <= level.reading.mg_dl <= SENSOR_FLOOR_MG_DL:
@@ -291,6 +283,12 @@ WORDS = {
         rule=_BEFORE_MEALS,
         headline=pre_meal.headline,
         lines=pre_meal.alert_lines,
+    ),
+    Topic.MEAL_CHECK_IN: TopicWords(
+        name=pre_meal_check_in.NAME,
+        rule=pre_meal_check_in.RULE,
+        headline=pre_meal.headline,
+        lines=pre_meal_check_in.lines,
     ),
     Topic.LOW_SOON: TopicWords(
         name=translatable("Low soon"),

@@ -24,7 +24,7 @@ from models.low_soon.rule import Rule
 from models.low_soon.terms import read_terms
 
 # The odds, of "the last chance to warn of a low" against "a false warning", at which to warn by default.
-WARNING_ODDS = 1 / 12
+WARNING_ODDS = 1 / 8
 REPEAT_MINUTES = 55  # a warning covers the hour after it
 QUIET_AFTER_LOW_MINUTES = 15  # the episode is not over until then, and its own alert stands
 UNSCREENED_FALL_MG_DL = 10  # that doses add to the forecast for 30 minutes

@@ -6,7 +6,10 @@ from msgspec import Struct
 
 from core.analysis.mealtimes import MealName
 from models.patterns import Finding
+from stream.processor.meal_check_in import MealCheckIn
 from stream.processor.topics import PROPERTIES, Detail, NightOutlook, PreMeal, Topic
+
+_SHARED_MESSAGES: dict[type, str] = {PreMeal: "meal", MealCheckIn: "meal", NightOutlook: "bedtime"}
 
 
 class Withheld(StrEnum):
@@ -58,8 +61,8 @@ def group_into_messages(alerts: list[Alert]) -> list[list[Alert]]:
     grouped: dict[object, list[Alert]] = {}
     for number, alert in enumerate(alerts):
         if alert.withheld is None:
-            shared = isinstance(alert.detail, PreMeal | NightOutlook)
-            grouped.setdefault((alert.time, type(alert.detail)) if shared else number, []).append(alert)
+            shared = _SHARED_MESSAGES.get(type(alert.detail))
+            grouped.setdefault((alert.time, shared) if shared else number, []).append(alert)
     return list(grouped.values())
 
 

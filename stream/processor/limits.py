@@ -11,9 +11,9 @@ ILL_HIGH_MG_DL = 240
 
 # The odds at which `low_soon` is sent, and those at which it also sounds at night.
 LOW_SOON_ODDS = {
-    Sensitivity.FEWER: (1 / 5, 1 / 2),
+    Sensitivity.FEWER: (1 / 4, 1 / 2),
     Sensitivity.BALANCED: (low_soon.WARNING_ODDS, 1 / 4),
-    Sensitivity.MORE: (1 / 30, 1 / 30),
+    Sensitivity.MORE: (1 / 24, 1 / 24),
 }
 
 

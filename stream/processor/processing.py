@@ -32,6 +32,9 @@ class State:
     history: History
     alert_state: AlertState
 
+    def __post_init__(self) -> None:
+        self.history = self.history.with_daily_units(self.preferences.daily_units)
+
 
 def process(
     state: State,

@@ -16,6 +16,7 @@ from core.events import Event
 from core.preferences import Preferences
 from models import day, low_soon, night
 from models.patterns import Finding
+from stream.processor.meal_check_in import MealCheckIn
 
 
 class Topic(StrEnum):
@@ -24,6 +25,7 @@ class Topic(StrEnum):
     BLOCK_LOW = "block_low"
     BLOCK_HIGH = "block_high"
     BLOCK_SEVERE_HIGH = "block_severe_high"
+    MEAL_CHECK_IN = "meal_check_in"
     LOW_SOON = "low_soon"
     LOW = "low"
     URGENT_LOW = "urgent_low"
@@ -80,6 +82,13 @@ PROPERTIES = {
     Topic.BLOCK_LOW: _BEFORE_MEAL,
     Topic.BLOCK_HIGH: replace(_BEFORE_MEAL, on_by_default=False),
     Topic.BLOCK_SEVERE_HIGH: _BEFORE_MEAL,
+    Topic.MEAL_CHECK_IN: TopicProperties(
+        silent=True,
+        lifetime=30 * MINUTE,
+        in_quiet_hours=True,
+        on_by_default=False,
+        actions=(Action.LOG_MEAL, Action.EXPLAIN),
+    ),
     Topic.LOW_SOON: replace(_LOW, lifetime=20 * MINUTE),  # a low is worth hearing of late, but a warning of one is not
     Topic.LOW: _LOW,
     Topic.URGENT_LOW: _URGENT,
@@ -88,7 +97,7 @@ PROPERTIES = {
     Topic.HIGH: TopicProperties(),
     Topic.URGENT_HIGH: _URGENT,
     Topic.NIGHT_LOW: _AT_BEDTIME,
-    Topic.NIGHT_HIGH: _AT_BEDTIME,
+    Topic.NIGHT_HIGH: replace(_AT_BEDTIME, silent=True),
     Topic.EXCESS_INSULIN: replace(_LOW, lifetime=2 * HOUR),
     Topic.MISSED_DOSE: TopicProperties(lifetime=30 * MINUTE),  # read late, it could prompt a second dose
     Topic.DAY_LOW: TopicProperties(lifetime=12 * HOUR, on_by_default=False),
@@ -223,6 +232,7 @@ Detail = (
     | Silence
     | Recovery
     | PreMeal
+    | MealCheckIn
     | LowSoonWarning
     | NightOutlook
     | DayOutlook

@@ -1,7 +1,6 @@
 """The rule for `high`. Only a high that persists is announced, since most rises after a meal pass by themselves."""
 
 from core.clock import HOUR
-from core.events import Kind
 from stream.processor.modes import Mode
 from stream.processor.policy.context import PolicyContext
 from stream.processor.policy.episodes import advance_episode
@@ -11,7 +10,6 @@ HIGH_REARM_MARGIN_MG_DL = 20
 PERSISTENT_AFTER = HOUR
 HIGH_REPEAT_AFTER = 3 * HOUR
 ILL_REPEAT_AFTER = 2 * HOUR
-DOSE_NEEDS = 2 * HOUR  # to bring glucose down
 FALLING_MG_DL_PER_MINUTE = -0.5
 
 
@@ -36,22 +34,10 @@ def check_high(context: PolicyContext) -> None:
         return
     sent_at, is_ill = alert_state.last_sent(Topic.HIGH, Topic.URGENT_HIGH), Mode.ILL in context.modes
     is_repeat = sent_at >= episode.opened_at
-    if is_repeat and context.now - sent_at < _repeat_after(context):
+    if is_repeat and context.now - sent_at < (ILL_REPEAT_AFTER if is_ill else HIGH_REPEAT_AFTER):
         return
     logged = context.logged_since(episode.start) if is_repeat else None
     level = Level(reading, episode.start, slope, logged, Mode.ILL if is_ill else None)
-    context.propose_ongoing(
-        Topic.HIGH, level, episode.opened_at, silent=not (is_repeat or is_ill) and _was_dosed(context)
-    )
-
-
-def _repeat_after(context: PolicyContext) -> int:
-    if Mode.ILL in context.modes:
-        return ILL_REPEAT_AFTER
-    return DOSE_NEEDS if Topic.HIGH in context.alert_state.sent_silently else HIGH_REPEAT_AFTER
-
-
-def _was_dosed(context: PolicyContext) -> bool:
-    """While a dose is still taking effect there is nothing to do but wait, and a sound would invite another."""
-    doses = context.history[Kind.BOLUS].between(context.now - DOSE_NEEDS, context.alert_state.newest_event_at + 1)
-    return bool((doses.value != 0).any())
+    # Most highs end before their repeat, and one that gets much worse sounds as an urgent high.
+    silent = not is_ill and not is_repeat and newest.time - episode.start < PERSISTENT_AFTER + HIGH_REPEAT_AFTER
+    context.propose_ongoing(Topic.HIGH, level, episode.opened_at, silent=silent)

@@ -18,6 +18,7 @@ from stream.processor.topics import Level, Reading, Recovery, Topic, TwoReadings
 
 LOW_REARM_MARGIN_MG_DL = 10
 LOW_REPEAT_AFTER = 30 * MINUTE
+MILD_FROM_MG_DL = 60
 RISING_MG_DL_PER_MINUTE = 0.3
 BRIEF_DIP = 15 * MINUTE
 BRIEF_DIP_MG_DL = 5
@@ -64,7 +65,8 @@ def check_low(context: PolicyContext) -> None:
         if _urgent_is_due(context, episode, level):
             context.propose(Topic.URGENT_LOW, _described(context, episode, level))
     elif context.arrived and episode.beyond and _low_is_due(context, episode, level):
-        context.propose_ongoing(Topic.LOW, _described(context, episode, level), episode.opened_at)
+        silent = _is_mild_repeat(context, episode, level)
+        context.propose_ongoing(Topic.LOW, _described(context, episode, level), episode.opened_at, silent=silent)
 
 
 def check_past_low(context: PolicyContext) -> None:
@@ -165,11 +167,24 @@ def _low_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> b
     sounded_at = max(
         context.alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW), context.alert_state.check_back_sounded_at
     )
-    if context.now - sounded_at < LOW_REPEAT_AFTER:
+    has_worsened = Topic.LOW in context.alert_state.sent_silently and level.reading.mg_dl < MILD_FROM_MG_DL
+    if context.now - sounded_at < LOW_REPEAT_AFTER and not (
+        has_worsened and sounded_at == context.alert_state.last_sent(Topic.LOW)
+    ):
         return False
     rising = (level.mg_dl_per_minute or 0) >= RISING_MG_DL_PER_MINUTE
     shallow = level.reading.mg_dl >= context.low_limit - BRIEF_DIP_MG_DL
     return not rising and not (shallow and level.reading.time - episode.crossed_at < BRIEF_DIP)
+
+
+def _is_mild_repeat(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
+    """Of a low that stays mild and is not falling, only every second repeat sounds."""
+    alert_state, slope = context.alert_state, level.mg_dl_per_minute
+    if not alert_state.is_announced(Topic.LOW, episode) or alert_state.is_announced(Topic.URGENT_LOW, episode):
+        return False
+    if Topic.LOW in alert_state.sent_silently or _ends_a_gap(context) or alert_state.excess_insulin.announced:
+        return False
+    return level.reading.mg_dl >= MILD_FROM_MG_DL and slope is not None and slope > -RISING_MG_DL_PER_MINUTE
 
 
 def _was_announced(alert_state: AlertState, episode: OpenEpisode) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from core.analysis.dose_checks import dose_limits
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
 from core.series import FRESH_FOR
@@ -14,11 +15,15 @@ from stream.processor.topics import Level, Reading, Recovery, Silence, Topic, Tw
 
 SLOWEST_SENSOR = 15 * MINUTE
 # At night, a gap that follows steady readings in range is announced without a sound until it has lasted this long.
-SHORT_GAP = 90 * MINUTE
+SHORT_GAP = 2 * HOUR
 STEADY_FOR = 30 * MINUTE
-STEADY_WITHIN_MG_DL = 25
-SAFELY_ABOVE_LIMIT_MG_DL = 20  # also if the last half hour's fall went on throughout a short gap
-WARNINGS_COUNT_FOR = 4 * HOUR
+STEADY_WITHIN_MG_DL = 45
+SAFELY_ABOVE_LIMIT_MG_DL = 30
+ABOVE_LIMIT_AN_HOUR_ON_MG_DL = 10  # if the last half hour's fall goes on
+RISK_LASTS = {
+    **dict.fromkeys((Topic.LOW_SOON, Topic.LOW, Topic.URGENT_LOW), 2 * HOUR),
+    **dict.fromkeys((Topic.NIGHT_LOW, Topic.EXCESS_INSULIN, Topic.URGENT_HIGH), 7 * HOUR),
+}
 STUCK_AFTER = 2 * HOUR
 DISAGREE_BY_MG_DL = 30
 DISAGREE_BY_SHARE = 0.2
@@ -98,22 +103,29 @@ def _is_sleeping_safely(context: PolicyContext, sensor: Reading) -> bool:
     alert_state = context.alert_state
     if not context.preferences.is_night(context.now) or context.modes or alert_state.low or alert_state.second_sensor:
         return False
-    warnings = (Topic.LOW_SOON, Topic.LOW, Topic.URGENT_LOW, Topic.NIGHT_LOW, Topic.EXCESS_INSULIN, Topic.URGENT_HIGH)
-    if context.now - alert_state.last_sent(*warnings) < WARNINGS_COUNT_FOR:
+    if any(context.now - alert_state.last_sent(topic) < span for topic, span in RISK_LASTS.items()):
         return False
-    if len(context.history[Kind.BOLUS].between(sensor.time - HOUR, alert_state.newest_event_at + 1)):
-        return False
+    return _was_steady_in_range(context, sensor) and not context.essentials_only and not _was_dosed(context, sensor)
+
+
+def _was_steady_in_range(context: PolicyContext, sensor: Reading) -> bool:
     readings = context.history.glucose.between(sensor.time - STEADY_FOR - MINUTE, sensor.time + 1)
-    if not len(readings) or sensor.time - readings.time[0] < STEADY_FOR // 2:
+    if not len(readings) or (span := sensor.time - int(readings.time[0])) < STEADY_FOR // 3:
         return False
-    lowest, highest = float(readings.value.min()), float(readings.value.max())
-    fall = max(float(readings.value[0]) - sensor.mg_dl, 0) * SHORT_GAP / int(sensor.time - readings.time[0])
-    is_clear_of_low = min(lowest, sensor.mg_dl - fall) >= max(context.low_limit, LOW_MG_DL) + SAFELY_ABOVE_LIMIT_MG_DL
+    above_limit = sensor.mg_dl - max(context.low_limit, LOW_MG_DL)
+    fall_in_an_hour = (float(readings.value[0]) - sensor.mg_dl) * HOUR / span
     return (
-        highest - lowest <= STEADY_WITHIN_MG_DL
-        and is_clear_of_low
-        and highest <= min(context.high_limit, SEVERE_HIGH_MG_DL)
+        float(readings.value.max() - readings.value.min()) <= STEADY_WITHIN_MG_DL
+        and above_limit >= max(SAFELY_ABOVE_LIMIT_MG_DL, fall_in_an_hour + ABOVE_LIMIT_AN_HOUR_ON_MG_DL)
+        and sensor.mg_dl <= min(context.high_limit, SEVERE_HIGH_MG_DL)
     )
+
+
+def _was_dosed(context: PolicyContext, sensor: Reading) -> bool:
+    """Too lately for the readings to show it. A pump's small automatic doses do not count."""
+    known = context.alert_state.newest_event_at
+    doses = context.history[Kind.BOLUS].between(sensor.time - HOUR, known + 1).value
+    return bool(len(doses)) and not (doses < dose_limits(context.history, known).dosing.least_units).all()
 
 
 def _due_at(alert_state: AlertState) -> int | None:

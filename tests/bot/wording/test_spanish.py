@@ -28,6 +28,7 @@ from models.night import explanation as at_night
 from models.patterns import Finding
 from models.patterns.tree import Condition
 from stream.processor.decisions import Alert
+from stream.processor.meal_check_in import MealCheckIn
 from stream.processor.topics import (
     PROPERTIES,
     CheckBack,
@@ -73,6 +74,7 @@ def details():
         Topic.NIGHT_HIGH: tonight,
         Topic.DAY_LOW: DayOutlook(day.Outlook(0.7, 0.4, True, reasons)),
         Topic.CHECK_BACK: CheckBack(MONDAY, READING, 0, is_low=True, shows_effect=True),
+        Topic.MEAL_CHECK_IN: MealCheckIn(meal=MealName.LUNCH, meal_at=NOW, learned=True, until=NOW + 4 * HOUR),
         Topic.NO_DATA: Silence(MONDAY),
         Topic.URGENT_HIGH: Level(Reading(NOW, 401), MONDAY, 0),
         **dict.fromkeys((Topic.PAST_LOW, Topic.SENSORS_DISAGREE), TwoReadings(READING, Reading(NOW, 120))),

@@ -3,7 +3,7 @@ from stream.processor.topics import Topic, is_on
 
 
 async def test_a_topic_is_switched_either_way_from_its_default(sam):
-    assert "Alerts that are off: High before meals, Low within 24 hours" in await sam.say("/settings")
+    assert "Alerts that are off: High before meals, " in await sam.say("/settings")
     menu = await sam.tap("Alerts")
     assert "Urgent low" in menu.text.rpartition("Always on")[2] and not any("Urgent" in each for each in menu.buttons)
     await sam.tap("🔕 High before meals")

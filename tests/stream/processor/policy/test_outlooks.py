@@ -133,8 +133,9 @@ def test_day_low_is_only_for_someone_with_no_sensor_reading_in_six_hours(raising
     assert timeline.minutes_of("day_low") == sent
 
 
-def test_the_shipped_models_warn_once_of_a_steady_fall():
-    timeline = Timeline(Models(shipped())).readings(*range(150, 70, -8))
+@pytest.mark.parametrize(("sensitivity", "lowest"), [("more", 78), ("balanced", 70)])
+def test_the_shipped_models_warn_once_of_a_steady_fall(sensitivity, lowest):
+    timeline = Timeline(Models(shipped()), low_soon_sensitivity=sensitivity).readings(*range(150, lowest - 1, -8))
     assert [alert.topic for alert in of_models(timeline)] == ["low_soon"]
 
 
