@@ -5,12 +5,13 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass, replace
 
 from bot.delivery.compose import compose
-from bot.telegram.polling import run_chat
+from bot.telegram.application import TelegramChat
+from bot.telegram.limiter import Limiter
 from bot.wording.logbook import LOGGED_KINDS
 from bot.wording.terms import TERMS_VERSION
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind, in_order
-from core.store import events, outbox, people, terms
+from core.store import chat_updates, events, outbox, people, terms
 from glycast.demo.loopback_telegram import Shown
 from glycast.demo.simulation import MONDAY
 from stream.engine.envelope import Entry, Envelope
@@ -115,7 +116,8 @@ class World:
 
     def start(self, **changes):
         self.services = replace(self.services, **changes)
-        self.running = asyncio.create_task(run_chat(self.services, self.telegram.access))
+        self.chat = TelegramChat(self.services, self.telegram.access, Limiter())
+        self.running = asyncio.create_task(self.chat.run())
 
     async def stop(self):
         self.running.cancel()
@@ -144,10 +146,11 @@ class World:
 
     async def settle(self):
         async with asyncio.timeout(120):
-            while self.telegram.updates:
+            while self.telegram.updates or self.query(chat_updates.has_unhandled):
                 if self.running.done():
                     self.running.result()
                 await asyncio.sleep(0.01)
+            await self.chat.wait_until_idle()
         await self._deliver()
 
     async def _deliver(self):

@@ -21,6 +21,9 @@ from bot.chat.account import (
     snoozing,
     web_link,
 )
+from bot.chat.alarms import buttons as alarm_buttons
+from bot.chat.alarms import menu as alarm_menu
+from bot.chat.alarms import trial
 from bot.chat.client import Incoming, Media
 from bot.chat.context import Answer
 from bot.chat.logbook import entries, files, noting, parser, prompts, records, today, undoing
@@ -68,6 +71,8 @@ COMMANDS = {
     "report": Route(reports.own_report),
     "patients": Route(reports.patients, for_guests=True),
     "snooze": Route(snoozing.choose_topic, before_terms=True),
+    "alarms": Route(alarm_menu.show_paths, for_guests=True, before_terms=True),
+    "test": Route(trial.send_trial, for_guests=True, before_terms=True),
     "settings": Route(settings.show_menu, for_guests=True),
     "connect": Route(connecting.connect),
     "token": Route(connecting.token),
@@ -125,6 +130,7 @@ BUTTONS = {
     f"leave:{_INTEGER}": Route(revoking.ask_to_leave, for_guests=True, before_terms=True),
     f"leave:{_INTEGER}:sure": Route(revoking.leave, for_guests=True, before_terms=True),
     f"delete:{_INTEGER}": Route(own_data.delete, before_sign_up=True),
+    **{data: Route(handler, for_guests=True, before_terms=True) for data, handler in alarm_buttons.HANDLERS.items()},
 }
 
 

@@ -14,6 +14,7 @@ ROLE_NAMES = {
     Role.CLINICIAN: translatable("clinician"),
     Role.FOLLOWER: translatable("follower"),
     Role.CAREGIVER: translatable("caregiver"),
+    Role.GUARDIAN: translatable("guardian"),
 }
 MOST_VIEWS_IN_CHAT = 8
 _VIEWS = {

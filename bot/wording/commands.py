@@ -23,6 +23,8 @@ _SECTIONS = {
     },
     translatable("Set up"): {
         "snooze": translatable("Pause an alert for a while"),
+        "alarms": translatable("A second path for urgent alerts, to wake you"),
+        "test": translatable("Send a trial alarm"),
         "settings": translatable("Language, unit, time zone and more"),
         "connect": translatable("Connect xDrip+, Loop or Juggluco"),
         "web": translatable("Web page: live readings, sources, files, report"),
@@ -37,7 +39,7 @@ _SECTIONS = {
         "help": translatable("What I can do"),
     },
 }
-_FOR_GUESTS = ("patients", "web", "share", "settings", "export", "delete", "terms")
+_FOR_GUESTS = ("alarms", "test", "patients", "web", "share", "settings", "export", "delete", "terms")
 
 
 def menu(localizer: Localizer) -> dict[str, str]:

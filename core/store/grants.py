@@ -6,7 +6,7 @@ from enum import StrEnum
 from msgspec import Struct
 from sqlalchemy import Column, ColumnElement, Connection, Table, Text, select
 
-from core.store import outbox, states
+from core.store import alert_choices, outbox, states, web_sessions
 from core.store.columns import instant_column, metadata, person_column
 
 table = Table(
@@ -22,7 +22,8 @@ table = Table(
 class Role(StrEnum):
     CLINICIAN = "clinician"  # weekly summaries and reports
     FOLLOWER = "follower"  # urgent lows and lost signal
-    CAREGIVER = "caregiver"  # the live page and reports
+    CAREGIVER = "caregiver"  # also the live readings and reports, and logging under their own name
+    GUARDIAN = "guardian"  # of a patient without a chat: all that the patient could do
 
 
 class Grant(Struct, frozen=True):
@@ -35,6 +36,7 @@ class Grant(Struct, frozen=True):
 def add(connection: Connection, patient_id: int, viewer_id: int, role: Role, now: int) -> None:
     if not exists(connection, patient_id, viewer_id, role):
         connection.execute(table.insert().values(patient_id=patient_id, viewer_id=viewer_id, role=role, granted_at=now))
+        states.wake(connection, patient_id, now)  # an incident may be open
 
 
 def exists(connection: Connection, patient_id: int, viewer_id: int, role: Role) -> bool:
@@ -49,10 +51,28 @@ def held_by(connection: Connection, viewer_id: int) -> list[Grant]:
     return _matching(connection, table.c.viewer_id == viewer_id)
 
 
+def viewer_ids(connection: Connection, patient_id: int, *roles: Role) -> list[int]:
+    """Who holds any of the roles for the patient."""
+    return list(dict.fromkeys(grant.viewer_id for grant in given_by(connection, [patient_id]) if grant.role in roles))
+
+
+def change_role(connection: Connection, patient_id: int, viewer_id: int, old: Role, new: Role, now: int) -> bool:
+    """False if the viewer did not hold the old role."""
+    states.lock(connection, [patient_id])
+    if not connection.execute(table.delete().filter_by(patient_id=patient_id, viewer_id=viewer_id, role=old)).rowcount:
+        return False
+    add(connection, patient_id, viewer_id, new, now)
+    return True
+
+
 def revoke(connection: Connection, patient_id: int, viewer_id: int, now: int) -> None:
     """End the viewer's access in every role, and with it what was still waiting to be sent to them."""
     states.lock(connection, [patient_id])  # or an alert being committed right now could slip past
+    if exists(connection, patient_id, viewer_id, Role.GUARDIAN):
+        web_sessions.end_all(connection, patient_id)  # a guardian signs in to the child's own page
     connection.execute(table.delete().filter_by(patient_id=patient_id, viewer_id=viewer_id))
+    alert_choices.forget(connection, patient_id, viewer_id)
+    states.wake(connection, patient_id, now)  # an incident that they had taken goes back to the others
     outbox.drop_about(connection, viewer_id, patient_id, now, "access revoked")
 
 
