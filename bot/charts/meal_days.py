@@ -56,22 +56,20 @@ def _draw_day(axes: Axes, localizer: Localizer, day: MealDay, colour: str, width
     gaps = np.flatnonzero(np.diff(day.sensor.time) > FRESH_FOR) + 1
     time, mg_dl = (np.insert(each.astype(float), gaps, np.nan) for each in (day.sensor.time, day.sensor.value))
     axes.plot(time, mg_dl, color=colour, linewidth=width, solid_capstyle="round")
-    low = day.sensor.value < targets_for(unit=localizer.unit).low_mg_dl
-    axes.plot(day.sensor.time[low], day.sensor.value[low], "o", color=colours.OF_RANGE[Range.LOW], ms=width + 1.5)
     axes.plot(day.carbs.time, day.sensor.held(day.carbs.time, FRESH_FOR), "o", color=colours.CARBS, ms=4, zorder=3)
     axes.plot(day.meter.time, day.meter.value, "D", color=colour, ms=4 + width, mec="white", mew=0.5, clip_on=False)
+    for readings, marker, size in ((day.sensor, "o", 1.5 + width), (day.meter, "D", 3 + width)):
+        low = readings.value < targets_for(unit=localizer.unit).low_mg_dl
+        axes.plot(readings.time[low], readings.value[low], marker, color=colours.OF_RANGE[Range.LOW], ms=size)
 
 
 def _summary(localizer: Localizer, earlier: list[MealDay]) -> str:
     """It counts readings, since a low between two of them would not show."""
-    after = [np.concatenate([each.value[each.time >= 0] for each in (day.sensor, day.meter)]) for day in earlier]
-    seen = [values for values in after if len(values)]
-    if not seen:
-        return localizer.say("There are no readings from after this mealtime")
+    lowest = [np.concatenate([day.sensor.value, day.meter.value]).min() for day in earlier]
     return localizer.count(
-        "A reading under {limit} followed on {lows} of {n} day",
-        "A reading under {limit} followed on {lows} of {n} days",
-        len(seen),
+        "A reading under {limit} in these hours: {lows} of {n} day",
+        "A reading under {limit} in these hours: {lows} of {n} days",
+        len(earlier),
         limit=localizer.glucose(LOW_MG_DL),
-        lows=sum(localizer.unit.is_under(values.min(), LOW_MG_DL) for values in seen),
+        lows=sum(localizer.unit.is_under(each, LOW_MG_DL) for each in lowest),
     )

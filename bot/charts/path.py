@@ -10,7 +10,7 @@ from bot.charts import canvas, colours
 from bot.wording.chances import never_certain
 from bot.wording.doses import units
 from bot.wording.localizer import Localizer, translatable
-from bot.wording.patterns import condition
+from bot.wording.patterns import condition, helpful_conditions
 from core.analysis.risk import Risk
 from models.patterns import Condition, Finding, Tree
 
@@ -37,13 +37,13 @@ def tree_png(localizer: Localizer, tree: Tree, finding: Finding) -> bytes:
     axes.text(MARGIN, 0.2, localizer.say(_CHART_TITLES[tree.risk]), va="top", size=14, weight="bold", color=colours.INK)
     axes.text(MARGIN, 0.5, whose, va="top", size=10, color=colours.MUTED)
 
-    top = TOP
-    if finding.conditions:
+    top, conditions = TOP, helpful_conditions(finding)
+    if conditions:
         start = tree.nodes[tree.start].probability
         top = _draw_chance(axes, localizer, tree.risk, start, localizer.say("Before any meal"), top)
-        top = _draw_conditions(axes, localizer, finding.conditions, _draw_arrow(axes, top))
+        top = _draw_conditions(axes, localizer, conditions, _draw_arrow(axes, top))
     for number, (chance, label) in enumerate(_stages(localizer, finding)):
-        top = _draw_arrow(axes, top) if number or finding.conditions else top
+        top = _draw_arrow(axes, top) if number or conditions else top
         top = _draw_chance(axes, localizer, tree.risk, chance, label, top)
 
     axes.set(xlim=(0, WIDTH_INCHES), ylim=(top + MARGIN, 0))

@@ -49,6 +49,13 @@ def low_soon_warning(localizer: Localizer) -> str:
     return "⚠️ " + localizer.say("A low may come within 30 minutes.")
 
 
+def assumes_food(localizer: Localizer) -> str:
+    return localizer.say(
+        "These figures assume food for the active insulin, and little or none is logged. "
+        "Without it, a low is much more likely."
+    )
+
+
 def forecast_lines(localizer: Localizer, forecast: Forecast) -> list[str]:
     if forecast.unfamiliar[0]:
         return [unfamiliar_text(localizer, forecast)]

@@ -6,8 +6,9 @@ from core.analysis.mealtimes import MealName
 from core.analysis.periods import Flaw, QualityWarning
 from core.analysis.risk import Risk
 from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
-from models.patterns.tree import Condition, Split
+from models.patterns import Condition, Finding, Split
 
+NIGHT_ENDS_HOUR = 6
 LONGEST_NAMED_HOURS = 12
 
 # A short name, and the clause of a condition. Hours, weekdays and overlap have clauses of their own, below.
@@ -156,12 +157,27 @@ def meal_name(localizer: Localizer, name: MealName) -> str:
     return localizer.say(_MEALS[name])
 
 
+def helpful_conditions(finding: Finding) -> tuple[Condition, ...]:
+    """The reasons for a risk, then what speaks against it. A condition that holds most of the day is neither."""
+    against = (each for each in finding.conditions if not each.raises and not _is_most_of_the_day(each))
+    return (*finding.reasons, *against)
+
+
+def only_leaves_out_the_night(rule: Condition) -> bool:
+    """True of "it is not between 00:00 and 05:00", which holds before any ordinary meal."""
+    return rule.feature is Feature.HOUR and rule.under is None and (rule.at_least or 0) <= NIGHT_ENDS_HOUR
+
+
+def _is_most_of_the_day(rule: Condition) -> bool:
+    return rule.feature is Feature.HOUR and (rule.under or 24) - (rule.at_least or 0) > LONGEST_NAMED_HOURS
+
+
 def condition(localizer: Localizer, rule: Condition) -> str:
     """A clause such as "you are under 105 mg/dL now", or with the patient's value "at 94 mg/dL (under 105)"."""
     measure = rule.feature.measure
     if measure is Measure.YES_NO and rule.at_least is None:
         return localizer.say("no two meals are close together")
-    if rule.feature is Feature.HOUR and (rule.under or 24) - (rule.at_least or 0) > LONGEST_NAMED_HOURS:
+    if _is_most_of_the_day(rule):
         # Most of the day says little; the few hours that are left out are the news.
         rest = Condition(rule.feature, rule.under, rule.at_least, rule.raises)
         return localizer.say("it is not {range}", range=_range(localizer, rest))

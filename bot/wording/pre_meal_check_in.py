@@ -4,11 +4,13 @@ from bot.wording import day, doses, outlook
 from bot.wording.alerts_trend import trend
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
-from bot.wording.patterns import condition
+from bot.wording.patterns import condition, helpful_conditions
 from core.analysis.risk import Risk
 from core.series import FRESH_FOR
 from stream.processor.decisions import Alert
 from stream.processor.meal_check_in import ActiveInsulin, LatestReading, MealCheckIn
+
+CONDITIONS_SHOWN = 2  # the button "Why?" gives the rest
 
 NAME = translatable("Silent check-in before meals")
 RULE = translatable("You chose a silent check-in before each usual meal. /settings switches it off.")
@@ -90,13 +92,16 @@ def _outlook_lines(localizer: Localizer, check_in: MealCheckIn, reading: LatestR
     chances = outlook.chance_lines(
         localizer, check_in.findings, reading.mg_dl, check_in.until, check_in.retired, check_in.alerted
     )
+    if check_in.lacks_carbs and not check_in.excess:
+        chances.insert(0, outlook.assumes_food(localizer))
     return [*chances, *_pattern_lines(localizer, check_in, reading)]
 
 
 def _pattern_lines(localizer: Localizer, check_in: MealCheckIn, reading: LatestReading) -> list[str]:
     """Where no risk is raised, and so none was explained: the pattern behind the chance of a low."""
     low = next(finding for finding in check_in.findings if finding.risk is Risk.LOW)
-    if any(each.raised for each in check_in.findings) or reading.is_low or check_in.low_soon or not low.reasons:
+    conditions = helpful_conditions(low)
+    if any(each.raised for each in check_in.findings) or reading.is_low or check_in.low_soon or not conditions:
         return []
-    conditions = localizer.listing([condition(localizer, each) for each in low.reasons])
-    return [localizer.say("The pattern behind the chance of a low: {conditions}.", conditions=conditions)]
+    steps = [f"{'↑' if each.raises else '↓'} {condition(localizer, each)}" for each in conditions[:CONDITIONS_SHOWN]]
+    return [localizer.say("What raises (↑) or lowers (↓) the chance of a low:"), *steps]

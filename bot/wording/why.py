@@ -5,7 +5,7 @@ from bot.wording.alerts import WORDS
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.outlook import risk_with_limit
-from bot.wording.patterns import condition
+from bot.wording.patterns import condition, helpful_conditions
 from core.preferences import Preferences
 from core.units import URGENT_LOW_MG_DL
 from models.patterns import Finding
@@ -39,10 +39,10 @@ def rule(localizer: Localizer, topic: Topic, preferences: Preferences) -> str:
 
 
 def path(localizer: Localizer, finding: Finding, withheld: Withheld | None = None) -> str:
-    """Every condition on the way to the leaf, those that lower the chance too."""
+    """The conditions on the way to the leaf that say something, those that lower the chance too."""
     title = f"{risk_with_limit(localizer, finding.risk)}: {never_certain(finding.probability, localizer)}"
     if finding.usual is not None:
         title += " " + localizer.say("(your usual: {usual})", usual=localizer.percent(finding.usual))
-    steps = [f"{'↑' if each.raises else '↓'} {condition(localizer, each)}" for each in finding.conditions]
+    steps = [f"{'↑' if each.raises else '↓'} {condition(localizer, each)}" for each in helpful_conditions(finding)]
     steps += doses.effect_lines(localizer, finding.doses)
     return "\n".join([title, *steps, *([localizer.say(_WITHHELD[withheld])] if withheld else [])])

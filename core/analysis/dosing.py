@@ -17,6 +17,7 @@ from core.clock import DAY, HOUR, MINUTE, day_of, midnight, wall
 from core.events import Event, Kind
 from core.history import HABIT_DAYS, History
 from core.series import FRESH_FOR, Series
+from core.units import LOW_MG_DL
 
 # The rules of thumb that the estimates start from: each is divided by the units of a day.
 CARB_RULE_GRAMS = 500
@@ -38,6 +39,7 @@ CORRECTION_ACTS_FOR = 3 * HOUR
 SURPLUS_PERCENTILES = (2, 50, 98)
 SURPLUS_SAMPLED_EVERY = 30 * MINUTE
 LEAST_SURPLUS_SHARE = 0.3  # of the usual dose; counting carbs and rounding a dose err by this much
+UNCOVERED_SHARE = 0.6  # of the active insulin, and of the usual dose
 SETTLED_AFTER_DAYS = 3
 
 
@@ -125,6 +127,17 @@ def surplus(history: History, moments: Ints) -> Surplus:
         columns[0, rows], columns[1, rows] = units - dosing.usual_surplus_units, units - ordinary
         columns[2, rows], columns[3, rows] = dosing.mg_dl_per_unit, dosing.usual_units
     return Surplus(*columns)
+
+
+def lacks_carbs(history: History, moment: int, mg_dl: float) -> bool:
+    """Whether a fair part of a dose is active with hardly any logged carbs, and would alone take glucose low.
+
+    The models expect little of such a dose, since in the records food mostly comes with it, logged or not.
+    """
+    dosing, moments = dosing_at(history, moment), np.array([moment])
+    units = float(surplus_units(history, moments, dosing)[0])
+    is_uncovered = units >= UNCOVERED_SHARE * max(dosing.usual_units, float(insulin_on_board(history, moments)[0]))
+    return is_uncovered and mg_dl - units * dosing.mg_dl_per_unit < LOW_MG_DL
 
 
 def learn_dosing(history: History, until: int) -> Dosing:

@@ -22,6 +22,7 @@ APART_MINUTES = 210
 LEAST_LOGGED_DAYS = 3
 LEAST_SHARE = 0.3  # of the logged days
 REGULAR_SHARE = 0.55
+SAME_MEALTIME_WITHIN = 55 * MINUTE  # a mealtime that moved a little is still the meal that was checked
 EATEN_WITHIN = 2 * HOUR
 SNACK_GRAMS = 20  # up to this much is a snack, or the treatment of a low
 

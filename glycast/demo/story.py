@@ -26,7 +26,7 @@ from glycast.runtime import service
 from glycast.runtime.settings import Settings
 
 ZONE = ZoneInfo("Europe/London")
-SEED = 38  # someone whose run before lunch ends in a low on the first day
+SEED = 8  # someone with a tree of their own, whose run before lunch ends in a low on the first day
 SIGN_UP_AT = MONDAY + 29 * DAY + 9 * HOUR  # a Tuesday morning, with four weeks of history to import
 LONGEST_RUN = 2 * DAY
 RUNS_ON_AFTER_ALERT = 2 * HOUR

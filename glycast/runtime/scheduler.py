@@ -13,7 +13,7 @@ from sqlalchemy import Connection, select
 from bot.services import Services
 from core.clock import DAY, MINUTE
 from core.failures import redacted_traceback
-from core.store import jobs, outbox, people, web_sessions
+from core.store import jobs, meal_names, outbox, people, web_sessions
 from core.store.people import Person
 from models.bundle import next_retraining
 from stream.jobs import training
@@ -85,6 +85,7 @@ class Scheduler:
     async def _delete_expired(self) -> None:
         await self._services.db.change(outbox.forget_closed, self._services.clock() - CLOSED_MESSAGES_KEPT_FOR)
         await self._services.db.change(web_sessions.forget_expired, self._services.clock())
+        await self._services.db.change(meal_names.forget_unused, self._services.clock())
         await asyncio.to_thread(self._services.db.empty_write_ahead_log)
 
 

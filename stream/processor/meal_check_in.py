@@ -36,5 +36,6 @@ class MealCheckIn(Struct, frozen=True, kw_only=True, tag="meal_check_in"):
     retired: tuple[Risk, ...] = ()
     alerted: tuple[Risk, ...] = ()  # these have an alert of their own in the same message
     unfamiliar: bool = False  # the log is far outside what the models have seen, so there are no findings
+    lacks_carbs: bool = False  # see core.analysis.dosing.lacks_carbs
     low_soon: bool = False
     next_day: day.Outlook | None = None  # from a fresh meter reading

@@ -3,8 +3,9 @@
 from bot.chat.context import ChatContext
 from bot.posts import Button
 from bot.wording import pre_meal_check_in as words
+from stream.processor.topics import Topic
 
-TOPIC = "meal_check_in"
+TOPIC = Topic.MEAL_CHECK_IN.value
 
 
 async def offer(chat: ChatContext) -> None:

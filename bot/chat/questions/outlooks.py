@@ -7,16 +7,21 @@ from bot.charts import forecast_png
 from bot.chat.context import ChatContext
 from bot.chat.pictures import send_chart
 from bot.chat.snapshot import PatientSnapshot, last_reading_time
-from bot.wording import day, doses, night
+from bot.wording import alerts_faults, day, doses, night
 from bot.wording import outlook as words
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
+from core.analysis.dosing import lacks_carbs
 from core.analysis.risk import OUTLOOK
 from core.clock import DAY, HOUR, day_of, midnight
 from core.events import READINGS, Kind
 from core.failures import redacted_traceback
 from core.series import FRESH_FOR
+from stream.processor import limits
+from stream.processor.decisions import Alert
+from stream.processor.policy.clocks import ONGOING_WITHIN
 from stream.processor.snapshot import METER_AGREES_WITHIN, METER_OUTLOOK_LASTS
+from stream.processor.topics import Misdated, Topic
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +30,9 @@ NIGHT_OUTLOOK_WITHIN = 3 * HOUR  # of bedtime; the model has seen no other hours
 
 async def now(chat: ChatContext, _text: str) -> None:
     localizer, snapshot = chat.localizer, await PatientSnapshot.of(chat)
-    reading = snapshot.newest(*READINGS)
+    reading, fault = snapshot.newest(*READINGS), _clock_fault(localizer, snapshot)
     if reading is None:
-        return await chat.say(_joined(await _nothing_recent(chat), _with_log(localizer, snapshot, "")))
+        return await chat.say(_joined(fault or await _nothing_recent(chat), _with_log(localizer, snapshot, "")))
     headline = words.reading_line(localizer, reading, chat.now, snapshot.mg_dl_per_minute(reading))
     if snapshot.sensor and reading != snapshot.sensor:  # the forecast starts from the sensor's, so show that too
         sensor = words.reading_line(localizer, snapshot.sensor, chat.now, snapshot.mg_dl_per_minute(snapshot.sensor))
@@ -38,7 +43,7 @@ async def now(chat: ChatContext, _text: str) -> None:
     if snapshot.sensor and ahead is not None:
         recent = snapshot.history.between(chat.now - DAY, snapshot.moment + 1)
         send_chart(chat, "forecast.png", forecast_png, recent, snapshot.moment, snapshot.assessment.forecast)
-    return await chat.say(_joined(headline, _with_log(localizer, snapshot, ahead)), headline=True)
+    return await chat.say(_joined(headline, fault, _with_log(localizer, snapshot, ahead)), headline=True)
 
 
 async def after_logging(chat: ChatContext) -> str:
@@ -57,6 +62,9 @@ async def tonight(chat: ChatContext, _text: str) -> None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
         lacking = localizer.say("The night's outlook needs a sensor reading from the last 20 minutes, and I have none.")
         return await chat.say(_joined(_excess_warning(localizer, snapshot), lacking, meter))
+    if await asyncio.to_thread(lambda: snapshot.assessment.forecast.unfamiliar[0]):
+        unfamiliar = words.unfamiliar_text(localizer, snapshot.assessment.forecast)
+        return await chat.say(_joined(_excess_warning(localizer, snapshot), unfamiliar))
     outlook = await asyncio.to_thread(lambda: snapshot.assessment.night_at(snapshot.moment).outlook(0))
     paragraphs = [
         localizer.say("If you went to sleep now"),
@@ -94,6 +102,17 @@ def _excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     return doses.excess_warning(localizer, snapshot.excess_insulin) if snapshot.excess_insulin else ""
 
 
+def _clock_fault(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    """Why there is no fresh reading, if readings do arrive and are dated wrongly."""
+    fault = snapshot.state.alert_state.clock_fault
+    if snapshot.sensor or fault is None or snapshot.now - fault.arrived_at > ONGOING_WITHIN:
+        return ""
+    if fault.offset < 0 and not fault.announced_at:  # so far it may be an upload of history
+        return ""
+    misdated = Misdated(fault.reading, fault.offset)
+    return "\n".join(alerts_faults.wrong_clock(localizer, Alert(snapshot.now, Topic.WRONG_CLOCK, misdated), misdated))
+
+
 def _joined(*paragraphs: str) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
@@ -108,9 +127,11 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     assessment, findings = snapshot.assessment, snapshot.assessment.findings_at(snapshot.moment)
     forecast = words.forecast_lines(localizer, assessment.forecast)
     newest = snapshot.newest(*READINGS) or snapshot.sensor
-    if newest.mg_dl < snapshot.state.preferences.low_mg_dl:
+    preferences, modes = snapshot.state.preferences, snapshot.state.alert_state.modes(snapshot.now)
+    low_limit, (odds, _) = limits.low_limit(preferences, modes, snapshot.now), limits.low_soon_odds(preferences, modes)
+    if preferences.unit.is_under(newest.mg_dl, low_limit):
         forecast.insert(0, words.low_now_warning(localizer))
-    elif snapshot.sensor.mg_dl >= snapshot.state.preferences.low_mg_dl and assessment.low_warning(snapshot.moment):
+    elif snapshot.sensor.mg_dl >= low_limit and assessment.low_warning(snapshot.moment, odds):
         forecast.insert(0, words.low_soon_warning(localizer))
     until, retired = snapshot.moment + OUTLOOK, snapshot.retired(findings)
     if abs(newest.mg_dl - snapshot.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
@@ -123,6 +144,8 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
         )
     if assessment.forecast.unfamiliar[0]:
         return "\n".join(forecast)
+    if not snapshot.excess_insulin and lacks_carbs(snapshot.history, snapshot.moment, newest.mg_dl):
+        forecast.insert(-len(words.SHOWN_HORIZONS), words.assumes_food(localizer))
     return "\n".join([*forecast, "", *words.chance_lines(localizer, findings, newest.mg_dl, until, retired)])
 
 

@@ -7,7 +7,7 @@ from bot.chat.snapshot import PatientSnapshot
 from bot.wording.chances import against_record, never_certain
 from bot.wording.localizer import Localizer
 from bot.wording.outlook import risk_with_limit
-from bot.wording.patterns import condition
+from bot.wording.patterns import condition, only_leaves_out_the_night
 from core.analysis.risk import Risk
 from core.events import Kind
 from core.features.names import Feature
@@ -71,7 +71,7 @@ def _leaf_paragraph(localizer: Localizer, tree: Tree, leaf: int, alert_state: Al
     chance = never_certain(tree.nodes[leaf].probability, localizer)
     lines = [
         localizer.say("{chance} chance when:", chance=chance),
-        *(f"• {condition(localizer, each)}" for each in tree.conditions(leaf)),
+        *(f"• {condition(localizer, each)}" for each in tree.conditions(leaf) if not only_leaves_out_the_night(each)),
     ]
     if (record := track_record.of_pattern(alert_state, tree.risk, tree.pattern(leaf))).times:
         lines.append(

@@ -11,12 +11,14 @@ from bot.wording import day
 from bot.wording import why as words
 from bot.wording.alerts import alert_text
 from bot.wording.logbook import when
+from bot.wording.outlook import unfamiliar_text
 from core.clock import CLOCK_SKEW, WEEK
 from models import patterns
 from models.bundle import Models
 from models.patterns import Finding, Tree
 from stream.engine import decision_log
 from stream.processor.decisions import Alert, CheckIn, group_into_messages
+from stream.processor.meal_check_in import MealCheckIn
 from stream.processor.topics import PreMeal
 
 LOOKS_BACK = WEEK
@@ -29,9 +31,12 @@ async def explain(chat: ChatContext, _text: str = "") -> None:
     span = (chat.person.id, end - LOOKS_BACK, end)
     alerts = await chat.services.db.query(decision_log.alerts, *span)
     check_ins = [check_in for check_in, _ in await chat.services.db.query(decision_log.check_ins, *span)]
-    sent = [each for each in group_into_messages(alerts) if not tapped or isinstance(each[0].detail, PreMeal)]
+    sent = [each for each in group_into_messages(alerts) if _is_explained_as_sent(each, tapped)]
     snapshot = await PatientSnapshot.of(chat)
-    if sent and (tapped or not check_ins or sent[-1][0].time >= check_ins[-1].time):
+    if tapped:  # a later check-in that sent nothing has no button
+        silent_at = {alert.time for alert in alerts if isinstance(alert.detail, MealCheckIn) and not alert.withheld}
+        check_ins = [each for each in check_ins if each.time in silent_at or not sent]
+    if sent and (not check_ins or sent[-1][0].time >= check_ins[-1].time):
         await _explain_alert(chat, snapshot.models, sent[-1])
     elif check_ins:
         await _explain_check_in(chat, snapshot.models, check_ins[-1], alerts)
@@ -39,8 +44,17 @@ async def explain(chat: ChatContext, _text: str = "") -> None:
         await _explain_now(chat, snapshot)
 
 
+def _is_explained_as_sent(message: list[Alert], tapped: bool) -> bool:
+    """A silent check-in with an outlook is explained by its stored prediction, and one without only on a tap."""
+    detail = message[0].detail
+    if isinstance(detail, MealCheckIn):
+        return tapped and not detail.findings
+    return not tapped or isinstance(detail, PreMeal)
+
+
 async def _explain_alert(chat: ChatContext, models: Models, alerts: list[Alert]) -> None:
     localizer = chat.localizer
+    alerts = [alert for alert in alerts if not isinstance(alert.detail, MealCheckIn)] or alerts
     title = localizer.say("The alert {when}", when=when(localizer, alerts[0].time, chat.now))
     findings = [alert.detail.finding for alert in alerts if isinstance(alert.detail, PreMeal)]
     paragraphs = [title, alert_text(localizer, alerts), words.rule(localizer, alerts[0].topic, chat.person.preferences)]
@@ -73,6 +87,8 @@ async def _explain_now(chat: ChatContext, snapshot: PatientSnapshot) -> None:
     if snapshot.sensor is None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
         return await chat.say("\n\n".join([title, meter, day.caveat(localizer)] if meter else [title]))
+    if await asyncio.to_thread(lambda: snapshot.assessment.forecast.unfamiliar[0]):
+        return await chat.say(f"{title}\n\n{unfamiliar_text(localizer, snapshot.assessment.forecast)}")
     findings = await asyncio.to_thread(lambda: snapshot.assessment.findings_at(snapshot.moment))
     paths = [words.path(localizer, finding) for finding in findings]
     paragraphs = [title, localizer.say("This is how I see the next four and a half hours."), *paths]

@@ -2,25 +2,26 @@
 
 from collections.abc import Iterator
 
-from core.analysis.mealtimes import Mealtime, Source, already_eaten, meal_due
+from core.analysis.mealtimes import Mealtime, Source, already_eaten
 from core.analysis.risk import CHECK_IN_BEFORE_MEAL, OUTLOOK
 from core.clock import MINUTE
 from core.series import FRESH_FOR
 from models.patterns import Finding, Risk
 from stream.processor import track_record
 from stream.processor.decisions import CheckIn, Withheld
+from stream.processor.policy import meal_check_ins
 from stream.processor.policy.context import PolicyContext
 from stream.processor.topics import PreMeal
 
-SAME_MEAL_WITHIN = 55 * MINUTE  # a mealtime that moved a little is still the meal that was checked
 SETTLE_AFTER = OUTLOOK + 15 * MINUTE  # leaves the block's last readings time to arrive
 
 
 def check_in(context: PolicyContext) -> None:
     alert_state, sensor, assessment = context.alert_state, context.fresh_sensor, context.assessment
     if assessment is None or sensor is None:
+        meal_check_ins.check_in_without_sensor(context)
         return
-    meal_at, meal = _next_meal(context)
+    meal_at, meal = meal_check_ins.next_meal(context, context.now)
     if context.now < meal_at - CHECK_IN_BEFORE_MEAL:
         return
     alert_state.checked_meal_at = meal_at
@@ -42,6 +43,7 @@ def check_in(context: PolicyContext) -> None:
             withheld = _reason_to_withhold_finding(context, finding, sensor.mg_dl, meal, sent)
             if context.propose(track_record.TOPIC_OF_RISK[finding.risk], detail, finding.probability, withheld):
                 sent.add(finding.risk)
+    meal_check_ins.propose_with_findings(context, meal_at, meal, findings, sent)
     alerted = tuple(risk in sent for risk in Risk)
     track_record.open_block(alert_state, context.now, sensor.mg_dl, findings, alerted)
     version = assessment.models.version
@@ -58,18 +60,13 @@ def settle_ended_blocks(context: PolicyContext) -> None:
 
 
 def timers(context: PolicyContext) -> Iterator[int]:
+    yield from meal_check_ins.timers(context)
     for block in context.alert_state.open_blocks:
         yield block.time + SETTLE_AFTER
     if sensor := context.fresh_sensor:
-        due = _next_meal(context)[0] - CHECK_IN_BEFORE_MEAL
+        due = meal_check_ins.next_meal(context, context.now)[0] - CHECK_IN_BEFORE_MEAL
         if due <= sensor.time + FRESH_FOR:
             yield due
-
-
-def _next_meal(context: PolicyContext) -> tuple[int, Mealtime]:
-    alert_state = context.alert_state
-    after = max(context.now, alert_state.checked_meal_at + SAME_MEAL_WITHIN)
-    return meal_due(context.history, alert_state.newest_event_at, after, context.preferences.meal_minutes)
 
 
 def _reason_to_withhold_finding(

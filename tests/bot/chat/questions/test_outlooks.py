@@ -37,6 +37,15 @@ async def test_an_old_reading_is_called_old_and_gets_no_forecast(world, sam):
     assert "12 Jan" in await sam.say("/now")
 
 
+async def test_now_names_a_wrong_clock_as_the_reason_for_having_no_reading(world, sam):
+    ahead = (Entry(world.clock.now + 2 * HOUR, Kind.GLUCOSE, 120),)
+    await world.services.intake.submit(
+        Envelope(patient=sam.person.id, received=world.clock.now, source="test", events=ahead)
+    )
+    reply = await sam.say("/now")
+    assert "ahead: a clock is wrong" in reply and "no readings from you yet" not in reply
+
+
 async def test_today_is_cut_at_the_patients_own_midnight(world):
     kiri = world.patient("Kiri", timezone="Pacific/Auckland")  # where it is one in the morning
     await kiri.say("30g 2 hours ago")
@@ -94,6 +103,21 @@ async def test_an_excess_qualifies_every_outlook_until_it_is_undone(world, sam):
     await world.services.intake.submit(dose(sam, retract=("dose",)))
     reply = await sam.say("/now")
     assert "too much" not in reply and "In 60 min" in reply
+
+
+async def test_twenty_units_on_the_first_day_get_a_warning_and_no_figure_anywhere(sam):
+    await sam.wears_sensor(*[108, 109] * 6)
+    await sam.say("20u")
+    for reply in (await sam.tap("20 U of rapid insulin"), await sam.say("/now"), await sam.say("/night")):
+        assert "may be too much insulin" in reply and "far more insulin is active than I have learned from" in reply
+        assert "In 60 min" not in reply and "%" not in reply
+
+
+async def test_the_outlook_after_a_dose_says_that_it_assumes_food_until_some_is_logged(sam):
+    await sam.wears_sensor(108, 109)
+    assert "assume food" not in await sam.say("1u")
+    assert "a low is much more likely.\nIn 30 min" in await sam.say("5u")
+    assert "assume food" not in await sam.say("60g")
 
 
 async def test_now_gives_the_reading_and_the_log_when_a_model_fails(world, sam, monkeypatch):

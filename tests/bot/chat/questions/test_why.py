@@ -96,3 +96,18 @@ async def test_someone_with_only_a_meter_is_told_of_their_own_outlook_and_not_of
     assert "Patterns need a sensor" in await sam.say("/patterns")
     await sam.wears_sensor(150, 151)
     assert "chance when" in await sam.say("/patterns")
+
+
+async def test_the_button_under_a_silent_check_in_explains_that_check_in_and_not_an_older_alert(world, low, drawn):
+    sam = world.patient(topics_on=("meal_check_in",), meal_minutes=(15 * 60 + 30,))
+    await check_in(sam, low)
+    world.clock.now += 3 * HOUR
+    await sam.wears_sensor(130, 131)
+    assert (await sam.tap("Why?")).text.startswith("No alert at 15:00")
+
+
+async def test_a_condition_that_holds_most_of_the_day_is_not_given_as_a_reason(sam, drawn):
+    await sam.wears_sensor(108, 109)
+    explained = await sam.say("/why")
+    assert "↓" in explained and "it is not between" not in explained
+    assert "it is not between 00:00 and 05:00" not in await sam.say("/patterns")
