@@ -1,0 +1,63 @@
+"""What people are told of an incident. Stored as JSON and worded at delivery, so a new field needs a default."""
+
+from enum import StrEnum
+
+from msgspec import Struct
+
+from stream.processor.decisions import Alert
+from stream.processor.topics import Ketones, Reading
+
+
+class IncidentKind(StrEnum):
+    """A patient has at most one open incident of each kind."""
+
+    LOW = "low"
+    HIGH = "high"
+    EMERGENCY = "emergency"
+
+
+class Emergency(Struct, frozen=True):
+    """Words of emergency. What was typed is never kept."""
+
+    writer_id: int
+    written_at: int
+    of_low: bool
+    reading: Reading | None = None
+
+
+class News(StrEnum):
+    RAISED = "raised"  # the first that this reader hears of it
+    REPEATED = "repeated"
+    RETURNED = "returned"  # it was taken, and has not improved
+    UPDATED = "updated"  # a newer reading, while it is taken
+    EASED = "eased"  # no longer urgent, and not over
+    TAKEN = "taken"
+    UNREACHED = "unreached"
+    ENDED = "ended"
+
+
+class Ending(StrEnum):
+    RECOVERED = "recovered"
+    MAY_RECUR = "may_recur"  # the low is over, and another is predicted
+    KETONES_FELL = "ketones_fell"
+    CLOSED = "closed"  # someone said that the emergency is over
+    WITHDRAWN = "withdrawn"  # the reading or test behind it was deleted
+    UNKNOWN = "unknown"  # nothing has come that shows how it went
+
+
+class Notice(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """One message of an incident. It holds people's numbers, and their names are looked up at delivery."""
+
+    kind: IncidentKind
+    opened_at: int  # with `kind`, names the incident
+    time: int
+    news: News
+    silent: bool
+    alert: Alert | None = None  # of a low or a high
+    emergency: Emergency | None = None
+    taken_by: tuple[int, ...] = ()
+    unreached: tuple[int, ...] = ()
+    person_id: int | None = None  # who took it, closed it or was not reached
+    ending: Ending | None = None
+    reading: Reading | None = None  # with which it eased or ended
+    ketones: Ketones | None = None
