@@ -18,25 +18,29 @@ from sqlalchemy.exc import SQLAlchemyError
 from core.clock import CLOCK_SKEW, END_OF_TIME
 from core.errors import InputError
 from core.failures import redacted_traceback
-from core.history import ALL_READINGS_FOR
+from core.history import ALL_READINGS_FOR, History
+from core.preferences import Preferences
 from core.series import FRESH_FOR
-from core.store import events, imports, outbox, people, states
+from core.store import events, imports, outbox, people, routing_states, states
 from core.store.database import Database
 from core.store.states import StateRow
 from models.bundle import Models, Population
-from stream.engine import decision_log, metrics
+from stream.engine import decision_log, incident_log, metrics, routing
 from stream.engine.admission import Admitted, admit
 from stream.engine.caches import Histories, PatientModels
 from stream.engine.envelope import CHAT_SOURCE, Envelope
+from stream.engine.incident_log import UNKNOWN_PATIENT as UNKNOWN_PATIENT
+from stream.engine.routing import Step
 from stream.processor import rewinding
 from stream.processor.alert_state import AlertState
 from stream.processor.policy.context import Decisions
 from stream.processor.processing import State, forget_retracted, process
+from stream.processor.routing.context import RoutingContext
+from stream.processor.routing.evaluation import Batch
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-UNKNOWN_PATIENT = "there is no such patient"
 RETRY_TIMER_AFTER = 60  # seconds
 
 
@@ -69,39 +73,46 @@ class Engine:
         for envelope in envelopes:
             by_patient[envelope.patient].append(envelope)
         applied = Applied()
-        done: list[tuple[StateRow, State, Admitted, Decisions]] = []
+        steps: dict[int, Step] = {}
+        admitted: dict[int, Admitted] = {}  # of the patients who did not fail
         with self._lock:
             with self.db.write() as connection:
                 rows = states.lock(connection, by_patient)
-                preferences = people.preferences_json(connection, list(by_patient))
+                patients = routing_states.patients(connection, by_patient)
                 applied.failed = dict.fromkeys(by_patient.keys() - {row.patient_id for row in rows}, UNKNOWN_PATIENT)
                 for row in rows:
+                    who, own = row.patient_id, by_patient[row.patient_id]
+                    # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient
+                    # silent whose readings are merely still in the queue.
+                    until = own[-1].received if own else timers_until or now
                     try:
-                        own = by_patient[row.patient_id]
-                        # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient
-                        # silent whose readings are merely still in the queue.
-                        until = own[-1].received if own else timers_until or now
-                        done.append(
-                            (row, *self._advance(connection, row, preferences[row.patient_id], own, now, until))
+                        steps[who], admitted[who] = self._advance(
+                            connection, row, patients[who].preferences, own, now, until
                         )
                     except SQLAlchemyError:
                         raise
                     except Exception as error:  # one patient's failure must not stop another's alerts
-                        log.error("patient %d: not processed: %s", row.patient_id, redacted_traceback(error))
+                        log.error("patient %d: not processed: %s", who, redacted_traceback(error))
                         metrics.PATIENT_FAILURES.inc()
-                        applied.failed[row.patient_id] = redacted_traceback(error)
-                        row.wake_at = now + RETRY_TIMER_AFTER
+                        applied.failed[who] = redacted_traceback(error)
+                        steps[who] = _step_after_failure(row, now, until)
+                routing.route(connection, patients, steps, now)
+                for row in rows:
+                    step = steps[row.patient_id]
+                    row.memory = msgspec.json.encode(step.state.alert_state).decode()
+                    row.wake_at = step.decisions.wake_at
                 states.save(connection, rows)
-                events.add(connection, [each for _, _, admitted, _ in done for each in admitted.rows])
-                imports.replace_with_live(connection, [each for _, _, admitted, _ in done for each in admitted.copies])
-                events.add_set_aside(connection, [each for _, _, admitted, _ in done for each in admitted.set_aside])
-                decision_log.record(connection, {row.patient_id: decisions for row, _, _, decisions in done})
-                decision_log.report_failure(connection, applied.failed.keys() & {row.patient_id for row in rows}, now)
-            for row, state, admitted, decisions in done:
-                self._histories.put(row, state.history)
-                applied.stored[row.patient_id] = len(admitted.rows)
-                applied.alerts += len(decisions.alerts)
-                metrics.EVENTS_SET_ASIDE.inc(len(admitted.set_aside))
+                events.add(connection, [row for each in admitted.values() for row in each.rows])
+                imports.replace_with_live(connection, [copy for each in admitted.values() for copy in each.copies])
+                events.add_set_aside(connection, [row for each in admitted.values() for row in each.set_aside])
+                decision_log.record(connection, {who: step.decisions for who, step in steps.items()})
+                routing.report_failure(connection, applied.failed.keys() & steps.keys(), now)
+            for row in (row for row in rows if row.patient_id in admitted):
+                step, own_events = steps[row.patient_id], admitted[row.patient_id]
+                self._histories.put(row, step.state.history)
+                applied.stored[row.patient_id] = len(own_events.rows)
+                applied.alerts += len(step.decisions.alerts)
+                metrics.EVENTS_SET_ASIDE.inc(len(own_events.set_aside))
         metrics.EVENTS_STORED.inc(sum(applied.stored.values()))
         return applied
 
@@ -121,17 +132,17 @@ class Engine:
                 row.patient_id: decision_log.alert_state_of(row).sensor for row in states.lock(connection, patient_ids)
             }
             unheard = [each for each, sensor in sensors.items() if not sensor or abs(now - sensor.time) > FRESH_FOR]
-            decision_log.report_failure(connection, unheard, now)
+            routing.report_failure(connection, unheard, now)
 
     def amend(self, patient_id: int, now: int, change: Callable[[AlertState], T]) -> T:
-        """Change a patient's alert state from outside the stream: a snooze, or an acknowledgement."""
-        with self.db.write() as connection:
-            row = _existing(next(iter(states.lock(connection, [patient_id])), None))
-            alert_state = _alert_state_at(row, now)
-            result, alert_state.amended_at = change(alert_state), now
-            row.memory, row.wake_at = msgspec.json.encode(alert_state).decode(), min(row.wake_at or now, now)
-            states.save(connection, [row])
-        return result
+        """Change a patient's alert state from outside the stream: a snooze, or a mode."""
+        return self.amend_routing(patient_id, now, lambda context: change(context.patient.alert_state))
+
+    def amend_routing(self, patient_id: int, now: int, change: Callable[[RoutingContext], T]) -> T:
+        """As `amend`, for a change that may also touch the patient's incidents and send messages."""
+        with self.db.write() as connection, incident_log.changing(connection, patient_id, now) as context:
+            context.patient.alert_state.amended_at = now
+            return change(context)
 
     def snapshot(self, patient_id: int, now: int) -> tuple[State, Models]:
         """The patient's state and models as of the last commit, for answering a question."""
@@ -153,7 +164,7 @@ class Engine:
             outbox.release(connection, now, now + CLOCK_SKEW)
 
     def _state(self, connection: Connection, row: StateRow, preferences_json: str, now: int) -> State:
-        preferences, alert_state = people.decoded(preferences_json), _alert_state_at(row, now)
+        preferences, alert_state = people.decoded(preferences_json), decision_log.alert_state_at(row, now)
         return State(
             preferences,
             self._histories.get(connection, row, preferences, alert_state.newest_event_at, now),
@@ -168,7 +179,7 @@ class Engine:
         envelopes: list[Envelope],
         now: int,
         until: int,
-    ) -> tuple[State, Admitted, Decisions]:
+    ) -> tuple[Step, Admitted]:
         retracted = sum(events.retract(connection, e.patient, e.source, e.retract) for e in envelopes if e.retract)
         row.revision += bool(retracted)
         state = self._state(connection, row, preferences_json, now)
@@ -193,19 +204,17 @@ class Engine:
                 redacted_traceback(error),
             )
             metrics.MODEL_FAILURES.inc()
-            state = State(state.preferences, history, _alert_state_at(row, now))
+            state = State(state.preferences, history, decision_log.alert_state_at(row, now))
             decisions = decide(None)
         row.revision += bool(admitted.rows)
-        row.memory, row.wake_at = msgspec.json.encode(state.alert_state).decode(), decisions.wake_at
-        return state, admitted, decisions
+        return Step(state, Batch(history, admitted.arrivals, bool(retracted)), decisions, until), admitted
 
 
-def _alert_state_at(row: StateRow, now: int) -> AlertState:
-    alert_state = decision_log.alert_state_of(row)
-    if rewinding.is_ahead(alert_state, now):
-        rewinding.rewind(alert_state, now)
-        row.revision += 1  # the cached history was trimmed by the wrong time
-    return alert_state
+def _step_after_failure(row: StateRow, now: int, until: int) -> Step:
+    """Nothing is decided, but an open incident must still reach those whose delay runs out."""
+    history = History.of([])
+    state = State(Preferences(), history, decision_log.alert_state_of(row))
+    return Step(state, Batch(history), Decisions(wake_at=now + RETRY_TIMER_AFTER), until)
 
 
 def _existing(row: StateRow | None) -> StateRow:

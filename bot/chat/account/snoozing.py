@@ -7,16 +7,22 @@ from typing import TypeVar
 
 from bot.chat.context import ChatContext, Rows, cancel_button, in_rows
 from bot.chat.snapshot import PatientSnapshot
+from bot.delivery.audiences import audience_of
 from bot.delivery.buttons import alert_buttons
 from bot.posts import Button
 from bot.wording.alerts import alert_text, topic_name
 from bot.wording.alerts_ketones import ketone_advice, ketone_test_request
+from bot.wording.incidents import sooner_if_lower, taken_answer
 from bot.wording.localizer import Localizer
 from core.clock import CLOCK_SKEW, MINUTE
 from core.units import URGENT_LOW_MG_DL
 from stream.processor.alert_state import URGENT_HIGH_RESTS_FOR, URGENT_LOW_RESTS_FOR, AlertState
 from stream.processor.decisions import Alert
 from stream.processor.open_alerts import open_urgent_alert
+from stream.processor.routing import incidents
+from stream.processor.routing.context import RoutingContext
+from stream.processor.routing.incidents import PROMPT_ANSWER_WITHIN
+from stream.processor.routing.state import Incident
 from stream.processor.topics import PROPERTIES, Action, Ketones, Topic
 
 T = TypeVar("T")
@@ -24,7 +30,6 @@ T = TypeVar("T")
 OFFERED_TOPICS = tuple(topic for topic in Topic if Action.SNOOZE in PROPERTIES[topic].actions)
 SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)
 MOST_DURATIONS = 6
-PROMPT_ANSWER_WITHIN = 10 * MINUTE
 TELEGRAM_CLOCK_SKEW = 30  # seconds
 
 
@@ -84,13 +89,19 @@ async def _acknowledge(chat: ChatContext, topic: Topic, seen_at: int) -> None:
     answered_at = now if now - seen_at <= PROMPT_ANSWER_WITHIN else seen_at
     rests_until = answered_at + (URGENT_LOW_RESTS_FOR if topic is Topic.URGENT_LOW else URGENT_HIGH_RESTS_FOR)
 
-    def change(alert_state: AlertState) -> bool:
+    def change(context: RoutingContext) -> tuple[bool, Incident | None]:
+        alert_state = context.patient.alert_state
         is_latest = alert_state.last_sent(topic) <= seen_at <= now + CLOCK_SKEW
-        return is_latest and rests_until > now and alert_state.acknowledge(answered_at, topic)
+        if is_latest and rests_until > now and alert_state.acknowledge(answered_at, topic):
+            return True, incidents.note_patients_answer(context, topic, answered_at)
+        return False, None
 
-    counted = await _amend(chat, change)
+    counted, incident = await asyncio.to_thread(chat.services.engine.amend_routing, chat.person.id, now, change)
     alert = open_urgent_alert((await PatientSnapshot.of(chat)).state, now)
-    if counted:
+    if incident:
+        audience = await chat.services.db.query(audience_of, chat.person, chat.person.id)
+        await chat.say(taken_answer(audience, incident, now))
+    elif counted:
         await chat.say(_acknowledged_text(localizer, topic, alert, rests_until, now))
     elif alert:
         earlier = localizer.say("That answered an earlier alert. This one still stands:")
@@ -101,11 +112,12 @@ async def _acknowledge(chat: ChatContext, topic: Topic, seen_at: int) -> None:
 
 def _acknowledged_text(localizer: Localizer, topic: Topic, alert: Alert | None, rests_until: int, now: int) -> str:
     if topic is Topic.URGENT_LOW:
-        return localizer.say(
+        promise = localizer.say(
             "Good. I will write again if a reading is still under {limit} in {minutes} minutes.",
             limit=localizer.glucose(URGENT_LOW_MG_DL),
             minutes=math.ceil((rests_until - now) / MINUTE),
         )
+        return f"{promise} {sooner_if_lower(localizer)}"
     if alert and isinstance(alert.detail, Ketones):
         return "\n".join(
             [localizer.say("Good. I will not repeat this."), *ketone_advice(localizer, alert.detail.mmol_l)]

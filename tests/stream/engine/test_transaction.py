@@ -9,7 +9,7 @@ from core.events import Kind
 from core.store import decisions, events, grants, outbox, people, personal_models, states
 from glycast.demo.simulation import MONDAY, simulate
 from models import forecast
-from stream.engine import decision_log
+from stream.engine import messages
 from stream.engine.envelope import CHAT_SOURCE, Entry, Envelope
 from stream.engine.transaction import Engine
 from stream.jobs.importing import store_file
@@ -30,10 +30,17 @@ def count(db, table):
         return connection.scalar(select(func.count()).select_from(table))
 
 
+def topic_of(row):
+    if row.kind == messages.NOTICE_KIND:
+        notice = messages.notice_in(row)
+        return notice.news if notice.silent else notice.alert.topic
+    return messages.alerts_in(row)[0].topic
+
+
 def queued(db):
     with db.read() as connection:
         rows = connection.execute(select(outbox.table).order_by(outbox.table.c.id)).all()
-    return [(row.recipient_id, decision_log.alerts_in(row)[0].topic) for row in rows]
+    return [(row.recipient_id, topic_of(row)) for row in rows]
 
 
 @pytest.fixture
@@ -132,7 +139,8 @@ def test_a_follower_gets_urgent_lows_and_silence_and_a_clinician_gets_neither(db
         grants.add(connection, patient, clinician, grants.Role.CLINICIAN, NOW)
     engine.apply([reading(patient, 65), reading(patient, 50, NOW + 300), reading(patient, 90, NOW + 600)], NOW + 600)
     engine.apply([], NOW + 3600, engine.due(NOW + 3600))
-    assert [each for each in queued(db) if each[0] != patient] == [(follower, "urgent_low"), (follower, "no_data")]
+    told = [each for each in queued(db) if each[0] != patient]
+    assert told == [(follower, "urgent_low"), (follower, "ended"), (follower, "no_data")]
 
 
 def test_a_snooze_survives_a_restart_records_its_reason_once_and_expires(db):

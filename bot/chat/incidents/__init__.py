@@ -1,0 +1,1 @@
+"""Answering a shared incident, and choosing who is told what, and when."""

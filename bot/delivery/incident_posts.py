@@ -1,0 +1,42 @@
+"""The posts that people get about a patient, with their buttons.
+
+Messages already sent hold the callback data, so its forms never change. Each names the patient. Telegram does not say
+when a button was tapped, so an answer to an incident also carries the time of its message.
+"""
+
+from bot.delivery.buttons import alert_buttons
+from bot.posts import Button, Post
+from bot.wording import incidents as words
+from bot.wording.incidents_alerts import alerts_text
+from bot.wording.incidents_audience import Audience
+from stream.processor.decisions import Alert, is_silent
+from stream.processor.routing.notices import News, Notice
+from stream.processor.topics import PROPERTIES, Action
+
+
+def alerts_post(audience: Audience, alerts: list[Alert]) -> Post:
+    topic, row = alerts[0].topic, []
+    if Action.SNOOZE in PROPERTIES[topic].actions:
+        row.append(Button(audience.localizer.say(words.SNOOZE_LABEL), f"pause:{audience.team.patient_id}:{topic}"))
+    return Post(alerts_text(audience, alerts), (tuple(row),) if row else (), headline=True, silent=is_silent(alerts))
+
+
+def notice_post(audience: Audience, notice: Notice) -> Post:
+    return Post(
+        words.notice_text(audience, notice), notice_buttons(audience, notice), headline=True, silent=notice.silent
+    )
+
+
+def notice_buttons(audience: Audience, notice: Notice) -> tuple[tuple[Button, ...], ...]:
+    localizer, patient_id, row = audience.localizer, audience.team.patient_id, []
+    if notice.news in (News.ENDED, News.EASED):
+        return ()
+    if audience.is_patient and notice.alert:
+        return alert_buttons(localizer, notice.alert) if notice.news is News.RETURNED else ()
+    if not audience.is_patient and audience.reader_id not in notice.taken_by:
+        label = localizer.say(words.JOIN_LABEL) if notice.taken_by else localizer.say(words.TAKE_LABEL)
+        row.append(Button(label, f"take:{patient_id}:{notice.kind}:{notice.opened_at}:{notice.time}"))
+    if notice.emergency:
+        label = localizer.say(words.ALL_RIGHT_LABEL) if audience.is_patient else localizer.say(words.CLOSE_LABEL)
+        row.append(Button(label, f"over:{patient_id}:{notice.opened_at}:{notice.time}"))
+    return (tuple(row),) if row else ()
