@@ -44,7 +44,8 @@ TABLE_READERS: tuple[TableReader, ...] = (
 
 
 def _add_entry(document: Document, builder: ImportBuilder) -> None:
-    builder.add_events(nightscout.entry_events(document, builder.options.zone))
+    if value := nightscout.read_entry(document, builder.options.zone):
+        builder.entry_values[builder.line] = value
 
 
 def _add_treatment(document: Document, builder: ImportBuilder) -> None:

@@ -32,6 +32,7 @@ from core.formats.parsing.cells import folded, is_tick, number, quoted, unit_in
 from core.formats.parsing.clock_changes import WallClockReading, offsets_at, resolve_clock_changes
 from core.formats.parsing.copies import distinct
 from core.formats.parsing.details import Details, expanded
+from core.formats.parsing.entry_units import EntryUnits, EntryValue
 from core.formats.parsing.headings import looks_like_insulin_or_carbs
 from core.formats.parsing.inference import continuous_order, date_order_of, outlier_dates, unit_of
 from core.formats.parsing.limits import MAX_DAMAGED_LINES, TooLarge
@@ -75,6 +76,7 @@ class ImportBuilder:
         self.title_dates: list[Date] = []  # above the header, in the same date order as the rows
         self.calibrations: list[PendingEvent] = []
         self.clock_changes: list[tuple[Timestamp, Timestamp]] = []
+        self.entry_values: dict[int, EntryValue] = {}  # by line
         self.treatments: dict[int, Treatment] = {}  # by line
         self.basal_schedule: BasalSchedule | None = None  # to which their temporary rates return
         # For a device that may or may not be a sensor: the kind of its readings that were taken by hand.
@@ -96,9 +98,6 @@ class ImportBuilder:
                 most=MAX_DAMAGED_LINES,
                 detail=self._first_skipped_cause(),
             )
-
-    def add_events(self, events: list[Event]) -> None:
-        self._events += events
 
     def ignore_amounts(self, name: str) -> None:
         """Warns that a column, or a kind of row, may hold insulin or carbs and is not used."""
@@ -180,6 +179,7 @@ class ImportBuilder:
             raise InputError(_TIME_OF_DAY_NEEDED)
         self._outlier_dates = outlier_dates(dates, order)
         self._resolve_unit()
+        self._resolve_entry_values()
         self._resolve_taken_by_hand(order)
         self._resolve_times(self._entries, order)
         self._events += expanded(self._detailed, self._events)
@@ -239,6 +239,16 @@ class ImportBuilder:
             self.notes[UnitInferred(unit)] = None
         for entry in without_unit:
             entry.unit = unit
+
+    def _resolve_entry_values(self) -> None:
+        units = EntryUnits()
+        units.learn(self.entry_values.values())
+        while self.entry_values:
+            self.line, value = self.entry_values.popitem()
+            try:
+                self._events.append(units.event_of(value))
+            except InputError as error:
+                self.skip(error.cause)
 
     def _resolve_taken_by_hand(self, order: DateOrder) -> None:
         by_device = defaultdict(list)

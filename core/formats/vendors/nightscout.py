@@ -1,21 +1,23 @@
 """Nightscout's entries and treatments, one document at a time."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from zoneinfo import ZoneInfo
 
 from core.clock import DAY, MINUTE, UTC_ZONE, zone_named
 from core.errors import InputError
-from core.events import ACCEPTED_RANGES, Event, Kind, checked
-from core.formats.parsing.cells import evident_unit, quoted, unit_in
+from core.events import Event, Kind, checked
+from core.formats.parsing.cells import SURELY_MMOL_L_UNDER, evident_unit, quoted, unit_in
 from core.formats.parsing.documents import Document
 from core.formats.parsing.durations import spread
+from core.formats.parsing.entry_units import HIGHEST_MMOL_L, EntryUnits, EntryValue
 from core.formats.parsing.headings import is_long_acting
 from core.formats.parsing.limits import parse_json
 from core.formats.parsing.treatments import BasalSchedule, RateChange, Treatment, resolve
 from core.insulins import insulin_type_in
+from core.units import Unit
 
 HIGHEST_STATUS_CODE = 12  # Dexcom's receivers report their state as an sgv of 1 to 12
-HIGHEST_MMOL_L = 33.3  # that any sensor or meter shows
 BEYOND_SENSOR_MG_DL = {"low": 39, "lo": 39, "high": 401, "hi": 401}  # as Dexcom encodes them
 
 ENTRY_TIMES = ("date", "dateString", "sysTime", "mills")
@@ -39,23 +41,43 @@ def has_carbs_or_insulin(document: Document) -> bool:
     return document.has("carbs", "insulin")
 
 
-def entry_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:
-    """A sensor reading or a fingerstick; nothing for a status code or a calibration."""
+def entry_events(document: object, zone: ZoneInfo = UTC_ZONE, units: EntryUnits | None = None) -> list[Event]:
+    """A sensor reading or a fingerstick; nothing for a status code or a calibration.
+
+    `units` has learnt from this entry and those around it. Without it, the entry is judged alone.
+    """
+    value = read_entry(document, zone)
+    return [(units or EntryUnits()).event_of(value)] if value else []
+
+
+def entry_values(documents: Iterable[object], zone: ZoneInfo) -> list[EntryValue]:
+    """Those of the entries that can be read, for `EntryUnits` to learn from."""
+    values = []
+    for document in documents:
+        with suppress(InputError):
+            values.append(read_entry(document, zone))
+    return [value for value in values if value]
+
+
+def read_entry(document: object, zone: ZoneInfo) -> EntryValue | None:
     entry = Document(document)
     field = entry.text("type") or ("mbg" if entry.has("mbg") and not entry.has("sgv") else "sgv")
     if field not in ("sgv", "mbg", "cal") and entry.has("sgv"):
         raise InputError("the entry has an sgv, but its type is {text}", text=quoted(field))
     if field not in ("sgv", "mbg") or _is_deleted(entry):
-        return []
-    mg_dl = BEYOND_SENSOR_MG_DL.get(entry.text(field)) or entry.number(field)
-    if mg_dl is None:
+        return None
+    number = BEYOND_SENSOR_MG_DL.get(entry.text(field)) or entry.number(field)
+    if number is None:
         raise InputError("the entry has no {field}", field=field)
-    if field == "sgv" and 0 <= mg_dl <= HIGHEST_MMOL_L:
-        if mg_dl <= HIGHEST_STATUS_CODE and mg_dl == round(mg_dl):
-            return []
-        if mg_dl < ACCEPTED_RANGES[Kind.GLUCOSE][0] or mg_dl != round(mg_dl) or entry.text("units").startswith("mmol"):
-            raise InputError("sgv of {value:g} looks like mmol/L, and must be mg/dL", value=mg_dl)
-    return [checked(entry.instant(ENTRY_TIMES, zone), Kind.GLUCOSE if field == "sgv" else Kind.FINGERSTICK, mg_dl)]
+    if field == "sgv" and 0 <= number <= HIGHEST_STATUS_CODE and number == round(number):
+        return None
+    presumed = Unit.MG_DL
+    if 0 <= number <= HIGHEST_MMOL_L:
+        stated = unit_in(entry.text("units"))
+        if field == "sgv" and (number < SURELY_MMOL_L_UNDER or (number != round(number) and not stated)):
+            stated = Unit.MMOL_L
+        presumed = stated or presumed
+    return EntryValue(entry.instant(ENTRY_TIMES, zone), number, presumed, field)
 
 
 def treatment_events(document: object, zone: ZoneInfo = UTC_ZONE) -> list[Event]:

@@ -15,9 +15,10 @@ from yarl import URL
 
 from core.clock import HOUR, UTC_ZONE, local
 from core.errors import InputError
+from core.formats.parsing.entry_units import EntryUnits
 from core.formats.parsing.limits import parse_json
 from core.formats.parsing.treatments import BasalSchedule, Treatment, resolve
-from core.formats.vendors.nightscout import basal_schedule, entry_events, read_treatment
+from core.formats.vendors.nightscout import basal_schedule, entry_events, entry_values, read_treatment
 from core.store.upload_secrets import as_sent
 from stream.intake.http.nightscout.ids import id_of, own_id
 from stream.intake.sources.accounts import NightscoutSite
@@ -65,6 +66,7 @@ class NightscoutClient:
         self._site, self._network, self._zone = normalised(site), network, zone
         self._schedule: BasalSchedule | None = None
         self._schedule_read_at = 0
+        self._units = EntryUnits()
 
     @property
     def label(self) -> str:
@@ -101,8 +103,8 @@ class NightscoutClient:
         return fetched
 
     async def _fetch_entries(self, since: int, until: int | None, into: Fetched) -> None:
-        async for page in self._pages(_ENTRIES, since, until):
-            await asyncio.to_thread(self._read_entries, page, into)
+        documents = [each async for page in self._pages(_ENTRIES, since, until) for each in page]
+        await asyncio.to_thread(self._read_entries, documents, into)
 
     async def _fetch_treatments(self, since: int, until: int | None, into: Fetched, now: int) -> None:
         treatments: dict[str, Treatment] = {}
@@ -135,10 +137,11 @@ class NightscoutClient:
             upper = {f"{field}[{'$lt' if newest == oldest else '$lte'}]": _as_bound(oldest)}
         raise SourceError(Problem.UNREADABLE)
 
-    def _read_entries(self, page: list[dict[str, Any]], into: Fetched) -> None:
-        for document in page:
+    def _read_entries(self, documents: list[dict[str, Any]], into: Fetched) -> None:
+        self._units.learn(entry_values(documents, self._zone))
+        for document in documents:
             try:
-                events = entry_events(document, self._zone)
+                events = entry_events(document, self._zone, self._units)
             except InputError:
                 into.is_newest_damaged |= not into.records
                 into.damaged.add(id_of(document, []))

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from core.clock import DAY, MINUTE
 from core.errors import InputError
 from core.events import Kind
+from core.formats.parsing.entry_units import FOLLOWS_WITHIN, HIGHEST_MMOL_L, EntryUnits, EntryValue
 from core.formats.vendors.nightscout import entry_events
 from core.store import events, refs
 from stream.engine.envelope import Entry
@@ -30,11 +31,11 @@ class UploadedEntries:
     damaged: int = 0
 
 
-def read_entries(documents: Sequence[object], zone: ZoneInfo) -> UploadedEntries:
+def read_entries(documents: Sequence[object], zone: ZoneInfo, units: EntryUnits) -> UploadedEntries:
     upload = UploadedEntries()
     for document in documents:
         try:
-            found = entry_events(document, zone)
+            found = entry_events(document, zone, units)
         except InputError:
             found = []
             upload.damaged += 1
@@ -45,6 +46,12 @@ def read_entries(documents: Sequence[object], zone: ZoneInfo) -> UploadedEntries
             ref = _ref_named(name) if isinstance(name, str) else _ref_at(event.kind, event.time)
             upload.entries.append(Entry.of(event, ref))
     return upload
+
+
+def stored_before(connection: Connection, patient_id: int, times: Sequence[int]) -> list[EntryValue]:
+    """The stored readings that may show the unit of entries at these times."""
+    stored = events.between(connection, patient_id, min(times) - FOLLOWS_WITHIN, max(times) + 1, [Kind.GLUCOSE])
+    return [EntryValue(each.time, each.value) for each in stored if each.value and each.value > HIGHEST_MMOL_L]
 
 
 def refs_to_delete(connection: Connection, patient_id: int, wanted: Filter) -> set[str]:

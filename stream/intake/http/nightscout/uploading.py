@@ -7,11 +7,13 @@ from functools import partial
 
 import msgspec
 from aiohttp import web
+from cachetools import LRUCache
 
 from core.clock import END_OF_TIME, Clock
 from core.errors import InputError
+from core.formats.parsing.entry_units import EntryUnits
 from core.formats.parsing.limits import MAX_REQUEST_BYTES
-from core.formats.vendors.nightscout import basal_schedule
+from core.formats.vendors.nightscout import basal_schedule, entry_values
 from core.store import treatments as stored_treatments
 from core.store.people import Person
 from stream.engine.envelope import Entry
@@ -33,17 +35,20 @@ TREATMENTS_PER_TRANSACTION = 1000
 DEFAULT_COUNT = 100
 MOST_READ_BACK = 20_000
 UNSURE_RETRY_SECONDS = 3600
+MOST_PATIENTS_REMEMBERED = 20_000
 _ACKNOWLEDGED = {"acknowledged": True}  # and no count, which would tell whether a reading was there
 
 
 class UploaderRoutes:
     def __init__(self, engine: Engine, intake: Intake, clock: Clock, callers: Callers) -> None:
         self._engine, self._db, self._intake, self._clock, self._callers = engine, engine.db, intake, clock, callers
+        self._units: LRUCache[int, EntryUnits] = LRUCache(MOST_PATIENTS_REMEMBERED)
 
     async def add_entries(self, request: web.Request) -> web.Response:
         caller, documents = await self._upload(request)
         patient = caller.patient
-        upload = await asyncio.to_thread(entries.read_entries, documents, patient.preferences.zone)
+        units = await self._learn_units(patient, documents)
+        upload = await asyncio.to_thread(entries.read_entries, documents, patient.preferences.zone, units)
         await self._submit(patient, upload.entries)
         if upload.damaged:
             _log_damaged(patient, upload.damaged)
@@ -106,6 +111,15 @@ class UploaderRoutes:
     async def discard(self, request: web.Request) -> web.Response:
         _, documents = await self._upload(request)
         return _receipt(request, [{"_id": id_of(each, [])} for each in documents])
+
+    async def _learn_units(self, patient: Person, documents: Sequence[object]) -> EntryUnits:
+        """Entries in mmol/L are not stored, so what they showed is kept in memory for the next upload."""
+        units = self._units.setdefault(patient.id, EntryUnits())
+        values = await asyncio.to_thread(entry_values, documents, patient.preferences.zone)
+        if doubtful := [each.time for each in values if each.is_doubtful and 0 < each.time < END_OF_TIME]:
+            values += await self._db.query(entries.stored_before, patient.id, doubtful)
+        await asyncio.to_thread(units.learn, values)
+        return units
 
     async def _is_whole(self, request: web.Request, patient: Person, digest: str, wanted: Filter, found: int) -> bool:
         """Whether the list is safe to give to xDrip4iOS, which deletes on the phone whatever is not in it."""

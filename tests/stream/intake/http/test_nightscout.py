@@ -271,3 +271,16 @@ async def test_a_form_with_the_secret_in_it_and_no_time_is_a_treatment_of_now(ap
 
 async def test_too_many_documents_are_refused_before_they_are_parsed(app):
     await app.send("POST", "entries", b'[{"sgv":100}' + b",0" * 200_000 + b"]", status=413)
+
+
+async def test_a_high_sent_in_mmol_l_one_upload_at_a_time_is_no_low(app):
+    for minutes_ago, sgv in [(30, 17.5), (25, 18), (20, 19.2), (15, 20), (10, 21), (5, 22), (0, 22)]:
+        await app.send("POST", "entries", [entry(minutes_ago, sgv)])
+    assert app.values() == []
+
+
+async def test_a_low_with_decimals_is_kept_after_a_stored_one(app):
+    with app.services.db.write() as connection:
+        events.add(connection, [events.Row(app.patient.id, Event(NOW - 5 * MINUTE, Kind.GLUCOSE, 41), "other")])
+    await app.send("POST", "entries", [entry(0, 32.4)])
+    assert app.values() == [41, 32.4]

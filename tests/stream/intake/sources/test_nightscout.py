@@ -184,3 +184,10 @@ async def test_a_patient_whose_site_has_unusable_readings_is_told(world, sam):
         await world.poll(after=5 * MINUTE)
     (message,) = told(world.db)
     assert "cannot be used" in message
+
+
+async def test_a_high_that_a_site_holds_in_mmol_l_is_no_low(world, sam, site):
+    for sgv in (17.5, 19, 20):
+        site.reading(world.clock() + 5 * MINUTE, sgv)
+        await world.poll(after=5 * MINUTE)
+    assert [mg_dl for _, mg_dl in stored(world.db, sam)] == [120]
