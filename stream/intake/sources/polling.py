@@ -29,7 +29,7 @@ from stream.intake.sources.librelinkup import LibreLinkUpClient
 from stream.intake.sources.nightscout import NightscoutClient
 from stream.intake.sources.problems import Problem, SourceError
 from stream.jobs import importing, training
-from stream.jobs.pool import JobPool
+from stream.jobs.pool import JobPool, unattended
 
 log = logging.getLogger(__name__)
 
@@ -176,7 +176,7 @@ class Poller:
             if not await self._db.change(_record_progress, source, until, since, self._clock() + BACKFILL_CLAIMED_FOR):
                 return
             until = since
-        await self._pool.run(training.retrain, source.patient_id, self._clock())
+        await self._pool.run(unattended, training.retrain, source.patient_id, self._clock())
         await self._db.change(_record_progress, source, until, until, None)
 
     async def _store_past(self, source: Source, entries: Sequence[Entry]) -> None:
