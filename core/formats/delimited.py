@@ -47,6 +47,8 @@ def read_table(data: bytes, options: Options, file_name: str = "") -> Parsed:
                         layout.finish(builder)
                     header, layout = below, found
                     continue
+                for column in below.unused_amount_columns(()):
+                    builder.ignore_amounts(below.cells[column])
             if row.damage or any(letter.isalnum() for letter in "".join(row.cells)):  # not a row of dashes
                 builder.skip(error.cause)
     if layout.finish:

@@ -17,6 +17,7 @@ _LONGEST_DURATION = 30 * DAY
 _BLANKS = {"", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "#n/a", "nan", "null", "none", "nil"}
 _TICKS = {"x", "✓", "✔", "y", "yes", "true", "si", "sí", "ja", "oui"}
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)) ?([^\W\d][^\d]*)?")
+_AND_A_HALF = re.compile(r"(\d*) ?1\u20442")  # 2½, once it is normalised
 _GROUPED = re.compile(r"([1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _UNIT_SUFFIX = re.compile(r"mg ?d?l?|mmol ?l?|g|gr|gram+[a-z]*|u|ui|iu|ie|e|unit[a-z]*|u hr?|min[a-z]*|k?cal|bpm|steps")
 _CLOCK_DURATION = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?")
@@ -63,6 +64,8 @@ def number(cell: str, *, grouped: bool = False) -> float | None:
 
 def _parse_with_comma_or_unit(cell: str) -> float:
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("'")
+    if half := _AND_A_HALF.match(text):
+        text = f"{half[1]}.5{text[half.end() :]}"
     match = _NUMBER.fullmatch(text)
     if match and (not match[2] or _UNIT_SUFFIX.fullmatch(folded(match[2]))):
         return float(match[1].replace(",", "."))

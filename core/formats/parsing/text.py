@@ -102,7 +102,7 @@ def _quoted_cells(text: str, ahead: deque[tuple[int, str]], separator: str) -> l
     record = [text]
     while (cells := _parse_csv_record(record, separator)) is None:
         following = ahead[len(record) - 1][1] if len(record) <= len(ahead) else None
-        if following is None or (_DATED.search(following) and separator in following):
+        if following is None or _is_a_row(following, separator):
             return [cell.strip().strip('"') for cell in text.split(separator)]
         record.append(following)
     for _ in record[1:]:
@@ -110,6 +110,13 @@ def _quoted_cells(text: str, ahead: deque[tuple[int, str]], separator: str) -> l
     if separator in cells[0] and not any(cells[1:]):  # Excel took the whole line for one cell, and quoted it
         return _parse_csv_record(cells[:1], separator) or cells
     return cells
+
+
+def _is_a_row(text: str, separator: str) -> bool:
+    """Whether a line under an open quote is a row of its own. The cells after a note's end may hold a time too."""
+    note_end = re.match(rf'((?:[^"]|"")*+)"(?:{re.escape(separator)}|$)', text)
+    quoted = note_end[1] if note_end else text
+    return separator in quoted and _DATED.search(quoted) is not None
 
 
 def _parse_csv_record(lines: list[str], separator: str) -> list[str] | None:

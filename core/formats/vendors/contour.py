@@ -20,6 +20,7 @@ _NAMES = {
 }
 _POSITIONS = {"time": 1, "glucose": 2, "marker": 3, "exercise": 6, "carbs": 7, "medication": 8}
 _WIDTH = 10
+_ROW_NUMBER = re.compile(r"|n[or]?")  # `#` folds to nothing
 # One item of `Fast-acting Insulin (Bolus): 5 U,Metformin: 500 mg`. A comma between digits is a decimal comma.
 _BETWEEN_ITEMS = re.compile(r"(?<!\d),|,(?!\d)")
 _ITEM = re.compile(r"(?P<name>.*): ?(?P<amount>\d+(?:[.,]\d+)?) ?(?P<unit>[^\d:]*)")
@@ -28,7 +29,10 @@ _INSULIN_UNITS = re.compile(r"|u|ui|iu|ie|e|j|unit\w*|unidad\w*|einheit\w*")
 
 def layout(header: Header) -> Layout | None:
     has_usual_positions = (
-        header.width == _WIDTH and header.cells[0] == "#" and header.unit(2) and header.cells[7].endswith("]")
+        header.width == _WIDTH
+        and header.unit(2)
+        and header.cells[7].endswith("]")
+        and _ROW_NUMBER.fullmatch(header.names[0])
     )
     at = header.locate(_NAMES, _POSITIONS if has_usual_positions else {})
     if ABSENT in (at["time"], at["glucose"], at["marker"]):

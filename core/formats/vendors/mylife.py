@@ -52,7 +52,7 @@ def _add_value(when: Timestamp, cell: dict[str, str], builder: ImportBuilder) ->
     elif unit.startswith(("mg", "mmol")):
         builder.add_reading(when, Kind.GLUCOSE if re.search(SENSOR, named) else Kind.FINGERSTICK, value, unit_in(unit))
     elif re.match(r"g\b", unit):
-        builder.add_amount(when, Kind.CARBS, value)
+        builder.add_amount(when, Kind.LOW_TREATMENT if "HypoTreatment" in cell["information"] else Kind.CARBS, value)
     elif re.search(SERVINGS, unit):
         builder.add_amount(when, Kind.CARBS, str(builder.grams_in(number(value) or 0)))
     elif re.fullmatch(r"(u|ie|ui|e) h", unit):

@@ -37,7 +37,7 @@ _POSITIONS = {
 }
 _WITH_UNIT = {4: [], 5: [4], 6: [4], 20: [3, 17]}
 _PUMP = re.compile(r"tandem|t:slim", re.IGNORECASE)
-_OWN_HEADINGS = r"^(serial ?number|device ?type|event ?id|bolus ?type|basal ?rate)$"
+_OWN_HEADINGS = r"^(serial ?number|device ?type|event ?id|bolus ?type|basal ?rate|bolex.*)$"
 
 
 def layout(header: Header) -> Layout | None:

@@ -7,7 +7,11 @@ from tests.exports import CONTOUR, at, lines
 GERMAN = "#,Datum und Zeit,BZ-Wert [mmol/L],Markierung,Datenquelle,Notizen,Aktivität,Mahlzeit [g],Medikament,Ort"
 
 
-@pytest.mark.parametrize("header", [CONTOUR.replace("mg/dL", "mmol/L"), GERMAN], ids=["English", "another language"])
+@pytest.mark.parametrize(
+    "header",
+    [CONTOUR.replace("mg/dL", "mmol/L"), GERMAN, GERMAN.replace("#", "Nr.")],
+    ids=["English", "another language", "numbered in words"],
+)
 def test_the_list_of_medicines_gives_the_doses(header):
     medicines = "Fast-acting Insulin (Bolus): 5,5 U,Metformin: 500 mg,Long-acting Insulin (Basal): 18 U,Mine: 3 U"
     parsed = read(

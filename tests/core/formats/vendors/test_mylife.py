@@ -30,3 +30,8 @@ def test_the_unit_says_what_a_row_is_and_only_insulin_that_was_given_counts():
 
 def test_a_dotted_date_has_the_day_first():
     assert read(lines(MYLIFE, "Mo.;04.03.24;08:00;Bolus;2;U;;")).events == [at(-10 * 1440, "bolus", 2)]
+
+
+def test_carbs_marked_as_the_treatment_of_a_low_are_no_meal():
+    parsed = read(lines(MYLIFE, "Do.;14.03.24;08:00;Kohlenhydrate;15;g KH;HypoTreatment;"))
+    assert parsed.events == [at(0, "low_treatment", 15)]

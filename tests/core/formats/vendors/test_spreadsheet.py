@@ -235,3 +235,13 @@ def test_in_a_table_of_events_a_total_is_no_dose_and_a_rate_is_no_injection():
         at(4, "exercise", 60),
     ]
     assert parsed.notes == (AmountsIgnored(("Total insulin",)),)
+
+
+@pytest.mark.parametrize(("cell", "units"), [("½", 0.5), ("2½", 2.5), ("11 ½ U", 11.5)])
+def test_half_units_may_be_written_as_a_fraction(cell, units):
+    assert read(lines("Time,Bolus", f"2024-03-14 08:00,{cell}")).events == [at(0, "bolus", units)]
+
+
+def test_a_note_may_run_over_lines_though_a_cell_after_it_holds_a_time():
+    parsed = read(lines("Time,Bolus,Note,Time zone", '"2024-03-14 09:00","4","pizza', 'and ""cake""","GMT+01:00"'))
+    assert parsed.events == [at(0, "bolus", 4)]

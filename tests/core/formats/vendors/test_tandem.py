@@ -1,6 +1,7 @@
 import pytest
 
 from core.formats import Format, read
+from core.formats.parsed import AmountsIgnored
 from tests.exports import at, lines, row, zipped
 
 BOLUS = (
@@ -57,3 +58,14 @@ def test_an_extended_bolus_runs_until_it_ended(delivered):
 def test_a_damaged_first_row_does_not_hide_the_first_section():
     parsed = read(lines(SECTIONS[0][0], "oops", SECTIONS[0][1], *SECTIONS[1]))
     assert (parsed.events, parsed.skipped) == (EVENTS[:2], 1)
+
+
+def test_a_section_of_insulin_that_is_not_known_is_a_warning():
+    parsed = read(lines(*SECTIONS[0], "Kind,Given,Insulin (U)", f"Pen,{TIME(5)},4"))
+    assert parsed.events == [at(0, "glucose", 120)]
+    assert AmountsIgnored(("Insulin (U)",)) in parsed.notes
+
+
+def test_a_bolus_section_is_known_by_its_extended_columns_too():
+    header = "Type,CompletionDateTime,InsulinDelivered,BolexInsulinDelivered"
+    assert at(5, "bolus", 4) in read(lines(*SECTIONS[0], header, f"Bolus,{TIME(5)},4,")).events
