@@ -24,7 +24,6 @@ from sqlalchemy import (
     and_,
     case,
     func,
-    or_,
     select,
     text,
 )
@@ -34,7 +33,6 @@ from core.store import alarm_paths
 from core.store.columns import insert_if_new, instant_column, metadata, person_column, row_id
 
 UNREACHED_AFTER = 3 * MINUTE
-WITHDRAWN = "withdrawn"
 
 _WAITING = text("closed_at IS NULL")
 
@@ -225,26 +223,10 @@ def take_unreached(connection: Connection, message_id: int) -> Message | None:
     return None if row is None else _as_message(row)
 
 
-def withdraw(
-    connection: Connection,
-    about_id: int,
-    thread: str,
-    now: int,
-    recipient_id: int | None = None,
-    also_due: bool = False,
-) -> None:
-    """Drop the messages of a thread that are not yet due, or all that are waiting."""
-    chosen = [table.c.about_id == about_id, table.c.thread == thread]
-    chosen += [] if recipient_id is None else [table.c.recipient_id == recipient_id]
-    chosen += [] if also_due else [table.c.due_at > now]
-    _close(connection, and_(*chosen, _WAITING), now, WITHDRAWN, unreached_at=None)
-
-
-def recipients_of(connection: Connection, about_id: int, thread: str, now: int) -> set[int]:
-    """Those who were sent a message of the thread, or for whom one is due."""
-    told = or_(table.c.closed_at.is_not(None), table.c.due_at <= now)
-    in_thread = select(table.c.recipient_id).filter_by(about_id=about_id, thread=thread, dropped=None)
-    return set(connection.scalars(in_thread.where(told)))
+def withdraw(connection: Connection, about_id: int, thread: str, now: int) -> None:
+    """Drop the messages of a thread that are not yet due."""
+    chosen = and_(table.c.about_id == about_id, table.c.thread == thread, table.c.due_at > now, _WAITING)
+    _close(connection, chosen, now, "withdrawn", unreached_at=None)
 
 
 def sent_in_thread(connection: Connection, message: Message) -> dict[int, int]:
@@ -254,10 +236,10 @@ def sent_in_thread(connection: Connection, message: Message) -> dict[int, int]:
     return {row.id: row.sent_id for row in connection.execute(sent)} if message.thread else {}
 
 
-def count_in_thread(connection: Connection, person_id: int, thread: str, since: int) -> int:
-    """How many messages of the thread were queued for the person since then."""
+def count_on_paths(connection: Connection, person_id: int, thread: str, since: int) -> int:
+    """How many messages of the thread were queued for the person's paths since then."""
     counted = select(func.count()).select_from(table).filter_by(recipient_id=person_id, thread=thread)
-    return connection.execute(counted.where(table.c.created_at > since)).scalar_one()
+    return connection.execute(counted.where(table.c.created_at > since, table.c.path_id.is_not(None))).scalar_one()
 
 
 def drop_about(connection: Connection, recipient_id: int, about_id: int, now: int, reason: str) -> None:

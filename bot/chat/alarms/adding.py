@@ -123,7 +123,7 @@ def _store_and_send_code(connection: Connection, chat: ChatContext, kind: PathKi
             alarm_paths.remove(connection, person_id, path.id)
     if len(alarm_paths.of_people(connection, [person_id])) >= MOST_PATHS:
         raise MisunderstoodError(localizer.say("You can have {n} paths. Remove one in /alarms first.", n=MOST_PATHS))
-    if outbox.count_in_thread(connection, person_id, CODE_THREAD, chat.now - DAY) >= MOST_CODES_A_DAY:
+    if outbox.count_on_paths(connection, person_id, CODE_THREAD, chat.now - DAY) >= MOST_CODES_A_DAY:
         raise MisunderstoodError(localizer.say("I have sent you many codes today. Please try again tomorrow."))
     code = f"{secrets.randbelow(10**CODE_DIGITS):0{CODE_DIGITS}}"
     path_id = alarm_paths.add(connection, person_id, kind, seal(address, key), code, chat.now)

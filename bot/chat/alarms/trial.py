@@ -43,11 +43,14 @@ async def send_trial(chat: ChatContext, when: str = "") -> None:
 
 def _queue(connection: Connection, chat: ChatContext, paths: list[AlarmPath], due_at: int) -> None:
     localizer, person_id = chat.localizer, chat.person.id
-    if paths and outbox.count_in_thread(connection, person_id, TRIAL_THREAD, chat.now - DAY) >= MOST_MESSAGES_A_DAY:
+    if paths and outbox.count_on_paths(connection, person_id, TRIAL_THREAD, chat.now - DAY) >= MOST_MESSAGES_A_DAY:
         raise MisunderstoodError(localizer.say("You have used all the tests for today. Real alerts are not affected."))
+    outbox.withdraw(connection, person_id, TRIAL_THREAD, chat.now)  # a second tap must not ring twice
     alarm = localizer.say("Glycast test alarm\nThis is only a test. An urgent alert would arrive like this.")
-    queue = partial(posts.queue, connection, person_id, now=chat.now, useful_for=HOUR, due_at=due_at)
+    queue = partial(
+        posts.queue, connection, person_id, now=chat.now, useful_for=HOUR, due_at=due_at, thread=TRIAL_THREAD
+    )
     # On Telegram it is not urgent, or it would be copied to the paths, and others told if it did not arrive.
     queue(Post(alarm, headline=True), priority=Priority.ALERT)
     for path in paths:
-        queue(Post(alarm), priority=Priority.URGENT, thread=TRIAL_THREAD, path_id=path.id)
+        queue(Post(alarm), priority=Priority.URGENT, path_id=path.id)

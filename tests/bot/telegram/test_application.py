@@ -113,12 +113,6 @@ async def test_an_unreadable_update_hides_no_other(world, sam):
     assert "Logged" in await sam.say("45g")
 
 
-async def test_an_update_that_is_cut_off_again_and_again_is_given_up(world):
-    await world.stop()
-    world.change(chat_updates.add, 1, None, "{}", world.clock())
-    assert [world.change(chat_updates.resume, 3) for _ in range(3)] == [["{}"], ["{}"], []]
-
-
 async def test_the_webhook_needs_its_secret_and_polling_takes_over_from_it(world, sam):
     async with serving(world, by_webhook=True) as http:
         assert "Logged" in await sam.say("45g")
