@@ -46,7 +46,12 @@ def meal_days_png(localizer: Localizer, meal: MealName, meal_at: int, days: list
     legend = dict(reversed(legend.items()))
     if any(len(day.carbs) and len(day.sensor) for day in days):
         legend[localizer.say("Carbs logged")] = Line2D([], [], color=colours.CARBS, marker="o", linewidth=0, ms=4)
-    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (-0.09, 0.99), "ncols": len(legend), "columnspacing": 1}
+    place: dict[str, Any] = {
+        "loc": "lower left",
+        "bbox_to_anchor": (-0.09, 0.99),
+        "ncols": len(legend),
+        "columnspacing": 1,
+    }
     axes.legend(legend.values(), legend, frameon=False, fontsize=canvas.PHONE_POINTS - 2, handlelength=1.3, **place)
 
     title = localizer.say("{meal} on recent days", meal=meal_name(localizer, meal))

@@ -71,7 +71,7 @@ _WORDS = {
     Feature.TREND: (translatable("Change in 30 minutes"), translatable("the change over 30 minutes is {range}")),
     Feature.HEADING: (
         translatable("In 30 minutes at this pace"),
-        translatable("at this pace you would be {range} in half an hour"),
+        translatable("another half hour like the last would leave you {range}"),
     ),
     Feature.MINUTES_NEAR_LOW: (
         translatable("Time below {near_low} in 24 hours"),

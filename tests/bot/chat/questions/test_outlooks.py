@@ -132,3 +132,12 @@ async def test_now_gives_the_reading_and_the_log_when_a_model_fails(world, sam, 
 def dose(phone, *entries, retract=()):
     now = phone.world.clock.now
     return Envelope(patient=phone.person.id, received=now, source="test", events=entries, retract=retract)
+
+
+async def test_a_dose_that_is_ordinary_for_an_adult_is_an_excess_for_a_small_child_on_the_first_day(world):
+    leo = world.patient("Leo", daily_units=10)
+    await leo.wears_sensor(108, 109)
+    reply = await leo.say("5u")
+    if "Undo" not in reply.buttons:
+        reply = await leo.tap(next(iter(reply.buttons)))
+    assert "The 5 U at 12:00 may be too much insulin" in reply

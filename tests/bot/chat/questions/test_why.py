@@ -3,11 +3,14 @@ from msgspec.structs import replace
 
 from core.analysis.mealtimes import MealName
 from core.clock import HOUR, MINUTE
+from core.store import outbox
 from models.patterns import Finding
 from stream.engine import decision_log
+from stream.engine.messages import messages_of
 from stream.processor import track_record
 from stream.processor.decisions import Alert, CheckIn, Withheld
 from stream.processor.policy.context import Decisions
+from stream.processor.routing.context import Delivery
 from stream.processor.topics import PreMeal, Topic, TrackRecord
 from tests.harness import shipped
 
@@ -44,6 +47,8 @@ async def check_in(phone, finding, withheld=None):
         [CheckIn(now, MealName.LUNCH, detail.meal_at, "v", (finding,), (withheld is None,))],
     )
     phone.world.change(decision_log.record, {phone.person.id: decisions})
+    if withheld is None:
+        phone.world.change(outbox.add, messages_of(phone.person.id, Delivery(phone.person.id, decisions.alerts, None)))
     return await phone.read()
 
 

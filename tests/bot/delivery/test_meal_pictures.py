@@ -1,0 +1,36 @@
+from bot.delivery import meal_pictures
+from core.clock import DAY, HOUR, MINUTE
+from core.events import Event, Kind
+from core.store import outbox
+from stream.engine.envelope import Entry, Envelope
+from tests.chat import NOON
+
+CHOSEN = {"topics_on": ("meal_check_in",), "meal_minutes": (12 * 60 + 30,)}
+YESTERDAY = [Event(NOON - DAY + at, Kind.GLUCOSE, 130 + at / HOUR) for at in range(0, 4 * HOUR, 15 * MINUTE)]
+
+
+async def everything_after_a_reading(sam):
+    messages = (await sam.wears_sensor(128, 130)).messages
+    return messages + (await sam.read()).messages
+
+
+async def test_the_picture_follows_the_check_in(world):
+    sam = world.patient(**CHOSEN)
+    sam.has_history(YESTERDAY)
+    text, picture = await everything_after_a_reading(sam)
+    assert text.text.startswith("Lunch is usually around 12:30.")
+    assert (picture.filename, picture.attachment[:4]) == ("meal.png", b"\x89PNG")
+
+
+async def test_there_is_none_without_an_earlier_day(world):
+    assert [each.filename for each in await everything_after_a_reading(world.patient(**CHOSEN))] == [None]
+
+
+async def test_nothing_is_drawn_while_deciding_and_the_picture_leaves_the_outbox_last(world, monkeypatch):
+    monkeypatch.delattr(meal_pictures, "meal_days_png")
+    sam = world.patient(**CHOSEN)
+    sam.has_history(YESTERDAY)
+    entries = (Entry(NOON, Kind.GLUCOSE, 130),)
+    world.services.engine.apply([Envelope(patient=sam.person.id, received=NOON, source="test", events=entries)], NOON)
+    waiting = world.query(outbox.ready, NOON, 10)
+    assert [each.priority for each in waiting] == [outbox.Priority.ALERT, outbox.Priority.REPORT]
