@@ -15,9 +15,11 @@ from stream.processor.topics import PROPERTIES, Action
 
 
 def alerts_post(audience: Audience, alerts: list[Alert]) -> Post:
-    topic, row = alerts[0].topic, []
+    topic, patient_id = alerts[0].topic, audience.team.patient_id
+    patients = (button for buttons in alert_buttons(audience.localizer, alerts[0]) for button in buttons)
+    row = [Button(each.label, f"@{patient_id}:{each.data}") for each in patients if each.data in ("meal", "why")]
     if Action.SNOOZE in PROPERTIES[topic].actions:
-        row.append(Button(audience.localizer.say(words.SNOOZE_LABEL), f"pause:{audience.team.patient_id}:{topic}"))
+        row.append(Button(audience.localizer.say(words.SNOOZE_LABEL), f"pause:{patient_id}:{topic}"))
     return Post(alerts_text(audience, alerts), (tuple(row),) if row else (), headline=True, silent=is_silent(alerts))
 
 
@@ -29,7 +31,7 @@ def notice_post(audience: Audience, notice: Notice) -> Post:
 
 def notice_buttons(audience: Audience, notice: Notice) -> tuple[tuple[Button, ...], ...]:
     localizer, patient_id, row = audience.localizer, audience.team.patient_id, []
-    if notice.news in (News.ENDED, News.EASED):
+    if notice.news in (News.ENDED, News.EASED, News.TESTED):
         return ()
     if audience.is_patient and notice.alert:
         return alert_buttons(localizer, notice.alert) if notice.news is News.RETURNED else ()

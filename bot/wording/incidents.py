@@ -46,6 +46,8 @@ def notice_text(audience: Audience, notice: Notice) -> str:
     match notice.news:
         case News.TAKEN:
             lines = _taken(audience, notice)
+        case News.TESTED:
+            lines = _tested(audience, notice)
         case News.UNREACHED:
             lines = _unreached(audience, notice)
         case News.EASED:
@@ -143,6 +145,19 @@ def _taken(audience: Audience, notice: Notice) -> list[str]:
     if audience.is_patient:
         return [headline]
     return [headline, localizer.say("I will tell you how it ends, and alert you again if it does not improve.")]
+
+
+def _tested(audience: Audience, notice: Notice) -> list[str]:
+    localizer = audience.localizer
+    return [
+        localizer.say("{name}'s ketones were tested, and glucose is still high", name=audience.patient_name),
+        *(
+            [localizer.say("Ketones: {ketones}", ketones=ketones_text(localizer, notice.ketones))]
+            if notice.ketones
+            else []
+        ),
+        localizer.say("I will tell you how it ends, and alert you again if it does not improve."),
+    ]
 
 
 def _unreached(audience: Audience, notice: Notice) -> list[str]:

@@ -100,7 +100,7 @@ def check_ins(connection: Connection, patient_id: int, start: int, end: int) -> 
 
 def _has_heard_again(connection: Connection, recovery: Message) -> bool:
     patient = routing_states.patients(connection, [recovery.about_id])[recovery.about_id]
-    member = routing.state_of(patient, recovery.expires_at).members.get(recovery.recipient_id)
+    member = routing.state_of(patient).members.get(recovery.recipient_id)
     return member is not None and subject_of(recovery.thread or "") in member.threads
 
 

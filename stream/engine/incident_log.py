@@ -31,7 +31,7 @@ def changing(connection: Connection, patient_id: int, now: int) -> Iterator[Rout
     row, patient = rows[0], routing_states.patients(connection, [patient_id])[patient_id]
     state = State(people.decoded(patient.preferences), History.of([]), decision_log.alert_state_at(row, now))
     team = teams.of_patients(connection, [patient])[patient_id]
-    context = RoutingContext(now, team, state, routing.state_of(patient, now))
+    context = RoutingContext(now, team, state, routing.state_at(patient, now))
     yield context
     row.memory, row.wake_at = msgspec.json.encode(state.alert_state).decode(), min(row.wake_at or now, now)
     states.save(connection, [row])  # the engine's next step sets the timers
@@ -43,7 +43,7 @@ def changing(connection: Connection, patient_id: int, now: int) -> Iterator[Rout
 
 def open_incidents(connection: Connection, patient_id: int, now: int) -> list[Incident]:
     patient = routing_states.patients(connection, [patient_id]).get(patient_id)
-    return list(routing.state_of(patient, now).incidents.values()) if patient else []
+    return list(routing.state_at(patient, now).incidents.values()) if patient else []
 
 
 def report_emergency(connection: Connection, patient_id: int, emergency: Emergency, now: int) -> list[int]:

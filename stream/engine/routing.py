@@ -70,12 +70,17 @@ def report_failure(connection: Connection, patient_ids: Collection[int], now: in
     outbox.add(connection, messages)
 
 
-def state_of(patient: PatientRow, now: int) -> RoutingState:
+def state_of(patient: PatientRow) -> RoutingState:
     try:
-        routing = msgspec.json.decode(patient.routing or "{}", type=RoutingState)
+        return msgspec.json.decode(patient.routing or "{}", type=RoutingState)
     except msgspec.DecodeError:
         log.error("patient %d: the routing state is unreadable and starts afresh", patient.id)
         return RoutingState()  # the next repeat opens the incident again
+
+
+def state_at(patient: PatientRow, now: int) -> RoutingState:
+    """The routing state, dated anew if it was written under a clock that was ahead."""
+    routing = state_of(patient)
     router.rewind(routing, now)
     return routing
 
@@ -87,7 +92,7 @@ def body_of(routing: RoutingState) -> str | None:
 def _route_patient(patient: PatientRow, team: Team, step: Step, now: int) -> tuple[list[Delivery], str | None]:
     decisions = step.decisions
     try:
-        context = RoutingContext(step.until, team, step.state, state_of(patient, now))
+        context = RoutingContext(step.until, team, step.state, state_at(patient, now))
         wake_at = router.route(context, decisions.alerts, step.batch)
         body = body_of(context.routing)
     except Exception as error:

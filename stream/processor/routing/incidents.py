@@ -150,6 +150,8 @@ def advance(context: RoutingContext, incident: Incident) -> None:
     now, standing = context.now, progress.standing_alert(incident, context.patient, context.now)
     present = {context.team.patient_id, *(member.id for member in context.team.members)}
     incident.told = {each: thread for each, thread in incident.told.items() if each in present}
+    if incident.kind is IncidentKind.HIGH:
+        _note_ketone_test(context, incident, standing)
     if not (standing or incident.emergency):
         _note_easing(context, incident)
         return
@@ -288,6 +290,17 @@ def _note_newest_reading(context: RoutingContext, incident: Incident, standing: 
     if standing and incident.alert:
         is_same = progress.measured_at(standing) == progress.measured_at(incident.alert)
         incident.alert = replace(incident.alert, time=context.now) if is_same else standing
+
+
+def _note_ketone_test(context: RoutingContext, incident: Incident, standing: Alert | None) -> None:
+    """An urgent high asks for this test, so one that raises no alert of its own is an answer."""
+    test = progress.newest_ketone_test(context.patient)
+    if not test or context.patient.alert_state.ketones or test.time < max(incident.opened_at, incident.tested_at + 1):
+        return
+    incident.tested_at, incident.alert = test.time, standing or incident.alert
+    incident.taken_by = incident.taken_by or [context.team.patient_id]
+    incident.taken_at, incident.taken_alert = min(test.time, context.now), incident.alert
+    _tell(context, incident, _members_told(context, incident), News.TESTED, context.now, silent=True, ketones=test)
 
 
 def _note_easing(context: RoutingContext, incident: Incident) -> None:

@@ -32,6 +32,7 @@ class News(StrEnum):
     UPDATED = "updated"  # a newer reading, while it is taken
     EASED = "eased"  # no longer urgent, and not over
     TAKEN = "taken"
+    TESTED = "tested"  # ketones are not raised, and glucose is still very high
     UNREACHED = "unreached"
     ENDED = "ended"
 

@@ -65,6 +65,11 @@ def is_high_improving(alert: Alert, before: Alert) -> bool:
             return False
 
 
+def newest_ketone_test(patient: State) -> Ketones | None:
+    tests = patient.history[Kind.KETONES]
+    return Ketones(int(tests.time[-1]), float(tests.value[-1])) if len(tests) else None
+
+
 def lapses_at(incident: Incident, patient: State) -> int:
     """When the incident is given up, unless something newer shows how it stands."""
     if incident.emergency:
@@ -85,9 +90,9 @@ def end_of(incident: Incident, patient: State, now: int) -> End | None:
     if alert is None or (alert_state.low if incident.kind is IncidentKind.LOW else _is_still_high(patient, now)):
         return None
     if isinstance(alert.detail, Ketones):
-        tests = patient.history[Kind.KETONES]
-        if len(tests) and tests.time[-1] > alert.detail.time:
-            return End(Ending.KETONES_FELL, alert_state.reading, Ketones(int(tests.time[-1]), float(tests.value[-1])))
+        test = newest_ketone_test(patient)
+        if test and test.time > alert.detail.time:
+            return End(Ending.KETONES_FELL, alert_state.reading, test)
         return End(Ending.WITHDRAWN)
     reading = alert_state.reading
     if reading and reading.time > measured_at(alert):

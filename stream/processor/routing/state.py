@@ -20,6 +20,7 @@ class Incident(Struct, kw_only=True, omit_defaults=True):
     unreached: list[int] = []
     sounded_at: int = 0
     has_eased: bool = False
+    tested_at: int = 0  # the last ketone test that was passed on
     taken_by: list[int] = []
     taken_at: int = 0
     taken_alert: Alert | None = None  # as it stood when it was taken

@@ -1,0 +1,51 @@
+import re
+
+import pytest
+
+from bot.wording.incidents import notice_text
+from bot.wording.incidents_alerts import alerts_text
+from bot.wording.incidents_audience import Audience
+from bot.wording.localizer import Localizer
+from stream.processor.decisions import Alert
+from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
+from stream.processor.routing.team import Access, Member, Team
+from stream.processor.topics import Ketones, Topic
+from tests.bot.wording.test_spanish import NOW, READING, details
+from tests.spanish import SPANISH, foreign_in
+
+TEAM = Team(1, False, (Member(2, Access.STAND_IN), Member(3, Access.FOLLOWER)))
+NAMES = {1: "Ana", 2: "Eva", 3: "Sam"}
+
+
+def audience(localizer):
+    return Audience(localizer, 2, TEAM, NAMES)
+
+
+def notices():
+    alerts = {IncidentKind.LOW: Topic.URGENT_LOW, IncidentKind.HIGH: Topic.URGENT_HIGH}
+    for kind in IncidentKind:
+        about = {"emergency": Emergency(1, NOW, False, READING)}
+        if kind in alerts:
+            about = {"alert": Alert(NOW, alerts[kind], details()[alerts[kind]])}
+        for news, ending in [*((news, None) for news in News), *((News.ENDED, ending) for ending in Ending)]:
+            facts = {"person_id": 3, "ending": ending, "reading": READING, "ketones": Ketones(NOW, 0.2), **about}
+            yield Notice(kind=kind, opened_at=NOW - 600, time=NOW, news=news, silent=False, **facts)
+
+
+def texts(localizer):
+    yield from (alerts_text(audience(localizer), [Alert(NOW, topic, details()[topic])]) for topic in Topic)
+    yield from (notice_text(audience(localizer), notice) for notice in notices())
+
+
+@pytest.mark.parametrize("localizer", [Localizer(), SPANISH])
+def test_every_message_to_another_names_the_patient_in_its_first_line(localizer):
+    assert [text for text in texts(localizer) if "Ana" not in text.partition("\n")[0]] == []
+
+
+def test_none_speaks_to_the_reader_as_to_the_patient_unless_it_says_so():
+    to_patient = re.compile(r"\b(your (care|glucose|sensor|meal|reading|usual|last)|you (are low|feel|could go))", re.I)
+    assert [text for text in texts(Localizer()) if to_patient.search(text) and "“you” is Ana" not in text] == []
+
+
+def test_all_are_in_spanish():
+    assert not foreign_in(re.sub("Ana|Eva|Sam", "", "\n".join(texts(SPANISH))))
