@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
@@ -13,8 +13,6 @@ from core.store.database import Database
 from core.store.outbox import Claimed
 
 T = TypeVar("T")
-
-SENDS_FINISH_SECONDS = 5
 
 
 class Outcome(NamedTuple):
@@ -49,11 +47,3 @@ async def write_until_stored(db: Database, change: Callable[[Connection], T]) ->
         with contextlib.suppress(SQLAlchemyError):
             return await db.change(change)
         await asyncio.sleep(0.5)
-
-
-async def finish_sends(sending: Collection[asyncio.Task[None]]) -> None:
-    """Give them a moment before a stop, since one that is cut off between sending and marking would repeat."""
-    if sending:
-        await asyncio.wait(sending, timeout=SENDS_FINISH_SECONDS)
-    for task in sending:
-        task.cancel()

@@ -8,12 +8,12 @@ import logging
 from typing import Protocol
 
 from sqlalchemy import Connection
-from sqlalchemy.exc import SQLAlchemyError
 
 from bot import posts
 from bot.delivery import outcomes
 from bot.delivery.addresses import Address, address_of
 from bot.delivery.compose import compose
+from bot.delivery.loop import poll_outbox
 from bot.delivery.outcomes import Outcome
 from bot.posts import Post
 from bot.services import Services
@@ -59,16 +59,7 @@ class PathSender:
         self._sending: dict[asyncio.Task[None], int] = {}  # with the number of its path
 
     async def run(self) -> None:
-        try:
-            while True:
-                try:
-                    await self._start_what_is_ready()
-                except SQLAlchemyError as error:
-                    log.error("the outbox cannot be read: %s", redacted_traceback(error))
-                    await asyncio.sleep(1)
-                await asyncio.sleep(POLL_SECONDS)
-        finally:
-            await outcomes.finish_sends(self._sending)
+        await poll_outbox(self._start_what_is_ready, POLL_SECONDS, self._sending)
 
     async def _start_what_is_ready(self) -> None:
         db, now, room = self._services.db, self._services.clock(), IN_FLIGHT - len(self._sending)

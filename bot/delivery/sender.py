@@ -16,6 +16,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from bot.delivery import outcomes, unreached
 from bot.delivery.channel import BlockedError, Channel, ChannelError, RateLimitedError
 from bot.delivery.compose import compose
+from bot.delivery.loop import poll_outbox
 from bot.delivery.outcomes import Outcome
 from bot.services import Services
 from core.failures import redacted_traceback
@@ -45,17 +46,11 @@ class Sender:
     async def run(self) -> None:
         with contextlib.suppress(SQLAlchemyError):  # what waited while no sender ran has not been tried yet
             await self._services.db.change(outbox.defer_unreached, self._services.clock() + ALERT_CLAIM_SECONDS)
-        try:
-            while True:
-                try:
-                    await self.start_what_is_ready()
-                    await self._report_unreached()
-                except SQLAlchemyError as error:
-                    log.error("the outbox cannot be read: %s", redacted_traceback(error))
-                    await asyncio.sleep(1)
-                await asyncio.sleep(POLL_SECONDS)
-        finally:
-            await outcomes.finish_sends(self._sending)
+        await poll_outbox(self._step, POLL_SECONDS, self._sending)
+
+    async def _step(self) -> None:
+        await self.start_what_is_ready()
+        await self._report_unreached()
 
     async def start_what_is_ready(self) -> None:
         moment = time.monotonic()

@@ -64,7 +64,7 @@ class World:
 @pytest.fixture
 def world(db, monkeypatch):
     monkeypatch.setattr(path_sender, "POLL_SECONDS", 0.01)
-    monkeypatch.setattr("bot.delivery.outcomes.SENDS_FINISH_SECONDS", 0.2)
+    monkeypatch.setattr("bot.delivery.loop.SENDS_FINISH_SECONDS", 0.2)
     return World(db)
 
 
