@@ -11,6 +11,7 @@ from stream.engine.envelope import Entry, Envelope
 from stream.engine.transaction import Engine
 from stream.processor.alert_state import AlertState
 from stream.processor.arrival import Arrival
+from stream.processor.decisions import is_silent
 from stream.processor.processing import State, forget_retracted, process
 from tests.harness import add_person, shipped
 
@@ -40,11 +41,18 @@ class _Timeline:
     def snooze(self, topic, minutes):
         return self.amend(lambda alert_state: alert_state.snooze(topic, self.now, minutes * MINUTE))
 
+    def set_mode(self, mode, minutes):
+        return self.amend(lambda alert_state: alert_state.set_mode(mode, self.now, minutes * MINUTE))
+
     def acknowledge(self):
         self.amend(lambda alert_state: alert_state.acknowledge(self.now))
 
     def sent(self):
         return [(minute_of(alert.time), alert.topic) for alert in self.alerts() if not alert.withheld]
+
+    def sounded(self):
+        sent = (alert for alert in self.alerts() if not alert.withheld)
+        return [(minute_of(alert.time), alert.topic) for alert in sent if not is_silent([alert])]
 
     def minutes_of(self, topic):
         return [minute for minute, sent in self.sent() if sent == topic]

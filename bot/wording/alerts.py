@@ -14,7 +14,7 @@ from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
 from core.ketones import KetoneBand, ketone_band
 from core.series import FRESH_FOR
-from core.units import SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
+from core.units import LOW_MG_DL, SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
 from stream.processor.decisions import Alert
 from stream.processor.modes import Mode
 from stream.processor.open_alerts import open_urgent_alert
@@ -75,7 +75,8 @@ def _low_soon(localizer: Localizer, _alert: Alert, detail: LowSoonWarning) -> li
     return [
         localizer.say("A low may come within 30 minutes."),
         localizer.say("{glucose} at {time}.", glucose=glucose, time=time),
-        low_soon.why(detail.reason, localizer),
+        (low_soon.why_after_excess if detail.excess_dose else low_soon.why)(detail.reason, localizer),
+        *doses.excess_reminder(localizer, detail.excess_dose),
     ]
 
 
@@ -86,6 +87,7 @@ def _low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
         *([localizer.say("While you exercise, I alert you earlier than usual.")] if is_for_exercise else []),
         *low_so_far(localizer, level),
         *what_was_logged(localizer, level, alert.time),
+        *doses.excess_reminder(localizer, level.excess_dose),
         localizer.say("Follow your care plan for a low."),
     ]
 
@@ -98,7 +100,12 @@ def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
         *low_so_far(localizer, level),
         *what_was_logged(localizer, level, alert.time),
         localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
-        localizer.say("I will repeat this until you answer or it is over."),
+        *doses.excess_reminder(localizer, level.excess_dose),
+        localizer.say(
+            "Anyone helping: if they cannot swallow or will not wake, give nothing by mouth "
+            "and call the emergency number."
+        ),
+        *([] if level.is_answered else [localizer.say("I will repeat this until you answer or it is over.")]),
     ]
 
 
@@ -235,9 +242,12 @@ def _recovered(localizer: Localizer, _alert: Alert, recovery: Recovery) -> list[
 
 def reading_text(localizer: Localizer, level: Level) -> str:
     fields = {"glucose": localizer.glucose(level.reading.mg_dl), "time": localizer.clock(level.reading.time)}
-    if level.mg_dl_per_minute is None or (sensor_range_lines(localizer, level) and not level.mg_dl_per_minute):
+    slope = level.mg_dl_per_minute
+    # "Steady" would reassure during a low, and means nothing at the end of a sensor's range.
+    is_alarming = localizer.unit.is_under(level.reading.mg_dl, LOW_MG_DL) or sensor_range_lines(localizer, level)
+    if slope is None or (is_alarming and abs(slope) < STEADY_MG_DL_PER_MINUTE):
         return localizer.say("{glucose} at {time}.", **fields)
-    return localizer.say("{glucose} at {time}, {trend}.", trend=trend(localizer, level.mg_dl_per_minute), **fields)
+    return localizer.say("{glucose} at {time}, {trend}.", trend=trend(localizer, slope), **fields)
 
 
 def sensor_range_lines(localizer: Localizer, level: Level) -> list[str]:

@@ -18,6 +18,9 @@ def no_data(localizer: Localizer, alert: Alert, silence: Silence) -> list[str]:
         lines.append(localizer.say(text, time=localizer.clock(silence.sounds_at)))
     elif alert.is_update:
         lines.insert(1, localizer.say("That is {span} now.", span=duration(localizer, alert.time - silence.since)))
+    if silence.last:
+        fields = {"glucose": localizer.glucose(silence.last.mg_dl), "time": localizer.clock(silence.last.time)}
+        lines.insert(1, localizer.say("The last one was {glucose} at {time}. Check with a meter now.", **fields))
     return lines
 
 
@@ -36,6 +39,9 @@ def sensor_stuck(localizer: Localizer, _alert: Alert, level: Level) -> list[str]
 
 
 def sensors_disagree(localizer: Localizer, _alert: Alert, readings: TwoReadings) -> list[str]:
+    advice = translatable("Check with a meter before you act. I watch the lower for lows, and the higher for highs.")
+    if localizer.unit.is_under(readings.lower.mg_dl, LOW_MG_DL):
+        advice = translatable("Treat the low first, and then check with a meter.")
     return [
         localizer.say(
             "Two sensors seem to disagree: {lower} and {higher} at {time}.",
@@ -43,7 +49,7 @@ def sensors_disagree(localizer: Localizer, _alert: Alert, readings: TwoReadings)
             higher=localizer.glucose(readings.higher.mg_dl),
             time=localizer.clock(max(readings.lower.time, readings.higher.time)),
         ),
-        localizer.say("Check with a meter before you act. I watch the lower for lows, and the higher for highs."),
+        localizer.say(advice),
     ]
 
 

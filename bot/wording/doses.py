@@ -82,6 +82,16 @@ def excess_warning(localizer: Localizer, excess: ExcessInsulin) -> str:
     )
 
 
+def excess_reminder(localizer: Localizer, dose: Event | None) -> list[str]:
+    """For the alerts of a low that follow an excess."""
+    if dose is None or dose.value is None:
+        return []
+    text = translatable(
+        "The {units} at {time} is still acting, so this low may be deep and may come back. Do not stay alone."
+    )
+    return [localizer.say(text, units=units(localizer, dose.value), time=localizer.clock(dose.time))]
+
+
 def excess_alert(localizer: Localizer, _alert: Alert, excess: ExcessInsulin) -> list[str]:
     return [
         localizer.say("This may be too much insulin."),

@@ -20,6 +20,11 @@ def why(reason: Reason, localizer: Localizer) -> str:
     )
 
 
+def why_after_excess(reason: Reason, localizer: Localizer) -> str:
+    """The course alone: after far too much insulin, the forecast is outside what the models have seen."""
+    return _course(reason, localizer)
+
+
 def _course(reason: Reason, localizer: Localizer) -> str:
     if reason.change_mg_dl is None or reason.change_mg_dl > -NOTABLE_FALL_MG_DL:
         return localizer.say("Why: at {glucose} you have little room to fall.", glucose=localizer.glucose(reason.mg_dl))

@@ -35,6 +35,9 @@ def rule(localizer: Localizer, topic: Topic, preferences: Preferences) -> str:
         urgent=localizer.glucose(URGENT_LOW_MG_DL),
         bedtime=localizer.time_of_day(preferences.bedtime_minute),
     )
+    at_night = {Topic.LOW: preferences.night_low_mg_dl, Topic.HIGH: preferences.night_high_mg_dl}.get(topic)
+    if at_night:
+        text += " " + localizer.say("At night it is {limit}.", limit=localizer.glucose(at_night))
     return f"{text} {words.caveat(localizer)}" if words.caveat else text
 
 

@@ -63,6 +63,7 @@ class ClockFault(Struct, kw_only=True):
     first_time: int  # of the run's first reading
     first_received: int
     announced_at: int = 0
+    low_announced_at: int = 0  # when an urgent low among these readings was last named
 
 
 class AlertState(Struct, omit_defaults=True):
@@ -85,6 +86,7 @@ class AlertState(Struct, omit_defaults=True):
     treated_at: int = 0  # the treatment that waits for its check back
     checked_treatment_at: int = 0
     check_back_sounded_at: int = 0
+    low_restored: bool = False  # the reading that ended it was taken back, and the patient has yet to hear that
     low_ended_at: int = 0  # when the end of a low was last announced
     very_high: OpenEpisode | None = None
     extreme_high: OpenEpisode | None = None
@@ -169,5 +171,6 @@ class AlertState(Struct, omit_defaults=True):
         if not self.reads_under(URGENT_REARMS_AT_MG_DL):
             return False
         self.acknowledged_at = max(self.acknowledged_at, answered_at)
+        self.treated_at = self.treated_at or self.acknowledged_at  # its button says "I am treating it"
         self.acknowledged_mg_dl = min(each.mg_dl for each in self._current_readings())
         return True

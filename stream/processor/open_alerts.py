@@ -13,7 +13,8 @@ def open_urgent_alert(state: State, now: int) -> Alert | None:
     alert_state = state.alert_state
     low, lowest, high, highest = alert_state.low, alert_state.lowest, alert_state.very_high, alert_state.highest
     if low and lowest and now - lowest.time <= DAY and state.preferences.unit.is_under(lowest.mg_dl, URGENT_LOW_MG_DL):
-        return Alert(now, Topic.URGENT_LOW, Level(lowest, low.start))
+        is_answered = alert_state.acknowledged_at >= max(alert_state.last_sent(Topic.URGENT_LOW), 1)
+        return Alert(now, Topic.URGENT_LOW, Level(lowest, low.start, is_answered=is_answered))
     if alert_state.ketones and now - alert_state.ketones.time <= KETONES_COUNT_FOR:
         return Alert(now, Topic.URGENT_HIGH, alert_state.ketones)
     is_announced = alert_state.is_announced(Topic.URGENT_HIGH, high)

@@ -107,6 +107,7 @@ def forget_retracted(state: State, arrivals: Sequence[Arrival]) -> None:
     elif alert_state.low is None:
         sent_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW)
         alert_state.low = OpenEpisode(reading.time, min(reading.time, sent_at), reading.time, reading.time)
+        alert_state.low_restored = True
 
 
 def _runs(arrivals: Sequence[Arrival], newest_event_at: int) -> Iterator[list[Arrival]]:

@@ -58,9 +58,12 @@ class PatientSnapshot:
 
     @cached_property
     def excess_insulin(self) -> dose_checks.ExcessInsulin | None:
-        """An excess that stands now. It qualifies every outlook, and needs no model."""
+        """An excess that stands now. It qualifies every outlook, and needs no model.
+
+        A repeated dose stands at once, although its alert waits to see whether a second helping is logged.
+        """
         found = dose_checks.excess_insulin(self.history, self.now, self.now)
-        return found if found and found.due_at <= self.now else None
+        return found if found and (found.due_at <= self.now or found.earlier_at) else None
 
     def mg_dl_per_minute(self, reading: Reading) -> float | None:
         """Over the same span as in an alert, so that the two agree."""

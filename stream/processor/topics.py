@@ -139,6 +139,8 @@ class Level(Struct, frozen=True, tag="level"):
     mg_dl_per_minute: float | None = None
     logged: tuple[Event, ...] | None = None  # carbs and insulin since then; None unless the alert is a repeat
     mode: str | None = None  # the `Mode` that made this an alert, or that adds advice to it
+    excess_dose: Event | None = None  # announced as too much insulin, and still acting
+    is_answered: bool = False
 
 
 class CheckBack(Struct, frozen=True, tag="check_back"):
@@ -182,6 +184,7 @@ class Silence(Struct, frozen=True, tag="silence"):
 
     since: int
     sounds_at: int = 0  # if it comes without a sound: when it will sound, should the gap last
+    last: Reading | None = None  # the last reading, if it was low or very high
 
 
 class Recovery(Struct, frozen=True, tag="recovery"):
@@ -208,6 +211,7 @@ class LowSoonWarning(Struct, frozen=True, tag="falling"):
 
     reading: Reading
     reason: low_soon.Reason
+    excess_dose: Event | None = None  # as in Level
 
 
 class NightOutlook(Struct, frozen=True, tag="tonight"):

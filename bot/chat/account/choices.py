@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bot.chat.account import zones
 from bot.chat.context import MisunderstoodError
+from bot.wording import doses
 from bot.wording.languages import LANGUAGES, in_any_language
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.normalizing import normalize
 from bot.wording.weekdays import weekday_name
-from core.preferences import HIGH_LIMIT_RANGE_MG_DL, LOW_LIMIT_RANGE_MG_DL, TargetGroup
+from core.preferences import HIGH_LIMIT_RANGE_MG_DL, LOW_LIMIT_RANGE_MG_DL, Sensitivity, TargetGroup
 from core.units import Unit
 
 OFF = "off"
@@ -25,6 +26,13 @@ _TARGET_GROUPS = {
     TargetGroup.OLDER: translatable("Older or high-risk"),
     TargetGroup.PREGNANCY: translatable("Pregnancy"),
 }
+SENSITIVITIES = {
+    Sensitivity.FEWER: translatable("Fewer warnings"),
+    Sensitivity.BALANCED: translatable("Balanced"),
+    Sensitivity.MORE: translatable("More and earlier"),
+}
+_LOW_LIMITS = {Unit.MG_DL: (65, 70, 75, 80, 85, 90), Unit.MMOL_L: (3.6, 3.9, 4.2, 4.5, 4.8, 5)}
+_HIGH_LIMITS = {Unit.MG_DL: (180, 200, 220, 240, 270, 300), Unit.MMOL_L: (10, 11, 12, 13.3, 15, 17)}
 _CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d))? ?(am|pm|h)?(?![\d:])")
 
 
@@ -77,6 +85,15 @@ def _limit(title: str, question: str, allowed: tuple[int, int], offers: Mapping[
         return [f"{level}{localizer.unit}" for level in offers[localizer.unit]]
 
     return Setting(title, question, read, Localizer.glucose, offer, typed=True)
+
+
+def _or_as_by_day(limit: Setting) -> Setting:
+    return replace(
+        limit,
+        read=lambda localizer, text: None if _OFF_WORDS.fullmatch(normalize(text)) else limit.read(localizer, text),
+        show=lambda localizer, mg_dl: localizer.say("As by day") if mg_dl is None else limit.show(localizer, mg_dl),
+        offer=lambda localizer: [*limit.offer(localizer), OFF],
+    )
 
 
 def _minutes(localizer: Localizer, text: str, counts: range, example: str) -> list[int]:
@@ -147,13 +164,38 @@ SETTINGS = {
         translatable("Low limit"),
         translatable("I alert you under this. Tap one, or type a number in {unit}."),
         LOW_LIMIT_RANGE_MG_DL,
-        {Unit.MG_DL: (65, 70, 75, 80, 85, 90), Unit.MMOL_L: (3.6, 3.9, 4.2, 4.5, 4.8, 5)},
+        _LOW_LIMITS,
     ),
     "high_mg_dl": _limit(
         translatable("High limit"),
         translatable("I alert you if you stay above this. Tap one, or type a number in {unit}."),
         HIGH_LIMIT_RANGE_MG_DL,
-        {Unit.MG_DL: (180, 200, 220, 240, 270, 300), Unit.MMOL_L: (10, 11, 12, 13.3, 15, 17)},
+        _HIGH_LIMITS,
+    ),
+    "night_low_mg_dl": _or_as_by_day(
+        _limit(
+            translatable("Night low limit"),
+            translatable("From bedtime until you get up, I alert you under this. Tap one, or type a number in {unit}."),
+            LOW_LIMIT_RANGE_MG_DL,
+            _LOW_LIMITS,
+        )
+    ),
+    "night_high_mg_dl": _or_as_by_day(
+        _limit(
+            translatable("Night high limit"),
+            translatable(
+                "From bedtime until you get up, I alert you if you stay above this. Tap one, or type a number in {unit}."
+            ),
+            HIGH_LIMIT_RANGE_MG_DL,
+            _HIGH_LIMITS,
+        )
+    ),
+    "low_soon_sensitivity": _one_of(
+        translatable("Low warnings"),
+        translatable("How readily shall I warn of a coming low? Earlier warnings are more often needless."),
+        {sensitivity.value: sensitivity for sensitivity in Sensitivity},
+        lambda localizer, sensitivity: localizer.say(SENSITIVITIES[sensitivity]),
+        across=1,
     ),
     "quiet_minutes": Setting(
         translatable("Quiet hours"),
@@ -169,10 +211,18 @@ SETTINGS = {
     ),
     "bedtime_minute": Setting(
         translatable("Bedtime"),
-        translatable("At this time I look at the night ahead. Tap one, or type like 22:45."),
+        translatable("Your night begins then, and I look at the hours ahead. Tap one, or type like 22:45."),
         lambda localizer, text: _minutes(localizer, text, range(1, 2), "22:45")[0],
         Localizer.time_of_day,
         lambda _: ("21", "22", "22:30", "23", "23:30", "0"),
+        typed=True,
+    ),
+    "wake_minute": Setting(
+        translatable("Getting up"),
+        translatable("Your night ends then. Until then, less makes a sound. Tap one, or type like 7:15."),
+        lambda localizer, text: _minutes(localizer, text, range(1, 2), "7:15")[0],
+        Localizer.time_of_day,
+        lambda _: ("5", "6", "6:30", "7", "8", "9"),
         typed=True,
     ),
     "meal_minutes": Setting(
@@ -193,6 +243,15 @@ SETTINGS = {
         lambda localizer, grams: f"{localizer.number(grams, 1)} g",
         lambda _: ("10", "12", "15"),
         typed=True,
+    ),
+    "daily_units": _one_of(
+        translatable("Insulin a day"),
+        translatable(
+            "About how much insulin of all kinds is taken in a day? It only sizes the warnings of too much insulin "
+            "until I have seen the doses, and is never advice."
+        ),
+        {**{str(units): units for units in (5, 10, 20, 40, 70)}, OFF: None},
+        lambda localizer, units: localizer.say("Not said") if units is None else doses.units(localizer, units),
     ),
     "diabetes_type": _one_of(
         translatable("Diabetes"),

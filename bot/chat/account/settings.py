@@ -3,7 +3,7 @@
 from functools import partial
 
 from bot.chat import help_messages
-from bot.chat.account import settings_alerts, zones
+from bot.chat.account import settings_alerts, settings_sensitivity, zones
 from bot.chat.account.choices import SETTINGS, Setting
 from bot.chat.context import ChatContext, MisunderstoodError, in_rows
 from bot.chat.logbook import entries
@@ -40,6 +40,8 @@ async def ask(chat: ChatContext, name: str) -> None:
     text = "\n\n".join([_setting_text(chat, name), localizer.say(setting.question, unit=localizer.unit)])
     if name == "diabetes_type" and not _diabetes_type_matters(chat):  # the button of an older menu
         text += " " + localizer.say("With the model in use here, it changes nothing.")
+    if name == settings_sensitivity.NAME:
+        chat.later(settings_sensitivity.send_trials, chat)
     return await chat.show(text, [*rows, [Button(localizer.say("← Back"), "settings")]])
 
 

@@ -4,7 +4,8 @@ from bot.chat import help_messages
 from bot.chat.context import ChatContext, in_rows
 from bot.posts import Button
 from bot.wording.alerts import topic_name
-from bot.wording.localizer import Localizer
+from bot.wording.localizer import Localizer, translatable
+from core.units import URGENT_LOW_MG_DL
 from stream.processor.topics import PROPERTIES, Topic, is_on
 
 NAME = "alerts"  # in the data of its buttons
@@ -32,6 +33,9 @@ async def show_menu(chat: ChatContext) -> None:
         localizer.say("Tap an alert to switch it on (🔔) or off (🔕). /now and /night still give every chance."),
         localizer.say("Always on: {topics}.", topics=", ".join(always)),
     ]
+    if not is_on(Topic.LOW, chat.person.preferences):
+        warning = translatable("⚠️ With “Low” off, I do not tell you of a low until it is under {urgent}.")
+        paragraphs.insert(1, localizer.say(warning, urgent=localizer.glucose(URGENT_LOW_MG_DL)))
     await chat.show("\n\n".join(paragraphs), [*in_rows(buttons, 1), [Button(localizer.say("← Back"), "settings")]])
 
 

@@ -61,4 +61,6 @@ def timers(context: PolicyContext) -> Iterator[int]:
 
 
 def _is_logged(context: PolicyContext, time: int) -> bool:
+    if time == context.alert_state.acknowledged_at:
+        return True
     return any(len(context.history[kind].between(time, time + 1)) for kind in (Kind.LOW_TREATMENT, Kind.CARBS))

@@ -19,6 +19,7 @@ CONFIRMED_AFTER = 4 * MINUTE
 REST_OF_BACKLOG_WITHIN = MINUTE
 ONGOING_WITHIN = 35 * MINUTE
 REMINDER_AFTER = DAY
+URGENT_LOW_REMINDER_AFTER = 15 * MINUTE
 
 
 def check_clock(context: PolicyContext) -> None:
@@ -29,9 +30,13 @@ def check_clock(context: PolicyContext) -> None:
         return
     # Readings dated ahead matter even beside fresh ones, which may be the same readings fetched again an hour late.
     matters = fault.offset > 0 or context.fresh_sensor is None
-    if matters and _is_certain(context, fault) and now - fault.announced_at >= REMINDER_AFTER:
+    hides_low = _hides_urgent_low(context, fault) and fault.arrived_at > fault.low_announced_at
+    is_due = now - fault.announced_at >= REMINDER_AFTER or (
+        hides_low and now - fault.low_announced_at >= URGENT_LOW_REMINDER_AFTER
+    )
+    if matters and is_due and _is_certain(context, fault):
         context.propose(Topic.WRONG_CLOCK, Misdated(fault.reading, fault.offset))
-        fault.announced_at = now
+        fault.announced_at, fault.low_announced_at = now, now if hides_low else fault.low_announced_at
     if fault.announced_at and fault.from_sensor and context.fresh_sensor is None:
         alert_state.silence_announced = True  # no_data would only say it again, with the wrong cause
 
@@ -64,6 +69,7 @@ def _track_fault(context: PolicyContext) -> None:
         first_time=first_time,
         first_received=first_received,
         announced_at=fault.announced_at if fault else 0,
+        low_announced_at=fault.low_announced_at if fault else 0,
     )
 
 
@@ -79,12 +85,16 @@ def _newest_misdated(arrival: Arrival) -> Event | None:
     return newest if newest and arrival.received - newest.time > FRESH_FOR else None
 
 
+def _hides_urgent_low(context: PolicyContext, fault: ClockFault) -> bool:
+    return -fault.offset <= DAY and context.preferences.unit.is_under(fault.reading.mg_dl, URGENT_LOW_MG_DL)
+
+
 def _is_certain(context: PolicyContext, fault: ClockFault) -> bool:
     """Whether the fault has lasted, or the reading that it hides cannot wait for that."""
     received = fault.reading.time - fault.offset
     if min(fault.reading.time - fault.first_time, received - fault.first_received) >= CONFIRMED_AFTER:
         return True
-    is_urgent = context.preferences.unit.is_under(fault.reading.mg_dl, URGENT_LOW_MG_DL)
+    is_urgent = _hides_urgent_low(context, fault)
     if fault.offset > 0:
         return is_urgent or not fault.from_sensor
-    return is_urgent and -fault.offset <= DAY and context.now >= fault.arrived_at + REST_OF_BACKLOG_WITHIN
+    return is_urgent and context.now >= fault.arrived_at + REST_OF_BACKLOG_WITHIN

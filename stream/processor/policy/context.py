@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from core.clock import MINUTE
+from core.clock import HOUR, MINUTE
 from core.events import Event, Kind
 from core.history import History
 from core.preferences import Preferences
@@ -18,6 +18,7 @@ from stream.processor.policy.gates import reason_to_withhold
 from stream.processor.topics import Detail, PreMeal, Reading, Topic
 
 ALERT_TREND_SECONDS = 270  # just under the five minutes of most sensors
+EXCESS_ACTS_FOR = 5 * HOUR
 ACTS_ON_GLUCOSE = (Kind.LOW_TREATMENT, Kind.CARBS, Kind.BOLUS)
 
 
@@ -68,6 +69,16 @@ class PolicyContext:
         """The carbs and the rapid insulin that are known by this step."""
         logged = History(self.history.zone, {kind: self.history[kind] for kind in ACTS_ON_GLUCOSE})
         return tuple(logged.between(start, self.alert_state.newest_event_at + 1).events())
+
+    def excess_dose(self) -> Event | None:
+        """The dose that was lately announced as too much insulin, unless it has been undone."""
+        entry = self.alert_state.excess_insulin.announced
+        if entry is None or self.now - entry.time > EXCESS_ACTS_FOR:
+            return None
+        for kind in (Kind.BOLUS, Kind.LONG_INSULIN):
+            if entry.amount in self.history[kind].between(entry.time, entry.time + 1).value:
+                return Event(entry.time, kind, entry.amount)
+        return None
 
     def mg_dl_per_minute(self) -> float | None:
         if self.alert_state.second_sensor:  # the step from one sensor to the other is no trend

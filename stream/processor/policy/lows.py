@@ -38,7 +38,8 @@ def check_low(context: PolicyContext) -> None:
     newest, reading = alert_state.reading, alert_state.lowest
     if newest is None or reading is None:
         return
-    before = alert_state.low
+    before, is_restored, alert_state.low_restored = alert_state.low, alert_state.low_restored, False
+    is_restored = is_restored and context.now - reading.time <= HOUR
     if context.arrived:
         past_margin = reading.mg_dl >= limit + LOW_REARM_MARGIN_MG_DL and not (
             before and _is_contradicted(context, reading)
@@ -62,10 +63,10 @@ def check_low(context: PolicyContext) -> None:
             alert_state.sent_at[topic] = min(alert_state.sent_at[topic], episode.opened_at - 1)
     level = Level(reading, episode.start, context.mg_dl_per_minute())
     if _is_urgent(context, reading):
-        if _urgent_is_due(context, episode, level):
+        if is_restored or _urgent_is_due(context, episode, level):
             context.propose(Topic.URGENT_LOW, _described(context, episode, level))
-    elif context.arrived and episode.beyond and _low_is_due(context, episode, level):
-        silent = _is_mild_repeat(context, episode, level)
+    elif episode.beyond and (is_restored or (context.arrived and _low_is_due(context, episode, level))):
+        silent = not is_restored and _is_mild_repeat(context, episode, level)
         context.propose_ongoing(Topic.LOW, _described(context, episode, level), episode.opened_at, silent=silent)
 
 
@@ -89,13 +90,15 @@ def check_past_low(context: PolicyContext) -> None:
 
 def timers(context: PolicyContext) -> Iterator[int]:
     alert_state, reading = context.alert_state, context.alert_state.lowest
+    if alert_state.low_restored and reading:
+        yield context.now + 1
     if (
         reading
         and _is_urgent(context, reading)
         and alert_state.is_announced(Topic.URGENT_LOW, alert_state.low)
         and (due := _next_urgent_repeat(alert_state, reading))
     ):
-        yield max(due, context.now + 1)  # it is overdue if the reading that had ended it was taken back
+        yield max(due, context.now + 1)
 
 
 def _described(context: PolicyContext, episode: OpenEpisode, level: Level) -> Level:
@@ -103,7 +106,7 @@ def _described(context: PolicyContext, episode: OpenEpisode, level: Level) -> Le
         level = replace(level, mode=Mode.EXERCISING)
     if _was_announced(context.alert_state, episode):
         level = replace(level, logged=context.logged_since(episode.start - TREATED_EARLY_WITHIN))
-    return level
+    return replace(level, excess_dose=context.excess_dose())
 
 
 def _announce_end(context: PolicyContext, reading: Reading) -> None:
@@ -182,7 +185,7 @@ def _is_mild_repeat(context: PolicyContext, episode: OpenEpisode, level: Level) 
     alert_state, slope = context.alert_state, level.mg_dl_per_minute
     if not alert_state.is_announced(Topic.LOW, episode) or alert_state.is_announced(Topic.URGENT_LOW, episode):
         return False
-    if Topic.LOW in alert_state.sent_silently or _ends_a_gap(context) or alert_state.excess_insulin.announced:
+    if Topic.LOW in alert_state.sent_silently or _ends_a_gap(context) or context.excess_dose():
         return False
     return level.reading.mg_dl >= MILD_FROM_MG_DL and slope is not None and slope > -RISING_MG_DL_PER_MINUTE
 

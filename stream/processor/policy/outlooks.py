@@ -34,11 +34,13 @@ def check_low_soon(context: PolicyContext) -> None:
     if (warning := assessment.low_warning(sensor.time, odds)) is None:
         return
     lets_sleep = context.preferences.is_night(context.now) and not assessment.low_warning(sensor.time, odds_to_wake)
-    silent = lets_sleep or bool(alert_state.treated_at)  # a check back is on its way
+    is_treated = bool(alert_state.treated_at)  # a check back is on its way
+    silent = (lets_sleep or is_treated) and context.excess_dose() is None
     if not (silent and is_warned):
         reason, probability = warning
         since = context.now - low_soon.REPEAT_MINUTES * MINUTE
-        context.propose_ongoing(Topic.LOW_SOON, LowSoonWarning(sensor, reason), since, probability, silent=silent)
+        detail = LowSoonWarning(sensor, reason, context.excess_dose())
+        context.propose_ongoing(Topic.LOW_SOON, detail, since, probability, silent=silent)
 
 
 def check_bedtime(context: PolicyContext) -> None:

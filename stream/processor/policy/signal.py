@@ -46,7 +46,7 @@ def check_silence(context: PolicyContext) -> None:
         and context.now < sounds_at
         and _is_sleeping_safely(context, alert_state.sensor)
     )
-    silence = Silence(alert_state.sensor.time, sounds_at if silent else 0)
+    silence = Silence(alert_state.sensor.time, sounds_at if silent else 0, _alarming_reading(context))
     context.propose_ongoing(Topic.NO_DATA, silence, due, silent=silent)
     if alert_state.last_sent(Topic.NO_DATA) == context.now:
         alert_state.silence_announced, alert_state.silence_sounds_at = True, silence.sounds_at
@@ -96,6 +96,13 @@ def _end_gap(context: PolicyContext, sensor: Reading) -> None:
     alert_state.silence_announced, alert_state.silence_sounds_at = False, 0
     is_calm = context.low_limit <= sensor.mg_dl < SENSOR_CEILING_MG_DL
     context.propose(Topic.RECOVERED, Recovery(Topic.NO_DATA, sensor), withheld=withheld, silent=is_calm)
+
+
+def _alarming_reading(context: PolicyContext) -> Reading | None:
+    alert_state, unit = context.alert_state, context.preferences.unit
+    if (lowest := alert_state.lowest) and unit.is_under(lowest.mg_dl, context.low_limit):
+        return lowest
+    return highest if (highest := alert_state.highest) and unit.is_over(highest.mg_dl, URGENT_HIGH_MG_DL) else None
 
 
 def _is_sleeping_safely(context: PolicyContext, sensor: Reading) -> bool:

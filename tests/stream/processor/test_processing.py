@@ -112,7 +112,7 @@ def test_a_later_reading_that_comes_late_stops_the_repeats_of_an_urgent_low(time
     assert max(minute for minute, _ in timeline.sent()) == 40
 
 
-@pytest.mark.parametrize(("undone_at", "repeats"), [(3, [10, 20]), (14, [13, 23])])
+@pytest.mark.parametrize(("undone_at", "repeats"), [(3, [12, 22]), (14, [13, 23])])
 def test_undoing_the_reading_that_ended_an_urgent_low_brings_it_back(timeline, undone_at, repeats):
     timeline.reading(45, kind=Kind.FINGERSTICK).at(2).reading(144, kind=Kind.FINGERSTICK, ref="typo")
     timeline.at(undone_at - 1).reading(15, kind=Kind.CARBS)
@@ -149,9 +149,9 @@ def test_a_status_code_is_not_a_low_but_39_is(timeline):
 
 
 @pytest.mark.parametrize(("mg_dl", "topic"), [(62, "low"), (50, "urgent_low")])
-def test_undoing_the_reading_that_ended_a_low_resumes_it_without_a_new_first_alert(timeline, mg_dl, topic):
+def test_undoing_the_reading_that_ended_a_low_says_at_once_that_it_stands(timeline, mg_dl, topic):
     timeline.reading(mg_dl).at(2).reading(144, kind=Kind.FINGERSTICK, ref="typo").at(3).send(retract=("typo",))
-    assert timeline.at(5).reading(mg_dl).minutes_of(topic) == [0]
+    assert timeline.at(5).reading(mg_dl).minutes_of(topic) == [0, pytest.approx(2, abs=1)]
     assert timeline.state.alert_state.low.start == instant(0)
 
 
@@ -195,7 +195,7 @@ def test_a_late_reading_of_54_ends_an_urgent_low_and_the_next_one_is_announced(t
 
 def test_a_resumed_low_ends_like_any_other(timeline):
     timeline.reading(66).at(2).reading(144, kind=Kind.FINGERSTICK, ref="typo").at(3).send(retract=("typo",))
-    assert timeline.readings(*[67] * 6, 90, start=5).sent()[-2:] == [(30, "low"), (35, "recovered")]
+    assert timeline.readings(*[67] * 7, 90, start=5).sent()[-2:] == [(35, "low"), (40, "recovered")]
 
 
 def test_a_reading_that_arrives_in_the_second_that_a_timer_is_due_comes_first(timeline):

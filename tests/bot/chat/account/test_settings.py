@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from bot.chat.account.choices import SETTINGS
@@ -5,6 +7,7 @@ from bot.chat.context import MisunderstoodError
 from bot.wording.localizer import Localizer
 from core.preferences import Preferences, TargetGroup
 from core.units import Unit
+from tests.forecasting import patient
 
 
 async def test_a_high_limit_typed_as_10_is_read_in_the_patients_unit_echoed_and_refused_if_implausible(world, sam):
@@ -98,3 +101,22 @@ def test_typed_values_are_read(name, text, value):
 def test_unreadable_values_are_refused(name, text):
     with pytest.raises(MisunderstoodError):
         SETTINGS[name].read(Localizer(), text)
+
+
+async def test_a_night_limit_is_set_and_given_up(sam):
+    await sam.press("setting:night_low_mg_dl")
+    assert "✓ Night low limit: 82 mg/dL" in await sam.say("82")
+    await sam.tap("Night low limit")
+    await sam.tap("As by day")
+    assert sam.person.preferences == Preferences()
+
+
+async def test_each_sensitivity_is_shown_with_what_it_would_have_done(world, sam):
+    assert "Once I have 3 days" in await sam.press("setting:low_soon_sensitivity")
+    history = patient(0)
+    sam.has_history(history.events())
+    world.clock.now = int(history.glucose.time[-1])
+    text = (await sam.press("setting:low_soon_sensitivity")).text
+    fewer, balanced, more = map(int, re.findall(r"Would have sounded: (\d+)", text))
+    assert 0 < fewer <= balanced <= more and fewer < more
+    assert text.count("Lows warned of") == 3

@@ -57,7 +57,7 @@ async def test_a_tap_that_waited_out_an_outage_mutes_nothing(world, sam, timers_
 async def test_the_button_of_release_0_1_0_still_acknowledges(world, sam):
     await sam.wears_sensor(50)
     assert "in 30 minutes" in await sam.press("ack")
-    world.clock.now += 15 * MINUTE
+    world.clock.now += 9 * MINUTE
     assert not (await sam.wears_sensor(48)).messages
 
 

@@ -5,7 +5,7 @@ from bot.wording.localizer import Localizer
 from core.events import Kind
 from stream.engine import metrics
 from stream.engine.envelope import Entry
-from tests.timeline import StoredTimeline, instant
+from tests.timeline import StoredTimeline, instant, minute_of
 
 
 @pytest.fixture
@@ -22,7 +22,7 @@ def misdated(timeline, error, values, start=0):
 @pytest.mark.parametrize(("error", "words"), [(60, "about 1 hour ahead"), (-300, "about 5 hours in the past")])
 def test_readings_misdated_from_the_first_are_reported_once_and_so_is_their_return(timeline, error, words, caplog):
     faults = metrics.CLOCK_FAULTS._value.get()
-    misdated(timeline, error, [110, 100, 80, 60, *[45] * 12]).at(80).reading(120)
+    misdated(timeline, error, [110, 100, 80, 60, *[65] * 12]).at(80).reading(120)
     assert timeline.sent() == [(5, "wrong_clock"), (80, "recovered")]
     assert words in alert_text(Localizer(), timeline.alerts()[:1])
     assert "raise no alerts" in caplog.text
@@ -55,3 +55,10 @@ def test_a_fault_that_lasts_is_recalled_once_a_day(timeline):
     for minute in range(0, 1500, 30):
         timeline.at(minute).reading(120, stamped=minute + 60)
     assert timeline.minutes_of("wrong_clock") == [30, 30 + 24 * 60]
+
+
+@pytest.mark.parametrize("error", [10, 60, -25])
+def test_an_urgent_low_among_misdated_readings_is_named_every_15_minutes(timeline, error):
+    alerts = misdated(timeline, error, [110, 100, 90, 70, 45, 42, 40, 39]).alerts()
+    assert [(minute_of(each.time), each.detail.reading.mg_dl) for each in alerts] == [(5, 100), (20, 45), (35, 39)]
+    assert "The last one was 45" in alert_text(Localizer(), alerts[1:2])

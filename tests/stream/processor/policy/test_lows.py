@@ -57,7 +57,7 @@ def test_an_acknowledgement_holds_between_two_sensors_that_disagree(timeline, pr
     values = [52, 61] * 5
     timeline.readings(*values[:pressed_after], every=2.5).acknowledge()
     timeline.readings(*values[pressed_after:], start=2.5 * pressed_after, every=2.5)
-    assert timeline.sent() == [(0, "urgent_low")]
+    assert timeline.minutes_of("urgent_low") == [0]
 
 
 def test_a_sensor_does_not_call_off_a_low_that_a_meter_has_just_shown(timeline):

@@ -154,3 +154,22 @@ def test_the_end_of_a_low_and_the_warning_of_another_are_one_message(raising):
     timeline = raising(Topic.LOW_SOON).readings(65, 82)
     assert timeline.sent() == [(0, "low"), (5, "low_soon")]
     assert timeline.withheld() == [(5, "recovered", "covered")]
+
+
+def test_at_night_a_weak_warning_is_silent_and_sounds_when_it_strengthens(raising):
+    timeline = raising(Topic.LOW_SOON)
+    timeline.models.odds = 1 / 6
+    timeline.readings(90, 88)
+    timeline.models.odds = 1
+    timeline.readings(80, 75, 65, start=10)
+    assert timeline.sent() == [(0, "low_soon"), (10, "low_soon"), (20, "low")]
+    assert timeline.sounded() == timeline.sent()[1:]
+    assert len({alert.episode for alert in timeline.alerts()}) == 1
+
+
+@pytest.mark.parametrize(("odds", "warned"), [(1 / 3, 3), (1 / 6, 2), (1 / 20, 1), (1 / 40, 0)])
+def test_each_sensitivity_has_its_own_threshold(raising, odds, warned):
+    timelines = [raising(Topic.LOW_SOON, low_soon_sensitivity=each) for each in ("more", "balanced", "fewer")]
+    for timeline in timelines:
+        timeline.models.odds = odds
+    assert [bool(each.at(600).reading(90).sounded()) for each in timelines] == [True] * warned + [False] * (3 - warned)

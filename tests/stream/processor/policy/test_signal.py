@@ -1,5 +1,7 @@
 import pytest
 
+from bot.wording.alerts import alert_text
+from bot.wording.localizer import Localizer
 from core.events import Kind
 from stream.engine.envelope import Entry
 from stream.processor.topics import Level, Reading, Recovery, Silence, Topic
@@ -89,3 +91,33 @@ def test_a_stuck_sensor_names_its_value_and_is_announced_again_only_after_it_has
 def test_a_snoozed_silence_sets_its_timer_for_the_end_of_the_snooze(timeline):
     timeline.reading(120).snooze(Topic.NO_DATA, 120)
     assert timeline.at(40).wake_at == instant(120)
+
+
+STEADY = (130, 128, 131, 129, 130, 128, 129)  # until minute 30
+
+
+def test_a_night_gap_after_steady_readings_is_announced_silently_and_sounds_after_two_hours(timeline):
+    assert timeline.readings(*STEADY).at(400).minutes_of("no_data") == [55, 150]
+    assert timeline.sounded() == [(150, "no_data")]
+
+
+def test_a_short_night_gap_wakes_nobody(timeline):
+    assert timeline.readings(*STEADY).readings(*STEADY, start=100).at(151).sounded() == []
+
+
+@pytest.mark.parametrize(
+    ("values", "start", "units"),
+    [(STEADY, 600, 0), (STEADY, 0, 6), ([95, 96, 95, 96], 0, 0), (range(150, 110, -6), 0, 0), ([260, 261, 260], 0, 0)],
+    ids=["by day", "after a dose", "near the limit", "falling", "high"],
+)
+def test_any_other_gap_sounds_at_once(timeline, values, start, units):
+    if units:
+        timeline.reading(60, kind=Kind.CARBS).reading(units, kind=Kind.BOLUS)
+    timeline.readings(*values, start=start).at(start + 100)
+    assert timeline.sounded() == [(start + 5 * len(values) + 20, "no_data")]
+
+
+@pytest.mark.parametrize("mg_dl", [45, 401])
+def test_a_gap_names_an_alarming_last_reading(timeline, mg_dl):
+    (gap,) = (alert for alert in timeline.readings(mg_dl, mg_dl).at(31).alerts() if alert.topic == "no_data")
+    assert f"The last one was {mg_dl} mg/dL at 03:05" in alert_text(Localizer(), [gap])

@@ -1,0 +1,27 @@
+import pytest
+
+from core.clock import DAY
+from core.preferences import Preferences, Sensitivity
+from models.bundle import Models
+from stream.processor.alert_state import AlertState
+from stream.processor.arrival import Arrival
+from stream.processor.decisions import is_silent
+from stream.processor.processing import State, process
+from stream.processor.sensitivities import try_sensitivities
+from tests.forecasting import patient
+from tests.harness import shipped
+
+
+@pytest.mark.parametrize("sensitivity", [Sensitivity.FEWER, Sensitivity.MORE])
+def test_a_trial_counts_the_warnings_that_the_processor_sounds(sensitivity):
+    whole, models = patient(0), Models(shipped())
+    history = whole.between(0, int(whole.glucose.time[0]) + 4 * DAY)
+    preferences, moments = Preferences(low_soon_sensitivity=sensitivity), {}
+    for event in history.events():
+        moments.setdefault(event.time, []).append(event)
+    state = State(preferences, history.between(0, 0), AlertState())
+    alerts = process(state, models, [Arrival(*each) for each in moments.items()], max(moments)).alerts
+    sounded = [each.time for each in alerts if each.topic == "low_soon" and not is_silent([each])]
+    trial = try_sensitivities(history, models, preferences, 0)[sensitivity]
+    assert (trial.warnings, trial.at_night) == (len(sounded), sum(map(preferences.is_night, sounded)))
+    assert trial.warnings >= trial.caught > 0
