@@ -24,11 +24,13 @@ from bot.posts import Post
 from bot.wording.terms import TERMS_VERSION
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Kind
+from core.preferences import Sensitivity
 from core.store import outbox, people, terms
 from core.units import Unit
 from glycast.demo.simulation import MONDAY
 from stream.engine.envelope import Entry, Envelope
 from stream.processor import rewinding
+from stream.processor.modes import Mode
 from stream.processor.policy import lows, pipeline
 from stream.processor.topics import Topic
 from tests.harness import add_person, make_services
@@ -54,6 +56,10 @@ SETTINGS = st.sampled_from(
         *({"unit": unit} for unit in Unit),
         *({"low_mg_dl": limit} for limit in (60, 100)),
         {"high_mg_dl": 400},
+        {"night_low_mg_dl": 60, "night_high_mg_dl": 400},
+        {"night_low_mg_dl": 100},
+        {"bedtime_minute": 12 * 60, "wake_minute": 20 * 60},
+        *({"low_soon_sensitivity": sensitivity} for sensitivity in Sensitivity),
         {"quiet_minutes": (0, 24 * 60 - 1)},
         {"topics_off": tuple(Topic)},
     ]
@@ -70,7 +76,7 @@ class Received:
 class Phone:
     """Both the chat's client and the sender's channel."""
 
-    messages_a_second, seconds_between_messages = 1000, 0
+    seconds_between_messages = 0
 
     def __init__(self, patient):
         self.patient, self.received = patient, []
@@ -88,6 +94,9 @@ class Phone:
     async def acknowledge_tap(self, _tap_id):
         pass
 
+    def shows(self, openings, since):
+        return any(each.at >= since and each.post.text.startswith(openings) for each in self.received)
+
     def sounded(self, openings, since):
         return any(
             each.at >= since and not each.post.silent and each.post.text.startswith(openings) for each in self.received
@@ -104,11 +113,13 @@ class Patient(RuleBasedStateMachine):
         self.db, self.runner, self.phone = db, asyncio.Runner(), Phone(self)
         self.now, self.server_error, self.sensor_error = MONDAY + HOUR, 0, 0
         self.person = add_person(db, chat_id=next(self.numbers))
+        self.preferences = self.person.preferences
         with db.write() as connection:
             terms.accept(connection, self.person.id, TERMS_VERSION, "en", MONDAY)
         self.urgent_lows = []  # when each believable reading under 54 came
         self.in_urgent_low_since = self.extreme_since = self.unheard_since = None
         self.answered_at = self.snoozed_at = self.misdated_at = self.may_assume_alerts_since = 0
+        self.changing_sensor_until, self.was_in_range, self.fell_silent_at_night = 0, False, False
         self.restart()
 
     def teardown(self):
@@ -137,6 +148,8 @@ class Patient(RuleBasedStateMachine):
         for _ in range(0, minutes, 5):
             self.now += min(minutes, 5) * MINUTE
             self.run_timers()
+            if self.unheard_since and self.now - self.unheard_since <= 40 * MINUTE:
+                self.fell_silent_at_night |= self.preferences.is_night(self.server_time())
             self.an_urgent_low_sounds_within_15_minutes()
 
     def upload(self, *values_by_age):
@@ -156,6 +169,7 @@ class Patient(RuleBasedStateMachine):
                 self.may_assume_alerts_since = self.now
 
     def note_believable(self, values):
+        self.was_in_range, self.fell_silent_at_night = 100 <= values[-1] <= 240, False
         if min(values) < 54:
             self.urgent_lows.append(self.now)
         self.in_urgent_low_since = self.now if max(values) < 54 and self.sensor_error == self.server_error else None
@@ -189,7 +203,7 @@ class Patient(RuleBasedStateMachine):
         self.pass_time(15)
         self.upload(*zip((10 * MINUTE, 5 * MINUTE, 0), values, strict=True))
 
-    @rule(minutes=st.sampled_from([1, 15, 50]))
+    @rule(minutes=st.sampled_from([1, 15, 50, 130]))
     def nothing_arrives(self, minutes):
         self.extreme_since = None
         self.pass_time(minutes)
@@ -240,11 +254,20 @@ class Patient(RuleBasedStateMachine):
         self.tell_chat(f"snooze:{topic}:720", tap_id="1")
         self.snoozed_at = self.now if topic is Topic.NO_DATA else self.snoozed_at
 
+    @rule(mode=st.sampled_from(Mode), minutes=st.sampled_from([0, 30, 100_000]))
+    def sets_a_mode(self, mode, minutes):
+        now = self.server_time()
+        until = self.services.engine.amend(
+            self.person.id, now, lambda state: state.set_mode(mode, now, minutes * MINUTE)
+        )
+        if mode is Mode.CHANGING_SENSOR:
+            self.changing_sensor_until = self.now + until - now
+
     @rule(change=SETTINGS)
     def changes_a_setting(self, change):
         with self.db.write() as connection:
-            preferences = replace(people.by_id(connection, self.person.id).preferences, **change)
-            people.set_preferences(connection, self.person.id, preferences, self.server_time())
+            self.preferences = replace(self.preferences, **change)
+            people.set_preferences(connection, self.person.id, self.preferences, self.server_time())
 
     @rule()
     def clocks_are_put_right(self):
@@ -291,8 +314,11 @@ class Patient(RuleBasedStateMachine):
     @invariant()
     def without_usable_readings_the_patient_is_told(self):
         since = self.unheard_since
-        if since and self.now - since > 40 * MINUTE and self.now - self.snoozed_at > 12 * HOUR:
-            assert self.phone.sounded(OF_NO_ALERTS, self.may_assume_alerts_since)
+        is_paused = self.now - self.snoozed_at <= 12 * HOUR or self.now <= self.changing_sensor_until + 5 * MINUTE
+        if since and self.now - since > 40 * MINUTE and not is_paused:
+            assert self.phone.shows(OF_NO_ALERTS, self.may_assume_alerts_since)
+            may_sleep = self.now - since <= 2 * HOUR + 5 * MINUTE and self.was_in_range and self.fell_silent_at_night
+            assert may_sleep or self.phone.sounded(OF_NO_ALERTS, self.may_assume_alerts_since)
 
     @invariant()
     def nothing_fails(self):

@@ -184,7 +184,8 @@ SETTINGS = {
         _limit(
             translatable("Night high limit"),
             translatable(
-                "From bedtime until you get up, I alert you if you stay above this. Tap one, or type a number in {unit}."
+                "From bedtime until you get up, I alert you if you stay above this. "
+                "Tap one, or type a number in {unit}."
             ),
             HIGH_LIMIT_RANGE_MG_DL,
             _HIGH_LIMITS,

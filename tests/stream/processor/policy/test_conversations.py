@@ -54,7 +54,7 @@ def test_a_high_sounds_only_once_it_has_lasted_four_hours(timeline):
 
 def test_a_repeat_says_how_long_it_has_lasted_and_what_was_logged():
     timeline = Timeline(topics_off=("check_back",)).readings(66, 65).reading(15, kind=Kind.LOW_TREATMENT)
-    first, repeat = timeline.readings(63, 61, 60, 59, 58, start=10).alerts()
+    first, _switched_off, repeat = timeline.readings(63, 61, 60, 59, 58, start=10).alerts()
     assert "lasted" not in alert_text(Localizer(), [first])
     text = alert_text(Localizer(), [repeat])
     assert "has lasted 30 min, since 03:00.\nLogged: a low treatment of 15 g at 03:05." in text

@@ -159,10 +159,10 @@ def test_the_end_of_a_low_and_the_warning_of_another_are_one_message(raising):
 def test_at_night_a_weak_warning_is_silent_and_sounds_when_it_strengthens(raising):
     timeline = raising(Topic.LOW_SOON)
     timeline.models.odds = 1 / 6
-    timeline.readings(90, 88)
+    timeline.readings(90, 88, start=100)
     timeline.models.odds = 1
-    timeline.readings(80, 75, 65, start=10)
-    assert timeline.sent() == [(0, "low_soon"), (10, "low_soon"), (20, "low")]
+    timeline.readings(80, 75, 65, start=110)
+    assert timeline.sent() == [(100, "low_soon"), (110, "low_soon"), (120, "low")]
     assert timeline.sounded() == timeline.sent()[1:]
     assert len({alert.episode for alert in timeline.alerts()}) == 1
 
