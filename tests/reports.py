@@ -5,7 +5,7 @@ import re
 
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
-from core.store import events, grants, outbox
+from core.store import events, grants, outbox, people
 from glycast.demo.simulation import MONDAY
 
 
@@ -28,6 +28,11 @@ def share(db, patient, viewer, role=grants.Role.CLINICIAN):
 def revoke(db, patient, viewer):
     with db.write() as connection:
         grants.revoke(connection, patient.id, viewer.id, MONDAY)
+
+
+def damage_preferences(db, person):
+    with db.write() as connection:
+        connection.execute(people.table.update().filter_by(id=person.id).values(preferences='{"unit": 7}'))
 
 
 def queued(db):

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from bot.posts import Button, Post
 from bot.report import week_wording
 from bot.report.finding_wording import leading_findings
+from bot.report.shared_patients import damaged_text, read_patients
 from bot.report.weeks import Concern, PatientWeek, patient_week, ranked
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
@@ -29,25 +30,27 @@ LONGEST_MESSAGE = 4096  # Telegram's limit, in UTF-16 code units
 def summary_posts(context: WorkerContext, clinician_id: int, now: int, page: int = 0) -> list[Post]:
     """Of the last seven days. Pages count from 0, and one that no longer exists gives the nearest."""
     with context.db.read() as connection:
-        clinician, patients = people.by_id(connection, clinician_id), _patients(connection, clinician_id)
+        clinician = people.by_id(connection, clinician_id)
+        patients, damaged = read_patients(connection, _patient_ids(connection, clinician_id))
     if clinician is None:
         return []
     weeks = [_week(context, patient, clinician, now) for patient in patients]
     with context.db.read() as connection:  # reading a large clinic takes seconds, in which a grant may have ended
-        still_shared = {patient.id for patient in _patients(connection, clinician_id)}
+        still_shared = _patient_ids(connection, clinician_id)
     weeks = [week for week in weeks if week.patient.id in still_shared]
     localizer = Localizer.of(clinician.preferences)
+    missing = damaged_text(localizer, [name for patient_id, name in damaged.items() if patient_id in still_shared])
     if not weeks:
-        return [Post(localizer.say("No patient has you as their clinician. A patient can invite you with /share."))]
-    post = _page(localizer, weeks, page)
+        nobody = localizer.say("No patient has you as their clinician. A patient can invite you with /share.")
+        return [Post(missing or nobody)]
+    post = _page(localizer, weeks, page, missing)
     fits = len(post.text.encode("utf-16-le")) // 2 <= LONGEST_MESSAGE
-    return [post if fits else _page(localizer, weeks, page, brief=True)]
+    return [post if fits else _page(localizer, weeks, page, missing, brief=True)]
 
 
-def _patients(connection: Connection, clinician_id: int) -> list[Person]:
+def _patient_ids(connection: Connection, clinician_id: int) -> set[int]:
     held = grants.held_by(connection, clinician_id)
-    ids = [grant.patient_id for grant in held if grant.role is grants.Role.CLINICIAN]
-    return people.matching(connection, people.table.c.id.in_(ids))
+    return {grant.patient_id for grant in held if grant.role is grants.Role.CLINICIAN}
 
 
 def _week(context: WorkerContext, patient: Person, clinician: Person, now: int) -> PatientWeek:
@@ -55,13 +58,15 @@ def _week(context: WorkerContext, patient: Person, clinician: Person, now: int) 
         return patient_week(connection, patient, now, clinician.preferences.unit)
 
 
-def _page(localizer: Localizer, weeks: list[PatientWeek], page: int, brief: bool = False) -> Post:
+def _page(localizer: Localizer, weeks: list[PatientWeek], page: int, missing: str, brief: bool = False) -> Post:
     pages = math.ceil(len(weeks) / PATIENTS_A_PAGE)
     page = min(max(page, 0), pages - 1)
     weeks = ranked(weeks)
     counts = Counter(week.concern for week in weeks)
     headings = {concern: _heading(localizer, concern, count) for concern, count in counts.items()}
     lines = [localizer.count("Your {n} patient, last 7 days", "Your {n} patients, last 7 days", len(weeks))]
+    if missing:
+        lines.append(f"⚠️ {missing}")
     if pages > 1 and page == 0:
         lines += headings.values()
     if pages > 1:
@@ -107,7 +112,7 @@ def _summary_due(person: Person, after: int) -> int:
 def _queue_summary(context: WorkerContext, clinician_id: int, due_at: int, now: int) -> None:
     with context.db.write() as connection:
         clinician = people.by_id(connection, clinician_id)
-        if clinician is None or clinician.blocked or not _patients(connection, clinician_id):
+        if clinician is None or clinician.blocked or not _patient_ids(connection, clinician_id):
             return
         message = Message(
             recipient_id=clinician_id,

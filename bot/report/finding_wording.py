@@ -19,7 +19,8 @@ _AFTER_MEAL = {
     MealName.DINNER: translatable("High after dinner (around {start}) on {days}."),
 }
 _AFTER_MEAL_DETAIL = translatable(
-    "Over {limit} for an hour of the next 4, on days when it was logged and did not start high. At any time: {usual}."
+    "Over {limit} for an hour of the next 4, on days when the meal was logged and glucose did not start high. "
+    "After any hour of the day: {usual}."
 )
 
 # A sentence and what it counts, for each other kind that has a rule.

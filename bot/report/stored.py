@@ -19,7 +19,7 @@ from core.clock import DAY, WEEK, date_of, day_of, midnight
 from core.errors import InputError
 from core.events import READINGS
 from core.features.names import PAPER_FEATURES
-from core.store import events, grants, people, states
+from core.store import events, grants, people, states, web_views
 from core.store.outbox import Priority
 from core.store.people import Person
 from models.patterns import paper
@@ -46,6 +46,8 @@ def send_report(context: WorkerContext, patient_id: int, recipient_id: int, days
         if not _still_may_read(connection, patient_id, recipient_id):
             return False
         posts.queue(connection, recipient_id, post, now, about_id=patient_id, attachment=document)
+        if recipient_id != patient_id:
+            web_views.record(connection, [patient_id], recipient_id, web_views.Page.REPORT, now)
     return True
 
 

@@ -48,7 +48,14 @@ def figures(localizer: Localizer, week: PatientWeek) -> str:
         parts.append(localizer.say("No readings"))
     if week.highest_ketones is not None and week.highest_ketones >= RAISED_KETONES_MMOL_L:
         parts.append(localizer.say("ketones {level}", level=localizer.number(week.highest_ketones, 1)))
-    return " · ".join(parts)
+    return " · ".join(filter(None, [*parts, silence(localizer, week)]))
+
+
+def silence(localizer: Localizer, week: PatientWeek) -> str:
+    """Empty unless the week's readings stopped a day or more ago."""
+    if not week.silent_days:
+        return ""
+    return localizer.count("no reading for {n} day", "no reading for {n} days", week.silent_days)
 
 
 def changes(localizer: Localizer, week: PatientWeek) -> str:

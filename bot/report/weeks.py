@@ -11,8 +11,8 @@ from core.analysis.findings import findings
 from core.analysis.metrics import ENOUGH_DAYS, ENOUGH_WEAR, MeterMetrics, Metrics, measure, measure_meter
 from core.analysis.tallies import Tally, by_hand, is_by_hand
 from core.analysis.targets import VERY_LOW_TARGET, Range, Target, Targets, targets_for
-from core.clock import WEEK
-from core.events import Kind
+from core.clock import DAY, WEEK
+from core.events import READINGS, Kind
 from core.series import Series
 from core.store import events
 from core.store.people import Person
@@ -52,6 +52,7 @@ class PatientWeek(Struct, frozen=True):
     severity: float  # orders the patients who have the same concern
     findings: list[Tally]  # the first two of the 14-day report
     highest_ketones: float | None  # mmol/L
+    silent_days: int  # whole days since the week's last reading; 0 without one
 
     @property
     def finding(self) -> Tally | None:
@@ -74,10 +75,12 @@ def patient_week(connection: Connection, patient: Person, now: int, unit: Unit |
         change = metrics.time_in[Range.IN_RANGE] - before.time_in[Range.IN_RANGE]
     fortnight = history.between(start_of_days(ENOUGH_DAYS, end, history.zone), end)
     ketones = week[Kind.KETONES].value
+    readings = by_hand(week) if meter else week.glucose
+    newest = max((int(week[kind].time[-1]) for kind in READINGS if len(week[kind])), default=now)
     return PatientWeek(
         patient,
         targets,
-        by_hand(week) if meter else week.glucose,
+        readings,
         metrics,
         None if change is None else before,
         meter,
@@ -86,6 +89,7 @@ def patient_week(connection: Connection, patient: Person, now: int, unit: Unit |
         *triage(metrics or meter, change, targets),
         findings(fortnight, end, targets, most=2),
         float(ketones.max()) if len(ketones) else None,
+        (now - newest) // DAY,
     )
 
 

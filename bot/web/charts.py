@@ -144,7 +144,9 @@ def profile(localizer: Localizer, readings: Series, is_meter: bool, limits: Limi
 
 
 def _percentiles(scale: _Scale, hour: Ints, mg_dl: Floats) -> dict[str, str]:
-    ordered, counts = mg_dl[np.lexsort((mg_dl, hour))], np.bincount(hour, minlength=24)
+    by_level = mg_dl.argsort()  # two sorts are several times faster than lexsort
+    ordered = mg_dl[by_level[hour[by_level].astype(np.uint8).argsort(kind="stable")]]
+    counts = np.bincount(hour, minlength=24)
     firsts, filled = counts.cumsum() - counts, np.flatnonzero(counts >= PROFILE_LEAST_READINGS)
     shapes = {"band": "", "line": ""}
     for run in filter(len, np.split(filled, np.flatnonzero(np.diff(filled) > 1) + 1)):

@@ -51,6 +51,7 @@ class Row:
     concern: str
     finding: str
     remarks: list[str]
+    silence: str  # since when there has been no reading, if that is long
     cells: dict[str, Cell]
     chart: charts.Chart
 
@@ -84,6 +85,7 @@ def row_of(localizer: Localizer, week: PatientWeek) -> Row:
         week_wording.concern_text(localizer, week.concern) if len(week.readings) else localizer.say("No readings"),
         finding and localizer.say("14 days: {finding}", finding=finding),
         remarks,
+        week_wording.silence(localizer, week),
         _cells(localizer, week),
         charts.profile(localizer, week.readings, week.meter is not None, limits_of(week)),
     )
@@ -93,13 +95,15 @@ def limits_of(week: PatientWeek) -> charts.Limits:
     return week.targets.low_mg_dl, week.targets.high_mg_dl
 
 
-def csv_bytes(localizer: Localizer, ranked_weeks: Iterable[PatientWeek]) -> bytes:
+def csv_bytes(localizer: Localizer, ranked_weeks: Iterable[PatientWeek], damaged: dict[int, str]) -> bytes:
     """With a byte order mark, without which Excel misreads accents."""
     text = io.StringIO()
     writer = csv.DictWriter(text, CSV_COLUMNS, quoting=csv.QUOTE_NONNUMERIC)
     writer.writeheader()
     for rank, week in enumerate(ranked_weeks, 1):
         writer.writerow({"rank": rank, **{name: _inert(each) for name, each in _record(localizer, week).items()}})
+    for patient_id, name in damaged.items():
+        writer.writerow({"name": _inert(one_line(name)), "patient_id": patient_id, "concern": "unreadable"})
     return text.getvalue().encode("utf-8-sig")
 
 

@@ -8,16 +8,18 @@ from aiohttp.helpers import content_disposition_header
 from sqlalchemy import Connection
 
 from bot.report import week_wording
+from bot.report.shared_patients import damaged_text, read_patients
 from bot.report.weeks import PatientWeek, patient_week, ranked
 from bot.web import charts, patient_rows, reports
 from bot.web.live import last_reading_time
 from bot.web.pages import HEADERS
-from bot.web.permissions import NotSharedError, people_by_id, permissions_of
+from bot.web.permissions import NotSharedError, permissions_of
 from bot.web.request import PageRequest
 from bot.wording.localizer import Localizer
 from bot.wording.logbook import when
 from core.clock import date_of, day_of, midnight
 from core.store import events
+from core.store.people import Person
 from core.store.web_views import Page
 from core.units import Unit
 
@@ -25,23 +27,28 @@ DAYS_DRAWN = 7
 
 
 async def show_table(request: PageRequest) -> web.Response:
-    weeks = await _shared_weeks(request, Page.TABLE)
+    weeks, damaged = await _shared_weeks(request, Page.TABLE)
+    missing = damaged_text(request.localizer, damaged.values())
 
     def render() -> web.Response:
         rows = [patient_rows.row_of(request.localizer_for(week.patient), week) for week in weeks]
         heading = request.localizer.count("{n} patient, last 7 days", "{n} patients, last 7 days", len(rows))
         return request.render(
-            "patients", heading=heading, rows=rows, columns=patient_rows.column_names(request.localizer)
+            "patients",
+            heading=heading,
+            missing=missing,
+            rows=rows,
+            columns=patient_rows.column_names(request.localizer),
         )
 
     return await asyncio.to_thread(render)
 
 
 async def download_csv(request: PageRequest) -> web.Response:
-    weeks, localizer = await _shared_weeks(request, Page.CSV), request.localizer
+    (weeks, damaged), localizer = await _shared_weeks(request, Page.CSV), request.localizer
     name = f"glycast-patients-{date_of(day_of(request.services.clock(), localizer.zone))}.csv"
     headers = {**HEADERS, "Content-Disposition": content_disposition_header("attachment", filename=name)}
-    body = await asyncio.to_thread(patient_rows.csv_bytes, localizer, weeks)
+    body = await asyncio.to_thread(patient_rows.csv_bytes, localizer, weeks, damaged)
     return web.Response(body=body, content_type="text/csv", charset="utf-8", headers=headers)
 
 
@@ -64,19 +71,21 @@ async def show_patient(request: PageRequest) -> web.Response:
     )
 
 
-async def _shared_weeks(request: PageRequest, page: Page) -> list[PatientWeek]:
-    """Gravest first. Reading them takes a while, so the grants are checked before and after."""
+async def _shared_weeks(request: PageRequest, page: Page) -> tuple[list[PatientWeek], dict[int, str]]:
+    """Gravest first, and the names of those who cannot be read. The grants are checked before and after."""
     db, patient_ids = request.services.db, request.permissions.patient_ids
     if not patient_ids:
         raise NotSharedError
-    weeks = await db.query(_weeks, patient_ids, request.services.clock(), request.localizer.unit)
+    patients, damaged = await db.query(read_patients, patient_ids)
+    weeks = await db.query(_weeks, patients, request.services.clock(), request.localizer.unit)
     patient_ids &= (await db.query(permissions_of, request.person.id)).patient_ids
     await request.record_view(patient_ids, page)
-    return ranked(week for week in weeks if week.patient.id in patient_ids)
+    damaged = {patient_id: name for patient_id, name in damaged.items() if patient_id in patient_ids}
+    return ranked(week for week in weeks if week.patient.id in patient_ids), damaged
 
 
-def _weeks(connection: Connection, patient_ids: Collection[int], now: int, unit: Unit) -> list[PatientWeek]:
-    return [patient_week(connection, patient, now, unit) for patient in people_by_id(connection, patient_ids)]
+def _weeks(connection: Connection, patients: Collection[Person], now: int, unit: Unit) -> list[PatientWeek]:
+    return [patient_week(connection, patient, now, unit) for patient in patients]
 
 
 def _daily_charts(

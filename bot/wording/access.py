@@ -36,7 +36,7 @@ def view_line(localizer: Localizer, view: View, now: int) -> str:
 def views_paragraph(localizer: Localizer, views: Sequence[View], now: int) -> list[str]:
     lines = [f"• {view_line(localizer, view, now)}" for view in views[:MOST_VIEWS_IN_CHAT]]
     rest = [localizer.say("/web shows the rest.")] if len(views) > MOST_VIEWS_IN_CHAT else []
-    return [localizer.say("Who looked on the web:"), *lines, *rest]
+    return [localizer.say("Who looked:"), *lines, *rest]
 
 
 def link_text(localizer: Localizer, link: str, *, is_patient: bool, is_caregiver: bool, is_clinician: bool) -> str:

@@ -4,7 +4,7 @@ These are counts only. `findings` decides which of them are worth stating. All t
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property, partial
 
@@ -87,6 +87,7 @@ class Tallies:
     history: History
     targets: Targets = STANDARD
     end: int = END_OF_TIME  # the last reading stands for no time after this
+    _at_any_hour: dict[tuple[Range, int], Bools] = field(default_factory=dict, init=False, compare=False)
 
     def of(self, kind: FindingKind) -> list[Tally]:
         """One for each window or meal that had an occasion. A sensor's kinds are empty for a meter, and conversely."""
@@ -118,6 +119,17 @@ class Tallies:
         """A row for each day and a column for each of its hours."""
         return self._days[:, None] * DAY + np.arange(24) * HOUR
 
+    @cached_property
+    def _weights(self) -> Ints:
+        return np.ones(len(self._readings), np.int64) if self._is_by_hand else self._seconds
+
+    @cached_property
+    def _in_ranges(self) -> tuple[dict[Range, float], dict[Range, float]]:
+        """The weight in each range, and its rounded percentage."""
+        inside = ranges(self._readings.value, self.targets)
+        amounts = {band: float(self._weights[chosen].sum()) for band, chosen in inside.items()}
+        return amounts, rounded_percents(amounts, 1)
+
     def _wall(self, instants: Ints) -> Ints:
         return np.maximum.accumulate(wall(instants, self.history.zone))  # stays in order when clocks go back
 
@@ -138,14 +150,12 @@ class Tallies:
         if band is Range.VERY_HIGH and band not in self.targets.by_range:
             band = Range.HIGH  # the only target for highs in pregnancy
         target = self.targets.by_range.get(band, VERY_LOW_TARGET)
-        weights = np.ones(len(self._readings)) if self._is_by_hand else self._seconds
-        amounts = {each: weights[inside].sum() for each, inside in ranges(self._readings.value, self.targets).items()}
+        weights = self._weights
+        amounts, percents = self._in_ranges
         share = float(sum(amounts[each] for each in target.ranges) / weights.sum())
-        percent = sum(rounded_percents(amounts, 1)[each] for each in target.ranges)
+        percent = sum(percents[each] for each in target.ranges)
         (day, second), beyond = np.divmod(self._readings.time, DAY), self._beyond(band)
-        tally = Tally(
-            kind, band, len(np.unique(day[beyond])), len(np.unique(day)), share, target.share, percent=percent
-        )
+        tally = Tally(kind, band, _count_days(day[beyond]), _count_days(day), share, target.share, percent=percent)
         if band in LOWS and not self._is_by_hand:
             tally = _with_main_window(tally, day[beyond], second[beyond] // HOUR, weights[beyond])
         yield tally
@@ -161,21 +171,25 @@ class Tallies:
         weights = (self._total(beyond, self._hours, span) + self._total(beyond, self._hours + HOUR, HOUR) / 10).sum(0)
         times, occasions = happened.sum(axis=0), known.sum(axis=0)
         apart = _hours_apart(np.arange(24)[:, None], np.arange(24)) >= WINDOW_HOURS
-        elsewhere = apart @ occasions
+        elsewhere, times_elsewhere = apart @ occasions, apart @ times
         for hour in np.flatnonzero((occasions > 0) & (elsewhere > 0)).tolist():
             count, out_of = int(times[hour]), int(occasions[hour])
-            usual = float(apart[hour] @ times / elsewhere[hour])
+            usual = float(times_elsewhere[hour] / elsewhere[hour])
             yield Tally(kind, band, count, out_of, count / out_of, usual, hour * 60, weight=float(weights[hour]))
 
+    def _followed(self, band: Range, starts: Ints, span: int) -> Bools:
+        """The known outcomes. Starts at which glucose was beyond the limit already are left out."""
+        happened, known = self._outcomes(band, starts, span)
+        return np.compress(known & ~self.targets.beyond(self._readings.held(starts, FRESH_FOR), band), happened)
+
+    def _followed_at_any_hour(self, band: Range, span: int) -> Bools:
+        if (band, span) not in self._at_any_hour:
+            self._at_any_hour[band, span] = self._followed(band, self._hours.ravel(), span)
+        return self._at_any_hour[band, span]
+
     def _after(self, kind: FindingKind, band: Range, moments: Ints, span: int, meal: MealName | None) -> Tally | None:
-        """Moments at which glucose was beyond the limit already are left out."""
-
-        def outcomes(starts: Ints) -> Bools:
-            happened, known = self._outcomes(band, starts, span)
-            return np.compress(known & ~self.targets.beyond(self._readings.held(starts, FRESH_FOR), band), happened)
-
-        followed = outcomes(moments)
-        if not len(followed) or not len(at_any_hour := outcomes(self._hours.ravel())):
+        followed = self._followed(band, moments, span)
+        if not len(followed) or not len(at_any_hour := self._followed_at_any_hour(band, span)):
             return None
         minute = median_minute(moments) if meal else None
         share, usual = float(followed.mean()), float(at_any_hour.mean())
@@ -266,6 +280,11 @@ def by_hand(history: History) -> Series:
 def is_by_hand(history: History) -> bool:
     """Whether more readings were taken by hand than a sensor gave."""
     return len(history.glucose) < len(history[Kind.FINGERSTICK]) + len(history[Kind.SCAN])
+
+
+def _count_days(days: Ints) -> int:
+    """How many different ones there are among days that are in order."""
+    return int(np.count_nonzero(days[1:] != days[:-1])) + 1 if len(days) else 0
 
 
 def _with_main_window(tally: Tally, day: Ints, hour: Ints, seconds: Ints | Floats) -> Tally:

@@ -88,6 +88,12 @@ def _rebounds(localizer: Localizer, contents: Contents) -> Part:
         "glucose too, and lying on a sensor can give a false low.",
         limit=localizer.glucose(HIGH_MG_DL),
     )
+    if judged < len(nights):
+        note += " " + localizer.count(
+            "{n} night could not be judged: too few readings followed the low before breakfast.",
+            "{n} nights could not be judged: too few readings followed the low before breakfast.",
+            len(nights) - judged,
+        )
     if len(nights) > MOST_NIGHTS_LISTED:
         note = localizer.say("The latest {count} nights are listed.", count=MOST_NIGHTS_LISTED) + " " + note
     headings = [

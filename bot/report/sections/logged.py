@@ -14,6 +14,7 @@ from bot.wording.localizer import Localizer
 from bot.wording.patterns import meal_name
 from core.analysis.daily_totals import DayTotals, day_totals
 from core.analysis.meals import MealResponse, meal_responses
+from core.analysis.mealtimes import MealName
 from core.analysis.targets import Targets
 from core.clock import HOUR, local, midnight
 from core.events import Kind
@@ -53,6 +54,10 @@ def _per_day(localizer: Localizer, contents: Contents) -> Part:
     if all(each.value == NOTHING for each in figures):
         return Part(title, localizer.say("No whole day has a logged amount of insulin or carbs."))
     note = localizer.say("Averages of the whole days on which an amount was logged. What was not logged is missing.")
+    if any(day.all_units is not None for day in whole) and any(
+        (day.bolus_units is None) != (day.basal_units is None) for day in whole
+    ):
+        note += " " + localizer.say("All insulin counts only the days with both kinds, so the averages may not add up.")
     entries = (history.all_carbs, history[Kind.BOLUS], history[Kind.LONG_INSULIN])
     if unknown := sum(int(np.isnan(each.value).sum()) for each in entries):
         note += " " + localizer.count("{n} entry has no amount.", "{n} entries have no amount.", unknown)
@@ -72,6 +77,10 @@ def _meals(localizer: Localizer, contents: Contents) -> Part | None:
         "include more food.",
         unit=localizer.unit,
     )
+    if missing := [meal_name(localizer, name) for name in MealName if all(meal.name is not name for meal in meals)]:
+        note += " " + localizer.say(
+            "Not shown, with under 3 days logged and followed by readings: {meals}.", meals=", ".join(missing).lower()
+        )
     return Part(title, meals=[_meal(localizer, meal, contents.targets, top) for meal in meals], note=note)
 
 

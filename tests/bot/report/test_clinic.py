@@ -10,7 +10,7 @@ from core.units import Unit
 from glycast.demo.simulation import MONDAY
 from stream.jobs.pool import WorkerContext
 from tests.harness import add_person
-from tests.reports import daily, fortnight, queued, readings, revoke, share, store
+from tests.reports import daily, damage_preferences, fortnight, queued, readings, revoke, share, store
 
 NOW = MONDAY + 2 * WEEK - 1
 
@@ -166,3 +166,18 @@ def test_a_page_of_the_longest_entries_fits_a_message(db, context):
     (post,) = summary_posts(context, doctor.id, NOW)
     assert len(post.text.encode("utf-16-le")) / 2 <= 4096
     assert post.text.count("de las lecturas del glucómetro") >= 10
+
+
+def test_a_patient_with_damaged_preferences_is_named_and_hides_nobody(db, context, doctor):
+    damage_preferences(db, admit(db, doctor, "Ana"))
+    assert "cannot be read: Ana." in summary_posts(context, doctor.id, NOW)[0].text
+    sam = admit(db, doctor, "Sam", this_week())
+    (post,) = summary_posts(context, doctor.id, NOW)
+    assert "cannot be read: Ana." in post.text and buttons(post) == [f"report:{sam.id}"]
+
+
+@pytest.mark.parametrize(("days", "is_said"), [(5, True), (7, False)])
+def test_readings_that_stopped_days_ago_are_said_to_have(db, context, doctor, days, is_said):
+    admit(db, doctor, "Sam", this_week(days))
+    text = summary_posts(context, doctor.id, NOW)[0].text
+    assert ("no reading for 2 days" in text) == ("no reading" in text) == is_said

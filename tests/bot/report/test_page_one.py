@@ -89,3 +89,11 @@ def test_what_was_logged_is_shown_where_a_clinician_looks():
     assert "Breakfast 08:00 · 45 g At the start 120 Peak 170 Time to the peak 1 h 00 min 4 hours later 120" in text
     assert "Low treatments 2 median 14 g Exercise sessions 2 1 h 30 min in all" in text
     assert "Fri 9 Jan 09:30 1.8 mmol/L 170 mg/dL" in text
+
+
+def test_figures_that_seem_to_disagree_or_to_be_missing_are_explained():
+    events = fortnight(([3], 5.5, 7.5, 60)) + daily(Kind.CARBS, 8, 45) + daily(Kind.BOLUS, 8, 5)
+    text = page(events + daily(Kind.LONG_INSULIN, 22, 18, days=range(7)) + daily(Kind.CARBS, 6, 20, days=[3]))
+    assert "the averages may not add up" in text
+    assert "followed by readings: lunch, dinner." in text
+    assert "1 night could not be judged" in text

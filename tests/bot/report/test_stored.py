@@ -6,7 +6,7 @@ from bot.report import WEEKLY_REPORT, patient_report, rendering, send_report
 from core.clock import DAY, HOUR, WEEK
 from core.errors import InputError
 from core.preferences import TargetGroup
-from core.store import people
+from core.store import people, web_views
 from core.store.grants import Role
 from core.units import Unit
 from glycast.demo.simulation import MONDAY, simulate
@@ -170,3 +170,12 @@ def test_the_caption_carries_the_first_finding_and_the_report_uses_the_patients_
         "Very low (under 54 mg/dL) 5.4% of the time, mostly between 06:00 and 09:00: on 9 of 14 days."
     )
     assert "older or high-risk targets" in words_of(row.attachment.decode())
+
+
+def test_a_report_that_a_clinician_asks_for_in_the_chat_counts_as_a_look(db, context, patient):
+    doctor, stranger = add_person(db, "Doctor"), add_person(db, "Stranger")
+    share(db, patient, doctor)
+    for reader in (patient, doctor, stranger):
+        send_report(context, patient.id, reader.id, 1, NOW)
+    with db.read() as connection:
+        assert web_views.of(connection, patient.id) == [web_views.View("Doctor", web_views.Page.REPORT, NOW, 1)]

@@ -127,3 +127,9 @@ async def test_a_new_login_in_the_same_browser_does_not_cut_the_night_short(site
     for _refresh in range(2):
         assert "Sam" in await sam.go("GET", f"/people/{sam.person.id}/now?bedside=1")
         site.clock.now += 8 * HOUR
+
+
+@pytest.mark.parametrize(("mg_dl", "is_warned"), [(52, True), (65, True), (120, False)])
+async def test_a_low_is_still_warned_of_when_the_readings_stop(site, sam, mg_dl, is_warned):
+    site.wear_sensor(sam.person, mg_dl, until_ago=45 * MINUTE)
+    assert ('class="warning when-expired">That reading was low' in await panel(sam)) == is_warned

@@ -5,12 +5,12 @@ import re
 import pytest
 
 from bot.web import patients, reports
-from core.clock import HOUR
+from core.clock import DAY, HOUR
 from core.events import Event, Kind
 from core.preferences import TargetGroup
 from core.store.grants import Role
 from core.units import Unit
-from tests.reports import words_of
+from tests.reports import damage_preferences, words_of
 
 
 @pytest.fixture
@@ -78,3 +78,12 @@ async def test_a_grant_that_ends_while_the_answer_is_made_gives_nothing(
 
     monkeypatch.setattr(module, slow_step, revoking)
     assert "Sam" not in await doctor.go("GET", path) and doctor.status in (200, 404)
+
+
+async def test_neither_damaged_preferences_nor_a_silent_sensor_go_unmentioned(site, doctor):
+    damage_preferences(site.db, site.shared_with(doctor.person, "Ana", Role.CLINICIAN))
+    site.wear_sensor(site.shared_with(doctor.person, "Sam", Role.CLINICIAN), 120, days=4, until_ago=3 * DAY)
+    words = words_of(await doctor.go("GET", "/patients"))
+    assert "cannot be read: Ana." in words and "Sam no reading for 3 days" in words
+    concerns = [(row["name"], row["concern"]) for row in await records(doctor)]
+    assert concerns == [("Sam", "little_data"), ("Ana", "unreadable")]
