@@ -14,6 +14,7 @@ from core.analysis.dosing import (
     is_step,
     learn_dosing,
     per_day,
+    prior_dosing,
     surplus_units,
     usual_dosing,
     with_amounts,
@@ -197,7 +198,7 @@ def _learn_limits(history: History, dosing: Dosing, until: int) -> DoseLimits:
         excess_units = widened * max(PEAK_MARGIN * float(np.percentile(peaks, PEAK_PERCENTILE)), least)
         oversized_units *= widened
     if len(doses) < TRUSTED_FROM_DOSES:
-        oversized_units = min(oversized_units, OVERSIZED_FROM * Dosing().large_units)
+        oversized_units = min(oversized_units, OVERSIZED_FROM * prior_dosing(history).large_units)
     meals = _meals_that_take_a_dose(recent, recent[Kind.CARBS].between(0, until - DOSE_FOLLOWS_WITHIN), dosing)
     dosed = _is_dosed(meals, _units_around(recent, meals.time, DOSE_FOLLOWS_WITHIN, dosing), dosing)
     return DoseLimits(

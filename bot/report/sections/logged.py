@@ -14,7 +14,7 @@ from bot.wording.localizer import Localizer
 from bot.wording.patterns import meal_name
 from core.analysis.daily_totals import DayTotals, day_totals
 from core.analysis.meals import MealResponse, meal_responses
-from core.analysis.mealtimes import MealName
+from core.analysis.mealtimes import NAMED_HOURS
 from core.analysis.targets import Targets
 from core.clock import HOUR, local, midnight
 from core.events import Kind
@@ -77,7 +77,7 @@ def _meals(localizer: Localizer, contents: Contents) -> Part | None:
         "include more food.",
         unit=localizer.unit,
     )
-    if missing := [meal_name(localizer, name) for name in MealName if all(meal.name is not name for meal in meals)]:
+    if missing := [meal_name(localizer, name) for name in NAMED_HOURS if all(meal.name is not name for meal in meals)]:
         note += " " + localizer.say(
             "Not shown, with under 3 days logged and followed by readings: {meals}.", meals=", ".join(missing).lower()
         )
