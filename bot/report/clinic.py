@@ -10,7 +10,7 @@ from bot.posts import Button, Post
 from bot.report import week_wording
 from bot.report.finding_wording import leading_findings
 from bot.report.shared_patients import damaged_text, read_patients
-from bot.report.weeks import Concern, PatientWeek, patient_week, ranked
+from bot.report.weeks import Concern, PatientWeek, patient_weeks, ranked
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
 from core.clock import DAY, day_of
@@ -34,7 +34,8 @@ def summary_posts(context: WorkerContext, clinician_id: int, now: int, page: int
         patients, damaged = read_patients(connection, _patient_ids(connection, clinician_id))
     if clinician is None:
         return []
-    weeks = [_week(context, patient, clinician, now) for patient in patients]
+    with context.db.read() as connection:
+        weeks = patient_weeks(connection, patients, now, clinician.preferences.unit)
     with context.db.read() as connection:  # reading a large clinic takes seconds, in which a grant may have ended
         still_shared = _patient_ids(connection, clinician_id)
     weeks = [week for week in weeks if week.patient.id in still_shared]
@@ -51,11 +52,6 @@ def summary_posts(context: WorkerContext, clinician_id: int, now: int, page: int
 def _patient_ids(connection: Connection, clinician_id: int) -> set[int]:
     held = grants.held_by(connection, clinician_id)
     return {grant.patient_id for grant in held if grant.role is grants.Role.CLINICIAN}
-
-
-def _week(context: WorkerContext, patient: Person, clinician: Person, now: int) -> PatientWeek:
-    with context.db.read() as connection:
-        return patient_week(connection, patient, now, clinician.preferences.unit)
 
 
 def _page(localizer: Localizer, weeks: list[PatientWeek], page: int, missing: str, brief: bool = False) -> Post:

@@ -64,7 +64,7 @@ class OutlookScore(Struct, frozen=True):
 
 
 class Scorecard(Struct, frozen=True):
-    """Every topic is counted. Those that predict something are scored too."""
+    """Every topic but the silent meal check-in is counted. Those that predict something are scored too."""
 
     risks: list[RiskScore]
     outlooks: list[OutlookScore]
@@ -89,7 +89,8 @@ class LivePattern(Struct, frozen=True):
 
 def scorecard(journal: Journal, history: History, start: int, end: int) -> Scorecard | None:
     """None if the service decided nothing in that period, as when its data came from a file."""
-    glucose, alerts = history.glucose, [alert for alert in journal.alerts if start <= alert.time < end]
+    glucose = history.glucose
+    alerts = [each for each in journal.alerts if start <= each.time < end and each.topic is not Topic.MEAL_CHECK_IN]
     check_ins = [pair for pair in journal.check_ins if start <= pair[0].time < end]
     if not alerts and not check_ins:
         return None

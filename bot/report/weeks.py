@@ -1,6 +1,6 @@
 """A patient's last seven days, and their rank among a clinician's patients, as in Tidepool's TIDE."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum
 
 from msgspec import Struct
@@ -13,6 +13,7 @@ from core.analysis.tallies import Tally, by_hand, is_by_hand
 from core.analysis.targets import VERY_LOW_TARGET, Range, Target, Targets, targets_for
 from core.clock import DAY, WEEK
 from core.events import READINGS, Kind
+from core.history import History
 from core.series import Series
 from core.store import events
 from core.store.people import Person
@@ -20,6 +21,7 @@ from core.units import Unit
 
 LARGE_DROP = 0.15  # of time in range, since the week before
 LEAST_METER_READINGS = 7  # in a week
+KINDS_READ = (*READINGS, Kind.CARBS, Kind.KETONES)  # all that the figures and the findings that are shown rest on
 
 
 class Concern(Enum):
@@ -59,11 +61,19 @@ class PatientWeek(Struct, frozen=True):
         return self.findings[0] if self.findings else None
 
 
-def patient_week(connection: Connection, patient: Person, now: int, unit: Unit | None = None) -> PatientWeek:
-    """`unit` is the reader's, if that is not the patient's. The caller checks that they may read it."""
+def patient_weeks(connection: Connection, patients: Sequence[Person], now: int, unit: Unit) -> list[PatientWeek]:
+    """`unit` is the reader's. The caller checks that they may read these patients."""
+    weeks, end = [], now + 1
+    for patient in patients:
+        history = events.history(connection, patient.id, patient.preferences.zone, end - 2 * WEEK, end, KINDS_READ)
+        weeks.append(week_of(patient, history, now, unit))
+    return weeks
+
+
+def week_of(patient: Person, history: History, now: int, unit: Unit) -> PatientWeek:
+    """`history` has the last two weeks."""
     end, preferences = now + 1, patient.preferences
-    targets = targets_for(preferences.target_group, unit or preferences.unit)
-    history = events.history(connection, patient.id, preferences.zone, end - 2 * WEEK, end)
+    targets = targets_for(preferences.target_group, unit)
     week, week_before = history.between(end - WEEK, end), history.between(end - 2 * WEEK, end - WEEK)
     metrics = before = meter = meter_before = change = None
     if is_by_hand(week):

@@ -1,7 +1,6 @@
 """A clinician's pages: the table of their patients, its CSV, and one patient's week."""
 
 import asyncio
-from collections.abc import Collection
 
 from aiohttp import web
 from aiohttp.helpers import content_disposition_header
@@ -9,7 +8,7 @@ from sqlalchemy import Connection
 
 from bot.report import week_wording
 from bot.report.shared_patients import damaged_text, read_patients
-from bot.report.weeks import PatientWeek, patient_week, ranked
+from bot.report.weeks import PatientWeek, patient_weeks, ranked
 from bot.web import charts, patient_rows, reports
 from bot.web.live import last_reading_time
 from bot.web.pages import HEADERS
@@ -19,9 +18,7 @@ from bot.wording.localizer import Localizer
 from bot.wording.logbook import when
 from core.clock import date_of, day_of, midnight
 from core.store import events
-from core.store.people import Person
 from core.store.web_views import Page
-from core.units import Unit
 
 DAYS_DRAWN = 7
 
@@ -56,7 +53,7 @@ async def show_patient(request: PageRequest) -> web.Response:
     patient, db = await request.named_patient(request.permissions.patient_ids), request.services.db
     localizer, now = request.localizer_for(patient), request.services.clock()
     await request.record_view([patient.id], Page.WEEK)
-    week = await db.query(patient_week, patient, now, localizer.unit)
+    (week,) = await db.query(patient_weeks, [patient], now, localizer.unit)
     last = await db.query(last_reading_time, patient.id)
     return request.render(
         "patient",
@@ -77,15 +74,11 @@ async def _shared_weeks(request: PageRequest, page: Page) -> tuple[list[PatientW
     if not patient_ids:
         raise NotSharedError
     patients, damaged = await db.query(read_patients, patient_ids)
-    weeks = await db.query(_weeks, patients, request.services.clock(), request.localizer.unit)
+    weeks = await db.query(patient_weeks, patients, request.services.clock(), request.localizer.unit)
     patient_ids &= (await db.query(permissions_of, request.person.id)).patient_ids
     await request.record_view(patient_ids, page)
     damaged = {patient_id: name for patient_id, name in damaged.items() if patient_id in patient_ids}
     return ranked(week for week in weeks if week.patient.id in patient_ids), damaged
-
-
-def _weeks(connection: Connection, patients: Collection[Person], now: int, unit: Unit) -> list[PatientWeek]:
-    return [patient_week(connection, patient, now, unit) for patient in patients]
 
 
 def _daily_charts(

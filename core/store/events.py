@@ -78,8 +78,15 @@ def between(
     return [Event(time, _KINDS[kind], value) for time, kind, value in rows.all()]
 
 
-def history(connection: Connection, patient_id: int, zone: ZoneInfo, start: int = 0, end: int = END_OF_TIME) -> History:
-    return _history(connection, patient_id, zone, dict.fromkeys(Kind, start), end)
+def history(
+    connection: Connection,
+    patient_id: int,
+    zone: ZoneInfo,
+    start: int = 0,
+    end: int = END_OF_TIME,
+    kinds: Collection[Kind] = _ALL,
+) -> History:
+    return _history(connection, patient_id, zone, dict.fromkeys(kinds, start), end)
 
 
 def rolling(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -> History:

@@ -128,6 +128,7 @@ def test_every_topic_and_every_reason_for_withholding_is_counted_by_name():
     alerts = [alert(1, topic, reason) for topic in Topic for reason in (None, *Withheld)]
     contents = Contents("Sam", History.of(readings(1)), MONDAY, END, journal=Journal(alerts))
     text = words_of(rendering.html(Localizer(), contents))
-    for topic in Topic:
+    for topic in set(Topic) - {Topic.MEAL_CHECK_IN}:
         assert f"{topic_name(Localizer(), topic)} 1 {len(Withheld)} " in text
+    assert topic_name(Localizer(), Topic.MEAL_CHECK_IN) not in text
     assert "another reason" not in text

@@ -64,7 +64,7 @@ async def test_a_patient_sees_each_kind_of_look_also_after_revoking(site, doctor
 
 @pytest.mark.parametrize(
     ("module", "slow_step", "path"),
-    [(patients, "_weeks", "/patients"), (reports, "patient_report", "/people/2/report?format=html")],
+    [(patients, "patient_weeks", "/patients"), (reports, "patient_report", "/people/2/report?format=html")],
 )
 async def test_a_grant_that_ends_while_the_answer_is_made_gives_nothing(
     site, doctor, monkeypatch, module, slow_step, path
