@@ -14,10 +14,12 @@ from stream.processor.topics import Topic, TrackRecord
 _REASONS = {
     Withheld.SNOOZED: translatable("snoozed"),
     Withheld.SWITCHED_OFF: translatable("switched off"),
+    Withheld.MODE: translatable("paused by a mode"),
     Withheld.QUIET_HOURS: translatable("quiet hours"),
     Withheld.RETIRED: translatable("pattern retired"),
     Withheld.ALREADY_THERE: translatable("already beyond the limit"),
     Withheld.COVERED: translatable("said by a graver alert"),
+    Withheld.UNANNOUNCED: translatable("ended a gap that was not announced"),
     Withheld.IRREGULAR_MEAL: translatable("irregular meal"),
 }
 _OTHER_REASON = translatable("another reason")

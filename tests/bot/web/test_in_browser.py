@@ -98,6 +98,9 @@ async def test_the_live_page_never_passes_old_figures_off_as_the_present(site, p
         site.log(sam, glucose=(-10 * HOUR, 61))
         let_pass(10 * HOUR)
         assert "61" in phone.wait_for("Glucose is low")
+        assert "That reading was low" not in phone.look(may_have_failed="/now")
+        let_pass(21 * MINUTE)
+        assert "Glucose is low" not in phone.wait_for("That reading was low")
         assert phone.find("body").value_of_css_property("background-color") == "rgba(0, 0, 0, 1)"
 
         let_pass(web_sessions.BEDSIDE_LASTS)
