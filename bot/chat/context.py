@@ -2,11 +2,13 @@
 
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any
 
 from msgspec.structs import replace
 from sqlalchemy import Connection
 
+from bot.chat.addressing import Addressee
 from bot.chat.client import ChatClient, Incoming
 from bot.posts import Button, Post
 from bot.services import Services
@@ -19,6 +21,17 @@ from core.store.sign_ups import SignUp
 
 Rows = Iterable[Sequence[Button]]
 Answer = Callable[["ChatContext", str], Awaitable[None]]
+
+
+READING_PREFERENCES = ("language", "unit")  # always the reader's, whomever a message is about
+
+
+class Right(IntEnum):
+    """What the sender may do for a patient. Each includes those before it."""
+
+    FOLLOW = 1  # only hear of their alerts
+    CARE = 2  # look, and log entries
+    MANAGE = 3  # everything: the patient, or a guardian
 
 
 class MisunderstoodError(InputError):
@@ -43,28 +56,62 @@ class AnonymousChatContext:
         language = self.incoming.language[:2]
         return Localizer(language if language in LANGUAGES else SOURCE_LANGUAGE)
 
+    def marked(self, post: Post) -> Post:
+        return post
+
     async def say(self, text: str, buttons: Rows = (), *, headline: bool = False) -> None:
-        await self.client.send(self.incoming.chat_id, Post(text, keyboard(buttons), headline=headline))
+        await self.client.send(self.incoming.chat_id, self.marked(Post(text, keyboard(buttons), headline=headline)))
 
     async def show(self, text: str, buttons: Rows = ()) -> None:
         """Replace the message whose button was tapped, so that a menu does not fill the chat. Otherwise, send one."""
         if self.incoming.tap_id is None:
             await self.say(text, buttons)
         else:
-            await self.client.edit(self.incoming.chat_id, self.incoming.message_id, Post(text, keyboard(buttons)))
+            await self.client.edit(
+                self.incoming.chat_id, self.incoming.message_id, self.marked(Post(text, keyboard(buttons)))
+            )
 
 
 @dataclass
 class ChatContext(AnonymousChatContext):
     """The context of a message from someone with an account.
 
-    `person` is always the sender: no button or command can name another.
+    `person` is whom the message is about, and `sign_up` is theirs. That is the sender, unless the dispatcher has found
+    a grant that gives the sender the right that the route needs.
     """
 
     person: Person
     sign_up: SignUp
     expected: Answer | None = None  # gets the next thing that they type
     slow_work: list[Callable[[], Awaitable[object]]] = field(default_factory=list)
+    sender: Person = field(init=False)
+    is_sender_guest: bool = field(init=False)
+    right: Right = Right.MANAGE
+    heading: str = ""  # the first line of every answer
+
+    def __post_init__(self) -> None:
+        self.sender, self.is_sender_guest = self.person, self.sign_up.guest
+
+    @property
+    def is_about_sender(self) -> bool:
+        return self.person.id == self.sender.id
+
+    @property
+    def addressee(self) -> Addressee:
+        return Addressee(self.sender.id, self.person.id, self.heading)
+
+    def marked(self, post: Post) -> Post:
+        return self.addressee.marked(post)
+
+    def turn_to(self, patient: Person, right: Right, heading: str) -> None:
+        """Make the rest of this message about the patient. The caller has checked the right."""
+        if patient.id != self.sender.id:
+            self.sign_up = SignUp()
+        self.person, self.right, self.heading = self._as_read(patient), right, heading
+
+    def _as_read(self, patient: Person) -> Person:
+        own = {name: getattr(self.sender.preferences, name) for name in READING_PREFERENCES}
+        return replace(patient, preferences=replace(patient.preferences, **own))
 
     @property
     def localizer(self) -> Localizer:
@@ -75,13 +122,18 @@ class ChatContext(AnonymousChatContext):
         self.slow_work.append(lambda: work(*args))
 
     async def set_preferences(self, **choices: Any) -> None:
-        def change(connection: Connection) -> Person:
-            person = people.by_id(connection, self.person.id) or self.person  # the web page may have changed others
-            chosen = replace(person.preferences, **choices)
+        def change(connection: Connection, person: Person, changes: dict[str, Any]) -> Person:
+            person = people.by_id(connection, person.id) or person  # the web page may have changed others
+            chosen = replace(person.preferences, **changes)
             people.set_preferences(connection, person.id, chosen, self.now)
             return replace(person, preferences=chosen)
 
-        self.person = await self.services.db.change(change)
+        changed = await self.services.db.change(change, self.person, choices)
+        if self.is_about_sender:
+            self.sender = changed
+        elif own := {name: value for name, value in choices.items() if name in READING_PREFERENCES}:
+            self.sender = await self.services.db.change(change, self.sender, own)
+        self.person = self._as_read(changed)
 
 
 def keyboard(buttons: Rows) -> tuple[tuple[Button, ...], ...]:

@@ -14,14 +14,16 @@ from weakref import WeakValueDictionary
 from cachetools import TTLCache
 from sqlalchemy import Connection
 
-from bot.chat import routes
+from bot.chat import routes, subjects
 from bot.chat.account import consent, registration, sign_up
 from bot.chat.client import ChatClient, Incoming
-from bot.chat.context import AnonymousChatContext, Answer, ChatContext, MisunderstoodError, SafetyAdviceError
+from bot.chat.context import AnonymousChatContext, ChatContext, MisunderstoodError, SafetyAdviceError
 from bot.chat.logbook import emergencies
 from bot.chat.logbook.emergency_words import emergency_in
 from bot.chat.routes import Route
+from bot.chat.subjects import OpenQuestion, WaitingMessages
 from bot.delivery.channel import ChannelError
+from bot.posts import Post
 from bot.services import Services
 from bot.wording.terms import TERMS_VERSION
 from core.clock import MINUTE
@@ -43,7 +45,8 @@ class Dispatcher:
         self._order: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._slow_order: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._slow_requests: Counter[int] = Counter()
-        self._questions: TTLCache[int, Answer] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
+        self._questions: TTLCache[int, OpenQuestion] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
+        self._waiting: WaitingMessages = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
 
     async def handle(self, incoming: Incoming) -> None:
         anonymous = AnonymousChatContext(self._services, self._client, incoming, self._services.clock())
@@ -84,15 +87,17 @@ class Dispatcher:
 
     async def _answer(self, chat: ChatContext, has_accepted: bool) -> None:
         chat_id = chat.incoming.chat_id
-        chat.expected, question = None, self._questions.pop(chat_id, None)
-        route, arguments = routes.find(chat.incoming, question)
+        question, route = self._questions.pop(chat_id, None), None
         try:
-            await _call_if_allowed(chat, route, arguments, has_accepted)
+            if call := await subjects.resolve(chat, question, self._waiting):
+                route, arguments = call
+                await _call_if_allowed(chat, route, arguments, has_accepted)
         except MisunderstoodError as error:
-            chat.expected = question if route.handler is question else None
+            chat.expected = question.answer if question and route and route.handler is question.answer else None
             await _refuse(chat, error)
-        if chat.expected:
-            self._questions[chat_id] = chat.expected
+        if chat.expected and route:
+            needs = route.needs if chat.is_about_sender else route.needs or chat.right
+            self._questions[chat_id] = OpenQuestion(chat.expected, chat.person.id, needs)
 
     async def _run_slow_work(self, chat: ChatContext) -> None:
         chat_id = chat.incoming.chat_id
@@ -119,7 +124,7 @@ async def _call_if_allowed(chat: ChatContext, route: Route, arguments: tuple[str
         await consent.ask_to_accept(chat)
     elif chat.sign_up.guest and not route.for_guests:
         if guidance := await emergencies.open_guidance(chat):
-            await chat.say(guidance.text, headline=True)
+            await chat.say(guidance.text, guidance.buttons, headline=True)
         else:
             await sign_up.explain_guest(chat)
     else:
@@ -134,7 +139,7 @@ async def _refuse(chat: ChatContext, error: MisunderstoodError) -> None:
         return await chat.say(str(error))
     unused = chat.localizer.say("I could not use your message, so nothing was logged or changed.")
     text = f"{guidance.text}\n\n{error if isinstance(error, SafetyAdviceError) else unused}"
-    return await chat.say(text, guidance.buttons, headline=True)
+    return await chat.client.send(chat.incoming.chat_id, Post(text, guidance.buttons, headline=True))  # it has names
 
 
 def _load_account(connection: Connection, chat_id: int) -> tuple[Person, SignUp, int] | None:

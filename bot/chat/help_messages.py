@@ -5,6 +5,8 @@ from difflib import get_close_matches
 
 from bot.chat.context import ChatContext, MisunderstoodError
 from bot.wording import commands
+from core.store import grants
+from core.store.grants import Role
 
 
 def split_command(text: str) -> tuple[str | None, str]:
@@ -14,7 +16,11 @@ def split_command(text: str) -> tuple[str | None, str]:
 
 
 async def show_help(chat: ChatContext, _text: str = "") -> None:
-    await chat.say(commands.guest_help(chat.localizer) if chat.sign_up.guest else commands.patient_help(chat.localizer))
+    roles = {grant.role for grant in await chat.services.db.query(grants.held_by, chat.sender.id)}
+    if not chat.sign_up.guest or Role.GUARDIAN in roles:
+        await chat.say(commands.patient_help(chat.localizer))
+    else:
+        await chat.say((commands.caregiver_help if Role.CAREGIVER in roles else commands.guest_help)(chat.localizer))
 
 
 async def unknown_command(chat: ChatContext, _text: str) -> None:

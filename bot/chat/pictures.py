@@ -2,22 +2,21 @@
 
 from collections.abc import Callable
 
-from bot import posts
+from bot.chat.addressing import Addressee
 from bot.chat.context import ChatContext
 from bot.posts import Post
 from core.clock import HOUR
-from core.store import people
 from stream.jobs.pool import WorkerContext
 
 
 def send_chart(chat: ChatContext, filename: str, draw: Callable[..., bytes], *arguments: object) -> None:
     """`draw(localizer, *arguments)` gives the PNG."""
-    chat.later(chat.services.pool.run, _queue, chat.person.id, filename, draw, (chat.localizer, *arguments), chat.now)
+    chat.later(chat.services.pool.run, _queue, chat.addressee, filename, draw, (chat.localizer, *arguments), chat.now)
 
 
 def _queue(
     context: WorkerContext,
-    person_id: int,
+    addressee: Addressee,
     filename: str,
     draw: Callable[..., bytes],
     arguments: tuple[object, ...],
@@ -25,5 +24,4 @@ def _queue(
 ) -> None:
     png, post = draw(*arguments), Post("", filename=filename, silent=True)
     with context.db.write() as connection:
-        if people.by_id(connection, person_id):
-            posts.queue(connection, person_id, post, now, attachment=png, useful_for=HOUR)
+        addressee.queue(connection, post, now, attachment=png, useful_for=HOUR)

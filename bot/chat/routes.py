@@ -11,6 +11,8 @@ from functools import partial
 
 from bot.chat import help_messages
 from bot.chat.account import (
+    check_in_offer,
+    children,
     connecting,
     consent,
     own_data,
@@ -25,11 +27,12 @@ from bot.chat.alarms import buttons as alarm_buttons
 from bot.chat.alarms import menu as alarm_menu
 from bot.chat.alarms import trial
 from bot.chat.client import Incoming, Media
-from bot.chat.context import Answer
+from bot.chat.context import Answer, Right
+from bot.chat.incidents import handlers as incident_handlers
 from bot.chat.logbook import entries, files, noting, parser, prompts, records, today, undoing
 from bot.chat.logbook.problems import UnclearError
 from bot.chat.questions import outlooks, patterns, reports, why
-from bot.chat.sharing import invitations, overview, revoking
+from bot.chat.sharing import handing_over, invitations, overview, revoking
 from bot.wording.languages import in_any_language
 from bot.wording.normalizing import words_only
 from core.events import Kind
@@ -43,9 +46,15 @@ class Route:
     """By default only for a patient who has finished signing up and accepted the present terms."""
 
     handler: Callable[..., Awaitable[None]]  # given the context, and the command's text or the pattern's groups
+    needs: Right | None = Right.MANAGE  # for the patient whom it is about; None: it is always about the sender
     for_guests: bool = False
     before_terms: bool = False  # new terms must not block what concerns safety, or leaving
     before_sign_up: bool = False  # open to everyone who has an account, in any state
+
+
+def _about_sender(handler: Callable[..., Awaitable[None]]) -> Route:
+    """For anyone who has signed up. A handler that is given a patient's number checks the grant itself."""
+    return Route(handler, needs=None, for_guests=True, before_terms=True)
 
 
 _KIND_OF_COMMAND = {
@@ -57,30 +66,35 @@ _KIND_OF_COMMAND = {
     "exercise": Kind.EXERCISE,
 }
 COMMANDS = {
-    "start": Route(sign_up.start, before_sign_up=True),
-    "terms": Route(consent.show_terms, before_sign_up=True),
-    "help": Route(help_messages.show_help, for_guests=True, before_terms=True),
-    "now": Route(outlooks.now),
-    "today": Route(today.today),
-    "night": Route(outlooks.tonight),
-    "why": Route(why.explain),
-    "patterns": Route(patterns.list_patterns),
-    **{name: Route(partial(prompts.log_or_ask, kind), before_terms=True) for name, kind in _KIND_OF_COMMAND.items()},
-    "note": Route(noting.take_note, before_terms=True),
-    "undo": Route(undoing.undo_latest, before_terms=True),
-    "report": Route(reports.own_report),
-    "patients": Route(reports.patients, for_guests=True),
-    "snooze": Route(snoozing.choose_topic, before_terms=True),
-    "alarms": Route(alarm_menu.show_paths, for_guests=True, before_terms=True),
-    "test": Route(trial.send_trial, for_guests=True, before_terms=True),
+    "start": Route(sign_up.start, needs=None, before_sign_up=True),
+    "terms": Route(consent.show_terms, needs=None, before_sign_up=True),
+    "help": _about_sender(help_messages.show_help),
+    "now": Route(outlooks.now, Right.CARE),
+    "today": Route(today.today, Right.CARE),
+    "night": Route(outlooks.tonight, Right.CARE),
+    "why": Route(why.explain, Right.CARE),
+    "patterns": Route(patterns.list_patterns, Right.CARE),
+    **{
+        name: Route(partial(prompts.log_or_ask, kind), Right.CARE, before_terms=True)
+        for name, kind in _KIND_OF_COMMAND.items()
+    },
+    "note": Route(noting.take_note, Right.CARE, before_terms=True),
+    "undo": Route(undoing.undo_latest, Right.CARE, before_terms=True),
+    "report": Route(reports.own_report, Right.CARE),
+    "patients": Route(reports.patients, needs=None, for_guests=True),
+    "snooze": Route(snoozing.choose_topic, needs=None, before_terms=True),
+    "alarms": _about_sender(alarm_menu.show_paths),
+    "test": _about_sender(trial.send_trial),
     "settings": Route(settings.show_menu, for_guests=True),
     "connect": Route(connecting.connect),
     "token": Route(connecting.token),
     "web": Route(web_link.send_link, for_guests=True),
     "share": Route(overview.show_overview, for_guests=True, before_terms=True),
+    **{name: _about_sender(handler) for name, handler in incident_handlers.COMMANDS.items()},
+    "family": Route(children.show_family, needs=None, for_guests=True),
     "export": Route(own_data.export, before_sign_up=True),
     "delete": Route(own_data.ask_to_delete, before_sign_up=True),
-    "cancel": Route(help_messages.cancel, for_guests=True, before_terms=True),
+    "cancel": _about_sender(help_messages.cancel),
 }
 LOGGING_COMMANDS = (*_KIND_OF_COMMAND, "note")
 
@@ -88,49 +102,61 @@ LOGGING_COMMANDS = (*_KIND_OF_COMMAND, "note")
 WORDS = {
     in_any_language(lambda words: words.undo): COMMANDS["undo"],
     in_any_language(lambda words: words.cancel): COMMANDS["cancel"],
-    in_any_language(lambda words: words.help): Route(short_replies.give_help, for_guests=True, before_terms=True),
+    in_any_language(lambda words: words.help): _about_sender(short_replies.give_help),
 }
 
 _INTEGER = r"(\d{1,12})"
 _TOPIC = f"({'|'.join(topic for topic in Topic if PROPERTIES[topic].longest_snooze)})"
-_REF = r"([0-9a-f.]{1,20})"
+_REF = r"([0-9a-f.]{1,32})"
 
 BUTTONS = {
-    "cancel": Route(help_messages.cancel, before_sign_up=True),
-    registration.LANGUAGE_BUTTON: Route(sign_up.repeat_question, before_sign_up=True),
-    registration.ACCEPT_BUTTON: Route(consent.accept_new_terms, before_sign_up=True),
-    "unit:(MG_DL|MMOL_L)": Route(sign_up.choose_unit, before_sign_up=True),
-    r"zone:([\w/+-]+)": Route(sign_up.choose_zone, before_sign_up=True),
+    "cancel": Route(help_messages.cancel, needs=None, before_sign_up=True),
+    registration.LANGUAGE_BUTTON: Route(sign_up.repeat_question, needs=None, before_sign_up=True),
+    registration.ACCEPT_BUTTON: Route(consent.accept_new_terms, needs=None, before_sign_up=True),
+    "unit:(MG_DL|MMOL_L)": Route(sign_up.choose_unit, needs=None, before_sign_up=True),
+    r"zone:([\w/+-]+)": Route(sign_up.choose_zone, needs=None, before_sign_up=True),
     "source:(app|account|file|meter)": Route(connecting.choose_source),
     "renew:connect": Route(connecting.renew_secret),
     "renew:token": Route(connecting.renew_token),
     "reader:renew": Route(connecting.renew_reader),
     "reader:revoke": Route(connecting.revoke_reader),
-    "ack": Route(snoozing.acknowledge, before_terms=True),
-    f"ack:(urgent_low|urgent_high):{_INTEGER}": Route(snoozing.acknowledge_alert, before_terms=True),
-    f"snooze:{_TOPIC}": Route(snoozing.choose_duration, before_terms=True),
-    f"snoozing:{_TOPIC}": Route(snoozing.choose_duration_in_place, before_terms=True),
-    f"snooze:{_TOPIC}:{_INTEGER}": Route(snoozing.snooze, before_terms=True),
-    "wake": Route(snoozing.end_snoozes, before_terms=True),
-    "why": Route(why.explain),
+    "ack": Route(snoozing.acknowledge, needs=None, before_terms=True),
+    f"ack:(urgent_low|urgent_high):{_INTEGER}": Route(snoozing.acknowledge_alert, needs=None, before_terms=True),
+    f"snooze:{_TOPIC}": Route(snoozing.choose_duration, needs=None, before_terms=True),
+    f"snoozing:{_TOPIC}": Route(snoozing.choose_duration_in_place, needs=None, before_terms=True),
+    f"snooze:{_TOPIC}:{_INTEGER}": Route(snoozing.snooze, needs=None, before_terms=True),
+    "wake": Route(snoozing.end_snoozes, needs=None, before_terms=True),
+    "why": Route(why.explain, Right.CARE),
     "meal": COMMANDS["meal"],
-    "insulin:(bolus|long_insulin)": Route(prompts.ask_units, before_terms=True),
-    rf"log:{_REF}:{_INTEGER}:({records.PACKED_AMOUNTS})": Route(entries.confirm, before_terms=True),
-    f"undo:{_REF}": Route(undoing.undo, before_terms=True),
+    "insulin:(bolus|long_insulin)": Route(prompts.ask_units, Right.CARE, before_terms=True),
+    rf"log:{_REF}:{_INTEGER}:({records.PACKED_AMOUNTS})": Route(entries.confirm, Right.CARE, before_terms=True),
+    rf"dup:{_REF}:{_INTEGER}:({records.PACKED_AMOUNTS})": Route(
+        entries.confirm_second_dose, Right.CARE, before_terms=True
+    ),
+    f"undo:{_REF}": Route(undoing.undo, Right.CARE, before_terms=True),
     "file:(MG_DL|MMOL_L|):(DAY_FIRST|MONTH_FIRST|)": Route(files.answer),
-    f"report:{_INTEGER}": Route(reports.patient_report, for_guests=True),
-    f"patients:{_INTEGER}": Route(reports.patients_page, for_guests=True),
+    f"report:{_INTEGER}": Route(reports.patient_report, needs=None, for_guests=True),
+    f"patients:{_INTEGER}": Route(reports.patients_page, needs=None, for_guests=True),
     "settings": Route(settings.show_menu, for_guests=True),
     r"setting:(\w+)": Route(settings.ask, for_guests=True),
     r"setting:(\w+):(\S+)": Route(settings.choose, for_guests=True),
-    f"invite:({Role.CLINICIAN}|{Role.FOLLOWER})": Route(invitations.invite),
+    "checkin:(on|off)": Route(check_in_offer.choose),
+    "child:add": Route(children.ask_name, needs=None, for_guests=True),
+    "child:insulin": Route(children.ask_daily_units),
+    f"child:insulin:({'|'.join(map(str, children.DAILY_UNITS))})": Route(children.set_daily_units),
+    "child:parent:(patient|guest)": Route(children.set_own_part, needs=None, for_guests=True),
+    "handover": Route(handing_over.explain),
+    "handover:sure": Route(handing_over.make_link),
+    f"invite:({'|'.join(Role)})": Route(invitations.invite),
+    f"widen:{_INTEGER}": Route(invitations.make_caregiver),
     "uninvite": Route(invitations.cancel_invites, before_terms=True),
     f"share:{_INTEGER}": Route(overview.show_page, for_guests=True, before_terms=True),
     f"revoke:{_INTEGER}": Route(revoking.revoke, before_terms=True),
-    f"leave:{_INTEGER}": Route(revoking.ask_to_leave, for_guests=True, before_terms=True),
-    f"leave:{_INTEGER}:sure": Route(revoking.leave, for_guests=True, before_terms=True),
+    f"leave:{_INTEGER}": _about_sender(revoking.ask_to_leave),
+    f"leave:{_INTEGER}:sure": _about_sender(revoking.leave),
     f"delete:{_INTEGER}": Route(own_data.delete, before_sign_up=True),
-    **{data: Route(handler, for_guests=True, before_terms=True) for data, handler in alarm_buttons.HANDLERS.items()},
+    **{data: _about_sender(handler) for data, handler in alarm_buttons.HANDLERS.items()},
+    **{data: _about_sender(handler) for data, handler in incident_handlers.BUTTONS.items()},
 }
 
 
@@ -140,21 +166,21 @@ def find(incoming: Incoming, question: Answer | None) -> tuple[Route, tuple[str,
         for pattern, route in BUTTONS.items():
             if match := re.fullmatch(pattern, incoming.text, re.ASCII):
                 return route, match.groups("")
-        return Route(help_messages.stale_button, before_sign_up=True), ()
+        return Route(help_messages.stale_button, needs=None, before_sign_up=True), ()
     command, text = help_messages.split_command(incoming.text)
     if incoming.edited and (incoming.document or (command and command not in LOGGING_COMMANDS)):
-        return Route(help_messages.ignore, before_sign_up=True), ()
+        return Route(help_messages.ignore, needs=None, before_sign_up=True), ()
     if incoming.document:
         return Route(files.receive), ()
     if command:
-        return COMMANDS.get(command, Route(help_messages.unknown_command, for_guests=True)), (text,)
+        return COMMANDS.get(command, Route(help_messages.unknown_command, needs=None, for_guests=True)), (text,)
     if (note := noting.note_in(text)) is not None:
         return COMMANDS["note"], (note,)
     if short_reply := _short_reply_route(incoming):
-        return Route(help_messages.ignore, before_sign_up=True) if incoming.edited else short_reply, ()
+        return Route(help_messages.ignore, needs=None, before_sign_up=True) if incoming.edited else short_reply, ()
     if question and text and not incoming.edited:
         return Route(question, before_sign_up=True), (text,)  # it was asked by a route that they were allowed
-    return Route(entries.free_text, before_terms=True), (text,)
+    return Route(entries.free_text, Right.CARE, before_terms=True), (text,)
 
 
 def asks_for_more(incoming: Incoming, now: int) -> bool:
@@ -172,9 +198,9 @@ def asks_for_more(incoming: Incoming, now: int) -> bool:
 
 def _short_reply_route(incoming: Incoming) -> Route | None:
     if short_replies.is_acknowledgement(incoming.text):
-        return Route(short_replies.acknowledge, for_guests=True, before_terms=True)
+        return _about_sender(short_replies.acknowledge)
     if incoming.media in (Media.VOICE, Media.PHOTO) and not incoming.text:
-        return Route(short_replies.explain_media, for_guests=True, before_terms=True)
+        return _about_sender(short_replies.explain_media)
     typed = words_only(incoming.text)
     return next((route for pattern, route in WORDS.items() if re.fullmatch(pattern, typed)), None)
 

@@ -33,6 +33,8 @@ STALE_AFTER = 2 * DAY
 WEEKLY_HOUR = 9
 WEEKLY_USEFUL_FOR = 3 * DAY
 
+READING_ROLES = (grants.Role.CLINICIAN, grants.Role.CAREGIVER, grants.Role.GUARDIAN)
+
 
 def send_report(context: WorkerContext, patient_id: int, recipient_id: int, days: int, now: int) -> bool:
     """Queue the report, and say whether that was allowed: only the patient and their clinicians may have it."""
@@ -71,35 +73,42 @@ def _weekly_due(person: Person, after: int) -> int:
 
 
 def _send_weekly(context: WorkerContext, patient_id: int, due_at: int, now: int) -> None:
+    """To the patient or, for one without a chat, to each guardian."""
     with context.db.read() as connection:
         patient = people.by_id(connection, patient_id)
-        if patient is None or patient.blocked or patient.chat_id is None or patient.preferences.report_weekday is None:
+        if patient is None or patient.preferences.report_weekday is None:
             return
+        ids = [patient_id, *grants.viewer_ids(connection, patient_id, grants.Role.GUARDIAN)]
+        found = people.matching(connection, people.table.c.id.in_(ids))
+        readers = [each for each in found if each.chat_id is not None and not each.blocked]
         zone = patient.preferences.zone
         end = midnight(day_of(now, zone), zone)
-        if not events.between(connection, patient_id, end - WEEK, end, READINGS):
+        if not (readers and events.between(connection, patient_id, end - WEEK, end, READINGS)):
             return
-        contents = _load(connection, patient, patient, USUAL_DAYS, end)
-    post, document = _post(contents, patient, patient, now)
-    with context.db.write() as connection:
-        if _still_may_read(connection, patient_id, patient_id):
-            posts.queue(
-                connection,
-                patient_id,
-                post,
-                now,
-                attachment=document,
-                priority=Priority.REPORT,
-                useful_for=WEEKLY_USEFUL_FOR,
-                key=f"report:{patient_id}:{day_of(due_at, zone)}",
-            )
+        loaded = [(reader, _load(connection, patient, reader, USUAL_DAYS, end)) for reader in readers]
+    for reader, contents in loaded:
+        post, document = _post(contents, patient, reader, now)
+        key = f"report:{patient_id}:{day_of(due_at, zone)}" + ("" if reader.id == patient_id else f":{reader.id}")
+        with context.db.write() as connection:
+            if _still_may_read(connection, patient_id, reader.id):
+                posts.queue(
+                    connection,
+                    reader.id,
+                    post,
+                    now,
+                    about_id=patient_id,
+                    attachment=document,
+                    priority=Priority.REPORT,
+                    useful_for=WEEKLY_USEFUL_FOR,
+                    key=key,
+                )
 
 
 WEEKLY_REPORT = Job("weekly_report", _weekly_due, _send_weekly)
 
 
 def _may_read(connection: Connection, patient_id: int, reader_id: int) -> bool:
-    return reader_id == patient_id or grants.exists(connection, patient_id, reader_id, grants.Role.CLINICIAN)
+    return reader_id in (patient_id, *grants.viewer_ids(connection, patient_id, *READING_ROLES))
 
 
 def _still_may_read(connection: Connection, patient_id: int, reader_id: int) -> bool:

@@ -39,7 +39,11 @@ def permissions_of(connection: Connection, person_id: int) -> Permissions:
         person_id,
         sign_ups.get(connection, person_id).guest,
         frozenset(grant.patient_id for grant in held if grant.role is Role.CLINICIAN),
-        tuple(people_by_id(connection, [grant.patient_id for grant in held if grant.role is Role.CAREGIVER])),
+        tuple(
+            people_by_id(
+                connection, [grant.patient_id for grant in held if grant.role in (Role.CAREGIVER, Role.GUARDIAN)]
+            )
+        ),
     )
 
 

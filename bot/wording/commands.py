@@ -23,6 +23,7 @@ _SECTIONS = {
     },
     translatable("Set up"): {
         "snooze": translatable("Pause an alert for a while"),
+        "alerts": translatable("Who is told when, and time off"),
         "alarms": translatable("A second path for urgent alerts, to wake you"),
         "test": translatable("Send a trial alarm"),
         "settings": translatable("Language, unit, time zone and more"),
@@ -32,6 +33,7 @@ _SECTIONS = {
     },
     translatable("Your data"): {
         "share": translatable("Who can see what; invite or remove"),
+        "family": translatable("Set up a child who has no Telegram"),
         "patients": translatable("For clinicians: your patients' week"),
         "export": translatable("Download all your data"),
         "delete": translatable("Erase all your data"),
@@ -39,7 +41,8 @@ _SECTIONS = {
         "help": translatable("What I can do"),
     },
 }
-_FOR_GUESTS = ("alarms", "test", "patients", "web", "share", "settings", "export", "delete", "terms")
+_FOR_CAREGIVERS = ("now", "today", "night", "why", "report", "note", "undo")
+_FOR_GUESTS = ("alerts", "alarms", "test", "patients", "web", "share", "settings", "export", "delete", "terms")
 
 
 def menu(localizer: Localizer) -> dict[str, str]:
@@ -65,6 +68,12 @@ def guest_help(localizer: Localizer) -> str:
         "readings. A clinician gets a weekly summary, with each patient's report."
     )
     return "\n".join([about, "", *(f"/{name} – {menu(localizer)[name]}" for name in _FOR_GUESTS)])
+
+
+def caregiver_help(localizer: Localizer) -> str:
+    about = localizer.say("You can look and log for those you care for. With several, add the name to your message.")
+    names = (*_FOR_CAREGIVERS, *(name for name in _FOR_GUESTS if name != "patients"))
+    return "\n".join([about, "", how_to_log(localizer), "", *(f"/{name} – {menu(localizer)[name]}" for name in names)])
 
 
 def how_to_log(localizer: Localizer) -> str:

@@ -1,8 +1,9 @@
 """Entries and notes, said back to the person who logged them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from bot.wording.localizer import Localizer, translatable
+from bot.wording.names import one_line
 from core.clock import MINUTE, date_of, day_of
 from core.events import Event, Kind
 from core.store.notes import Note
@@ -53,10 +54,21 @@ def when(localizer: Localizer, time: int, now: int) -> str:
     return localizer.say("on {date} at {time}", date=localizer.date(date_of(day), pattern), time=localizer.clock(time))
 
 
-def log_lines(localizer: Localizer, logged: Sequence[Event], notes: Sequence[Note] = ()) -> list[str]:
-    by_minute: dict[int, list[Event]] = {}
+def author(localizer: Localizer, name: str | None) -> str:
+    return localizer.say("Someone who has left") if name is None else one_line(name)
+
+
+def log_lines(
+    localizer: Localizer,
+    logged: Sequence[Event],
+    notes: Sequence[Note] = (),
+    authors: Mapping[Event | Note, str] | None = None,
+) -> list[str]:
+    """`authors` names whoever logged something in the patient's place."""
+    signed = {item: f" ({name})" for item, name in (authors or {}).items()}
+    by_minute: dict[tuple[int, str], list[Event]] = {}
     for event in logged:
-        by_minute.setdefault(event.time // MINUTE, []).append(event)
-    lines = [(minute * MINUTE, amounts(localizer, events)) for minute, events in by_minute.items()]
-    lines += [(note.time, localizer.say("Note: {text}", text=note.text)) for note in notes]
+        by_minute.setdefault((event.time // MINUTE, signed.get(event, "")), []).append(event)
+    lines = [(minute * MINUTE, amounts(localizer, events) + by) for (minute, by), events in by_minute.items()]
+    lines += [(note.time, localizer.say("Note: {text}", text=note.text) + signed.get(note, "")) for note in notes]
     return [f"{localizer.clock(time)}  {text}" for time, text in sorted(lines, key=lambda line: line[0])]

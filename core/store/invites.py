@@ -24,6 +24,11 @@ class Invite(Struct, frozen=True):
     patient_id: int | None = None
     role: Role | None = None
 
+    @property
+    def is_handover(self) -> bool:
+        """With a patient and no role, it gives that patient's account itself."""
+        return self.patient_id is not None and self.role is None
+
 
 def add(connection: Connection, invite: Invite, now: int, lasts: int, uses: int = 1) -> str:
     connection.execute(table.delete().where(~_is_open(now)))

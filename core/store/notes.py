@@ -53,11 +53,13 @@ def add(connection: Connection, patient_id: int, source: str, notes: Sequence[No
         connection.execute(insert_if_new(connection, table), rows)
 
 
-def between(connection: Connection, patient_id: int, start: int, end: int) -> list[Note]:
+def between(connection: Connection, patient_id: int, start: int, end: int, source: str | None = None) -> list[Note]:
     """From `start` up to, but not including, `end`, oldest first."""
     chosen = select(table.c.time, table.c.text, table.c.ref).where(
         table.c.patient_id == patient_id, table.c.time >= start, table.c.time < end
     )
+    if source is not None:
+        chosen = chosen.where(table.c.source == source)
     return [Note(*row) for row in connection.execute(chosen.order_by(table.c.time, table.c.id))]
 
 

@@ -76,6 +76,11 @@ def set_blocked(connection: Connection, person_id: int, blocked: bool) -> None:
     _set(connection, person_id, blocked=blocked)
 
 
+def attach_chat(connection: Connection, person_id: int, chat_id: int) -> bool:
+    """False if there is no such person without a chat."""
+    return connection.execute(table.update().filter_by(id=person_id, chat_id=None).values(chat_id=chat_id)).rowcount > 0
+
+
 def erase(connection: Connection, person_id: int) -> None:
     """Remove the person and every row that refers to them."""
     states.lock(connection, [person_id])

@@ -10,8 +10,9 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import Column, ColumnElement, Connection, Table, or_, select
 
+from bot.chat.logbook import authors
 from core.clock import END_OF_TIME, local
-from core.events import in_order
+from core.events import Event, in_order
 from core.formats.event_file import event_lines
 from core.store import events, outbox, people
 from core.store.people import Person
@@ -27,10 +28,28 @@ def archive(connection: Connection, person: Person) -> bytes:
     packed, zone = io.BytesIO(), person.preferences.zone
     with ZipFile(packed, "w", ZIP_DEFLATED) as zipped:
         zipped.writestr("events.csv", "".join(event_lines(in_order(events.between(connection, person.id)), zone)))
+        zipped.writestr("logged_by.csv", _authors_csv(connection, person))
         for table in all_tables().sorted_tables:
             if (theirs := _belongs_to(table, person.id)) is not None:
                 _write_table(zipped, connection, table, theirs, zone)
     return packed.getvalue()
+
+
+def _authors_csv(connection: Connection, person: Person) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(("time", "kind", "value", "logged_by"))
+    for each in authors.logged_in_chat(connection, person.id):
+        item = each.item
+        kind, value = (item.kind, item.value) if isinstance(item, Event) else ("note", _as_text(item.text))
+        time = local(item.time, person.preferences.zone).isoformat()
+        writer.writerow((time, kind, value, _as_text(each.author_name or "")))
+    return text.getvalue()
+
+
+def _as_text(value: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return "'" + value if value.lstrip(" \n").startswith(FORMULA_STARTS) else value
 
 
 def _belongs_to(table: Table, person_id: int) -> ColumnElement[bool] | None:
@@ -61,8 +80,8 @@ def _write_table(
 
 
 def _cell(column: Column[object], value: object, zone: ZoneInfo) -> object:
-    if isinstance(value, str) and value.lstrip(" \n").startswith(FORMULA_STARTS):
-        return "'" + value  # or a spreadsheet would run it
+    if isinstance(value, str):
+        return _as_text(value)
     if isinstance(value, int) and column.name.endswith(TIME_COLUMN_SUFFIXES):
         return local(value, zone).isoformat() if 0 < value < END_OF_TIME else None
     return value

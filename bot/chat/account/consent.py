@@ -13,7 +13,7 @@ from core.store.outbox import Priority
 
 
 async def show_terms(chat: ChatContext, _text: str) -> None:
-    if await chat.services.db.query(terms.newest_accepted, chat.person.id) < TERMS_VERSION:
+    if await chat.services.db.query(terms.newest_accepted, chat.sender.id) < TERMS_VERSION:
         await ask_to_accept(chat)
     else:
         await chat.say(terms_text(chat.localizer), headline=True)
@@ -26,7 +26,7 @@ async def ask_to_accept(chat: ChatContext) -> None:
 async def accept_new_terms(chat: ChatContext, version: str, language: str, _token: str) -> None:
     if int(version) != TERMS_VERSION:
         return await ask_to_accept(chat)
-    await chat.services.db.change(terms.accept, chat.person.id, TERMS_VERSION, language, chat.now)
+    await chat.services.db.change(terms.accept, chat.sender.id, TERMS_VERSION, language, chat.now)
     return await chat.show(accepted_text(chat.localizer))
 
 

@@ -2,30 +2,47 @@
 
 from sqlalchemy import Connection
 
-from bot import posts
 from bot.chat.account.archive import archive
+from bot.chat.addressing import Addressee
 from bot.chat.context import ChatContext, cancel_button
 from bot.chat.sharing import revoking
+from bot.chat.sharing.connections import end_grant
 from bot.posts import Button, Post
 from bot.wording.localizer import Localizer
+from bot.wording.names import one_line
 from core.clock import MINUTE, local
-from core.store import people
+from core.store import grants, people, states
+from core.store.people import Person
 from stream.jobs.pool import WorkerContext
 
 CONFIRM_WITHIN = 10 * MINUTE  # so that a stray tap on an old question erases nothing
 
 
 async def export(chat: ChatContext, _text: str) -> None:
-    chat.later(chat.services.pool.run, _send_archive, chat.person.id, chat.client.largest_upload_bytes, chat.now)
+    chat.later(
+        chat.services.pool.run,
+        _send_archive,
+        chat.addressee,
+        chat.localizer,
+        chat.client.largest_upload_bytes,
+        chat.now,
+    )
     await chat.say(chat.localizer.say("Packing your data…"))
 
 
 async def ask_to_delete(chat: ChatContext, _text: str = "") -> None:
     localizer = chat.localizer
+    await chat.services.db.query(revoking.refuse_if_last_guardian, chat.person)
     question = localizer.say(
         "Erase your account, with all its readings, logs, models, sources and sharing? Alerts stop at once, "
         "and this cannot be undone.\n\nTo keep a copy, use /export first."
     )
+    if not chat.is_about_sender:
+        question = localizer.say(
+            "Erase the account of {name}, with all its readings, logs, models, sources and sharing? Their alerts stop "
+            "at once, for everyone, and this cannot be undone.\n\nTo keep a copy, use /export first.",
+            name=one_line(chat.person.name),
+        )
     await chat.show(
         question, [[cancel_button(localizer)], [Button(localizer.say("Erase everything"), f"delete:{chat.now}")]]
     )
@@ -36,7 +53,11 @@ async def delete(chat: ChatContext, asked_at: str) -> None:
         return await chat.show(
             chat.localizer.say("That question has expired, and nothing was erased. Send /delete again.")
         )
-    await chat.services.db.change(_erase, chat.person.id, chat.now)
+    await chat.services.db.change(_erase, chat.person, chat.sender.id, chat.now)
+    if not chat.is_about_sender:
+        return await chat.show(
+            chat.localizer.say("Their account is erased, and I will send no more alerts about them.")
+        )
     return await chat.show(
         chat.localizer.say(
             "Everything is erased, and I will send no more alerts. "
@@ -45,18 +66,24 @@ async def delete(chat: ChatContext, asked_at: str) -> None:
     )
 
 
-def _erase(connection: Connection, person_id: int, now: int) -> None:
-    revoking.notify_of_deletion(connection, person_id, now)
-    people.erase(connection, person_id)
+def _erase(connection: Connection, person: Person, sender_id: int, now: int) -> None:
+    held = grants.held_by(connection, person.id)
+    states.lock(connection, sorted({person.id, *(grant.patient_id for grant in held)}))
+    revoking.refuse_if_last_guardian(connection, person)
+    revoking.notify_of_deletion(connection, person.id, sender_id, now)
+    for grant in held:
+        end_grant(connection, grant.patient_id, person.id, now)
+    people.erase(connection, person.id)
 
 
-def _send_archive(context: WorkerContext, person_id: int, largest_bytes: int, now: int) -> None:
+def _send_archive(
+    context: WorkerContext, addressee: Addressee, localizer: Localizer, largest_bytes: int, now: int
+) -> None:
     with context.db.read() as connection:
-        person = people.by_id(connection, person_id)
+        person = people.by_id(connection, addressee.patient_id)
         if person is None:
             return
         packed: bytes | None = archive(connection, person)
-    localizer = Localizer.of(person.preferences)
     caption = localizer.say("All your data. events.csv has your readings and logs, and can be imported again.")
     post = Post(caption, filename=f"glycast-{local(now, localizer.zone):%Y-%m-%d}.zip")
     if len(packed or b"") > largest_bytes:
@@ -65,4 +92,4 @@ def _send_archive(context: WorkerContext, person_id: int, largest_bytes: int, no
             None,
         )
     with context.db.write() as connection:
-        posts.queue(connection, person_id, post, now, attachment=packed)
+        addressee.queue(connection, post, now, attachment=packed)

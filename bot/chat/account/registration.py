@@ -6,6 +6,7 @@ in the buttons' data.
 
 import re
 
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from bot.chat import help_messages
@@ -13,8 +14,9 @@ from bot.chat.account.consent import accepted_text, terms_prompt
 from bot.chat.account.sign_up import spent_invite_text, unit_question
 from bot.chat.client import Incoming
 from bot.chat.context import AnonymousChatContext, ChatContext
-from bot.chat.sharing import invitations
+from bot.chat.sharing import handing_over, invitations
 from bot.posts import Button
+from bot.wording import alarms
 from bot.wording.languages import LANGUAGES
 from bot.wording.localizer import Localizer
 from bot.wording.terms import TERMS_VERSION
@@ -61,6 +63,12 @@ async def _accept_terms(chat: AnonymousChatContext, version: int, localizer: Loc
         return await chat.show(spent_invite_text(localizer))
     await chat.show(accepted_text(localizer))
     chat = ChatContext(chat.services, chat.client, chat.incoming, chat.now, *joined)
+    if chat.sign_up.step is None:
+        welcome = localizer.say(
+            "This account is yours now, with all its history, and its alerts come here. /share shows who else sees "
+            "your data, and /help what I can do."
+        )
+        return await chat.say(f"{welcome}\n\n{alarms.invitation(localizer)}")
     return await chat.say(*unit_question(localizer))
 
 
@@ -70,6 +78,12 @@ def _create_account(
     invite = invites.use(connection, token, now) if token else Invite()
     if invite is None:
         return None
+    if invite.patient_id and invite.is_handover:
+        if child := handing_over.hand_over(connection, invite.patient_id, incoming.chat_id, now):
+            child = replace(child, preferences=replace(child.preferences, language=language))
+            people.set_preferences(connection, child.id, child.preferences, now)
+            terms.accept(connection, child.id, TERMS_VERSION, language, now)
+        return (child, SignUp()) if child else None
     sign_up = SignUp(guest=invite.patient_id is not None, step=Step.UNIT)
     preferences = Preferences(language=language, report_weekday=None if sign_up.guest else Preferences().report_weekday)
     person = people.add(connection, incoming.name, incoming.chat_id, preferences, now)

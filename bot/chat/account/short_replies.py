@@ -6,6 +6,7 @@ from bot.chat import help_messages
 from bot.chat.account import snoozing
 from bot.chat.client import Media
 from bot.chat.context import ChatContext, MisunderstoodError
+from bot.chat.incidents import taking
 from bot.chat.logbook import emergencies
 from bot.chat.logbook.emergency_words import Emergency
 from bot.chat.snapshot import PatientSnapshot
@@ -34,7 +35,7 @@ async def acknowledge(chat: ChatContext) -> None:
     """A reaction gets no answer unless it acknowledges something."""
     if not chat.sign_up.guest and open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now):
         await snoozing.acknowledge(chat)
-    elif chat.incoming.media is not Media.REACTION:
+    elif not await taking.acknowledge_for_others(chat) and chat.incoming.media is not Media.REACTION:
         await chat.say(chat.localizer.say("Noted. Nothing was logged, and alerts go on as before."))
 
 

@@ -3,10 +3,11 @@
 from sqlalchemy import Connection
 
 from bot.chat import help_messages
-from bot.chat.account import connecting, zones
+from bot.chat.account import check_in_offer, children, connecting, zones
 from bot.chat.context import ChatContext
 from bot.chat.sharing import invitations
 from bot.posts import Button
+from bot.wording import alarms
 from bot.wording.localizer import Localizer
 from core.preferences import Preferences
 from core.store import invites, sign_ups
@@ -18,11 +19,18 @@ from core.units import Unit
 
 async def start(chat: ChatContext, token: str) -> None:
     """Handle /start, with or without an invite token."""
-    admitted = chat.services.open_signup
+    admitted = chat.services.open_signup and not await chat.services.db.query(children.of, chat.person.id)
     if token:
         invite = await chat.services.db.change(_redeem, chat.person, token, chat.now)
         if invite is None:
             return await chat.say(spent_invite_text(chat.localizer))
+        if invite.is_handover:
+            return await chat.say(
+                chat.localizer.say(
+                    "That link hands an account over, so it works only in a Telegram account that does not use "
+                    "Glycast yet. Nothing was changed."
+                )
+            )
         if invite.patient_id == chat.person.id:
             return await chat.say(
                 chat.localizer.say("This is your own invite. Forward it to the person it is meant for.")
@@ -88,7 +96,7 @@ async def explain_guest(chat: ChatContext) -> None:
 def _redeem(connection: Connection, person: Person, token: str, now: int) -> Invite | None:
     """An invite that would give this person nothing is left for whoever it was meant for."""
     invite = invites.find(connection, token, now)
-    if invite is None or invite.patient_id == person.id:
+    if invite is None or invite.patient_id == person.id or invite.is_handover:
         return invite
     if invite.patient_id is None and not sign_ups.get(connection, person.id).guest:
         return invite
@@ -113,7 +121,10 @@ async def _ask_next(chat: ChatContext) -> None:
         case SignUp(guest=True):
             await invitations.welcome(chat)
         case _:
+            await chat.say(alarms.invitation(chat.localizer))
+            await check_in_offer.offer(chat)
             await connecting.ask_source(chat)
+            await children.offer(chat)
 
 
 def unit_question(localizer: Localizer) -> tuple[str, list[list[Button]]]:

@@ -7,34 +7,34 @@ respond. What was typed is never passed on.
 import asyncio
 import logging
 import re
+from dataclasses import replace
 
 from sqlalchemy import Connection
 
-from bot import posts
 from bot.chat.context import AnonymousChatContext, ChatContext, Rows, keyboard
+from bot.chat.incidents import taking
 from bot.chat.logbook.emergency_words import Emergency
 from bot.delivery.buttons import alert_buttons
 from bot.posts import Post
 from bot.wording import emergency as words
-from bot.wording.alerts import alert_text, follower_text
+from bot.wording.alerts import alert_text
 from bot.wording.localizer import Localizer
 from bot.wording.normalizing import words_only
-from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
+from core.clock import CLOCK_SKEW, DAY
 from core.events import READINGS
 from core.failures import redacted_traceback
 from core.store import events, grants, people, sign_ups
 from core.store.grants import Role
-from core.store.outbox import Priority
 from core.store.people import Person
+from stream.engine import incident_log
 from stream.processor.alert_state import SAME_MOMENT_WITHIN
 from stream.processor.open_alerts import open_urgent_alert
+from stream.processor.routing import notices
 from stream.processor.topics import Reading
 
 log = logging.getLogger(__name__)
 
 DATABASE_WAIT_SECONDS = 3
-TOLD_ONCE_IN = 5 * MINUTE  # however many messages are typed
-NOTICE_USEFUL_FOR = 2 * HOUR
 
 
 async def answer(chat: AnonymousChatContext, emergency: Emergency) -> None:
@@ -53,15 +53,16 @@ async def open_guidance(chat: ChatContext) -> Post | None:
     """What the urgent alerts that stand now say: the person's own, and those of the patients they follow."""
     localizer, snapshot, paragraphs = chat.localizer, chat.services.engine.snapshot, []
     buttons: Rows = ()
-    if not chat.sign_up.guest:
-        state, _ = await asyncio.to_thread(snapshot, chat.person.id, chat.now)
+    if not chat.is_sender_guest:
+        state, _ = await asyncio.to_thread(snapshot, chat.sender.id, chat.now)
         if alert := open_urgent_alert(state, chat.now):
             paragraphs.append(alert_text(localizer, [alert]))
             buttons = alert_buttons(localizer, alert)
-    for patient in await chat.services.db.query(_followed_by, chat.person.id):
-        state, _ = await asyncio.to_thread(snapshot, patient.id, chat.now)
-        if alert := open_urgent_alert(state, chat.now):
-            paragraphs.append(f"{follower_text(localizer, patient.name, alert)}\n{words.if_not_awake(localizer)}")
+    for post in await taking.open_posts(replace(chat, person=chat.sender, heading="")):
+        paragraphs.append(post.text)
+        buttons = (*buttons, *post.buttons)
+    if paragraphs and not any(words.if_not_awake(localizer) in paragraph for paragraph in paragraphs):
+        paragraphs.append(words.if_not_awake(localizer))
     return Post("\n\n".join(paragraphs), keyboard(buttons)) if paragraphs else None
 
 
@@ -71,31 +72,17 @@ def _tell_others(connection: Connection, chat: AnonymousChatContext, emergency: 
     if writer is None:
         return words.answer(chat.localizer, [], [])
     localizer, written_at = Localizer.of(writer.preferences), min(chat.incoming.date, chat.now)
-    readings, told = [], {}
-    for patient in _patients_concerned(connection, writer, chat.incoming.text):
+    readings, told_ids = [], []
+    patients = _patients_concerned(connection, writer, chat.incoming.text)
+    for patient in sorted(patients, key=lambda each: each.id):  # each is locked, always in this order
         reading = _newest_reading(connection, patient.id, chat.now)
-        readings.append(words.reading_text(localizer, None if patient is writer else patient.name, reading, chat.now))
-        for other in (patient, *_followers_of(connection, patient.id)):
-            if other.id == writer.id or other.blocked or other.chat_id is None:
-                continue
-            theirs = Localizer.of(other.preferences)
-            if other is patient:  # they learn that their reading was shown
-                text = words.notice_to_patient(theirs, writer.name, written_at)
-            else:
-                by = None if patient is writer else writer.name
-                text = words.notice(theirs, patient.name, by, emergency is Emergency.LOW, written_at, reading, chat.now)
-            posts.queue(
-                connection,
-                other.id,
-                Post(text, headline=True),
-                chat.now,
-                about_id=patient.id,
-                priority=Priority.URGENT,
-                useful_for=NOTICE_USEFUL_FOR,
-                key=f"emergency:{emergency}:{writer.id}:{patient.id}:{other.id}:{written_at // TOLD_ONCE_IN}",
-            )
-            told[other.id] = other.name
-    return words.answer(localizer, readings, list(told.values()))
+        if reading or patient is not writer or len(patients) == 1:
+            name = None if patient is writer and len(patients) == 1 else patient.name
+            readings.append(words.reading_text(localizer, name, reading, chat.now))
+        report = notices.Emergency(writer.id, written_at, emergency is Emergency.LOW, reading)
+        told_ids += incident_log.report_emergency(connection, patient.id, report, chat.now)
+    told = people.matching(connection, people.table.c.id.in_(told_ids))
+    return words.answer(localizer, readings, [person.name for person in told])
 
 
 def _patients_concerned(connection: Connection, writer: Person, text: str) -> list[Person]:
@@ -107,11 +94,6 @@ def _patients_concerned(connection: Connection, writer: Person, text: str) -> li
 
 def _followed_by(connection: Connection, person_id: int) -> list[Person]:
     ids = {grant.patient_id for grant in grants.held_by(connection, person_id) if grant.role is not Role.CLINICIAN}
-    return list(people.matching(connection, people.table.c.id.in_(ids)))
-
-
-def _followers_of(connection: Connection, patient_id: int) -> list[Person]:
-    ids = {grant.viewer_id for grant in grants.given_by(connection, [patient_id]) if grant.role is not Role.CLINICIAN}
     return list(people.matching(connection, people.table.c.id.in_(ids)))
 
 

@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from bot.chat.context import ChatContext, MisunderstoodError, SafetyAdviceError, cancel_button, in_rows
-from bot.chat.logbook import parser, proposals, records
+from bot.chat.logbook import authors, named_meals, parser, proposals, records
 from bot.chat.logbook.answers import problem_text, question_text
 from bot.chat.logbook.parsed import MEASUREMENTS
 from bot.chat.logbook.problems import ParseProblem, UnclearError
@@ -43,6 +43,7 @@ async def free_text(chat: ChatContext, text: str, default: Kind | None = None) -
         proposal = proposals.propose(text, sent, chat.person.preferences, snapshot.history, default)
     except (UnclearError, ImpossibleError) as error:
         raise _refusal(chat.localizer, error) from None
+    await named_meals.remember(chat, ref, text, proposal.offers)
     if proposal.question is None:
         await _log(chat, ref, proposal.offers[0])
     else:
@@ -60,6 +61,16 @@ def is_entry(chat: ChatContext, text: str) -> bool:
 
 async def confirm(chat: ChatContext, ref: str, time: str, packed: str) -> None:
     """A tap on an offered entry."""
+    await _log(chat, ref, await _tapped_entry(chat, ref, time, packed))
+
+
+async def confirm_second_dose(chat: ChatContext, ref: str, time: str, packed: str) -> None:
+    """A tap that says that the dose is not the one that someone else logged."""
+    await _store_and_answer(chat, ref, await _tapped_entry(chat, ref, time, packed))
+
+
+async def _tapped_entry(chat: ChatContext, ref: str, time: str, packed: str) -> Offer:
+    records.refuse_if_anothers(chat, ref)
     if time == str(records.WHEN_TAPPED) and (earlier := await records.load(chat, ref, chat.now)):
         time = str(earlier[0].time)  # a second tap is the same entry
     entry = records.unpack(packed, int(time) or chat.now)
@@ -69,7 +80,7 @@ async def confirm(chat: ChatContext, ref: str, time: str, packed: str) -> None:
             raise UnclearError(ParseProblem.TIME_TOO_FAR)
     except (UnclearError, ImpossibleError) as error:
         raise _refusal(chat.localizer, error) from None
-    await _log(chat, ref, entry)
+    return entry
 
 
 def grams_buttons(ref: str, entry: Offer, kind: Kind) -> list[list[Button]]:
@@ -82,8 +93,7 @@ def grams_buttons(ref: str, entry: Offer, kind: Kind) -> list[list[Button]]:
 async def _ask(chat: ChatContext, ref: str, proposal: Proposal, snapshot: PatientSnapshot) -> None:
     localizer, first = chat.localizer, proposal.offers[0]
     data = [records.callback_data(ref, offer) for offer in proposal.offers]
-    if max(map(len, data)) > records.LONGEST_CALLBACK_DATA:
-        raise MisunderstoodError(localizer.say("That is too much for one entry. Please send it in two messages."))
+    _refuse_too_long(chat, data)
     if proposal.question is Question.GRAMS:
         rows = [*grams_buttons(ref, first, Kind.CARBS), [Button(localizer.say("Not counted"), data[0])]]
     elif len(data) == 1 and proposal.question is not Question.WHAT_NUMBER:
@@ -114,7 +124,37 @@ async def _take_grams(ref: str, entry: Offer, kind: Kind, chat: ChatContext, tex
         await free_text(chat, text)
 
 
+def _refuse_too_long(chat: ChatContext, data: list[str]) -> None:
+    if not all(records.fits_button(chat, each) for each in data):
+        raise MisunderstoodError(chat.localizer.say("That is too much for one entry. Please send it in two messages."))
+
+
 async def _log(chat: ChatContext, ref: str, entry: Offer) -> None:
+    """Log the entry, or ask first if someone else may have logged its dose."""
+    earlier = await records.load(chat, ref, entry[0].time)
+    new = tuple(event for event in entry if event not in earlier)
+    other = await chat.services.db.query(authors.same_dose_by_another, chat.person.id, chat.sender.id, new)
+    if other is None or not isinstance(other.item, Event):
+        return await _store_and_answer(chat, ref, entry)
+    localizer, rest = chat.localizer, tuple(event for event in entry if event.kind is not other.item.kind)
+    same = records.callback_data(ref, rest) if rest else "cancel"
+    second = records.callback_data(ref, entry, "dup")
+    _refuse_too_long(chat, [second])
+    question = localizer.say(
+        "{name} already logged {theirs}. You wrote {yours}. Is that the same dose? If you have not given yours yet, "
+        "talk to them first.",
+        name=words.author(localizer, other.author_name),
+        theirs=words.entry(localizer, [other.item], chat.now),
+        yours=words.entry(localizer, entry, chat.now),
+    )
+    rows = [
+        [Button(localizer.say("Same dose: do not log it twice"), same)],
+        [Button(localizer.say("A second dose was given: log it"), second)],
+    ]
+    return await chat.show(question, rows)
+
+
+async def _store_and_answer(chat: ChatContext, ref: str, entry: Offer) -> None:
     localizer, time = chat.localizer, entry[0].time
     earlier, alerted_at = await records.load(chat, ref, time), await _urgent_high_sent_at(chat, entry)
     if set(earlier) != set(entry):
@@ -142,7 +182,8 @@ async def _log(chat: ChatContext, ref: str, entry: Offer) -> None:
     if alerted_at == await _urgent_high_sent_at(chat, entry):  # or the alert that the entry raised says the same
         lines += _advice(localizer, entry, chat.now)
     outlook = "" if {event.kind for event in entry} == {Kind.KETONES} else await outlooks.after_logging(chat)
-    await chat.show("\n\n".join(filter(None, ["\n".join(lines), outlook])), rows)
+    earlier_meals = await named_meals.how_it_went(chat, ref, logged)
+    await chat.show("\n\n".join(filter(None, ["\n".join(lines), outlook, earlier_meals])), rows)
 
 
 async def _urgent_high_sent_at(chat: ChatContext, entry: Offer) -> int:

@@ -6,7 +6,7 @@ question outlives a restart.
 
 from dataclasses import replace
 
-from bot import posts
+from bot.chat.addressing import Addressee
 from bot.chat.client import Document
 from bot.chat.context import ChatContext, MisunderstoodError, keyboard
 from bot.delivery.channel import ChannelError
@@ -52,7 +52,7 @@ async def _fetch_and_import(chat: ChatContext, document: Document, options: Opti
         )
     try:
         await chat.services.pool.run(
-            _import, chat.person.id, localizer, document.name or "file", data, options, chat.now
+            _import, chat.addressee, localizer, document.name or "file", data, options, chat.now
         )
     except Ambiguous as doubt:
         await _ask(chat, doubt, options)
@@ -73,16 +73,22 @@ async def _ask(chat: ChatContext, doubt: Ambiguous, options: Options) -> None:
     if chat.incoming.tap_id:
         await chat.show(post.text, post.buttons)  # the same message, which still quotes the file
     else:
-        await chat.client.reply(chat.incoming.chat_id, chat.incoming.message_id, post)
+        await chat.client.reply(chat.incoming.chat_id, chat.incoming.message_id, chat.marked(post))
 
 
 @one_at_a_time(if_killed=STOPPED)
 def _import(
-    context: WorkerContext, patient_id: int, localizer: Localizer, name: str, data: bytes, options: Options, now: int
+    context: WorkerContext,
+    addressee: Addressee,
+    localizer: Localizer,
+    name: str,
+    data: bytes,
+    options: Options,
+    now: int,
 ) -> None:
-    imported = import_file(context, patient_id, name, data, options, now)
+    imported = import_file(context, addressee.patient_id, name, data, options, now)
     with context.db.write() as connection:
-        posts.queue(connection, patient_id, Post(_outcome(localizer, imported)), now)
+        addressee.queue(connection, Post(_outcome(localizer, imported)), now)
 
 
 def _outcome(localizer: Localizer, imported: Imported) -> str:

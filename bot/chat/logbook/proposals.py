@@ -10,7 +10,7 @@ import numpy as np
 from bot.chat.logbook import parser
 from bot.chat.logbook.parsed import DOSES, FOOD_KINDS, MEASUREMENTS, BareNumber, Doubt, ParsedEntry
 from bot.chat.logbook.problems import ParseProblem, UnclearError
-from core.analysis.dosing import SETTLED_AFTER_DAYS, Dosing, dosing_at
+from core.analysis.dosing import SETTLED_AFTER_DAYS, dosing_at, prior_dosing
 from core.clock import HOUR, MINUTE
 from core.events import ACCEPTED_RANGES, READINGS, Event, Kind
 from core.history import History
@@ -178,7 +178,9 @@ def _personal_limits(history: History, now: int) -> Limits:
     dosing, limits = dosing_at(history, now), dict(PLAUSIBLE)
     large = {Kind.BOLUS: dosing.large_units}
     if dosing.days < SETTLED_AFTER_DAYS:  # a short record has not shown its largest dose yet
-        large[Kind.BOLUS] = max(dosing.large_units, Dosing().large_units)
+        large[Kind.BOLUS] = max(dosing.large_units, prior_dosing(history).large_units)
+    if history.daily_units:  # about half of a day's insulin is long-acting
+        large[Kind.LONG_INSULIN] = history.daily_units / 2
     long_acting = history[Kind.LONG_INSULIN].value
     if len(long_acting := long_acting[long_acting > 0]):
         large[Kind.LONG_INSULIN] = float(np.percentile(long_acting, 75))

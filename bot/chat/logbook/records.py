@@ -8,7 +8,7 @@ import asyncio
 import re
 from collections.abc import Sequence
 
-from bot.chat.context import ChatContext
+from bot.chat.context import ChatContext, MisunderstoodError
 from core.clock import WEEK
 from core.events import Event, Kind
 from core.store import events
@@ -33,7 +33,24 @@ PACKED_AMOUNTS = rf"(?:[{''.join(_KIND_OF_LETTER)}](?:\d{{1,4}}(?:\.\d\d?)?)?){{
 
 def make_ref(time: int, chat: ChatContext) -> str:
     """The entry's id. It holds a time because message ids start again if the operator changes to another bot."""
-    return f"{time:x}.{chat.incoming.message_id:x}"
+    return ref_for(chat.person.id, time, chat)
+
+
+def ref_for(patient_id: int, time: int, chat: ChatContext) -> str:
+    """An entry in another person's log also holds its author."""
+    author = "" if patient_id == chat.sender.id else f".{chat.sender.id:x}"
+    return f"{time:x}.{chat.incoming.message_id:x}{author}"
+
+
+def author_of(ref: str, patient_id: int) -> int:
+    match = re.fullmatch(r"[0-9a-f]+\.[0-9a-f]+\.([0-9a-f]{1,12})", ref)
+    return int(match[1], 16) if match else patient_id
+
+
+def refuse_if_anothers(chat: ChatContext, ref: str) -> None:
+    """Nobody logs or undoes under another's name, whatever a button says."""
+    if author_of(ref, chat.person.id) != chat.sender.id:
+        raise MisunderstoodError(chat.localizer.say("Someone else logged that entry, so only they can change it."))
 
 
 def parts_of_ref(ref: str) -> tuple[int, ...]:
@@ -45,9 +62,13 @@ def time_of(ref: str) -> int:
     return parts_of_ref(ref)[0]
 
 
-def callback_data(ref: str, entry: Sequence[Event]) -> str:
+def callback_data(ref: str, entry: Sequence[Event], action: str = "log") -> str:
     amounts = "".join(_LETTERS[event.kind] + ("" if event.value is None else f"{event.value:g}") for event in entry)
-    return f"log:{ref}:{entry[0].time}:{amounts}"
+    return f"{action}:{ref}:{entry[0].time}:{amounts}"
+
+
+def fits_button(chat: ChatContext, data: str) -> bool:
+    return len(chat.addressee.marked_data(data)) <= LONGEST_CALLBACK_DATA
 
 
 def unpack(packed: str, time: int) -> tuple[Event, ...]:

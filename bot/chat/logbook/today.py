@@ -2,13 +2,14 @@
 
 from bot.charts import day_png
 from bot.chat.context import ChatContext
+from bot.chat.logbook import authors
 from bot.chat.pictures import send_chart
 from bot.wording import outlook as words
-from bot.wording.logbook import LOGGED_KINDS, log_lines
+from bot.wording.logbook import LOGGED_KINDS, author, log_lines
 from core.analysis.metrics import measure
 from core.analysis.targets import targets_for
 from core.clock import day_of, midnight
-from core.events import READINGS, Kind
+from core.events import READINGS, Kind, in_order
 from core.store import events, notes
 
 MOST_LOG_LINES = 30
@@ -20,7 +21,10 @@ async def today(chat: ChatContext, _text: str) -> None:
     start, end = midnight(this_day, localizer.zone), midnight(this_day + 1, localizer.zone)
     history = await chat.services.db.query(events.history, chat.person.id, localizer.zone, start, end)
     noted = await chat.services.db.query(notes.between, chat.person.id, start, end)
-    logged = _latest(log_lines(localizer, [event for event in history.events() if event.kind in LOGGED_KINDS], noted))
+    typed = await chat.services.db.query(authors.logged_in_chat, chat.person.id, start, end)
+    names = {each.item: author(localizer, each.author_name) for each in typed if each.author_id != chat.person.id}
+    entries = await chat.services.db.query(events.between, chat.person.id, start, end, LOGGED_KINDS)
+    logged = _latest(log_lines(localizer, in_order(entries), noted, names))
     lines = [localizer.say("Today so far")]
     if metrics := measure(history.glucose, start, chat.now + 1, targets_for(unit=localizer.unit)):
         lines += words.day_lines(localizer, metrics, history.glucose.value.min(), history.glucose.value.max())

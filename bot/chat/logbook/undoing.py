@@ -1,32 +1,35 @@
 """The Undo button, and /undo for the latest entry or note."""
 
+from dataclasses import replace
+
 from sqlalchemy import Connection, select
 
-from bot import posts
 from bot.chat.context import ChatContext, cancel_button, keyboard
 from bot.chat.logbook import records
+from bot.chat.sharing.rights import Held
 from bot.posts import Button, Post
+from bot.wording import family
 from bot.wording import logbook as words
-from core.clock import DAY, HOUR
-from core.store import notes, outbox
+from core.clock import DAY, HOUR, WEEK
+from core.store import events, notes, outbox
 from stream.engine.envelope import CHAT_SOURCE
 
 UNDONE_UNASKED_WITHIN = HOUR  # an older entry may not be the one that is meant
 
 
 async def undo(chat: ChatContext, ref: str) -> None:
+    records.refuse_if_anothers(chat, ref)
     await chat.show(*await _remove(chat, ref))
 
 
 async def undo_latest(chat: ChatContext, _text: str = "") -> None:
     """The answer goes through the outbox, whose key keeps a redelivered message from undoing a second entry."""
-    localizer, db, own_ref = chat.localizer, chat.services.db, records.make_ref(chat.incoming.date, chat)
-    key = f"undo:{chat.person.id}:{own_ref}"
+    localizer, db = chat.localizer, chat.services.db
+    key = _key_of_undo(chat)
     if await db.query(_is_queued, key):
         return None
     entries = await records.load_around(chat, chat.now)
-    noted = await db.query(notes.between, chat.person.id, chat.now - DAY, chat.now + 1)
-    refs = [ref for ref in (*entries, *(note.ref for note in noted)) if ref and records.time_of(ref) > chat.now - DAY]
+    refs = await _recent_refs(chat, chat.person.id)
     if not refs:
         return await chat.say(
             localizer.say("You have logged nothing here in the last 24 hours, so nothing was undone.")
@@ -38,7 +41,45 @@ async def undo_latest(chat: ChatContext, _text: str = "") -> None:
         return await chat.say(localizer.say("Undo {entry}?", entry=entry), [buttons])
     text, rows = await _remove(chat, ref)
     post = Post(text, keyboard(rows))
-    return await db.change(lambda connection: posts.queue(connection, chat.person.id, post, chat.now, key=key))
+    return await db.change(lambda connection: chat.addressee.queue(connection, post, chat.now, key=key))
+
+
+async def logged_for_last(chat: ChatContext, possible: list[Held]) -> list[Held]:
+    """The patient for whom the sender logged last, if any."""
+    found = [
+        (records.parts_of_ref(ref), each) for each in possible for ref in await _recent_refs(chat, each.patient.id)
+    ]
+    return [max(found, key=lambda pair: pair[0])[1]] if found else []
+
+
+async def holds_entry_of_message(chat: ChatContext, patient_id: int) -> bool:
+    refs = await chat.services.db.query(_refs_around, patient_id, chat.incoming.date)
+    return records.ref_for(patient_id, chat.incoming.date, chat) in refs
+
+
+async def withdraw_moved_entry(chat: ChatContext, other: Held) -> None:
+    """An edited message that now names someone else takes its entry out of the other's log, and says so."""
+    if await holds_entry_of_message(chat, other.patient.id):
+        theirs = replace(chat, person=chat.sender)
+        theirs.turn_to(other.patient, other.right, family.about(chat.localizer, other.patient.name))
+        await theirs.say(*await _remove(theirs, records.make_ref(chat.incoming.date, theirs)))
+
+
+def _key_of_undo(chat: ChatContext) -> str:
+    return f"undo:{chat.sender.id}:{records.ref_for(chat.sender.id, chat.incoming.date, chat)}"
+
+
+async def _recent_refs(chat: ChatContext, patient_id: int) -> list[str]:
+    """Of the sender's own entries and notes of the last day."""
+    refs = await chat.services.db.query(_refs_around, patient_id, chat.now)
+    own = (ref for ref in refs if records.author_of(ref, patient_id) == chat.sender.id)
+    return [ref for ref in own if records.time_of(ref) > chat.now - DAY]
+
+
+def _refs_around(connection: Connection, patient_id: int, time: int) -> list[str]:
+    noted = notes.between(connection, patient_id, time - WEEK, time + WEEK, CHAT_SOURCE)
+    entries = events.by_ref(connection, patient_id, CHAT_SOURCE, time - WEEK, time + WEEK)
+    return [*entries, *(note.ref for note in noted if note.ref)]
 
 
 async def _remove(chat: ChatContext, ref: str) -> tuple[str, list[list[Button]]]:
@@ -51,7 +92,7 @@ async def _remove(chat: ChatContext, ref: str) -> tuple[str, list[list[Button]]]
         return localizer.say("Undone: that entry is no longer in your log."), []
     text = localizer.say("Undone: {entry} is no longer in your log.", entry=words.entry(localizer, logged, chat.now))
     again = Button(localizer.say("Put it back"), records.callback_data(ref, logged))
-    return text, [[again] if len(again.data) <= records.LONGEST_CALLBACK_DATA else []]
+    return text, [[again] if records.fits_button(chat, again.data) else []]
 
 
 def _is_queued(connection: Connection, key: str) -> bool:

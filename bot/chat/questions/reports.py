@@ -47,7 +47,7 @@ async def patients_page(chat: ChatContext, page: str) -> None:
 
 
 async def _make(chat: ChatContext, patient_id: int, days: int) -> None:
-    chat.later(chat.services.pool.run, send_report, patient_id, chat.person.id, days, chat.now)
+    chat.later(chat.services.pool.run, send_report, patient_id, chat.sender.id, days, chat.now)
     await chat.say(chat.localizer.count("Making the report of {n} day…", "Making the report of {n} days…", days))
 
 

@@ -23,7 +23,7 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
         lines += ["", localizer.say("Nobody else can see your data.")]
     for grant, other in access[first : first + ROWS_A_PAGE]:
         if grant.patient_id == me:
-            title = localizer.say("You share with:")
+            title = localizer.say("You share with:") if chat.is_about_sender else localizer.say("Shared with:")
             button = Button(localizer.say("Remove {name}", name=other.name), f"revoke:{other.id}")
         else:
             title = localizer.say("Shared with you:")
@@ -34,10 +34,14 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
         lines.append(_describe_grant(localizer, grant, other))
         if [button] not in rows:  # one person can hold both roles
             rows.append([button])
+        if grant.patient_id == me and grant.role is Role.FOLLOWER:
+            rows.append([Button(localizer.say("Make {name} a caregiver", name=other.name), f"widen:{other.id}")])
     if first + ROWS_A_PAGE < len(access):
         rows.append([Button(localizer.say("Next →"), f"share:{first // ROWS_A_PAGE + 1}")])
     elif len(access) > ROWS_A_PAGE:
         rows.append([Button(localizer.say("← Back"), "share:0")])
+    if any(grant.role is not Role.CLINICIAN for grant, _ in access):
+        rows.append([alerts_button(localizer)])
     if chat.sign_up.guest:
         lines += [] if access else ["", localizer.say("Nobody shares their data with you.")]
     else:
@@ -46,8 +50,8 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
         lines += [
             "",
             localizer.say(
-                "A clinician gets a weekly summary and your reports. A follower, such as a parent, is told of urgent "
-                "lows and lost readings."
+                "A clinician gets a weekly summary and the reports. A follower is told of urgent alerts and lost "
+                "readings. A caregiver is too, and can also see readings and reports, and log entries."
             ),
         ]
         rows.append(
@@ -56,6 +60,11 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
                 Button(localizer.say("Invite a follower"), f"invite:{Role.FOLLOWER}"),
             ]
         )
+        rows.append([Button(localizer.say("Invite a caregiver"), f"invite:{Role.CAREGIVER}")])
+        if not chat.is_about_sender:
+            lines.append(localizer.say("A guardian, such as the other parent, can do all that you can."))
+            rows.append([Button(localizer.say("Invite a guardian"), f"invite:{Role.GUARDIAN}")])
+            rows.append([Button(localizer.say("Hand the account over"), "handover")])
         if waiting := await chat.services.db.query(invites.count_open, me, chat.now):
             rows.append(
                 [Button(localizer.count("Cancel {n} unused invite", "Cancel {n} unused invites", waiting), "uninvite")]
@@ -65,6 +74,10 @@ async def show_overview(chat: ChatContext, _text: str = "", page: int = 0, news:
 
 async def show_page(chat: ChatContext, page: str) -> None:
     await show_overview(chat, page=int(page))
+
+
+def alerts_button(localizer: Localizer) -> Button:
+    return Button(localizer.say("Alerts and time off"), "alerts")
 
 
 def _describe_grant(localizer: Localizer, held: Grant, other: Person) -> str:

@@ -1,22 +1,26 @@
 """Ending access, from either side, and telling the other person."""
 
+from dataclasses import replace
+
 from sqlalchemy import Connection
 
 from bot import posts
-from bot.chat.context import ChatContext, cancel_button
-from bot.chat.sharing.connections import connections_of
+from bot.chat.context import ChatContext, MisunderstoodError, cancel_button
+from bot.chat.sharing.connections import connections_of, end_grant, tell_patient
 from bot.chat.sharing.overview import show_overview
 from bot.posts import Button, Post
 from bot.wording.localizer import Localizer, translatable
-from core.store import grants
+from bot.wording.names import one_line
+from core.store import grants, people, states
+from core.store.grants import Role
 from core.store.people import Person
 
 
 async def revoke(chat: ChatContext, viewer_id: str) -> None:
-    notice = translatable(
-        "{name} no longer shares their data with you. You will get no more alerts or reports about them."
-    )
-    viewer = await chat.services.db.change(_end_access, chat.person, int(viewer_id), chat.person.id, notice, chat.now)
+    if int(viewer_id) == chat.sender.id and not chat.is_about_sender:
+        await ask_to_leave(replace(chat, person=chat.sender, heading=""), str(chat.person.id))
+        return
+    viewer = await chat.services.db.change(_remove_viewer, chat.person, int(viewer_id), chat.sender.id, chat.now)
     await show_overview(
         chat, news=chat.localizer.say("{name} no longer has access.", name=viewer.name) if viewer else ""
     )
@@ -27,6 +31,7 @@ async def ask_to_leave(chat: ChatContext, patient_id: str) -> None:
     names = [other.name for held, other in access if held.patient_id == other.id == int(patient_id)]
     if not names:
         return await show_overview(chat)
+    await chat.services.db.query(refuse_if_last_guardian, chat.sender, int(patient_id))
     question = localizer.say("Stop hearing about {name}? Only a new invite from them brings it back.", name=names[0])
     return await chat.show(
         question, [[Button(localizer.say("Yes, leave"), f"leave:{patient_id}:sure"), cancel_button(localizer)]]
@@ -34,32 +39,66 @@ async def ask_to_leave(chat: ChatContext, patient_id: str) -> None:
 
 
 async def leave(chat: ChatContext, patient_id: str) -> None:
-    notice = translatable("{name} has left, and gets no more alerts or reports about you.")
-    patient = await chat.services.db.change(
-        _end_access, chat.person, int(patient_id), int(patient_id), notice, chat.now
-    )
+    patient = await chat.services.db.change(_leave, chat.sender, int(patient_id), chat.now)
     await show_overview(
         chat, news=chat.localizer.say("You no longer hear about {name}.", name=patient.name) if patient else ""
     )
 
 
-def notify_of_deletion(connection: Connection, person_id: int, now: int) -> None:
+def refuse_if_last_guardian(connection: Connection, person: Person, patient_id: int | None = None) -> None:
+    """Raise if the person's going would leave that child, or any, with no guardian whom alerts can reach."""
+    for grant, child in connections_of(connection, person.id):
+        if grant.role is Role.GUARDIAN and grant.viewer_id == person.id and patient_id in (None, child.id):
+            other_ids = set(grants.viewer_ids(connection, child.id, Role.GUARDIAN)) - {person.id}
+            if all(other.blocked for other in people.matching(connection, people.table.c.id.in_(other_ids))):
+                raise MisunderstoodError(
+                    Localizer.of(person.preferences).say(
+                        "Nothing was changed: {name} would have no guardian to alert. First invite another guardian "
+                        "or hand the account over, in /share, or erase their account with /delete.",
+                        name=one_line(child.name),
+                    )
+                )
+
+
+def notify_of_deletion(connection: Connection, person_id: int, sender_id: int, now: int) -> None:
     """Tell everyone linked to a person who is about to be erased, so that nobody counts on alerts that will not come.
 
     The notice has no name in it, since it outlasts the erasure.
     """
     text = translatable("Someone you were linked with has deleted their Glycast account. /share shows who is left.")
     for other in {other.id: other for _, other in connections_of(connection, person_id)}.values():
-        posts.queue(connection, other.id, Post(Localizer.of(other.preferences).say(text)), now)
+        if other.chat_id is None:
+            tell_patient(connection, other, lambda localizer: Post(localizer.say(text)), now, person_id)
+        elif other.id != sender_id:
+            posts.queue(connection, other.id, Post(Localizer.of(other.preferences).say(text)), now)
 
 
-def _end_access(
-    connection: Connection, me: Person, other_id: int, patient_id: int, notice: str, now: int
-) -> Person | None:
-    """End the access to that patient's data between the two, and tell the other. None if there was none."""
-    for held, other in connections_of(connection, me.id):
-        if (other.id, held.patient_id) == (other_id, patient_id):
-            grants.revoke(connection, held.patient_id, held.viewer_id, now)
-            posts.queue(connection, other.id, Post(Localizer.of(other.preferences).say(notice, name=me.name)), now)
-            return other
-    return None
+def _remove_viewer(connection: Connection, patient: Person, viewer_id: int, sender_id: int, now: int) -> Person | None:
+    """None if they had no access."""
+    states.lock(connection, [patient.id])  # or two guardians could remove each other
+    viewer = people.by_id(connection, viewer_id)
+    may_remove = sender_id == patient.id or grants.exists(connection, patient.id, sender_id, Role.GUARDIAN)
+    if viewer is None or not may_remove or viewer_id not in grants.viewer_ids(connection, patient.id, *Role):
+        return None
+    end_grant(connection, patient.id, viewer_id, now)
+    notice = Localizer.of(viewer.preferences).say(
+        "{name} no longer shares their data with you. You will get no more alerts or reports about them.",
+        name=patient.name,
+    )
+    posts.queue(connection, viewer_id, Post(notice), now)
+    return viewer
+
+
+def _leave(connection: Connection, viewer: Person, patient_id: int, now: int) -> Person | None:
+    """The patient, or None if the viewer had no access."""
+    patient = people.by_id(connection, patient_id)
+    if patient is None or viewer.id not in grants.viewer_ids(connection, patient_id, *Role):
+        return None
+    states.lock(connection, [patient_id])  # or two guardians could both leave
+    refuse_if_last_guardian(connection, viewer, patient_id)
+    end_grant(connection, patient_id, viewer.id, now)
+    notice = translatable("{name} has left, and gets no more alerts or reports about you.")
+    if patient.chat_id is None:
+        notice = translatable("{name} has left, and gets no more alerts or reports about them.")
+    tell_patient(connection, patient, lambda localizer: Post(localizer.say(notice, name=viewer.name)), now)
+    return patient

@@ -40,7 +40,7 @@ async def test_a_follower_hears_of_urgent_lows_until_they_leave(world, sam):
     mum = world.patient("Mum")
     assert "You now follow Sam" in await mum.say(f"/start {await sam.invite('follower')}")
     await sam.wears_sensor(50)
-    assert "Urgent low: Sam" in await mum.read()
+    assert "URGENT: Sam is very low" in await mum.read()
     await mum.say("/share")
     await mum.tap("Leave Sam")
     await mum.tap("Yes, leave")

@@ -1,0 +1,159 @@
+"""/family, and setting up a child: a patient without a chat, whose guardian acts for them."""
+
+from sqlalchemy import Connection
+
+from bot.chat import help_messages
+from bot.chat.account import check_in_offer, connecting
+from bot.chat.context import ChatContext, MisunderstoodError, Right, cancel_button
+from bot.chat.logbook.emergency_words import emergency_in
+from bot.chat.logbook.tokens import tokenize
+from bot.chat.sharing import rights
+from bot.posts import Button
+from bot.wording import family
+from bot.wording.localizer import Localizer
+from bot.wording.names import LONGEST_PERSON_NAME, one_line
+from core.events import Kind
+from core.preferences import Preferences
+from core.store import events, grants, people, sign_ups
+from core.store.grants import Role
+from core.store.people import Person
+from core.store.sign_ups import SignUp
+
+MOST_CHILDREN = 8
+DAILY_UNITS = (5, 10, 20, 40, 70)
+UNSTATED_DAILY_UNITS = 10  # a small child's, since limits that are too narrow only cost a question
+
+
+def of(connection: Connection, guardian_id: int) -> list[Person]:
+    return [each.patient for each in rights.held_by(connection, guardian_id) if each.right is Right.MANAGE]
+
+
+async def offer(chat: ChatContext) -> None:
+    text = chat.localizer.say("Is Glycast for your child? They need no Telegram: their alerts come to you.")
+    await chat.say(text, [[_add_button(chat.localizer)]])
+
+
+async def show_family(chat: ChatContext, _text: str = "") -> None:
+    localizer, children = chat.localizer, await chat.services.db.query(of, chat.sender.id)
+    if not children:
+        await _refuse_unless_admitted(chat)
+        return await offer(chat)
+    names = [one_line(child.name) for child in children]
+    text = localizer.say(
+        "You are a guardian of {names}. Add a name to any entry or command, like “{name} 45g” or “/now {name}”.",
+        names=localizer.listing(names),
+        name=names[0].partition(" ")[0],
+    )
+    rows = [
+        [Button(localizer.say("Daily insulin of {name}", name=name), f"@{child.id}:child:insulin")]
+        for name, child in zip(names, children, strict=True)
+    ]
+    own_part = _own_part_buttons(localizer)[0 if chat.sign_up.guest else 1]
+    return await chat.say(text, [*rows, [_add_button(localizer)], [own_part]])
+
+
+async def ask_name(chat: ChatContext) -> None:
+    await _refuse_unless_admitted(chat)
+    chat.expected = _take_name
+    await chat.say(chat.localizer.say("What is the child's first name?"), [[cancel_button(chat.localizer)]])
+
+
+async def ask_daily_units(chat: ChatContext) -> None:
+    question = chat.localizer.say(
+        "About how many units of insulin does {name} take in a whole day, all kinds together? Tap the nearest. I use "
+        "it only to notice a dose that is unusually large for them.",
+        name=one_line(chat.person.name),
+    )
+    await chat.say(question, [[Button(f"{units} U", f"child:insulin:{units}") for units in DAILY_UNITS]])
+
+
+async def set_daily_units(chat: ChatContext, units: str) -> None:
+    await chat.set_preferences(daily_units=float(units))
+    await chat.show(chat.localizer.say("✓ About {units} U a day. /family changes it.", units=units))
+
+
+async def set_own_part(chat: ChatContext, part: str) -> None:
+    """Whether the parent is a patient too. One who is not is never asked whether an entry is their own."""
+    localizer, db, is_guest = chat.localizer, chat.services.db, part == "guest"
+    if not await db.query(of, chat.sender.id):
+        return await help_messages.stale_button(chat)
+    if is_guest and await db.query(_has_data, chat.sender.id):
+        raise MisunderstoodError(localizer.say("You have readings or entries of your own here, so you stay a patient."))
+    if is_guest != chat.sign_up.guest:
+        await db.change(sign_ups.put, chat.sender.id, SignUp(guest=is_guest))
+        await chat.set_preferences(report_weekday=None if is_guest else Preferences().report_weekday)
+    if is_guest:
+        return await chat.show(localizer.say("✓ I will take nothing that you log as your own."))
+    return await chat.show(
+        localizer.say("✓ Start your own entries with “me”, like “me 45g”. Without a name, I ask whom you mean.")
+    )
+
+
+async def _take_name(chat: ChatContext, text: str) -> None:
+    localizer, name = chat.localizer, one_line(text)
+    await _refuse_unless_admitted(chat)
+    first = rights.first_name(name)
+    is_name = (
+        len(first) > 1 and first.isalpha() and len(text) <= LONGEST_PERSON_NAME and not any(map(str.isdigit, name))
+    )
+    if not is_name or first in ("me", "yo") or emergency_in(name) or any(token.meaning for token in tokenize(first)):
+        raise MisunderstoodError(
+            localizer.say(
+                "I could not tell that name from an entry, so nothing was saved or logged. Type a first name or a "
+                "nickname, in letters only, or /cancel."
+            )
+        )
+    child = await chat.services.db.change(_add, chat.sender, name, chat.now)
+    if not chat.sign_up.guest and not await chat.services.db.query(_has_data, chat.sender.id):
+        question = localizer.say("Do you use Glycast for your own glucose too?")
+        await chat.say(question, [[button] for button in _own_part_buttons(localizer)])
+    chat.turn_to(child, Right.MANAGE, family.about(localizer, name))
+    await chat.say(
+        localizer.say(
+            "{name} is set up, and all their alerts come to you. /share invites the other parent or a caregiver, and "
+            "/family adds another child.",
+            name=name,
+        )
+    )
+    await ask_daily_units(chat)
+    await check_in_offer.offer(chat)
+    await connecting.ask_source(chat)
+
+
+def _add(connection: Connection, parent: Person, name: str, now: int) -> Person:
+    localizer, own = Localizer.of(parent.preferences), parent.preferences
+    known = {rights.first_name(each.patient.name) for each in rights.held_by(connection, parent.id)}
+    if rights.first_name(name) in known:
+        raise MisunderstoodError(
+            localizer.say("You already hear about someone of that name. Type another name or a nickname, or /cancel.")
+        )
+    preferences = Preferences(
+        language=own.language, unit=own.unit, timezone=own.timezone, daily_units=UNSTATED_DAILY_UNITS
+    )
+    child = people.add(connection, name, None, preferences, now)
+    grants.add(connection, child.id, parent.id, Role.GUARDIAN, now)
+    return child
+
+
+async def _refuse_unless_admitted(chat: ChatContext) -> None:
+    """An invite to one patient's data does not admit further patients."""
+    children = await chat.services.db.query(of, chat.sender.id)
+    if chat.sign_up.guest and not (children or chat.services.open_signup):
+        raise MisunderstoodError(chat.localizer.say("To set up a child, ask whoever runs this service for an invite."))
+    if len(children) >= MOST_CHILDREN:
+        raise MisunderstoodError(chat.localizer.say("One guardian can set up {most} children.", most=MOST_CHILDREN))
+
+
+def _has_data(connection: Connection, person_id: int) -> bool:
+    return any(events.newest_time(connection, person_id, kind) for kind in Kind)
+
+
+def _add_button(localizer: Localizer) -> Button:
+    return Button(localizer.say("Set up a child"), "child:add")
+
+
+def _own_part_buttons(localizer: Localizer) -> list[Button]:
+    return [
+        Button(localizer.say("I have diabetes too"), "child:parent:patient"),
+        Button(localizer.say("I am only the parent"), "child:parent:guest"),
+    ]

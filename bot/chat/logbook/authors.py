@@ -1,0 +1,45 @@
+"""Who logged what, where a patient's log is kept by more than one person."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import Connection
+
+from bot.chat.logbook import records
+from core.clock import END_OF_TIME, HOUR, MINUTE
+from core.events import Event, Kind
+from core.store import events, notes, people
+from core.store.notes import Note
+from stream.engine.envelope import CHAT_SOURCE
+
+# Two doses this close, from two people, may be one dose.
+SAME_DOSE_WITHIN = {Kind.BOLUS: 45 * MINUTE, Kind.LONG_INSULIN: 8 * HOUR}
+
+
+@dataclass(frozen=True)
+class Authored:
+    item: Event | Note
+    author_id: int
+    author_name: str | None  # None once they have erased their account
+
+
+def logged_in_chat(connection: Connection, patient_id: int, start: int = 0, end: int = END_OF_TIME) -> list[Authored]:
+    """The typed entries and the notes, oldest first."""
+    by_ref = events.by_ref(connection, patient_id, CHAT_SOURCE, start, end)
+    items: list[tuple[Event | Note, str]] = [(event, ref) for ref, entry in by_ref.items() for event in entry]
+    items += [(note, note.ref) for note in notes.between(connection, patient_id, start, end, CHAT_SOURCE) if note.ref]
+    found = [(item, records.author_of(ref, patient_id)) for item, ref in sorted(items, key=lambda each: each[0].time)]
+    authors = people.matching(connection, people.table.c.id.in_({author_id for _, author_id in found}))
+    names = {person.id: person.name for person in authors}
+    return [Authored(item, author_id, names.get(author_id)) for item, author_id in found]
+
+
+def same_dose_by_another(
+    connection: Connection, patient_id: int, author_id: int, entry: tuple[Event, ...]
+) -> Authored | None:
+    """The latest dose that someone else logged near one of the entry. The amounts may differ, as memories do."""
+    for dose in entry:
+        if within := SAME_DOSE_WITHIN.get(dose.kind):
+            for each in reversed(logged_in_chat(connection, patient_id, dose.time - within, dose.time + within + 1)):
+                if each.author_id != author_id and isinstance(each.item, Event) and each.item.kind is dose.kind:
+                    return each
+    return None

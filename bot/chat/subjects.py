@@ -1,0 +1,137 @@
+"""Deciding whom a message is about, and so which handler gets it.
+
+There is no current patient that could be forgotten. A button carries its patient, an answer belongs to the patient of
+its question, and an edit to the patient of its entry. Any other message must name one, or have only one that it can be
+about. Otherwise the sender is asked. Grants are read anew for every message.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+from cachetools import TTLCache
+
+from bot.chat import routes
+from bot.chat.addressing import split_mark
+from bot.chat.client import Incoming
+from bot.chat.context import Answer, ChatContext, MisunderstoodError, Right, SafetyAdviceError, cancel_button, in_rows
+from bot.chat.logbook import emergencies, undoing
+from bot.chat.routes import Route
+from bot.chat.sharing import rights
+from bot.chat.sharing.rights import Held
+from bot.posts import Button
+from bot.wording import family as words
+from bot.wording.names import one_line
+
+_CHOICE = re.compile(r"who:(\d{1,12}):(\d{1,12})", re.ASCII)
+
+Call = tuple[Route, tuple[str, ...]]
+WaitingMessages = TTLCache[tuple[int, int], Incoming]  # by chat and message
+
+
+@dataclass(frozen=True)
+class OpenQuestion:
+    answer: Answer
+    patient_id: int
+    needs: Right | None  # of the route that asked it
+
+
+async def resolve(chat: ChatContext, question: OpenQuestion | None, waiting: WaitingMessages) -> Call | None:
+    """Turn the context to the message's patient, and return what to call. None if the sender has been asked whom."""
+    others = await chat.services.db.query(rights.held_by, chat.sender.id)
+    if not chat.incoming.tap_id:
+        return await _resolve_typed(chat, question, others, waiting)
+    if choice := _CHOICE.fullmatch(chat.incoming.text):
+        return await _resolve_choice(chat, int(choice[1]), int(choice[2]), others, waiting)
+    patient_id, data = split_mark(chat.incoming.text)
+    chat.incoming = replace(chat.incoming, text=data)
+    route, arguments = routes.find(chat.incoming, None)
+    _turn_to(chat, chat.sender.id if patient_id is None else patient_id, route, others)
+    return route, arguments
+
+
+async def _resolve_typed(
+    chat: ChatContext, question: OpenQuestion | None, others: list[Held], waiting: WaitingMessages
+) -> Call | None:
+    route, arguments = routes.find(chat.incoming, question.answer if question else None)
+    named = rights.named_in(chat.incoming.text, chat.sender, others) if others else []
+    if question and route.handler is question.answer:
+        if question.needs is None or all(each.patient.id == question.patient_id for each in named):
+            route = replace(route, needs=question.needs)
+            _turn_to(chat, question.patient_id, route, others)
+            text = rights.without_name(chat.incoming.text, chat.person, chat.sender) if question.needs else ""
+            return route, (text,) if text else arguments
+        route, arguments = routes.find(chat.incoming, None)
+    if route.needs is None or chat.sign_up.step or not others:
+        return route, arguments
+    possible = _possible(chat, route, others)
+    if not named and chat.incoming.edited:
+        named = [each for each in possible if await undoing.holds_entry_of_message(chat, each.patient.id)]
+    if not named and route.handler is undoing.undo_latest:
+        named = await undoing.logged_for_last(chat, possible)
+    if len(named) == 1 or (not named and len(possible) == 1):
+        return await _call_for(chat, (named or possible)[0].patient.id, others)
+    if not possible:
+        return route, arguments
+    waiting[chat.incoming.chat_id, chat.incoming.message_id] = chat.incoming
+    await _ask_whom(chat, possible)
+    return None
+
+
+async def _resolve_choice(
+    chat: ChatContext, message_id: int, patient_id: int, others: list[Held], waiting: WaitingMessages
+) -> Call:
+    """A message waits for one tap only, so it cannot land on two people."""
+    tap, message = chat.incoming, waiting.pop((chat.incoming.chat_id, message_id), None)
+    if message is None:
+        raise SafetyAdviceError(words.no_longer_waiting(chat.localizer))
+    chat.incoming = message
+    call = await _call_for(chat, patient_id, others)
+    await replace(chat, incoming=tap, person=chat.sender, heading="").show(f"✓ {one_line(chat.person.name)}")
+    return call
+
+
+async def _call_for(chat: ChatContext, patient_id: int, others: list[Held]) -> Call:
+    """The call for a typed message, once the patient's name is out of it."""
+    patient = next((each.patient for each in others if each.patient.id == patient_id), chat.sender)
+    chat.incoming = replace(chat.incoming, text=rights.without_name(chat.incoming.text, patient, chat.sender))
+    route, arguments = routes.find(chat.incoming, None)
+    _turn_to(chat, patient_id, route, others)
+    if chat.incoming.edited and route.needs:
+        for other in _possible(chat, route, others):
+            if other.patient.id != patient_id:
+                await undoing.withdraw_moved_entry(chat, other)
+    return route, arguments
+
+
+def _possible(chat: ChatContext, route: Route, others: list[Held]) -> list[Held]:
+    is_for_sender = route.for_guests or route.before_sign_up or not chat.is_sender_guest
+    own = [Held(chat.sender, Right.MANAGE)] if is_for_sender else []
+    return [each for each in others if route.needs and each.right >= route.needs] + own
+
+
+def _turn_to(chat: ChatContext, patient_id: int, route: Route, others: list[Held]) -> None:
+    localizer = chat.localizer
+    if route.needs is None:
+        return
+    if patient_id == chat.sender.id:
+        is_needed = others and (not chat.is_sender_guest or len(_possible(chat, route, others)) > 1)
+        chat.turn_to(chat.sender, Right.MANAGE, words.about_reader(localizer) if is_needed else "")
+        return
+    held = next((each for each in others if each.patient.id == patient_id), None)
+    if held is None:
+        raise MisunderstoodError(words.not_shared(localizer))
+    if held.right < route.needs:
+        refusal = words.only_following if held.right is Right.FOLLOW else words.only_caring
+        raise SafetyAdviceError(refusal(localizer, held.patient.name))
+    chat.turn_to(held.patient, held.right, words.about(localizer, held.patient.name))
+
+
+async def _ask_whom(chat: ChatContext, possible: list[Held]) -> None:
+    localizer, buttons = chat.localizer, []
+    for each in possible:
+        label = localizer.say("Me") if each.patient.id == chat.sender.id else one_line(each.patient.name)
+        buttons.append(Button(label, f"who:{chat.incoming.message_id}:{each.patient.id}"))
+    paragraphs = [words.ask_whom(localizer, chat.incoming.text, possible[0].patient.name)]
+    if guidance := await emergencies.open_guidance(chat):
+        paragraphs.insert(0, guidance.text)
+    await chat.say("\n\n".join(paragraphs), [*in_rows(buttons, 2), [cancel_button(localizer)]])

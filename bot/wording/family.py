@@ -1,0 +1,44 @@
+"""Saying whom a message is about, and what a caregiver or a follower may not do."""
+
+from bot.wording.localizer import Localizer
+from bot.wording.names import one_line
+
+
+def about(localizer: Localizer, name: str) -> str:
+    return localizer.say("About {name}", name=one_line(name))
+
+
+def about_reader(localizer: Localizer) -> str:
+    return localizer.say("About you")
+
+
+def ask_whom(localizer: Localizer, typed: str, example_name: str) -> str:
+    question = localizer.say(
+        "Whom is this about? Nothing is logged or changed until you tap. To skip this question, add the name, "
+        "like “{name} 45g”.",
+        name=one_line(example_name).partition(" ")[0],
+    )
+    return f"“{one_line(typed)}”\n{question}" if typed else question
+
+
+def no_longer_waiting(localizer: Localizer) -> str:
+    return localizer.say(
+        "That question is closed, and this tap did nothing. If I did not confirm your message, send it again."
+    )
+
+
+def not_shared(localizer: Localizer) -> str:
+    return localizer.say("That person does not share their data with you, so nothing was logged or changed.")
+
+
+def only_following(localizer: Localizer, name: str) -> str:
+    return localizer.say(
+        "You only follow {name}, so nothing was logged or shown. They can make you a caregiver in /share.",
+        name=one_line(name),
+    )
+
+
+def only_caring(localizer: Localizer, name: str) -> str:
+    return localizer.say(
+        "As a caregiver you can look and log. Only {name} or their guardian can do that.", name=one_line(name)
+    )
