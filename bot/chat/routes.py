@@ -31,6 +31,7 @@ from bot.chat.context import Answer, Right
 from bot.chat.incidents import handlers as incident_handlers
 from bot.chat.logbook import entries, files, noting, parser, prompts, records, today, undoing
 from bot.chat.logbook.problems import UnclearError
+from bot.chat.modes import handlers as modes
 from bot.chat.questions import outlooks, patterns, reports, why
 from bot.chat.sharing import handing_over, invitations, overview, revoking
 from bot.wording.languages import in_any_language
@@ -83,6 +84,7 @@ COMMANDS = {
     "report": Route(reports.own_report, Right.CARE),
     "patients": Route(reports.patients, needs=None, for_guests=True),
     "snooze": Route(snoozing.choose_topic, needs=None, before_terms=True),
+    "mode": Route(modes.show_menu, Right.CARE, before_terms=True),
     "alarms": _about_sender(alarm_menu.show_paths),
     "test": _about_sender(trial.send_trial),
     "settings": Route(settings.show_menu, for_guests=True),
@@ -107,6 +109,7 @@ WORDS = {
 
 _INTEGER = r"(\d{1,12})"
 _TOPIC = f"({'|'.join(topic for topic in Topic if PROPERTIES[topic].longest_snooze)})"
+_MODE = "(exercising|ill|changing_sensor)"
 _REF = r"([0-9a-f.]{1,32})"
 
 BUTTONS = {
@@ -126,6 +129,8 @@ BUTTONS = {
     f"snoozing:{_TOPIC}": Route(snoozing.choose_duration_in_place, needs=None, before_terms=True),
     f"snooze:{_TOPIC}:{_INTEGER}": Route(snoozing.snooze, needs=None, before_terms=True),
     "wake": Route(snoozing.end_snoozes, needs=None, before_terms=True),
+    f"mode:{_MODE}": Route(modes.choose_duration, Right.CARE, before_terms=True),
+    f"mode:{_MODE}:{_INTEGER}": Route(modes.set_mode, Right.CARE, before_terms=True),
     "why": Route(why.explain, Right.CARE),
     "meal": COMMANDS["meal"],
     "insulin:(bolus|long_insulin)": Route(prompts.ask_units, Right.CARE, before_terms=True),

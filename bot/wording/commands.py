@@ -23,6 +23,7 @@ _SECTIONS = {
     },
     translatable("Set up"): {
         "snooze": translatable("Pause an alert for a while"),
+        "mode": translatable("Exercising, ill or changing a sensor"),
         "alerts": translatable("Who is told when, and time off"),
         "alarms": translatable("A second path for urgent alerts, to wake you"),
         "test": translatable("Send a trial alarm"),
@@ -41,7 +42,7 @@ _SECTIONS = {
         "help": translatable("What I can do"),
     },
 }
-_FOR_CAREGIVERS = ("now", "today", "night", "why", "report", "note", "undo")
+_FOR_CAREGIVERS = ("now", "today", "night", "why", "report", "note", "undo", "mode")
 _FOR_GUESTS = ("alerts", "alarms", "test", "patients", "web", "share", "settings", "export", "delete", "terms")
 
 

@@ -27,7 +27,8 @@ _INVITATIONS = {
         "{name} invites you to be told by Glycast of their urgent lows and lost readings:\n{link}"
     ),
     Role.CAREGIVER: translatable(
-        "{name} invites you to be their caregiver in Glycast, to get alerts, see their glucose and log for them:\n{link}"
+        "{name} invites you to be their caregiver in Glycast, to get alerts, see their glucose and log for "
+        "them:\n{link}"
     ),
     Role.GUARDIAN: translatable(
         "You are invited to be a guardian of {name} in Glycast, with all their alerts and settings:\n{link}"

@@ -119,7 +119,7 @@ async def test_what_is_not_understood_during_an_urgent_alert_gets_its_guidance(w
         reply = await sam.say(text)
         assert guidance in reply and "4.5u" not in reply and reply.buttons
     assert guidance in await sam.send({"voice": {**FILE, "duration": 3}})
-    assert "Urgent" in await mum.say("asdf")
+    assert "URGENT: Sam" in await mum.say("asdf")
     assert is_the_answer(await sam.say("help"))
 
 
