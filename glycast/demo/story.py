@@ -93,17 +93,18 @@ class _Scenario:
             self.show(f"For a PDF, install Pango: {GET_PANGO}")
 
     async def _sign_up(self) -> str:
-        self._narrate("Sam signs up: English, the terms, mg/dL, London. Then Sam asks for a token for the phone.")
+        self._narrate("Sam signs up: English, the terms, mg/dL, London, and a check-in before every meal.")
         self.sam.say("/start")
         for question, answer in (
             ("Language", "English"),
             ("medical device", "I accept"),
             ("unit", "mg/dL"),
             ("time zone", "London"),
+            ("check-in", "Yes, before every meal"),
         ):
             await self.sam.next(question)
             self.sam.tap(answer)
-        await self.sam.next("readings come from")
+        await self.sam.next("check-in before meals is on")
         self.sam.say("/token")
         return str(re.findall(r"Bearer (\w+)", (await self.sam.next("Bearer")).text)[0])
 
@@ -118,7 +119,8 @@ class _Scenario:
                 events = [event for event in events if event not in typed]
                 await self._ask(" ".join(f"{event.value:g}{TYPED_AS[event.kind]}" for event in typed), "Chance")
             (await phone.post("/api/events", json=list(map(_as_json, events)))).raise_for_status()
-            if any("meal" in shown.buttons.values() for shown in await self._print_delivered()) and not ends_at:
+            buttons = [data for shown in await self._print_delivered() for data in shown.buttons.values()]
+            if not ends_at and any(data.startswith("snooze:block_") for data in buttons):
                 ends_at = time + RUNS_ON_AFTER_ALERT
                 await self._ask("/why", ".png")
 

@@ -15,4 +15,5 @@ def test_the_demo_shows_an_explained_alert_and_leaves_the_report_whatever_the_se
     treated, over = done.stdout.index("Logged a low treatment"), done.stdout.index("The low is over")
     assert treated < over < re.search(r"Sam: [\d.]+u", done.stdout).start()
     assert [path.name for path in tmp_path.iterdir()] == ["demo-output"]
+    assert (tmp_path / "demo-output/meal.png").exists()
     assert list(tmp_path.glob("demo-output/glycast-*"))
