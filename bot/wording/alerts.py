@@ -12,7 +12,7 @@ from bot.wording.alerts_trend import STEADY_MG_DL_PER_MINUTE as STEADY_MG_DL_PER
 from bot.wording.alerts_trend import trend as trend
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.names import one_line
-from core.ketones import KetoneBand, ketone_band
+from core.ketones import TEST_KETONES_OVER_MG_DL, KetoneBand, ketone_band
 from core.series import FRESH_FOR
 from core.units import LOW_MG_DL, SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
 from stream.processor.decisions import Alert
@@ -73,7 +73,9 @@ def urgent_guidance(localizer: Localizer, state: State, now: int) -> str | None:
 def _low_soon(localizer: Localizer, _alert: Alert, detail: LowSoonWarning) -> list[str]:
     glucose, time = localizer.glucose(detail.reading.mg_dl), localizer.clock(detail.reading.time)
     return [
-        localizer.say("A low may come within 30 minutes."),
+        localizer.say("You are back in range, but another low may come within 30 minutes.")
+        if detail.after_low
+        else localizer.say("A low may come within 30 minutes."),
         localizer.say("{glucose} at {time}.", glucose=glucose, time=time),
         (low_soon.why_after_excess if detail.excess_dose else low_soon.why)(detail.reason, localizer),
         *doses.excess_reminder(localizer, detail.excess_dose),
@@ -85,7 +87,7 @@ def _low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
     return [
         localizer.say("Low: {reading}", reading=reading_text(localizer, level)),
         *([localizer.say("While you exercise, I alert you earlier than usual.")] if is_for_exercise else []),
-        *low_so_far(localizer, level),
+        *low_so_far(localizer, level, alert.time),
         *what_was_logged(localizer, level, alert.time),
         *doses.excess_reminder(localizer, level.excess_dose),
         localizer.say("Follow your care plan for a low."),
@@ -97,7 +99,7 @@ def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
         localizer.say("URGENT LOW: {reading}", reading=reading_text(localizer, level)),
         *sensor_range_lines(localizer, level),
         *staleness_lines(localizer, level.reading.time, alert.time),
-        *low_so_far(localizer, level),
+        *low_so_far(localizer, level, alert.time),
         *what_was_logged(localizer, level, alert.time),
         localizer.say("Treat it now, as your care plan says. If you cannot, call for help."),
         *doses.excess_reminder(localizer, level.excess_dose),
@@ -235,6 +237,11 @@ def _recovered(localizer: Localizer, _alert: Alert, recovery: Recovery) -> list[
     text, reading = translatable("Readings are back: {glucose} at {time}."), recovery.reading
     if recovery.after is Topic.LOW:
         text = translatable("The low is over: {glucose} at {time}.")
+    elif recovery.after is Topic.URGENT_HIGH and reading.mg_dl > TEST_KETONES_OVER_MG_DL:
+        text = translatable(
+            "Glucose is lower, but still high: {glucose} at {time}. "
+            "Keep following your care plan, and test for ketones if you have not."
+        )
     elif recovery.after is Topic.URGENT_HIGH:
         text = translatable("Glucose has come down: {glucose} at {time}. If you feel ill, still test for ketones.")
     return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]

@@ -5,6 +5,7 @@ from itertools import groupby
 from bot.wording import logbook
 from bot.wording.localizer import Localizer
 from core.clock import MINUTE
+from core.preferences import LOW_LIMIT_RANGE_MG_DL
 from stream.processor.topics import Level
 
 MOST_ENTRIES = 3
@@ -18,12 +19,12 @@ def duration(localizer: Localizer, seconds: int) -> str:
     return " ".join(parts)
 
 
-def low_so_far(localizer: Localizer, level: Level) -> list[str]:
-    lasted = level.reading.time - level.since
+def low_so_far(localizer: Localizer, level: Level, now: int = 0) -> list[str]:
+    lasted = max(level.reading.time, now) - level.since
     if level.logged is None or lasted < MINUTE:
         return []
     span, since = duration(localizer, lasted), localizer.clock(level.since)
-    return [localizer.say("This low has lasted {span}, since {time}.", span=span, time=since)]
+    return [localizer.say("This low began {span} ago, at {time}.", span=span, time=since)]
 
 
 def what_was_logged(localizer: Localizer, level: Level, now: int) -> list[str]:
@@ -31,6 +32,8 @@ def what_was_logged(localizer: Localizer, level: Level, now: int) -> list[str]:
     if level.logged is None:
         return []
     if not level.logged:
+        if level.reading.mg_dl <= LOW_LIMIT_RANGE_MG_DL[1]:
+            return [localizer.say("No treatment is logged.")]
         return [localizer.say("No carbs or insulin have been logged in that time.")]
     minutes = [list(events) for _, events in groupby(level.logged, lambda event: event.time // MINUTE)]
     entries = "; ".join(logbook.entry(localizer, events, now) for events in minutes[-MOST_ENTRIES:])

@@ -87,7 +87,7 @@ def excess_reminder(localizer: Localizer, dose: Event | None) -> list[str]:
     if dose is None or dose.value is None:
         return []
     text = translatable(
-        "The {units} at {time} is still acting, so this low may be deep and may come back. Do not stay alone."
+        "The {units} at {time} is still acting, so a low may be deep and may come back. Do not stay alone."
     )
     return [localizer.say(text, units=units(localizer, dose.value), time=localizer.clock(dose.time))]
 

@@ -3,6 +3,7 @@
 from bot.wording import doses
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer
+from core.units import LOW_MG_DL
 from models.low_soon import TREND_MINUTES, Reason
 
 NOTABLE_FALL_MG_DL = 3  # less is the sensor's noise
@@ -36,7 +37,8 @@ def _course(reason: Reason, localizer: Localizer) -> str:
 
 
 def _forecast(reason: Reason, localizer: Localizer) -> str:
-    if reason.expected_mg_dl >= reason.mg_dl:  # the forecast counts on a rebound, often from a snack
+    # A forecast in range counts on a rebound, often from a snack, and would seem to deny the warning.
+    if reason.expected_mg_dl >= min(reason.mg_dl, LOW_MG_DL):
         return localizer.say(
             "In 30 minutes it could be as low as {lower}.", lower=localizer.glucose(reason.lower_mg_dl)
         )

@@ -212,6 +212,7 @@ class LowSoonWarning(Struct, frozen=True, tag="falling"):
     reading: Reading
     reason: low_soon.Reason
     excess_dose: Event | None = None  # as in Level
+    after_low: bool = False  # a low was announced, and its end was not
 
 
 class NightOutlook(Struct, frozen=True, tag="tonight"):

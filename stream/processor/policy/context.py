@@ -15,7 +15,8 @@ from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
 from stream.processor.modes import Mode
 from stream.processor.policy.conversations import place_in_conversation
 from stream.processor.policy.gates import reason_to_withhold
-from stream.processor.topics import Detail, PreMeal, Reading, Topic
+from stream.processor.policy.sounds import is_silent_forecast
+from stream.processor.topics import Detail, Reading, Topic
 
 ALERT_TREND_SECONDS = 270  # just under the five minutes of most sensors
 EXCESS_ACTS_FOR = 5 * HOUR
@@ -101,8 +102,8 @@ class PolicyContext:
         """Send an alert, or record why not. Returns whether it was sent. `silent` overrides the topic's default."""
         withheld = withheld or reason_to_withhold(topic, self.now, self.preferences, self.alert_state)
         model = self.assessment.models.version if self.assessment and probability is not None else None
-        if isinstance(detail, PreMeal) and self.preferences.is_night(self.now):
-            silent = True  # an early breakfast is no reason to wake anyone
+        if is_silent_forecast(topic, detail, self.now, self.preferences, self.alert_state):
+            silent = True
         alert = Alert(self.now, topic, detail, probability, model, withheld, silent)
         self.decisions.alerts.append(place_in_conversation(self.alert_state, alert))
         if withheld is None:

@@ -10,6 +10,7 @@ HIGH_REARM_MARGIN_MG_DL = 20
 PERSISTENT_AFTER = HOUR
 HIGH_REPEAT_AFTER = 3 * HOUR
 ILL_REPEAT_AFTER = 2 * HOUR
+SOUNDS_FROM_MG_DL = 350
 FALLING_MG_DL_PER_MINUTE = -0.5
 
 
@@ -34,10 +35,13 @@ def check_high(context: PolicyContext) -> None:
         return
     sent_at, is_ill = alert_state.last_sent(Topic.HIGH, Topic.URGENT_HIGH), Mode.ILL in context.modes
     is_repeat = sent_at >= episode.opened_at
-    if is_repeat and context.now - sent_at < (ILL_REPEAT_AFTER if is_ill else HIGH_REPEAT_AFTER):
+    is_severe = reading.mg_dl >= max(SOUNDS_FROM_MG_DL, limit)
+    has_worsened = is_severe and Topic.HIGH in alert_state.sent_silently
+    if is_repeat and not has_worsened and context.now - sent_at < (ILL_REPEAT_AFTER if is_ill else HIGH_REPEAT_AFTER):
         return
     logged = context.logged_since(episode.start) if is_repeat else None
     level = Level(reading, episode.start, slope, logged, Mode.ILL if is_ill else None)
-    # Most highs end before their repeat, and one that gets much worse sounds as an urgent high.
-    silent = not is_ill and not is_repeat and newest.time - episode.start < PERSISTENT_AFTER + HIGH_REPEAT_AFTER
+    # Most highs end before their repeat is due, and one just over its limit is often about to.
+    has_lasted = newest.time - episode.start >= PERSISTENT_AFTER + HIGH_REPEAT_AFTER
+    silent = not (is_ill or is_severe or (has_lasted and reading.mg_dl >= limit + HIGH_REARM_MARGIN_MG_DL))
     context.propose_ongoing(Topic.HIGH, level, episode.opened_at, silent=silent)

@@ -39,7 +39,8 @@ def check_low_soon(context: PolicyContext) -> None:
     if not (silent and is_warned):
         reason, probability = warning
         since = context.now - low_soon.REPEAT_MINUTES * MINUTE
-        detail = LowSoonWarning(sensor, reason, context.excess_dose())
+        after_low = any(alert_state.is_announced(topic, alert_state.low) for topic in (Topic.LOW, Topic.URGENT_LOW))
+        detail = LowSoonWarning(sensor, reason, context.excess_dose(), after_low)
         context.propose_ongoing(Topic.LOW_SOON, detail, since, probability, silent=silent)
 
 

@@ -52,12 +52,17 @@ def test_a_high_sounds_only_once_it_has_lasted_four_hours(timeline):
     assert "That is 4 h now.\nNo carbs or insulin" in alert_text(Localizer(), timeline.alerts()[-1:])
 
 
+def test_a_high_sounds_once_when_it_reaches_350_and_never_while_just_over_its_limit():
+    assert Timeline().readings(*range(250, 255), 350, 355, every=15).sounded() == [(75, "high")]
+    assert Timeline().readings(*[245, 246] * 9, every=15).sounded() == []
+
+
 def test_a_repeat_says_how_long_it_has_lasted_and_what_was_logged():
     timeline = Timeline(topics_off=("check_back",)).readings(66, 65).reading(15, kind=Kind.LOW_TREATMENT)
     first, _switched_off, repeat = timeline.readings(63, 61, 60, 59, 58, start=10).alerts()
-    assert "lasted" not in alert_text(Localizer(), [first])
+    assert "began" not in alert_text(Localizer(), [first])
     text = alert_text(Localizer(), [repeat])
-    assert "has lasted 30 min, since 03:00.\nLogged: a low treatment of 15 g at 03:05." in text
+    assert "began 30 min ago, at 03:00.\nLogged: a low treatment of 15 g at 03:05." in text
 
 
 @pytest.mark.parametrize(
