@@ -11,8 +11,7 @@ from bot.wording.alerts_trend import FAST_MG_DL_PER_MINUTE as FAST_MG_DL_PER_MIN
 from bot.wording.alerts_trend import STEADY_MG_DL_PER_MINUTE as STEADY_MG_DL_PER_MINUTE
 from bot.wording.alerts_trend import trend as trend
 from bot.wording.localizer import Localizer, translatable
-from bot.wording.names import one_line
-from core.ketones import TEST_KETONES_OVER_MG_DL, KetoneBand, ketone_band
+from core.ketones import TEST_KETONES_OVER_MG_DL
 from core.series import FRESH_FOR
 from core.units import LOW_MG_DL, SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
 from stream.processor.decisions import Alert
@@ -40,7 +39,6 @@ class TopicWords:
     rule: str  # when it is sent, for /why; it may hold {low}, {high}, {urgent} and {bedtime}
     lines: Callable[[Localizer, Alert, Any], list[str]]
     headline: Callable[[Localizer, Any], str] | None = None  # above alerts that share a message
-    follower_lines: Callable[[Localizer, str, Alert, Any], list[str]] | None = None  # given the patient's name
     caveat: Callable[[Localizer], str] | None = None  # follows the rule
 
 
@@ -55,13 +53,6 @@ def alert_text(localizer: Localizer, alerts: list[Alert]) -> str:
     )
     headline = WORDS[alerts[0].topic].headline
     return f"{headline(localizer, alerts[0].detail)}\n{body}" if headline else body
-
-
-def follower_text(localizer: Localizer, name: str, alert: Alert) -> str:
-    lines = WORDS[alert.topic].follower_lines
-    if lines is None:
-        raise ValueError(f"followers are not told of {alert.topic}")
-    return "\n".join(lines(localizer, one_line(name), alert, alert.detail))
 
 
 def urgent_guidance(localizer: Localizer, state: State, now: int) -> str | None:
@@ -108,15 +99,6 @@ def _urgent_low(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
             "and call the emergency number."
         ),
         *([] if level.is_answered else [localizer.say("I will repeat this until you answer or it is over.")]),
-    ]
-
-
-def _urgent_low_for_follower(localizer: Localizer, name: str, alert: Alert, level: Level) -> list[str]:
-    return [
-        localizer.say("Urgent low: {name}", name=name),
-        reading_text(localizer, level),
-        *staleness_lines(localizer, level.reading.time, alert.time),
-        *low_so_far(localizer, level),
     ]
 
 
@@ -177,25 +159,6 @@ def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) ->
         localizer.say("If you cannot test, or it does not come down, call your care team now."),
         danger_signs(localizer),
     ]
-
-
-def _urgent_high_for_follower(localizer: Localizer, name: str, _alert: Alert, detail: Level | Ketones) -> list[str]:
-    if isinstance(detail, Level):
-        facts = [reading_text(localizer, detail), *_very_high_since(localizer, detail)]
-        lines = [localizer.say("Urgent high: {name}", name=name), *facts, localizer.say("They need a ketone test now.")]
-    else:
-        facts = [_ketones(localizer, detail), *_glucose_beside(localizer, detail)]
-        lines = [localizer.say("Ketones raised: {name}", name=name), *facts]
-        if (band := ketone_band(detail.mmol_l)) is KetoneBand.EMERGENCY:
-            return [*lines, *ketone_advice(localizer, detail.mmol_l)]
-        if band is KetoneBand.HIGH:
-            lines.append(localizer.say("They should call their diabetes care team now."))
-        else:
-            lines.append(localizer.say("They should follow their sick-day plan, and test again in 2 hours."))
-    signs = localizer.say(
-        "If they are vomiting, drowsy or confused, or breathing deeply or fast, call the emergency number."
-    )
-    return [*lines, signs]
 
 
 def _very_high_since(localizer: Localizer, level: Level) -> list[str]:
@@ -321,7 +284,6 @@ WORDS = {
         name=translatable("Urgent low"),
         rule=translatable("The reading was under {urgent}. No setting or snooze silences that."),
         lines=_urgent_low,
-        follower_lines=_urgent_low_for_follower,
     ),
     Topic.PAST_LOW: TopicWords(
         name=translatable("Very low reading"),
@@ -345,7 +307,6 @@ WORDS = {
             "No setting or snooze silences that."
         ),
         lines=_urgent_high,
-        follower_lines=_urgent_high_for_follower,
     ),
     Topic.NIGHT_LOW: TopicWords(
         name=translatable("Low tonight"), rule=_AT_BEDTIME, headline=_bedtime_headline, lines=_night_low
@@ -365,7 +326,6 @@ WORDS = {
         name=translatable("No readings"),
         rule=translatable("Your sensor's readings stopped reaching me. I say so once, and again when they return."),
         lines=alerts_faults.no_data,
-        follower_lines=alerts_faults.no_data_for_follower,
     ),
     Topic.SENSOR_STUCK: TopicWords(
         name=translatable("Sensor stuck"),
@@ -381,13 +341,11 @@ WORDS = {
         name=translatable("Wrong clock"),
         rule=translatable("Your readings were dated too far from the time at which they reached me."),
         lines=alerts_faults.wrong_clock,
-        follower_lines=alerts_faults.wrong_clock_for_follower,
     ),
     Topic.NOT_WORKING: TopicWords(
         name=translatable("Alerts not working"),
         rule=translatable("Some of your data could not be processed."),
         lines=alerts_faults.not_working,
-        follower_lines=alerts_faults.not_working_for_follower,
     ),
     Topic.RECOVERED: TopicWords(
         name=translatable("Recovered"),

@@ -24,10 +24,6 @@ def no_data(localizer: Localizer, alert: Alert, silence: Silence) -> list[str]:
     return lines
 
 
-def no_data_for_follower(localizer: Localizer, name: str, _alert: Alert, silence: Silence) -> list[str]:
-    return [localizer.say("No readings from {name} since {time}.", name=name, time=localizer.clock(silence.since))]
-
-
 def sensor_stuck(localizer: Localizer, _alert: Alert, level: Level) -> list[str]:
     glucose, hours = localizer.glucose(level.reading.mg_dl), (level.reading.time - level.since) // HOUR
     return [
@@ -71,14 +67,6 @@ def wrong_clock(localizer: Localizer, _alert: Alert, misdated: Misdated) -> list
     ]
 
 
-def wrong_clock_for_follower(localizer: Localizer, name: str, _alert: Alert, misdated: Misdated) -> list[str]:
-    return [
-        localizer.say("Alerts about {name} are not working.", name=name),
-        localizer.say("A clock is wrong, or the readings reach me late."),
-        *_hidden_reading(localizer, misdated),
-    ]
-
-
 def not_working(localizer: Localizer, _alert: Alert, _failure: Failure) -> list[str]:
     return [
         localizer.say("Alerts may not be working."),
@@ -87,10 +75,6 @@ def not_working(localizer: Localizer, _alert: Alert, _failure: Failure) -> list[
             "for you."
         ),
     ]
-
-
-def not_working_for_follower(localizer: Localizer, name: str, _alert: Alert, _failure: Failure) -> list[str]:
-    return [localizer.say("Alerts about {name} may not be working: I could not process some of the data.", name=name)]
 
 
 def _hidden_reading(localizer: Localizer, misdated: Misdated) -> list[str]:

@@ -34,7 +34,7 @@ async def show_menu(chat: ChatContext) -> None:
         localizer.say("Always on: {topics}.", topics=", ".join(always)),
     ]
     if not is_on(Topic.LOW, chat.person.preferences):
-        warning = translatable("⚠️ With “Low” off, I do not tell you of a low until it is under {urgent}.")
+        warning = translatable("⚠️ With the alert for a low off, I do not tell you of a low until it is under {urgent}.")
         paragraphs.insert(1, localizer.say(warning, urgent=localizer.glucose(URGENT_LOW_MG_DL)))
     await chat.show("\n\n".join(paragraphs), [*in_rows(buttons, 1), [Button(localizer.say("← Back"), "settings")]])
 

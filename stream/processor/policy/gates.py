@@ -10,12 +10,13 @@ from stream.processor.topics import PROPERTIES, Topic, is_on
 
 def reason_to_withhold(topic: Topic, now: int, preferences: Preferences, alert_state: AlertState) -> Withheld | None:
     properties = PROPERTIES[topic]
-    if not is_on(topic, preferences):
+    modes = alert_state.modes(now)
+    is_watched = topic is Topic.HIGH and Mode.ILL in modes  # it can become ketoacidosis within a night
+    if not (is_watched or is_on(topic, preferences)):
         return Withheld.SWITCHED_OFF
     if properties.longest_snooze and now < alert_state.snoozed_until.get(topic, 0):
         return Withheld.SNOOZED
-    modes = alert_state.modes(now)
-    if topic is Topic.HIGH and Mode.ILL in modes:  # it can become ketoacidosis within a night
+    if is_watched:
         return None
     if any(topic in MODES[mode].pauses for mode in modes):
         return Withheld.MODE

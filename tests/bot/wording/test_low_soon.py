@@ -7,20 +7,24 @@ from core.units import Unit
 from models.common.doses import DoseEffect
 from models.low_soon import Reason
 
-FALLING = Reason(84, -14, 72, 58, 0.55, "general", 99)
+FALLING = Reason(84, -14, 68, 58, 0.55, "general", 99)
 
 
 def test_the_reason_gives_the_fall_the_forecast_and_the_chance():
     assert why(FALLING, Localizer()) == (
         "Why: your glucose fell by 14 mg/dL in the last 15 minutes. "
-        "The forecast for 30 minutes from now is 72 mg/dL, and could be as low as 58. "
+        "The forecast for 30 minutes from now is 68 mg/dL, and could be as low as 58. "
         "The chance of a low within 30 minutes is about 55%."
     )
 
 
+def test_a_forecast_in_range_is_not_set_beside_the_warning():
+    assert "72" not in why(Reason(84, -14, 72, 58, 0.55), Localizer())
+
+
 def test_every_level_follows_the_readers_unit():
     text = why(FALLING, Localizer(unit=Unit.MMOL_L))
-    assert all(part in text for part in ("0.8 mmol/L", "4.0 mmol/L", "3.2.")) and "mg/dL" not in text
+    assert all(part in text for part in ("0.8 mmol/L", "3.8 mmol/L", "3.2.")) and "mg/dL" not in text
 
 
 @pytest.mark.parametrize("change", [None, -1, 4])

@@ -9,7 +9,7 @@ import pytest
 
 from bot.report import rendering
 from bot.report.contents import Contents
-from bot.wording.alerts import alert_text, follower_text, topic_name
+from bot.wording.alerts import alert_text, topic_name
 from bot.wording.imports import import_summary
 from bot.wording.patterns import condition, feature_name
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
@@ -30,7 +30,6 @@ from models.patterns.tree import Condition
 from stream.processor.decisions import Alert
 from stream.processor.meal_check_in import MealCheckIn
 from stream.processor.topics import (
-    PROPERTIES,
     CheckBack,
     DayOutlook,
     Failure,
@@ -98,14 +97,12 @@ def details():
 def test_each_alert(topic):
     alert = Alert(NOW, topic, details()[topic])
     assert not foreign_in(topic_name(SPANISH, topic) + " " + alert_text(SPANISH, [alert]))
-    if PROPERTIES[topic].to_followers:
-        assert not foreign_in(follower_text(SPANISH, "Ana", alert))
 
 
 @pytest.mark.parametrize("mmol_l", [0.9, 2.4, 3.5])
 def test_raised_ketones(mmol_l):
     alert = Alert(NOW, Topic.URGENT_HIGH, Ketones(NOW, mmol_l, Reading(NOW, 400)))
-    assert not foreign_in(alert_text(SPANISH, [alert]) + " " + follower_text(SPANISH, "Ana", alert))
+    assert not foreign_in(alert_text(SPANISH, [alert]))
 
 
 def test_a_warning_before_a_meal_reads_as_sentences():

@@ -30,7 +30,7 @@ def test_exercise_holds_a_high_back_until_it_ends(timeline):
 
 
 def test_when_ill_a_high_sounds_through_quiet_hours_and_asks_for_ketones():
-    timeline = Timeline(high_mg_dl=300, quiet_minutes=NIGHT)
+    timeline = Timeline(high_mg_dl=300, quiet_minutes=NIGHT, topics_off=("high",))
     timeline.set_mode(Mode.ILL, 720)
     assert timeline.readings(*range(250, 263), every=15).sounded() == [(60, "high"), (180, "high")]
     assert "ketones" in alert_text(Localizer(), timeline.alerts()[:1])
