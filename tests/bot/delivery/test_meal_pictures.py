@@ -1,3 +1,4 @@
+from bot.chat.account import children
 from bot.delivery import meal_pictures
 from core.clock import DAY, HOUR, MINUTE
 from core.events import Event, Kind
@@ -34,3 +35,27 @@ async def test_nothing_is_drawn_while_deciding_and_the_picture_leaves_the_outbox
     world.services.engine.apply([Envelope(patient=sam.person.id, received=NOON, source="test", events=entries)], NOON)
     waiting = world.query(outbox.ready, NOON, 10)
     assert [each.priority for each in waiting] == [outbox.Priority.ALERT, outbox.Priority.REPORT]
+
+
+async def test_a_parent_gets_the_childs_check_in_picture_named_meals_and_dose_limits(world):
+    parent = world.patient("Ana")
+    await parent.say("/family")
+    await parent.tap("Set up a child")
+    await parent.say("Leo")
+    await parent.tap("10 U")
+    await parent.tap("Yes, before every meal")
+    (leo,) = world.query(children.of, parent.person.id)
+    assert (leo.preferences.topics_on, parent.person.preferences.topics_on) == (("meal_check_in",), ())
+
+    await parent.say("Leo pizza 40g")
+    world.clock.now = now = NOON + DAY + 30 * MINUTE  # half an hour before the common time of lunch
+    for entry in (Entry(NOON + HOUR, Kind.GLUCOSE, 190), Entry(now, Kind.GLUCOSE, 130)):
+        await world.services.intake.submit(Envelope(patient=leo.id, received=now, source="test", events=(entry,)))
+    *_, text, picture = (await parent.read()).messages + (await parent.read()).messages
+    assert "Leo" in text.text and "130 mg/dL at 12:30" in text.text and "Chances until" in text.text
+    assert (picture.text, picture.filename) == ("Leo", "meal.png")
+
+    assert "“pizza” last time" not in await parent.say("me pizza 60g")
+    assert "“pizza” last time" in await parent.say("Leo pizza 30g")
+    assert "unusual amount of insulin" in await parent.say("Leo 8u")
+    assert "The 8 U at 12:30 may be too much insulin" in await parent.tap("8 U of rapid insulin")
