@@ -31,7 +31,7 @@ from glycast.demo.simulation import MONDAY
 from stream.engine.envelope import Entry, Envelope
 from stream.processor import rewinding
 from stream.processor.modes import Mode
-from stream.processor.policy import lows, pipeline
+from stream.processor.policy import lows, pipeline, signal
 from stream.processor.topics import Topic
 from tests.harness import add_person, make_services
 
@@ -348,8 +348,14 @@ def test_the_invariants_hold(db, caplog):
             tuple(each for each in pipeline.RULES if each is not lows.check_past_low),
             lambda patient: patient.a_backlog_arrives((45, 65, 90)),
         ),
+        (
+            signal,
+            "SHORT_GAP",
+            DAY,
+            lambda patient: (patient.sensor_reads(140, 8, None, 0), patient.nothing_arrives(130)),
+        ),
     ],
-    ids=["a clock that went back", "a low behind a newer reading"],
+    ids=["a clock that went back", "a low behind a newer reading", "a long gap at night"],
 )
 def test_the_invariants_fail_without_a_guard(db, monkeypatch, module, guard, broken, steps):
     def play():
@@ -360,6 +366,7 @@ def test_the_invariants_fail_without_a_guard(db, monkeypatch, module, guard, bro
             patient.nothing_arrives(15)
             patient.nothing_arrives(15)
             patient.an_urgent_low_that_stands_keeps_sounding()
+            patient.without_usable_readings_the_patient_is_told()
         finally:
             patient.teardown()
 

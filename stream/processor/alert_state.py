@@ -136,6 +136,10 @@ class AlertState(Struct, omit_defaults=True):
     def last_sent(self, *topics: Topic) -> int:
         return max(self.sent_at.get(topic, 0) for topic in topics)
 
+    def last_sounded(self, *topics: Topic) -> int:
+        """As `last_sent`, leaving out a topic whose latest alert went without a sound."""
+        return max((self.sent_at.get(topic, 0) for topic in topics if topic not in self.sent_silently), default=0)
+
     def is_announced(self, topic: Topic, episode: OpenEpisode | None) -> bool:
         return episode is not None and self.last_sent(topic) >= episode.opened_at
 

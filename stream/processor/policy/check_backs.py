@@ -43,7 +43,7 @@ def check_back(context: PolicyContext) -> None:
     is_over = alert_state.low is None and alert_state.low_ended_at >= treated_at
     if is_over and (is_tested or context.fresh_sensor):
         return  # "the low is over" has said it
-    since_alert = context.now - alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW)
+    since_alert = context.now - alert_state.last_sounded(Topic.LOW, Topic.URGENT_LOW)
     if since_alert == 0:
         return
     if is_tested or context.fresh_sensor:

@@ -75,7 +75,7 @@ def check_past_low(context: PolicyContext) -> None:
     alert_state, arrival, current = context.alert_state, context.arrival, context.alert_state.lowest
     if arrival is None or current is None or _is_urgent(context, current) or alert_state.acknowledged_at:
         return
-    sent_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW, Topic.PAST_LOW)
+    sent_at = alert_state.last_sounded(Topic.LOW, Topic.URGENT_LOW, Topic.PAST_LOW)
     if context.now - sent_at < URGENT_REPEAT_AFTER:
         return
     unannounced = [
@@ -167,13 +167,10 @@ def _is_acknowledged(alert_state: AlertState) -> bool:
 def _low_is_due(context: PolicyContext, episode: OpenEpisode, level: Level) -> bool:
     if not _was_announced(context.alert_state, episode) or _ends_a_gap(context):
         return True
-    sounded_at = max(
-        context.alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW), context.alert_state.check_back_sounded_at
-    )
-    has_worsened = Topic.LOW in context.alert_state.sent_silently and level.reading.mg_dl < MILD_FROM_MG_DL
-    if context.now - sounded_at < LOW_REPEAT_AFTER and not (
-        has_worsened and sounded_at == context.alert_state.last_sent(Topic.LOW)
-    ):
+    alert_state = context.alert_state
+    # A silent repeat puts the next one off only while the low stays mild.
+    last_told = alert_state.last_sent if level.reading.mg_dl >= MILD_FROM_MG_DL else alert_state.last_sounded
+    if context.now - max(last_told(Topic.LOW, Topic.URGENT_LOW), alert_state.check_back_sounded_at) < LOW_REPEAT_AFTER:
         return False
     rising = (level.mg_dl_per_minute or 0) >= RISING_MG_DL_PER_MINUTE
     shallow = level.reading.mg_dl >= context.low_limit - BRIEF_DIP_MG_DL

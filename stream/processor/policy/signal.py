@@ -137,7 +137,9 @@ def _was_dosed(context: PolicyContext, sensor: Reading) -> bool:
 
 def _due_at(alert_state: AlertState) -> int | None:
     """When `no_data` is next due, or None if it has sounded."""
-    return alert_state.silence_sounds_at or None if alert_state.silence_announced else _overdue_at(alert_state)
+    if not alert_state.silence_announced:
+        return _overdue_at(alert_state)
+    return alert_state.silence_sounds_at or None
 
 
 def _overdue_at(alert_state: AlertState) -> int:

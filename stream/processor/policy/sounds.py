@@ -14,8 +14,8 @@ def is_silent_forecast(
 ) -> bool:
     if not isinstance(detail, PreMeal | NightOutlook):
         return False
-    sounded = {Topic.LOW_SOON, Topic.LOW, Topic.URGENT_LOW} - alert_state.sent_silently
-    if topic in (Topic.BLOCK_LOW, Topic.NIGHT_LOW) and now - alert_state.last_sent(*sounded) <= JUST_WARNED_WITHIN:
+    warned_at = alert_state.last_sounded(Topic.LOW_SOON, Topic.LOW, Topic.URGENT_LOW)
+    if topic in (Topic.BLOCK_LOW, Topic.NIGHT_LOW) and now - warned_at <= JUST_WARNED_WITHIN:
         return True
     if isinstance(detail, NightOutlook):
         return False

@@ -74,6 +74,11 @@ def test_only_the_repeat_of_a_mild_and_level_low_is_silent(timeline, values, min
     assert timeline.readings(*values).sounded() == [(minute, "low") for minute in minutes]
 
 
+def test_a_silent_repeat_does_not_stand_for_a_very_low_reading_behind_it(timeline):
+    timeline.readings(*[65] * 7).at(31).reading(45, stamped=24)
+    assert timeline.sounded() == [(0, "low"), (31, "past_low")]
+
+
 @pytest.mark.parametrize(("first", "then", "again"), [(53, 45, True), (44, 39, True), (53, 46, False), (40, 39, False)])
 def test_an_acknowledged_urgent_low_sounds_again_when_it_deepens(timeline, first, then, again):
     timeline.reading(first).at(1).acknowledge()
