@@ -39,7 +39,7 @@ class MisunderstoodError(InputError):
 
 
 class SafetyAdviceError(MisunderstoodError):
-    """Input that could not be used, with a reply that is worth reading even during an urgent alert."""
+    """Input that could not be used, with a reason or advice that is worth reading even during an urgent alert."""
 
 
 @dataclass
@@ -87,6 +87,8 @@ class ChatContext(AnonymousChatContext):
     sender: Person = field(init=False)
     is_sender_guest: bool = field(init=False)
     right: Right = Right.MANAGE
+    has_asked: bool = False  # about an entry, which is not logged until they tap
+    follows_question: bool = False  # the answer to their last message was such a question
     heading: str = ""  # the first line of every answer
 
     def __post_init__(self) -> None:

@@ -46,6 +46,7 @@ class Dispatcher:
         self._slow_order: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._slow_requests: Counter[int] = Counter()
         self._questions: TTLCache[int, OpenQuestion] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
+        self._asked: TTLCache[int, bool] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
         self._waiting: WaitingMessages = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
 
     async def handle(self, incoming: Incoming) -> None:
@@ -88,6 +89,7 @@ class Dispatcher:
     async def _answer(self, chat: ChatContext, has_accepted: bool) -> None:
         chat_id = chat.incoming.chat_id
         question, route = self._questions.pop(chat_id, None), None
+        chat.follows_question = self._asked.pop(chat_id, False)
         try:
             if call := await subjects.resolve(chat, question, self._waiting):
                 route, arguments = call
@@ -95,6 +97,8 @@ class Dispatcher:
         except MisunderstoodError as error:
             chat.expected = question.answer if question and route and route.handler is question.answer else None
             await _refuse(chat, error)
+        if chat.has_asked:
+            self._asked[chat_id] = True
         if chat.expected and route:
             needs = route.needs if chat.is_about_sender else route.needs or chat.right
             self._questions[chat_id] = OpenQuestion(chat.expected, chat.person.id, needs)

@@ -14,6 +14,7 @@ from bot.chat import routes
 from bot.chat.addressing import split_mark
 from bot.chat.client import Incoming
 from bot.chat.context import Answer, ChatContext, MisunderstoodError, Right, SafetyAdviceError, cancel_button, in_rows
+from bot.chat.incidents import taking
 from bot.chat.logbook import emergencies, undoing
 from bot.chat.routes import Route
 from bot.chat.sharing import rights
@@ -68,6 +69,9 @@ async def _resolve_typed(
         named = [each for each in possible if await undoing.holds_entry_of_message(chat, each.patient.id)]
     if not named and route.handler is undoing.undo_latest:
         named = await undoing.logged_for_last(chat, possible)
+    followed = [each for each in others if each.right is Right.FOLLOW]
+    if not named and followed and route.needs is Right.CARE and await taking.open_posts(chat):
+        possible += followed  # during an urgent alert, a follower most likely means the one who is in danger
     if len(named) == 1 or (not named and len(possible) == 1):
         return await _call_for(chat, (named or possible)[0].patient.id, others)
     if not possible:
@@ -127,7 +131,7 @@ def _turn_to(chat: ChatContext, patient_id: int, route: Route, others: list[Held
 
 
 async def _ask_whom(chat: ChatContext, possible: list[Held]) -> None:
-    localizer, buttons = chat.localizer, []
+    localizer, buttons, chat.has_asked = chat.localizer, [], True
     for each in possible:
         label = localizer.say("Me") if each.patient.id == chat.sender.id else one_line(each.patient.name)
         buttons.append(Button(label, f"who:{chat.incoming.message_id}:{each.patient.id}"))

@@ -7,11 +7,12 @@ from core.series import FRESH_FOR
 from stream.processor.topics import Reading
 
 
-def instructions(localizer: Localizer) -> str:
+def instructions(localizer: Localizer, is_overdose: bool = False) -> str:
     """They hold whatever the reading is, since a sensor can be wrong or late."""
     return "\n\n".join(
         [
             localizer.say("In an emergency, call your emergency number now (such as 112, 911 or 999)."),
+            *([_after_overdose(localizer)] if is_overdose else []),
             if_not_awake(localizer),
             localizer.say(
                 "Awake, able to swallow, and maybe low: fast sugar now, such as juice or glucose tablets. "
@@ -22,6 +23,21 @@ def instructions(localizer: Localizer) -> str:
     )
 
 
+def _after_overdose(localizer: Localizer) -> str:
+    return localizer.say(
+        "After too much insulin, a serious low can come, even hours later. Call your care team or the emergency "
+        "number now, even if all seems well. Keep fast sugar at hand, test often, and do not be alone. Then send me "
+        "any dose that is not yet logged, as a message of its own."
+    )
+
+
+def in_one_line(localizer: Localizer) -> str:
+    """For a message that was not understood, and so may have been a call for help."""
+    return localizer.say(
+        "If someone is not awake or cannot swallow: call the emergency number, and give nothing by mouth."
+    )
+
+
 def if_not_awake(localizer: Localizer) -> str:
     return localizer.say(
         "Not awake, having a seizure, or unable to swallow: call the emergency number. Nothing by mouth, and no "
@@ -29,17 +45,17 @@ def if_not_awake(localizer: Localizer) -> str:
     )
 
 
-def answer(localizer: Localizer, readings: list[str], told: list[str]) -> str:
+def answer(localizer: Localizer, readings: list[str], told: list[str], is_overdose: bool = False) -> str:
     others = localizer.say("I cannot call for help, and nobody else has been told.")
     if told:
         names = localizer.listing([one_line(name) for name in told])
         others = localizer.say("I am telling {names}. I cannot call for help myself.", names=names)
-    return "\n\n".join([instructions(localizer), "\n".join([*readings, others])])
+    return "\n\n".join([instructions(localizer, is_overdose), "\n".join([*readings, others])])
 
 
-def without_records(localizer: Localizer) -> str:
+def without_records(localizer: Localizer, is_overdose: bool = False) -> str:
     failed = localizer.say("I cannot look up the reading or tell anyone just now. Call them yourself.")
-    return f"{instructions(localizer)}\n\n{failed}"
+    return f"{instructions(localizer, is_overdose)}\n\n{failed}"
 
 
 def reading_text(localizer: Localizer, name: str | None, reading: Reading | None, now: int) -> str:

@@ -23,6 +23,7 @@ _WITHOUT_AMOUNT = {
     Kind.LOW_TREATMENT: translatable("a low treatment"),
     Kind.EXERCISE: translatable("exercise"),
 }
+KETONE_METER_CEILING = 8  # mmol/L; a meter's "HI" is stored as this
 LOGGED_KINDS = (Kind.FINGERSTICK, *_WITH_AMOUNT)
 
 
@@ -31,6 +32,8 @@ def amount(localizer: Localizer, kind: Kind, value: float | None) -> str:
         return localizer.say(_WITHOUT_AMOUNT[kind])
     if kind is Kind.FINGERSTICK:
         return localizer.say("a meter reading of {glucose}", glucose=localizer.glucose(value))
+    if kind is Kind.KETONES and value == KETONE_METER_CEILING:
+        return localizer.say("ketones of {amount} mmol/L or more", amount=localizer.number(value))
     return localizer.say(_WITH_AMOUNT[kind], amount=localizer.number(value, 2))
 
 

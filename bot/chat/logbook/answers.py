@@ -2,12 +2,15 @@
 
 from bot.chat.logbook.problems import ParseProblem
 from bot.chat.logbook.proposals import LOW_LASTS, Proposal, Question
+from bot.wording import emergency
 from bot.wording import logbook as words
 from bot.wording.alerts_ketones import danger_signs, ketone_advice
 from bot.wording.commands import how_to_log
 from bot.wording.localizer import Localizer, translatable
 from core.events import Kind
 from core.ketones import KetoneBand, ketone_band
+
+NOT_UNDERSTOOD = (ParseProblem.NOTHING, ParseProblem.QUESTION)
 
 _PROBLEMS = {
     ParseProblem.NOTHING: translatable("I did not understand that. /help shows what I can do."),
@@ -27,6 +30,9 @@ _PROBLEMS = {
     ParseProblem.KETONES_WITHOUT_VALUE: translatable(
         "I log only blood ketones, as a number in mmol/L, so nothing was logged. If a urine strip shows moderate "
         "or large ketones (2+ or more), or your meter says they are high, call your care team or urgent care now."
+    ),
+    ParseProblem.NO_KETONES: translatable(
+        "I log ketones only as a number from a blood meter, like “ketones 0.1”, so nothing was logged."
     ),
     ParseProblem.NUMBER: translatable(
         "I could not read that amount, so nothing was logged. Write it like 45g or 4.5u."
@@ -48,6 +54,7 @@ _PROBLEMS = {
 _REASONS = {
     Question.WHAT_NUMBER: translatable("I am not sure what that number is."),
     Question.NO_ADVICE: translatable("I only keep the log, and never advise a dose."),
+    Question.READING_OR_TREATMENT: translatable("Is that a reading, or glucose that was taken for the low?"),
     Question.OTHER_UNIT: translatable("That cannot be in {unit}, so I read it in the other unit."),
     Question.READING_OR_KETONES: translatable("Your glucose was very high just now, so that may be a ketone value."),
     Question.FAR_FROM_READING: translatable("That is far from your reading of {glucose} at {time}."),
@@ -70,7 +77,23 @@ def problem_text(localizer: Localizer, problem: ParseProblem) -> str:
     text = localizer.say(_PROBLEMS[problem])
     if problem is ParseProblem.KETONES_WITHOUT_VALUE:
         return f"{text}\n{danger_signs(localizer)}"
-    return f"{text}\n\n{how_to_log(localizer)}" if problem is ParseProblem.NOTHING else text
+    if problem is ParseProblem.NOTHING:
+        text = f"{text}\n\n{how_to_log(localizer)}"
+    return f"{text}\n\n{emergency.in_one_line(localizer)}" if problem in NOT_UNDERSTOOD else text
+
+
+def illness_text(localizer: Localizer) -> str:
+    advice = localizer.say(
+        "Test glucose and ketones now: illness or a failed pump can raise ketones within hours. Follow your sick-day "
+        "or pump-failure plan, or call your care team. Nothing was logged. /mode tells me of an illness."
+    )
+    return f"{advice}\n{danger_signs(localizer)}"
+
+
+def treat_low_text(localizer: Localizer) -> str:
+    return localizer.say(
+        "The last reading was low. Treat it now with fast sugar, as your care plan says, and test again in 15 minutes."
+    )
 
 
 def question_text(localizer: Localizer, proposal: Proposal, low_mg_dl: float, now: int) -> str:

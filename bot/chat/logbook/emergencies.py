@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 
 from bot.chat.context import AnonymousChatContext, ChatContext, Rows, keyboard
 from bot.chat.incidents import taking
-from bot.chat.logbook.emergency_words import Emergency
+from bot.chat.logbook.emergency_words import Emergency, speaks_of_overdose
 from bot.delivery.buttons import alert_buttons
 from bot.posts import Post
 from bot.wording import emergency as words
@@ -38,14 +38,15 @@ DATABASE_WAIT_SECONDS = 3
 
 
 async def answer(chat: AnonymousChatContext, emergency: Emergency) -> None:
-    text = words.instructions(chat.localizer)
+    is_overdose = speaks_of_overdose(chat.incoming.text)
+    text = words.instructions(chat.localizer, is_overdose)
     try:
         if chat.incoming.private:
             async with asyncio.timeout(DATABASE_WAIT_SECONDS):
-                text = await chat.services.db.change(_tell_others, chat, emergency)
+                text = await chat.services.db.change(_tell_others, chat, emergency, is_overdose)
     except Exception as error:
         log.error("an emergency was answered without the database: %s", redacted_traceback(error))
-        text = words.without_records(chat.localizer)
+        text = words.without_records(chat.localizer, is_overdose)
     await chat.say(text, headline=True)
 
 
@@ -66,11 +67,11 @@ async def open_guidance(chat: ChatContext) -> Post | None:
     return Post("\n\n".join(paragraphs), keyboard(buttons)) if paragraphs else None
 
 
-def _tell_others(connection: Connection, chat: AnonymousChatContext, emergency: Emergency) -> str:
+def _tell_others(connection: Connection, chat: AnonymousChatContext, emergency: Emergency, is_overdose: bool) -> str:
     """Queue the notices, and return the writer's answer."""
     writer = people.by_chat(connection, chat.incoming.chat_id)
     if writer is None:
-        return words.answer(chat.localizer, [], [])
+        return words.answer(chat.localizer, [], [], is_overdose)
     localizer, written_at = Localizer.of(writer.preferences), min(chat.incoming.date, chat.now)
     readings, told_ids = [], []
     patients = _patients_concerned(connection, writer, chat.incoming.text)
@@ -82,7 +83,7 @@ def _tell_others(connection: Connection, chat: AnonymousChatContext, emergency: 
         report = notices.Emergency(writer.id, written_at, emergency is Emergency.LOW, reading)
         told_ids += incident_log.report_emergency(connection, patient.id, report, chat.now)
     told = people.matching(connection, people.table.c.id.in_(told_ids))
-    return words.answer(localizer, readings, [person.name for person in told])
+    return words.answer(localizer, readings, [person.name for person in told], is_overdose)
 
 
 def _patients_concerned(connection: Connection, writer: Person, text: str) -> list[Person]:

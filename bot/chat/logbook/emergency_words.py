@@ -41,6 +41,8 @@ _WORSE_THAN_VOMITING = re.compile(rf"\b(?:{_REPEATED}|{phrases_of(Meaning.KETONE
 _CLAUSE_END = re.compile(r"(?<!\d)[.,:]|[.,:](?!\d)|[;!?\n]")
 _HELP = re.compile(in_any_language(lambda words: words.help))
 _STRETCHED = re.compile(r"([^\W\d])\1{2,}")  # "heeelp"
+_OVERDOSE = re.compile(rf"\b{any_phrase(lambda language: language.emergency.overdoses)}\b")
+_UNWELL = re.compile(rf"\b{any_phrase(lambda language: language.emergency.unwell)}\b")
 _SYMBOLS = ("🆘", "🚑", "🚨")
 
 
@@ -61,6 +63,16 @@ def emergency_in(text: str) -> Emergency | None:
     if _CRY.fullmatch(whole := words_only(text)):
         return Emergency.LOW if re.match("h[iy]po|low|bajon", whole) else Emergency.SEVERE
     return None
+
+
+def speaks_of_overdose(text: str) -> bool:
+    said = words_only(text[:LONGEST_SEARCHED])
+    return bool(_OVERDOSE.search(said)) or _is_overdose(said)
+
+
+def speaks_of_illness(text: str) -> bool:
+    """Or of a failed pump. Either can lead to ketones."""
+    return bool(_UNWELL.search(words_only(text[:LONGEST_SEARCHED])))
 
 
 def _respelt(word: str) -> str:

@@ -5,14 +5,16 @@ from functools import partial
 
 from bot.chat.context import ChatContext, MisunderstoodError, SafetyAdviceError, cancel_button, in_rows
 from bot.chat.logbook import authors, named_meals, parser, proposals, records
-from bot.chat.logbook.answers import problem_text, question_text
-from bot.chat.logbook.parsed import MEASUREMENTS
+from bot.chat.logbook.answers import NOT_UNDERSTOOD, illness_text, problem_text, question_text, treat_low_text
+from bot.chat.logbook.emergency_words import speaks_of_illness
+from bot.chat.logbook.parsed import DOSES, MEASUREMENTS
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.chat.logbook.proposals import ImpossibleError, Offer, Proposal, Question
 from bot.chat.logbook.times import MOST_AHEAD
 from bot.chat.questions import outlooks
 from bot.chat.snapshot import PatientSnapshot
 from bot.posts import Button
+from bot.wording import doses, emergency
 from bot.wording import logbook as words
 from bot.wording.alerts import urgent_guidance
 from bot.wording.alerts_ketones import high_reading_advice, ketone_advice
@@ -22,6 +24,7 @@ from bot.wording.localizer import Localizer, translatable
 from bot.wording.normalizing import normalize, words_only
 from core.clock import HOUR
 from core.events import Event, Kind
+from core.ketones import TEST_KETONES_OVER_MG_DL
 from core.store import notes
 from stream.engine.envelope import CHAT_SOURCE
 from stream.processor.topics import Topic
@@ -42,7 +45,8 @@ async def free_text(chat: ChatContext, text: str, default: Kind | None = None) -
     try:
         proposal = proposals.propose(text, sent, chat.person.preferences, snapshot.history, default)
     except (UnclearError, ImpossibleError) as error:
-        raise _refusal(chat.localizer, error) from None
+        is_unread = isinstance(error, UnclearError) and error.problem in NOT_UNDERSTOOD
+        raise (is_unread and _guidance(chat, snapshot, text)) or _refusal(chat.localizer, error) from None
     await named_meals.remember(chat, ref, text, proposal.offers)
     if proposal.question is None:
         await _log(chat, ref, proposal.offers[0])
@@ -91,7 +95,7 @@ def grams_buttons(ref: str, entry: Offer, kind: Kind) -> list[list[Button]]:
 
 
 async def _ask(chat: ChatContext, ref: str, proposal: Proposal, snapshot: PatientSnapshot) -> None:
-    localizer, first = chat.localizer, proposal.offers[0]
+    localizer, first, chat.has_asked = chat.localizer, proposal.offers[0], True
     data = [records.callback_data(ref, offer) for offer in proposal.offers]
     _refuse_too_long(chat, data)
     if proposal.question is Question.GRAMS:
@@ -151,6 +155,7 @@ async def _log(chat: ChatContext, ref: str, entry: Offer) -> None:
         [Button(localizer.say("Same dose: do not log it twice"), same)],
         [Button(localizer.say("A second dose was given: log it"), second)],
     ]
+    chat.has_asked = True
     return await chat.show(question, rows)
 
 
@@ -162,28 +167,71 @@ async def _store_and_answer(chat: ChatContext, ref: str, entry: Offer) -> None:
     if chat.incoming.edited:
         await chat.services.db.change(notes.retract, chat.person.id, CHAT_SOURCE, ref)
     logged = await records.load(chat, ref, time)
-    lines, rows = [], []
+    lines, rows, uncounted = [], [], Event(time, Kind.LOW_TREATMENT, None)
     if logged:
         text = translatable("Logged {entry}.")
         if earlier and set(earlier) != set(logged):
             text = translatable("Changed to {entry}.")
         lines.append(localizer.say(text, entry=words.entry(localizer, logged, chat.now)))
         rows.append([Button(localizer.say("Undo"), f"undo:{ref}")])
-    if copies := [event for event in entry if event not in logged]:
+    if copies := [event for event in entry if event not in logged and event != uncounted]:
         lines.append(
             localizer.say(
                 "Already in your log, so not added again: {entry}.", entry=words.entry(localizer, copies, chat.now)
             )
         )
-    if Event(time, Kind.LOW_TREATMENT, None) in logged:
+    if uncounted in entry:  # if another message logged one just now, the grams tell the two apart
         lines.append(localizer.say("How many grams of carbs was it? Tap, or type a number."))
-        rows = [*grams_buttons(ref, tuple(logged), Kind.LOW_TREATMENT), *rows]
-        chat.expected = partial(_take_grams, ref, tuple(logged), Kind.LOW_TREATMENT)
+        rows = [*grams_buttons(ref, entry, Kind.LOW_TREATMENT), *rows]
+        chat.expected = partial(_take_grams, ref, entry, Kind.LOW_TREATMENT)
     if alerted_at == await _urgent_high_sent_at(chat, entry):  # or the alert that the entry raised says the same
         lines += _advice(localizer, entry, chat.now)
-    outlook = "" if {event.kind for event in entry} == {Kind.KETONES} else await outlooks.after_logging(chat)
+    if any(event.kind is Kind.EXERCISE for event in logged):
+        rows.append([Button(localizer.say("Exercise mode"), "mode:exercising")])
+    outlook = await _what_next(chat, entry)
     earlier_meals = await named_meals.how_it_went(chat, ref, logged)
     await chat.show("\n\n".join(filter(None, ["\n".join(lines), outlook, earlier_meals])), rows)
+
+
+async def _what_next(chat: ChatContext, entry: Offer) -> str:
+    """The outlook, except where something must be done now, and chances would only distract or reassure."""
+    localizer, values = chat.localizer, {event.kind: event.value or 0 for event in entry}
+    if values.keys() == {Kind.KETONES}:
+        return ""
+    snapshot = await PatientSnapshot.of(chat)
+    is_low = proposals.is_low(snapshot.history, chat.person.preferences, chat.now)
+    is_recent, lines = chat.now - entry[0].time <= proposals.LOW_LASTS, []
+    if is_low and values.keys() & set(DOSES):
+        lines.append(
+            localizer.say(
+                "Insulin during a low makes it deeper and longer. If it has not been taken yet, treat the low first, "
+                "and tap Undo. If it has, keep fast sugar at hand, and call for help if the low does not lift."
+            )
+        )
+    if is_recent and Kind.LOW_TREATMENT in values:
+        lines.append(localizer.say("Test again in 15 minutes, and treat again if it is still low."))
+    elif is_low:
+        lines.append(treat_low_text(localizer))
+    if not (lines or (is_recent and values.get(Kind.FINGERSTICK, 0) > TEST_KETONES_OVER_MG_DL)):
+        return await outlooks.after_logging(chat)
+    return "\n\n".join([*_excess_warning(localizer, snapshot), *lines])
+
+
+def _guidance(chat: ChatContext, snapshot: PatientSnapshot, text: str) -> MisunderstoodError | None:
+    """What to do about a low, too much insulin or illness, in place of help with the syntax."""
+    localizer = chat.localizer
+    paragraphs = _excess_warning(localizer, snapshot)
+    if proposals.is_low(snapshot.history, chat.person.preferences, chat.now):
+        paragraphs.insert(0, treat_low_text(localizer))
+    if speaks_of_illness(text):
+        paragraphs.append(illness_text(localizer))
+    elif paragraphs:
+        paragraphs.append(localizer.say("I could not use your message, so nothing was logged or changed."))
+    return MisunderstoodError("\n\n".join([*paragraphs, emergency.in_one_line(localizer)])) if paragraphs else None
+
+
+def _excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> list[str]:
+    return [doses.excess_warning(localizer, snapshot.excess_insulin)] if snapshot.excess_insulin else []
 
 
 async def _urgent_high_sent_at(chat: ChatContext, entry: Offer) -> int:
@@ -210,6 +258,6 @@ def _refusal(localizer: Localizer, error: UnclearError | ImpossibleError) -> Mis
     if isinstance(error, ImpossibleError):
         amount = words.amounts(localizer, [error.event])
         return MisunderstoodError(localizer.say("Nothing was logged: {amount} cannot be right.", amount=amount))
-    if error.problem is ParseProblem.KETONES_WITHOUT_VALUE:
+    if error.problem not in NOT_UNDERSTOOD:
         return SafetyAdviceError(problem_text(localizer, error.problem))
     return MisunderstoodError(problem_text(localizer, error.problem))

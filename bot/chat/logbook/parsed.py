@@ -18,6 +18,7 @@ class Doubt(Enum):
     WEIGHT = auto()  # the grams may be the food's weight
     INSULIN_TYPE = auto()
     PREMIXED = auto()
+    SUGAR_TAKEN = auto()  # during a low, "glucose 15" may be what was taken for it
 
 
 @dataclass(frozen=True)
@@ -37,3 +38,4 @@ class ParsedEntry:
     bare_numbers: list[BareNumber] = field(default_factory=list)
     doubts: set[Doubt] = field(default_factory=set)
     unnamed: set[Kind] = field(default_factory=set)  # the kinds that were told from a unit alone
+    is_own_state: bool = False  # "I am 45"

@@ -14,9 +14,9 @@ from bot.chat.logbook.parsed import DOSES, FOOD_KINDS, MEASUREMENTS, Doubt, Pars
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.chat.logbook.times import MOST_AHEAD, MOST_BEHIND, take_time
 from bot.chat.logbook.tokens import FOODS, MEALS, UNIT_MEANINGS, Token, mark_insulins, meanings_of, tokenize, word_after
-from bot.wording.languages import in_any_language, phrases_of
+from bot.wording.languages import any_phrase, in_any_language, phrases_of
 from bot.wording.languages.language import Meaning
-from bot.wording.normalizing import normalize
+from bot.wording.normalizing import normalize, words_only
 from core.clock import CLOCK_SKEW, MINUTE
 from core.events import AMOUNT_OPTIONAL, Kind
 from core.preferences import Preferences
@@ -30,6 +30,10 @@ _RATE = re.compile(
     rf"(?<![a-z])({phrases_of(Meaning.UNITS)}) ?"
     rf"(?:/ ?{phrases_of(Meaning.HOURS)}\b|{in_any_language(lambda words: words.rate)})|(?<=\d) ?up?hr?\b"
 )
+_TWICE = re.compile(rf"\b{any_phrase(lambda language: language.emergency.twice)}\b")
+_INSTEAD = re.compile(rf"(?<=\S) {any_phrase(lambda language: language.emergency.instead)} \D+$")
+_OWN_STATE = re.compile(rf"{any_phrase(lambda language: language.emergency.own_state)} [\d ]+")
+_LOST_POINT = re.compile(rf"^(\d\d?) (5 ?{phrases_of(Meaning.UNITS)})$")  # "4 5u"
 # What a meter shows past the ends of its range.
 _BEYOND_METER = {(Kind.FINGERSTICK, "lo"): "20 mgdl", (Kind.FINGERSTICK, "hi"): "600 mgdl", (Kind.KETONES, "hi"): "8"}
 _LABELLED_BEYOND_METER = re.compile(
@@ -50,6 +54,10 @@ def read(
     text = _with_meter_limits(normalize(re.sub("(?=[¼½¾])", " ", text)), default)
     if re.search(phrases_of(Meaning.KETONES), text) and re.search(r"\+\+|\+$", text):  # a urine strip's result
         raise UnclearError(ParseProblem.KETONES_WITHOUT_VALUE)
+    if _TWICE.search(text):  # neither the amount nor the times can be told
+        raise UnclearError(ParseProblem.TWICE)
+    typed, text = text, _LOST_POINT.sub(r"\1.\2", _INSTEAD.sub("", text))
+    is_rewritten = text != typed
     text = words_in_digits(mark_insulins(_RATE.sub(rf" \1 {Meaning.SETTING.name} ", text)))
     time, text, is_guess = take_time(text, sent, preferences.zone)
     entry = _Reader(tokenize(text), preferences, default, is_low).read(sent if time is None else time)
@@ -58,7 +66,8 @@ def read(
     most_ahead = 0 if entry.amounts.keys() & set(MEASUREMENTS) else MOST_AHEAD
     if not sent - MOST_BEHIND <= entry.time <= sent + most_ahead:
         raise UnclearError(ParseProblem.TIME_TOO_FAR)
-    if is_guess or (entry.time > sent + CLOCK_SKEW and entry.amounts.keys() - {Kind.CARBS}):
+    entry.is_own_state = bool(_OWN_STATE.fullmatch(words_only(typed)))
+    if is_guess or is_rewritten or (entry.time > sent + CLOCK_SKEW and entry.amounts.keys() - {Kind.CARBS}):
         entry.doubts.add(Doubt.WORDING)
     return entry
 
@@ -100,6 +109,10 @@ class _Reader:
         if not (self.entry.amounts or self.entry.bare_numbers):
             raise UnclearError(self.left_out or ParseProblem.NOTHING)
         self._judge_other_words()
+        is_plain_number = not any(token.number is not None and token.meaning for token in self.tokens)
+        is_sugar = any(token.meaning is Meaning.SUGAR for token in self.tokens)
+        if self.is_low and is_sugar and is_plain_number and self.entry.amounts.keys() == {Kind.FINGERSTICK}:
+            self.entry.doubts.add(Doubt.SUGAR_TAKEN)
         return self.entry
 
     def _refuse_other_messages(self) -> None:
@@ -107,6 +120,8 @@ class _Reader:
         if Meaning.QUESTION in words and not has_number:
             raise UnclearError(ParseProblem.QUESTION)
         of_ketones = Meaning.KETONES in words or self.default is Kind.KETONES
+        if of_ketones and not has_number and words - {Meaning.FILLER} == {Meaning.KETONES, Meaning.NEGATION}:
+            raise UnclearError(ParseProblem.NO_KETONES)
         if of_ketones and (Meaning.URINE in words or not has_number):
             raise UnclearError(ParseProblem.KETONES_WITHOUT_VALUE)
         if Meaning.VAGUE_TIME in words:

@@ -10,6 +10,7 @@ class ParseProblem(Enum):
     NOT_A_DOSE = auto()  # priming, a rate or a setting
     OTHER_SUBJECT = auto()  # another medicine or measurement
     KETONES_WITHOUT_VALUE = auto()  # or from urine
+    NO_KETONES = auto()
     NUMBER = auto()
     TIME = auto()
     TIME_TOO_FAR = auto()

@@ -8,7 +8,9 @@ from itertools import product
 import numpy as np
 
 from bot.chat.logbook import parser
+from bot.chat.logbook.emergency_words import emergency_in
 from bot.chat.logbook.parsed import DOSES, FOOD_KINDS, MEASUREMENTS, BareNumber, Doubt, ParsedEntry
+from bot.chat.logbook.parser import MOST_TREATMENT_GRAMS
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from core.analysis.dosing import SETTLED_AFTER_DAYS, dosing_at, prior_dosing
 from core.clock import HOUR, MINUTE
@@ -17,7 +19,7 @@ from core.history import History
 from core.ketones import TEST_KETONES_OVER_MG_DL
 from core.preferences import Preferences
 from core.series import FRESH_FOR
-from core.units import SENSOR_CEILING_MG_DL, Unit
+from core.units import LOW_MG_DL, SENSOR_CEILING_MG_DL, URGENT_LOW_MG_DL, Unit
 
 Limits = dict[Kind, tuple[float, float]]
 
@@ -48,6 +50,7 @@ class Question(Enum):
 
     WHAT_NUMBER = auto()
     NO_ADVICE = auto()  # the message was itself a question
+    READING_OR_TREATMENT = auto()
     OTHER_UNIT = auto()
     READING_OR_KETONES = auto()
     FAR_FROM_READING = auto()
@@ -85,9 +88,7 @@ class ImpossibleError(Exception):
 
 def propose(text: str, sent: int, preferences: Preferences, history: History, default: Kind | None = None) -> Proposal:
     """Raises UnclearError for a message that gives no entry, and ImpossibleError for an amount that cannot be."""
-    newest = _newest(history, READINGS, sent - LOW_LASTS, sent)
-    is_low = newest is not None and (newest.value or 0) < preferences.low_mg_dl
-    entry = parser.read(text, sent, preferences, default, is_low=is_low)
+    entry = parser.read(text, sent, preferences, default, is_low=is_low(history, preferences, sent))
     limits = _personal_limits(history, sent)
     typed = tuple(Event(entry.time, kind, value and round(value, 2)) for kind, value in entry.amounts.items())
     meant = tuple(_in_other_unit(event, preferences.unit) for event in typed)
@@ -96,7 +97,7 @@ def propose(text: str, sent: int, preferences: Preferences, history: History, de
     if entry.bare_numbers:
         return _propose_kinds(entry, meant, limits, preferences.unit, expects_ketones)
 
-    questions = {_QUESTION_OF_DOUBT[doubt] for doubt in entry.doubts}
+    questions = {_QUESTION_OF_DOUBT[doubt] for doubt in entry.doubts - {Doubt.SUGAR_TAKEN}}
     questions |= {_question_of_amount(event, limits) for event in meant if not _is_within(event, limits)}
     if meant != typed:
         questions.add(Question.OTHER_UNIT)
@@ -111,7 +112,22 @@ def propose(text: str, sent: int, preferences: Preferences, history: History, de
         if expects_ketones and is_bare_mmol and _is_within(ketones, limits):
             questions.add(Question.READING_OR_KETONES)
             offers.insert(0, _replaced(meant, reading, ketones))
+        number = round(preferences.unit.from_mg_dl(entry.amounts[Kind.FINGERSTICK] or 0), 1)
+        is_urgent = preferences.unit.is_under(reading.value or 0, URGENT_LOW_MG_DL)
+        if Doubt.SUGAR_TAKEN in entry.doubts and number % 1 == 0 and number <= MOST_TREATMENT_GRAMS and not is_urgent:
+            questions.add(Question.READING_OR_TREATMENT)
+            offers.append((Event(reading.time, Kind.LOW_TREATMENT, number if number >= LEAST_OFFERED_GRAMS else None),))
+        in_mg_dl = Event(reading.time, reading.kind, number)
+        if not _is_within(reading, limits) and number % 1 == 0 and _is_within(in_mg_dl, limits):
+            offers.insert(0, _replaced(meant, reading, in_mg_dl))  # 45 from a user of mmol/L
+    if questions == {Question.UNSURE} and entry.amounts.keys() == {Kind.KETONES} and emergency_in(text):
+        questions.clear()  # the other words are symptoms, and someone so ill may not tap
     return Proposal(tuple(offers), min(questions, key=lambda each: each.value, default=None), contradicted)
+
+
+def is_low(history: History, preferences: Preferences, now: int) -> bool:
+    newest = _newest(history, READINGS, now - LOW_LASTS, now)
+    return newest is not None and (newest.value or 0) < preferences.low_mg_dl
 
 
 def refuse_impossible(events: Offer) -> None:
@@ -154,7 +170,16 @@ def _propose_kinds(entry: ParsedEntry, known: Offer, limits: Limits, unit: Unit,
         events = (
             Event(entry.time, kind, unit.to_mg_dl(value) if kind is Kind.FINGERSTICK else value) for kind in kinds
         )
-        return [event for event in events if _is_within(event, limits)]
+        possible = (event for event in events if _is_within(event, limits))
+        possible = (event for event in possible if not (entry.is_own_state and event.kind in DOSES))
+        return sorted(possible, key=lambda event: not (is_alone and comes_first(event)))
+
+    def comes_first(event: Event) -> bool:
+        """A possible low, unless ketones are expected."""
+        is_likely = entry.is_own_state or (event.value or 0) < LOW_MG_DL
+        return event.kind is Kind.FINGERSTICK and is_likely and not expects_ketones
+
+    is_alone = not known and len(entry.bare_numbers) == 1
 
     choices = list(filter(None, map(events_for, entry.bare_numbers[:MOST_OFFERS])))
     offers = [(*known, *each) for each in product(*choices) if len({event.kind for event in each}) == len(each)]

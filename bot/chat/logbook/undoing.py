@@ -6,13 +6,17 @@ from sqlalchemy import Connection, select
 
 from bot.chat.context import ChatContext, cancel_button, keyboard
 from bot.chat.logbook import records
+from bot.chat.logbook.parsed import MEASUREMENTS
 from bot.chat.sharing.rights import Held
+from bot.chat.snapshot import PatientSnapshot
 from bot.posts import Button, Post
 from bot.wording import family
 from bot.wording import logbook as words
+from bot.wording.alerts import urgent_guidance
 from core.clock import DAY, HOUR, WEEK
 from core.store import events, notes, outbox
 from stream.engine.envelope import CHAT_SOURCE
+from stream.processor.open_alerts import open_urgent_alert
 
 UNDONE_UNASKED_WITHIN = HOUR  # an older entry may not be the one that is meant
 
@@ -25,6 +29,10 @@ async def undo(chat: ChatContext, ref: str) -> None:
 async def undo_latest(chat: ChatContext, _text: str = "") -> None:
     """The answer goes through the outbox, whose key keeps a redelivered message from undoing a second entry."""
     localizer, db = chat.localizer, chat.services.db
+    if chat.follows_question:
+        return await chat.say(
+            localizer.say("That entry was not logged yet, so I have dropped it. Nothing else changed.")
+        )
     key = _key_of_undo(chat)
     if await db.query(_is_queued, key):
         return None
@@ -87,10 +95,18 @@ async def _remove(chat: ChatContext, ref: str) -> tuple[str, list[list[Button]]]
     localizer, logged = chat.localizer, await records.load(chat, ref, chat.incoming.date)
     if await chat.services.db.change(notes.retract, chat.person.id, CHAT_SOURCE, ref):
         return localizer.say("Undone: the note is no longer in your log."), []
+    was_urgent = open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now) is not None
     await records.replace(chat, ref, ())
     if not logged:
         return localizer.say("Undone: that entry is no longer in your log."), []
     text = localizer.say("Undone: {entry} is no longer in your log.", entry=words.entry(localizer, logged, chat.now))
+    if any(event.kind in MEASUREMENTS for event in logged):
+        if guidance := urgent_guidance(localizer, (await PatientSnapshot.of(chat)).state, chat.now):
+            text += f"\n\n{guidance}"
+        elif was_urgent:
+            text += "\n\n" + localizer.say(
+                "The urgent alert that it raised stops. If the value was right, put it back."
+            )
     again = Button(localizer.say("Put it back"), records.callback_data(ref, logged))
     return text, [[again] if records.fits_button(chat, again.data) else []]
 

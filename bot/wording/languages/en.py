@@ -113,7 +113,7 @@ _PHRASES = {
         says?, said, told, suggests?, suggested, recommend(?:s|ed)?, doctor, dr, nurse, endo, label, contains?, has,
         recipe, buy, bought, friend, wife, husband, brother, sister, dog, cat, watch(?:ed|ing), threw up, vomited,
         only ate, leak(?:ed)?, spill(?:ed|t), extended, over, under, above, below, next, soon, limit, goal, take, give,
-        do
+        do, almost, nearly, wanted, would, wish, tempted, craving, considered, tried, offered
     """,
     Meaning.SETTING: """
         prim(?:e|ed|ing), air ?shots?, safety (?:shot|test), test (?:shot|dose), fill(?:ed|ing)?, refill(?:ed)?,
@@ -167,7 +167,9 @@ _EMERGENCY = EmergencyWords(
         (?:meter|glucometer|sensor|libre|dexcom|bg|it) (?:just )?(?:says|reads|shows|said|is|reading|showing) lo,
         kill myself, want to die, end my life, (?:shes|hes|is) not moving, isnt moving,
         (?:wont|cant) stop (?:shaking|jerking|twitching), (?:shes|hes|found (?:her|him)) on the floor,
-        \d+ (?:please |pls )?help$
+        \d+ (?:please |pls )?help$, (?:wont|cant|cannot|not|isnt|doesnt) (?:w[aek]{1,4}|wakin|weak) (?:\w+ )?up,
+        (?:cant|cannot|couldnt) get (?:her|him|them) (?:up|to wake), (?:gone|went|going|all) (?:floppy|limp|stiff|grey),
+        (?:shes|hes|s?he is|s?he looks) (?:blue|grey|gray), (?:wont|cant) open (?:her|his|their) eyes
     """,
     topics=r"""
         un?con[sc]+i?ou?s\w*, unrespons\w+, (?:pass|black)(?:ed|ing|es)? out, out cold, faint(?:ed|ing),
@@ -188,16 +190,17 @@ _EMERGENCY = EmergencyWords(
         hypo (?:right )?now, (?:shaky|shaking|dizzy|confused) (?:and )?(?:sweat\w+|dizzy|confused|shak\w+),
         sweat\w+ (?:and )?(?:shak\w+|dizzy|confused), (?:wont|not|isnt) (?:com|go)(?:e|ing)? (?:back )?up,
         \d+ (?:\w+ ){0,2}?(?:shaky|shaking|sweating|sweaty|dizzy|confused),
+        (?:acting|seems|looks|sounds) (?:\w+ )?(?:drunk|strange|weird), (?:im|i am|shes|hes) (?:lo|lwo|loww)$, clammy,
         cant (?:think|see)(?! (?:of|the|my|why|what|it))
     """,
     cries=r"""
         (?:(?:please|pls|plz) )?(?:help (?:me|us|her|him|help)|(?:i |we )?need help|hypo|low|urgent|911|
         999)(?: (?:please|pls|plz|now|help))*, (?:please|pls|plz) help, help (?:please|pls|plz|now|quick\w*),
-        hel+p+ hypo, hypo help
+        hel+p+ hypo, hypo help, hlep, hepl, halp, ehlp, helpp, heelp
     """,
     key_words="""
         unconscious, unresponsive, seizing, seizure, convulsing, collapsed, glucagon, ambulance, emergency, breathing,
-        responding, overdose
+        responding, overdose, convulsions, fainted, swallow
     """,
     mistakes="""
         by (?:accident|mistake), accidental+y, mistakenly, on purpose, deliberately, instead of,
@@ -214,6 +217,17 @@ _EMERGENCY = EmergencyWords(
         (?:do|happens) if, in case, ever, some ?day, lol, haha\w*, lmao, laughing
     """,
     still_now="since, now, still, again",
+    overdoses=r"""
+        overdos\w+, too much (?:insulin|rapid), wrong (?:insulin|pen), double dosed, (?:injected|bolused|dosed) twice
+    """,
+    twice="twice, (?:two|2) times",
+    instead="instead of",
+    unwell=r"""
+        (?:pump|pod|cannula|site) (?:\w+ )?(?:failed|failure|broke|broken|died|stopped|blocked|fell off|came off),
+        occlusion, fever,
+        (?:im|i am|shes|hes|is|feel|feels|feeling) (?:\w+ )?(?:ill|sick|unwell|awful|terrible|nauseous)
+    """,
+    own_state="im, i am, shes, hes, she is, he is",
 )
 
 ENGLISH = Language(

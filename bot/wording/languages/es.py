@@ -94,7 +94,8 @@ _PHRASES = {
         tengo que, toca, pienso, creo, quizas?, tal vez, igual, a lo mejor, no se, o, recuerda\w*, en (?:vez|lugar) de,
         error, equivo\w+, era, eran, suelo, normalmente, siempre, cada, al dia, promedio, dice, dijo, recomienda,
         medic[oa], endocrin[oa], enfermer[oa], etiqueta, tiene, lleva, contiene, receta, compr\w+, amig[oa], marido,
-        mujer, herman[oa], perro, gato, viendo, vomite, extendido, mas de, menos de, limite, sin querer, tomar
+        mujer, herman[oa], perro, gato, viendo, vomite, extendido, mas de, menos de, limite, sin querer, tomar,
+        casi, por poco, ibas? a, ibamos a, queria, quise, pensaba, apetec\w+, ojala
     """,
     Meaning.SETTING: r"""
         ceb(?:ar|e|ado), purg\w+, al aire, llen(?:e|ar|ado), rellen\w+, canula, cateter, reservorio, cartucho, quedan?,
@@ -134,7 +135,8 @@ _EMERGENCY = EmergencyWords(
         no (?:paro|para|dejo|deja) de vomitar, ojos en blanco, espuma por la boca,
         (?:llam\w+|pid\w+|necesit\w+) (?:a |al )?(?:una |la )?(?:ambulancia|emergencias|urgencias|112|911|061), socorro,
         auxilio, (?:pone|marca|dice|sale) lo$, quiero morir(?:me)?, suicid\w+, matarme,
-        (?:esta|encontre) (?:tirad[oa] )?en el suelo, y no habla, \d+ ayuda$
+        (?:esta|encontre) (?:tirad[oa] )?en el suelo, y no habla, \d+ ayuda$,
+        (?:esta|puesto|pone|poniendo) (?:azul|morad[oa]|rigid[oa]), no abre los ojos, no (?:la|lo|le) puedo levantar
     """,
     topics=r"""
         incon[sc]+iente, de[sz]ma[yl]+\w+, desvaneci\w+, desplom\w+,
@@ -150,16 +152,19 @@ _EMERGENCY = EmergencyWords(
         (?:estoy|esta|siento|siente|sigo|sigue|noto|azucar|glucosa) (?:(?:muy|super|demasiado|algo|
         bastante) )*baj(?:[oa]|it[oa]|isim[oa]),
         (?:estoy|esta|siento|siente) (?:\w+ ){0,2}?(?:maread[oa]|temblando|tembloros[oa]), me (?:mareo|tiembla todo),
+        (?:me estoy|se esta) mareando, (?:parece|como) borrach[oa],
         sudor(?:es)? frios?, (?:me|le) (?:esta bajando|bajo) (?:mucho )?(?:el azucar|la glucosa),
         no (?:me |le )?(?:sube|remonta), \d+ (?:\w+ ){0,2}?(?:temblando|sudando|maread[oa]), no puedo pensar,
         veo borroso
     """,
     cries=r"""
         (?:por favor )?(?:ayudame|ayudenme|ayudadme|ayudanos|necesito ayuda|ayuda ayuda|hipo(?:gl\w+)?|bajon|
-        urgente)(?: (?:por favor|porfa|ya|ayuda))*, por favor ayuda, ayuda (?:por favor|porfa|ya|rapido|hipo)
+        urgente)(?: (?:por favor|porfa|ya|ayuda))*, por favor ayuda, ayuda (?:por favor|porfa|ya|rapido|hipo),
+        ayudaa, ayuuda, aiuda, alluda, ayda, auyda
     """,
     key_words="""
-        inconsciente, convulsiona, convulsionando, desmayado, despierta, reacciona, ambulancia, emergencia, sobredosis
+        inconsciente, convulsiona, convulsionando, desmayado, despierta, reacciona, ambulancia, emergencia, sobredosis,
+        convulsiones, responde, respira
     """,
     mistakes="""
         sin querer, por (?:error|accidente|equivocacion), a proposito, aposta, en (?:vez|lugar) de, (?:dos|2) veces,
@@ -174,6 +179,17 @@ _EMERGENCY = EmergencyWords(
         jeje\w*, de (?:la )?risa
     """,
     still_now="desde, ahora, todavia, aun, sigue, otra vez",
+    overdoses="""
+        sobredosis, (?:demasiada|mucha) insulina, insulina (?:equivocada|de mas),
+        (?:equivoque|confundi) de (?:insulina|pluma|boli)
+    """,
+    twice="(?:dos|2) veces",
+    instead="en (?:vez|lugar) de",
+    unwell=r"""
+        (?:fall\w+|rompio|roto|paro) (?:de )?(?:la bomba|el cateter), bomba (?:\w+ )?(?:fall\w+|rota|parada), oclusion,
+        (?:encuentro|encuentra|siento|siente|estoy|esta) (?:muy )?(?:fatal|mal|mal[oa]|enferm[oa]), fiebre, nauseas
+    """,
+    own_state="tengo, tiene, estoy, esta",
 )
 
 SPANISH = Language(

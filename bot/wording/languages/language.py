@@ -132,6 +132,11 @@ class EmergencyWords:
     denial: str  # shortly before a phrase
     not_now: str  # in the same clause: the past, a supposition, a joke, or supplies
     still_now: str  # overrules `not_now`
+    overdoses: str  # too much insulin, said outright
+    twice: str  # a dose that was taken twice
+    instead: str  # what follows was not taken
+    unwell: str  # illness or a failed pump, short of an emergency
+    own_state: str  # before a number that is no dose: "I am 45"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -62,8 +62,9 @@ async def test_a_patients_invite_admits_a_guest_who_is_no_patient_until_the_oper
     welcome = await mum.sign_up(await sam.invite("follower"))
     assert "You now follow Sam" in welcome
     assert "readings come from" not in welcome
-    for text in ("45g", "/connect", "/web", "/token"):
+    for text in ("45g", "/connect", "/token"):
         assert "That is for patients" in await mum.say(text)
+    assert "Nobody shares a web page with you" in await mum.say("/web")
     assert "That is for patients" in await mum.press("invite:follower")
     assert "readings come from" not in await mum.say("/start")
 
