@@ -27,7 +27,7 @@ from bot.chat.alarms import buttons as alarm_buttons
 from bot.chat.alarms import menu as alarm_menu
 from bot.chat.alarms import trial
 from bot.chat.client import Incoming, Media
-from bot.chat.context import Answer, Right
+from bot.chat.context import Answer, ChatContext, Right
 from bot.chat.incidents import handlers as incident_handlers
 from bot.chat.logbook import entries, files, noting, parser, prompts, records, today, undoing
 from bot.chat.logbook.problems import UnclearError
@@ -58,6 +58,11 @@ def _about_sender(handler: Callable[..., Awaitable[None]]) -> Route:
     return Route(handler, needs=None, for_guests=True, before_terms=True)
 
 
+async def _snooze(chat: ChatContext, text: str) -> None:
+    """Alerts about others are paused in /alerts, by each reader for themselves."""
+    await (incident_handlers.COMMANDS["alerts"] if chat.sign_up.guest else snoozing.choose_topic)(chat, text)
+
+
 _KIND_OF_COMMAND = {
     "meal": Kind.CARBS,
     "insulin": Kind.BOLUS,
@@ -83,7 +88,7 @@ COMMANDS = {
     "undo": Route(undoing.undo_latest, Right.CARE, before_terms=True),
     "report": Route(reports.own_report, Right.CARE),
     "patients": Route(reports.patients, needs=None, for_guests=True),
-    "snooze": Route(snoozing.choose_topic, needs=None, before_terms=True),
+    "snooze": _about_sender(_snooze),
     "mode": Route(modes.show_menu, Right.CARE, before_terms=True),
     "alarms": _about_sender(alarm_menu.show_paths),
     "test": _about_sender(trial.send_trial),
@@ -138,6 +143,7 @@ BUTTONS = {
     rf"dup:{_REF}:{_INTEGER}:({records.PACKED_AMOUNTS})": Route(
         entries.confirm_second_dose, Right.CARE, before_terms=True
     ),
+    "drop": Route(entries.drop, Right.CARE, before_terms=True),
     f"undo:{_REF}": Route(undoing.undo, Right.CARE, before_terms=True),
     "file:(MG_DL|MMOL_L|):(DAY_FIRST|MONTH_FIRST|)": Route(files.answer),
     f"report:{_INTEGER}": Route(reports.patient_report, needs=None, for_guests=True),

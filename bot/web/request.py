@@ -55,7 +55,8 @@ class PageRequest:
     def tabs(self) -> list[tuple[str, str]]:
         """The path and name of each page that the person can switch to."""
         permissions, say = self.permissions, self.localizer.say
-        own = [] if permissions.is_guest else [("", say("My page"))]
+        own_name = one_line(self.person.name) if self.person.chat_id is None else say("My page")  # a child's, by name
+        own = [] if permissions.is_guest else [("", own_name)]
         cared_for = [(f"/people/{each.id}", one_line(each.name)) for each in permissions.cared_for]
         return own + cared_for + ([("/patients", say("Patients"))] if permissions.patient_ids else [])
 

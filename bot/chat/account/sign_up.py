@@ -31,7 +31,7 @@ async def start(chat: ChatContext, token: str) -> None:
                     "Glycast yet. Nothing was changed."
                 )
             )
-        if invite.patient_id == chat.person.id:
+        if await chat.services.db.query(_is_own, chat.person, invite):
             return await chat.say(
                 chat.localizer.say("This is your own invite. Forward it to the person it is meant for.")
             )
@@ -93,10 +93,14 @@ async def explain_guest(chat: ChatContext) -> None:
     await chat.say(localizer.say("That is for patients. /help shows what you can do here.") + "\n" + how)
 
 
+def _is_own(connection: Connection, person: Person, invite: Invite) -> bool:
+    return invite.patient_id in (person.id, *(child.id for child in children.of(connection, person.id)))
+
+
 def _redeem(connection: Connection, person: Person, token: str, now: int) -> Invite | None:
     """An invite that would give this person nothing is left for whoever it was meant for."""
     invite = invites.find(connection, token, now)
-    if invite is None or invite.patient_id == person.id or invite.is_handover:
+    if invite is None or invite.is_handover or _is_own(connection, person, invite):
         return invite
     if invite.patient_id is None and not sign_ups.get(connection, person.id).guest:
         return invite

@@ -3,7 +3,8 @@
 import re
 from functools import partial
 
-from bot.chat.context import ChatContext, MisunderstoodError, SafetyAdviceError, cancel_button, in_rows
+from bot.chat import help_messages, reminders
+from bot.chat.context import ChatContext, MisunderstoodError, SafetyAdviceError, cancel_button, in_rows, keyboard
 from bot.chat.logbook import authors, named_meals, parser, proposals, records
 from bot.chat.logbook.answers import NOT_UNDERSTOOD, illness_text, problem_text, question_text, treat_low_text
 from bot.chat.logbook.emergency_words import speaks_of_illness
@@ -13,7 +14,7 @@ from bot.chat.logbook.proposals import ImpossibleError, Offer, Proposal, Questio
 from bot.chat.logbook.times import MOST_AHEAD
 from bot.chat.questions import outlooks
 from bot.chat.snapshot import PatientSnapshot
-from bot.posts import Button
+from bot.posts import Button, Post
 from bot.wording import doses, emergency
 from bot.wording import logbook as words
 from bot.wording.alerts import urgent_guidance
@@ -112,7 +113,23 @@ async def _ask(chat: ChatContext, ref: str, proposal: Proposal, snapshot: Patien
         urgent_guidance(localizer, snapshot.state, chat.now),
         question_text(localizer, proposal, chat.person.preferences.low_mg_dl, chat.now),
     ]
-    await chat.say("\n\n".join(filter(None, paragraphs)), [*rows, [cancel_button(localizer)]])
+    text, cancel = "\n\n".join(filter(None, paragraphs)), cancel_button(localizer)
+    if proposal.contradicted and any(_is_low_now(chat, event) for event in first):
+        cancel = Button(cancel.label, "drop")
+        again = Post(localizer.say("This reading is not logged yet.") + f"\n{text}", keyboard([*rows, [cancel]]))
+        await chat.services.db.change(reminders.queue, chat.addressee, ref, again, chat.now)
+    await chat.say(text, [*rows, [cancel]])
+
+
+def _is_low_now(chat: ChatContext, event: Event) -> bool:
+    is_recent = event.kind is Kind.FINGERSTICK and chat.now - event.time <= proposals.LOW_LASTS
+    return is_recent and (event.value or 0) < chat.person.preferences.low_mg_dl
+
+
+async def drop(chat: ChatContext) -> None:
+    """Cancel, under a question that would be asked again."""
+    await chat.services.db.change(reminders.withdraw, chat.addressee)
+    await help_messages.cancel(chat)
 
 
 async def _take_yes(ref: str, entry: Offer, chat: ChatContext, text: str) -> None:
@@ -164,6 +181,8 @@ async def _store_and_answer(chat: ChatContext, ref: str, entry: Offer) -> None:
     earlier, alerted_at = await records.load(chat, ref, time), await _urgent_high_sent_at(chat, entry)
     if set(earlier) != set(entry):
         await records.replace(chat, ref, entry)
+    if any(event.kind is Kind.FINGERSTICK for event in entry):
+        await chat.services.db.change(reminders.withdraw, chat.addressee)
     if chat.incoming.edited:
         await chat.services.db.change(notes.retract, chat.person.id, CHAT_SOURCE, ref)
     logged = await records.load(chat, ref, time)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, select
 
+from bot.chat import reminders
 from bot.chat.context import ChatContext, cancel_button, keyboard
 from bot.chat.logbook import records
 from bot.chat.logbook.parsed import MEASUREMENTS
@@ -30,6 +31,7 @@ async def undo_latest(chat: ChatContext, _text: str = "") -> None:
     """The answer goes through the outbox, whose key keeps a redelivered message from undoing a second entry."""
     localizer, db = chat.localizer, chat.services.db
     if chat.follows_question:
+        await db.change(reminders.withdraw, chat.addressee)
         return await chat.say(
             localizer.say("That entry was not logged yet, so I have dropped it. Nothing else changed.")
         )

@@ -124,3 +124,14 @@ async def test_a_follower_with_an_account_of_their_own_is_asked_whom_they_mean(w
     assert "45 mg/dL" in refusal
     assert (len(mum.logged()), sam.logged()) == (1, [])
     assert "no recent reading" not in await mum.say("she wont wake up")
+
+
+@pytest.mark.parametrize("answer", ["Yes, log it", "Cancel"])
+async def test_a_low_that_waits_for_a_tap_is_asked_about_until_it_is_answered(world, sam, answer):
+    await sam.wears_sensor(110, 110)
+    await sam.say("bg 38")
+    world.clock.now += 5 * MINUTE
+    assert "not logged yet" in await sam.read()
+    await sam.tap(answer)
+    world.clock.now += 5 * MINUTE
+    assert "not logged yet" not in await sam.read()

@@ -1,0 +1,180 @@
+"""Parents, children and caregivers: whom a message is about, and with what right."""
+
+import io
+from zipfile import ZipFile
+
+import pytest
+
+from bot.report import stored
+from core.clock import MINUTE
+from core.events import Event, Kind
+from core.store import events, grants, people, web_sessions
+from core.store.grants import Role
+from stream.engine.envelope import Entry, Envelope
+
+
+async def add_child(parent, name):
+    await parent.press("child:add")
+    await parent.say(name)
+    return parent.world.query(people.matching, people.table.c.name == name)[0].id
+
+
+def logged(world, patient_id):
+    return sorted(event.value for event in world.query(events.between, patient_id))
+
+
+async def join(world, name, invitation):
+    phone = world.stranger(name)
+    await phone.sign_up(invitation.text.rpartition("start=")[2])
+    return phone
+
+
+async def reads(world, patient_id, mg_dl):
+    entry = Entry.of(Event(world.clock.now, Kind.GLUCOSE, mg_dl))
+    await world.services.intake.submit(
+        Envelope(patient=patient_id, received=world.clock.now, source="test", events=(entry,))
+    )
+
+
+@pytest.fixture
+def mum(world):
+    return world.patient("Mum")
+
+
+async def test_a_parent_sets_up_a_child_at_sign_up_and_acts_for_them(world):
+    mum = world.stranger("Mum")
+    await mum.sign_up()
+    await mum.tap("Set up a child")
+    assert "nothing was saved" in await mum.say("45g")
+    await mum.say("Mia")
+    await mum.tap("I am only the parent")
+    await mum.tap("5 U")
+    (grant,) = world.query(grants.held_by, mum.person.id)
+    mia = grant.patient_id
+    assert (await mum.say("20g 1u")).text.startswith("About Mia\nLogged")
+    assert "unusual amount of insulin" in await mum.say("8u")
+    assert "unusual amount of insulin" in await mum.say("18u lantus")
+    assert (logged(world, mia), mum.logged()) == ([1, 20], [])
+    await reads(world, mia, 45)
+    assert "Mia" in await mum.read()
+    today = await mum.say("/today")
+    assert "(Mum)" in today
+    assert "day.png" in today.files
+    assert "Current reading: 45" in await mum.say("she wont wake up")
+    await mum.say("/export")
+    (packed,) = (await mum.tap("Mia")).files.values()
+    assert "carbs,20.0,Mum" in ZipFile(io.BytesIO(packed)).read("logged_by.csv").decode()
+    await mum.say("/settings Mia")
+    await mum.press(f"@{mia}:setting:low_mg_dl:80")
+    assert (world.query(people.by_id, mia).preferences.low_mg_dl, mum.person.preferences.low_mg_dl) == (80, 70)
+    link = (await mum.say("/web Mia")).text.partition("/login/")[2].split()[0]
+    assert world.query(web_sessions.link_owner, link, world.clock.now) == mia
+
+
+async def test_an_entry_never_lands_on_the_wrong_person(world, mum):
+    mia, leo = await add_child(mum, "Mía"), await add_child(mum, "Leo")
+    asked = await mum.say("30g")
+    assert list(asked.buttons) == ["Mía", "Leo", "Me", "Cancel"]
+    first = await mum.tap("Mía")
+    assert "this tap did nothing" in await mum.press(asked.buttons["Leo"])
+    await mum.say("40g for leo")
+    await mum.say("me 50g")
+    assert "Whom is this about?" in await mum.say("mia and leo 10g")
+    assert [logged(world, each) for each in (mia, leo, mum.person.id)] == [[30], [40], [50]]
+    assert "About Mía" in await mum.press(first.buttons["Undo"])
+    await mum.say("/insulin Mia")
+    assert "About Leo" in await mum.say("Leo 2u")
+    assert "About Leo\nUndone" in await mum.say("undo")
+    await mum.say("/insulin Mia")
+    await mum.say("1")
+    assert [logged(world, each) for each in (mia, leo, mum.person.id)] == [[1], [40], [50]]
+    assert "call your emergency number" in await mum.say("she is unconscious")
+
+
+async def test_an_edit_stays_with_its_patient_unless_it_names_another(world, mum):
+    mia, leo = await add_child(mum, "Mia"), await add_child(mum, "Leo")
+    await mum.say("Mia 30g")
+    message = mum.last
+    mum.user.edit(message, "35g")
+    assert "About Mia\nChanged" in await mum.read()
+    mum.user.edit(message, "Leo 35g")
+    assert "About Mia\nUndone" in await mum.read()
+    assert (logged(world, mia), logged(world, leo)) == ([], [35])
+
+
+async def test_a_file_goes_to_the_child_who_is_chosen(world, mum):
+    mia = await add_child(mum, "Mia")
+    await mum.send_file("log.csv", b"time,kind,value\n2026-01-11T08:00:00+00:00,glucose,123\n")
+    assert "About Mia" in await mum.tap("Mia")
+    assert (logged(world, mia), logged(world, mum.person.id)) == ([123], [])
+
+
+async def test_a_caregiver_looks_and_logs_and_can_do_no_more(world, sam):
+    await sam.say("/share")
+    dad, patient = await join(world, "Dad", await sam.tap("Invite a caregiver")), sam.person.id
+    await sam.wears_sensor(120, 121)
+    assert "121 mg/dL" in await dad.say("/now")
+    assert world.query(stored._may_read, patient, dad.person.id)
+    undo = (await sam.say("4u")).buttons["Undo"]
+    world.clock.now += 5 * MINUTE
+    assert "Sam already logged 4 U" in await dad.say("40g 4u")
+    await dad.tap("Same dose: do not log it twice")
+    assert [event.value for event in sam.logged()] == [4, 40]
+    await dad.say("2u")
+    await dad.tap("A second dose was given: log it")
+    assert "40 g of carbs and 2 U of rapid insulin (Dad)" in await sam.say("/today")
+    assert "Someone else logged" in await dad.press(f"@{patient}:{undo}")
+    for forged in (
+        "renew:token",
+        "invite:caregiver",
+        "setting:low_mg_dl:60",
+        f"delete:{world.clock.now}",
+        "handover:sure",
+    ):
+        assert "Only Sam or their guardian" in await dad.press(f"@{patient}:{forged}")
+    offered = await dad.say("pizza 80")
+    await sam.press(f"revoke:{dad.person.id}")
+    assert "does not share" in await dad.press(next(iter(offered.buttons.values())))
+    assert len(sam.logged()) == 3
+
+
+async def test_a_follower_sees_nothing_until_the_patient_widens_their_access(world, sam):
+    await sam.say("/share")
+    gran = await join(world, "Gran", await sam.tap("Invite a follower"))
+    await sam.wears_sensor(120, 121)
+    for reply in (await gran.say("/now Sam"), await gran.press(f"@{sam.person.id}:widen:{gran.person.id}")):
+        assert "You only follow Sam" in reply
+    await sam.say("/share")
+    await sam.tap("Make Gran a caregiver")
+    assert "121 mg/dL" in await gran.say("/now")
+
+
+async def test_a_child_keeps_a_guardian(world, mum):
+    mia = await add_child(mum, "Mia")
+    for data in (f"leave:{mia}:sure", f"@{mia}:revoke:{mum.person.id}", f"delete:{world.clock.now}"):
+        assert "Mia would have no guardian" in await mum.press(data)
+    dad = await join(world, "Dad", await mum.press(f"@{mia}:invite:guardian"))
+    assert "About Mia\nDad accepted" in await mum.read()
+    link = (await mum.say("/web Mia")).text.partition("/login/")[2].split()[0]
+    assert "Everything is erased" in await mum.press(f"delete:{world.clock.now}")
+    assert "About Mia\nSomeone you were linked with" in await dad.read()
+    assert world.query(web_sessions.link_owner, link, world.clock.now) is None
+    assert "Their account is erased" in await dad.press(f"@{mia}:delete:{world.clock.now}")
+    assert (world.query(people.by_id, mia), dad.person.name) == (None, "Dad")
+
+
+async def test_a_childs_account_is_handed_over_whole(world, mum):
+    mia = await add_child(mum, "Mia")
+    await mum.say("Mia 30g")
+    await mum.say("/share Mia")
+    await mum.tap("Hand the account over")
+    token = (await mum.tap("Make the link")).text.rpartition("start=")[2]
+    assert "Nothing was changed" in await mum.say(f"/start {token}")
+    phone = world.stranger("M")
+    await phone.say(f"/start {token}")
+    await phone.tap("English")
+    assert "This account is yours now" in await phone.tap("I accept")
+    assert (phone.person.id, logged(world, mia)) == (mia, [30])
+    assert "Mia has taken over" in await mum.read()
+    assert [grant.role for grant in world.query(grants.given_by, [mia])] == [Role.CAREGIVER]
+    assert "Only Mia or their guardian" in await mum.press(f"@{mia}:renew:token")
