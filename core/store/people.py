@@ -10,6 +10,8 @@ from core.store.columns import instant_column, metadata, row_id
 from core.store.database import leave_no_copy
 from core.store.tokens import digest, new_token
 
+SELF_TEST_ID = 0  # the row that owns the self-test's messages. It is nobody, and no lookup finds it.
+
 table = Table(
     "people",
     metadata,
@@ -55,7 +57,7 @@ def by_token(connection: Connection, token: str) -> Person | None:
 def matching(connection: Connection, *conditions: ColumnElement[bool]) -> list[Person]:
     return [
         Person(row.id, row.chat_id, row.name, decoded(row.preferences), row.blocked, row.created_at)
-        for row in connection.execute(select(table).where(*conditions).order_by(table.c.id))
+        for row in connection.execute(select(table).where(table.c.id != SELF_TEST_ID, *conditions).order_by(table.c.id))
     ]
 
 

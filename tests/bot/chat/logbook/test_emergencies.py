@@ -115,7 +115,7 @@ async def test_what_is_not_understood_during_an_urgent_alert_gets_its_guidance(w
     mum = guest_of(world, sam, "Mum")
     await sam.say(reading)
     await mum.read()
-    for text in ("asdf jkl", "/hlep", "what do I do?"):
+    for text in ("asdf jkl", "/hepp", "what do I do?"):
         reply = await sam.say(text)
         assert guidance in reply and "4.5u" not in reply and reply.buttons
     assert guidance in await sam.send({"voice": {**FILE, "duration": 3}})
