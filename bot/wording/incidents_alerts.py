@@ -14,7 +14,7 @@ from bot.wording.localizer import Localizer, translatable
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
 from core.clock import HOUR
 from core.ketones import KetoneBand, ketone_band
-from core.units import LOW_MG_DL, URGENT_HIGH_MG_DL
+from core.units import LOW_MG_DL, URGENT_HIGH_MG_DL, URGENT_LOW_MG_DL
 from stream.processor.decisions import Alert, Withheld
 from stream.processor.modes import Mode
 from stream.processor.topics import (
@@ -203,10 +203,11 @@ def _no_data(audience: Audience, alert: Alert, silence: Silence) -> list[str]:
     if alert.withheld is Withheld.MODE and alert.silent:
         advice = translatable("They are changing their sensor.")
     since = localizer.clock(silence.since)
-    return [
-        localizer.say("No readings from {name} since {time}.", name=audience.patient_name, time=since),
-        f"{localizer.say('I cannot warn of a low until they return.')} {localizer.say(advice)}",
-    ]
+    lines = [localizer.say("No readings from {name} since {time}.", name=audience.patient_name, time=since)]
+    if (last := silence.last) and not (audience.is_follower and URGENT_LOW_MG_DL <= last.mg_dl <= URGENT_HIGH_MG_DL):
+        glucose = localizer.glucose(last.mg_dl)
+        lines.append(localizer.say("The last reading was {glucose}. Check on them now.", glucose=glucose))
+    return [*lines, f"{localizer.say('I cannot warn of a low until they return.')} {localizer.say(advice)}"]
 
 
 def _sensor_stuck(audience: Audience, _alert: Alert, level: Level) -> list[str]:

@@ -10,6 +10,7 @@ from stream.processor.alert_state import AlertState
 from stream.processor.decisions import Alert, Withheld, is_silent
 from stream.processor.modes import Mode
 from stream.processor.routing.context import Delivery, RoutingContext, subject_of
+from stream.processor.routing.notices import IncidentKind
 from stream.processor.routing.state import Thread
 from stream.processor.routing.team import Access, Member
 from stream.processor.topics import Level, Misdated, Recovery, Silence, Topic
@@ -30,7 +31,7 @@ def offer(context: RoutingContext, member: Member, together: list[Alert]) -> Non
     for alert in together:
         if not member.wants(alert.topic) or not _passes_withholding(context, member, alert):
             continue
-        if alert.topic is Topic.CHECK_BACK and member.access is Access.CAREGIVER and "low" not in state.threads:
+        if alert.topic is Topic.CHECK_BACK and not _needs_check_back(context, member):
             continue
         if not _is_paused(context, member, alert.topic):
             wanted.append(alert)
@@ -86,6 +87,13 @@ def _passes_withholding(context: RoutingContext, member: Member, alert: Alert) -
         return True
     sent_at = context.state_of(member.id).sent_at.get(alert.topic, 0)
     return alert.withheld in _PATIENTS_CHOICES and alert.time - sent_at >= WITHHELD_PASSED_ON_EVERY
+
+
+def _needs_check_back(context: RoutingContext, member: Member) -> bool:
+    """A caregiver does for a low that they heard of, unless it is an incident, which has a review of its own."""
+    if member.access is Access.STAND_IN:
+        return True
+    return IncidentKind.LOW not in context.routing.incidents and "low" in context.state_of(member.id).threads
 
 
 def _is_paused(context: RoutingContext, member: Member, topic: Topic) -> bool:

@@ -9,7 +9,7 @@ from bot.wording.localizer import Localizer
 from stream.processor.decisions import Alert
 from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
 from stream.processor.routing.team import Access, Member, Team
-from stream.processor.topics import Ketones, Topic
+from stream.processor.topics import Ketones, Reading, Silence, Topic
 from tests.bot.wording.test_spanish import NOW, READING, details
 from tests.spanish import SPANISH, foreign_in
 
@@ -45,6 +45,12 @@ def test_every_message_to_another_names_the_patient_in_its_first_line(localizer)
 def test_none_speaks_to_the_reader_as_to_the_patient_unless_it_says_so():
     to_patient = re.compile(r"\b(your (care|glucose|sensor|meal|reading|usual|last)|you (are low|feel|could go))", re.I)
     assert [text for text in texts(Localizer()) if to_patient.search(text) and "“you” is Ana" not in text] == []
+
+
+@pytest.mark.parametrize(("reader", "mg_dl", "is_named"), [(2, 63, True), (3, 63, False), (3, 45, True)])
+def test_a_gap_names_a_last_low_and_to_a_follower_only_an_urgent_one(reader, mg_dl, is_named):
+    alert = Alert(NOW, Topic.NO_DATA, Silence(NOW, last=Reading(NOW, mg_dl)))
+    assert (f"{mg_dl} mg/dL" in alerts_text(Audience(Localizer(), reader, TEAM, NAMES), [alert])) == is_named
 
 
 def test_all_are_in_spanish():
