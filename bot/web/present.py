@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bot.web.charts import Path
-from bot.wording.alerts import FAST_MG_DL_PER_MINUTE, STEADY_MG_DL_PER_MINUTE, trend
+from bot.wording.alerts_trend import FAST_MG_DL_PER_MINUTE, STEADY_MG_DL_PER_MINUTE, trend
 from bot.wording.chances import never_certain
 from bot.wording.doses import UNKNOWN_AMOUNT_ACTS_FOR, excess_facts
 from bot.wording.localizer import Localizer

@@ -53,7 +53,7 @@ async def delete(chat: ChatContext, asked_at: str) -> None:
         return await chat.show(
             chat.localizer.say("That question has expired, and nothing was erased. Send /delete again.")
         )
-    await chat.services.db.change(_erase, chat.person, chat.sender.id, chat.now)
+    await chat.services.db.change(erase, chat.person, chat.sender.id, chat.now)
     if not chat.is_about_sender:
         return await chat.show(
             chat.localizer.say("Their account is erased, and I will send no more alerts about them.")
@@ -66,7 +66,8 @@ async def delete(chat: ChatContext, asked_at: str) -> None:
     )
 
 
-def _erase(connection: Connection, person: Person, sender_id: int, now: int) -> None:
+def erase(connection: Connection, person: Person, sender_id: int, now: int) -> None:
+    """Erase the person and tell those linked to them, other than the sender. Refuses a child's last guardian."""
     held = grants.held_by(connection, person.id)
     states.lock(connection, sorted({person.id, *(grant.patient_id for grant in held)}))
     revoking.refuse_if_last_guardian(connection, person)

@@ -231,6 +231,9 @@ async def _what_next(chat: ChatContext, entry: Offer) -> str:
         lines.append(localizer.say("Test again in 15 minutes, and treat again if it is still low."))
     elif is_low:
         lines.append(treat_low_text(localizer))
+    is_sensor_in_range = snapshot.sensor is not None and snapshot.sensor.mg_dl >= chat.person.preferences.low_mg_dl
+    if is_sensor_in_range and values.keys() == {Kind.FINGERSTICK} and is_low:  # the outlook names the disagreement
+        return "\n\n".join(filter(None, [*lines, await outlooks.after_logging(chat)]))
     if not (lines or (is_recent and values.get(Kind.FINGERSTICK, 0) > TEST_KETONES_OVER_MG_DL)):
         return await outlooks.after_logging(chat)
     return "\n\n".join([*_excess_warning(localizer, snapshot), *lines])

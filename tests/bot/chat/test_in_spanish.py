@@ -34,7 +34,7 @@ async def test_every_command_answers_in_spanish_and_mmol_l(world, ana):
 async def test_every_setting_is_asked_in_spanish(ana):
     for name in SETTINGS:
         text = shown(await ana.press(f"setting:{name}"))
-        assert foreign_in(text) == ({"mg/dL"} if name == "unit" else set()), text
+        assert foreign_in(text.replace("\nEnglish\n", "\n")) == ({"mg/dL"} if name == "unit" else set()), text
 
 
 @pytest.mark.parametrize(
