@@ -6,7 +6,7 @@ from zipfile import ZipFile
 import pytest
 
 from bot.report import stored
-from core.clock import MINUTE
+from core.clock import DAY, MINUTE
 from core.events import Event, Kind
 from core.store import events, grants, people, web_sessions
 from core.store.grants import Role
@@ -178,3 +178,11 @@ async def test_a_childs_account_is_handed_over_whole(world, mum):
     assert "Mia has taken over" in await mum.read()
     assert [grant.role for grant in world.query(grants.given_by, [mia])] == [Role.CAREGIVER]
     assert "Only Mia or their guardian" in await mum.press(f"@{mia}:renew:token")
+
+
+async def test_a_childs_weekly_report_goes_to_the_guardian(world, mum):
+    mia = await add_child(mum, "Mia")
+    await reads(world, mia, 120)
+    world.clock.now += DAY
+    await world.services.pool.run(stored._send_weekly, mia, world.clock.now, world.clock.now)
+    assert any(name.startswith("glycast-mia-") for name in (await mum.read()).files)
