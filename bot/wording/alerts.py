@@ -7,9 +7,7 @@ from typing import Any
 from bot.wording import alerts_faults, day, doses, low_soon, night, pre_meal, pre_meal_check_in
 from bot.wording.alerts_ketones import danger_signs, ketone_advice, ketone_test_request
 from bot.wording.alerts_repeats import duration, low_so_far, what_was_logged
-from bot.wording.alerts_trend import FAST_MG_DL_PER_MINUTE as FAST_MG_DL_PER_MINUTE
-from bot.wording.alerts_trend import STEADY_MG_DL_PER_MINUTE as STEADY_MG_DL_PER_MINUTE
-from bot.wording.alerts_trend import trend as trend
+from bot.wording.alerts_trend import STEADY_MG_DL_PER_MINUTE, trend
 from bot.wording.localizer import Localizer, translatable
 from core.ketones import TEST_KETONES_OVER_MG_DL
 from core.series import FRESH_FOR

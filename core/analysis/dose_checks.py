@@ -9,7 +9,6 @@ import numpy as np
 from msgspec import Struct
 
 from core.analysis.dosing import (
-    SAME_MEAL_WITHIN,
     Dosing,
     is_step,
     learn_dosing,
@@ -45,6 +44,7 @@ REPEATED_WITHIN = HOUR
 REPEAT_UNEXPLAINED_SHARE = 0.6  # of the second dose; where less is left over, one dose was split in two
 
 LONG_DOSES_WITHIN = 4 * HOUR  # long-acting doses this close together count as one
+ONE_INJECTION_WITHIN = 5 * MINUTE  # a large dose is often injected in two halves
 LONG_DOUBLED_FROM = 1.75
 SAME_AMOUNT_WITHIN = 0.2
 
@@ -272,7 +272,7 @@ def _doubled_long_acting(history: History, since: int, known: int) -> ExcessInsu
     earlier = before.window(before.time, LONG_DOSES_WITHIN)
     largest = float(earlier.total(earlier.value).max(initial=0))
     # Without earlier days, only a repeat shows; two halves that are injected together are one dose.
-    repeated = len(together) > 1 and dose_at - together.time[-2] > SAME_MEAL_WITHIN
+    repeated = len(together) > 1 and dose_at - together.time[-2] > ONE_INJECTION_WITHIN
     if together.value.sum() < LONG_DOUBLED_FROM * (largest or (together.value.max() if repeated else math.inf)):
         return None
     return ExcessInsulin(

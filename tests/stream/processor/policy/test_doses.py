@@ -118,6 +118,11 @@ def test_a_loops_micro_boluses_are_no_dose_for_a_meal_and_no_excess():
     assert "Small boluses around it add up to" in text(timeline)
 
 
+@pytest.mark.parametrize(("minutes", "alerts"), [(2, []), (15, [(15, EXCESS)])])
+def test_a_new_patients_long_acting_dose_is_doubled_unless_it_is_two_halves(minutes, alerts):
+    assert play(Timeline(), (0, "long_insulin", 20), (minutes, "long_insulin", 20)) == alerts
+
+
 def test_a_long_acting_dose_taken_twice_is_an_excess():
     earlier = [Event(START - days * DAY - HOUR, Kind.LONG_INSULIN, 20) for days in (2, 1)]
     assert play(patient(earlier), (0, "long_insulin", 10), (1, "long_insulin", 10)) == []
