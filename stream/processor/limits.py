@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from core.clock import HOUR
 from core.preferences import Preferences, Sensitivity
 from models import low_soon
 from stream.processor.modes import Mode
@@ -12,9 +13,10 @@ ILL_HIGH_MG_DL = 240
 # The odds at which `low_soon` is sent, and those at which it also sounds at night.
 LOW_SOON_ODDS = {
     Sensitivity.FEWER: (1 / 4, 1 / 2),
-    Sensitivity.BALANCED: (low_soon.WARNING_ODDS, 1 / 4),
+    Sensitivity.BALANCED: (low_soon.WARNING_ODDS, 1 / 3),
     Sensitivity.MORE: (1 / 24, 1 / 24),
 }
+LOWS_RECUR_WITHIN = 4 * HOUR  # for so long after a low, a warning sounds at night as it does by day
 
 
 def low_limit(preferences: Preferences, modes: Collection[Mode], now: int) -> float:

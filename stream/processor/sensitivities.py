@@ -14,7 +14,7 @@ from models import low_soon
 from models.bundle import Models
 from models.common.low_warnings import lead_minutes, low_within
 from models.common.predictor import Query
-from stream.processor.limits import LOW_SOON_ODDS, low_limit
+from stream.processor.limits import LOW_SOON_ODDS, LOWS_RECUR_WITHIN, low_limit
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,11 @@ def try_sensitivities(
             for moment, mg_dl in zip(moments.tolist(), values.tolist(), strict=True)
         ]
     )
+    lets_sleep = is_night & ~(glucose.window(moments, LOWS_RECUR_WITHIN).lowest() < LOW_MG_DL)
     onsets = new_low_onsets(glucose)
     onsets, trials = onsets[onsets >= start], {}
     for sensitivity, (by_day, at_night) in LOW_SOON_ODDS.items():
-        firing = np.where(is_night, prediction.firing_at(at_night), prediction.firing_at(by_day))
+        firing = np.where(lets_sleep, prediction.firing_at(at_night), prediction.firing_at(by_day))
         rows = _spaced_rows(moments, firing & ~is_low)
         leads = lead_minutes(moments[rows], onsets)
         leads = leads[~np.isnan(leads)]

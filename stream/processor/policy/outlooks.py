@@ -9,7 +9,7 @@ from core.series import FRESH_FOR
 from core.units import LOW_MG_DL
 from models import low_soon
 from stream.processor.decisions import Withheld
-from stream.processor.limits import low_soon_odds
+from stream.processor.limits import LOWS_RECUR_WITHIN, low_soon_odds
 from stream.processor.policy.context import PolicyContext
 from stream.processor.topics import DayOutlook, LowSoonWarning, NightOutlook, Topic
 
@@ -33,7 +33,12 @@ def check_low_soon(context: PolicyContext) -> None:
     odds, odds_to_wake = low_soon_odds(context.preferences, context.modes)
     if (warning := assessment.low_warning(sensor.time, odds)) is None:
         return
-    lets_sleep = context.preferences.is_night(context.now) and not assessment.low_warning(sensor.time, odds_to_wake)
+    was_low = (
+        context.history.glucose.between(sensor.time - LOWS_RECUR_WITHIN + 1, sensor.time).value < LOW_MG_DL
+    ).any()
+    lets_sleep = context.preferences.is_night(context.now) and not (
+        was_low or assessment.low_warning(sensor.time, odds_to_wake)
+    )
     is_treated = bool(alert_state.treated_at)  # a check back is on its way
     silent = (lets_sleep or is_treated) and context.excess_dose() is None
     if not (silent and is_warned):

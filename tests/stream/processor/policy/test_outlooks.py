@@ -167,6 +167,13 @@ def test_at_night_a_weak_warning_is_silent_and_sounds_when_it_strengthens(raisin
     assert len({alert.episode for alert in timeline.alerts()}) == 1
 
 
+@pytest.mark.parametrize(("low_at", "sounds"), [(-139, True), (-140, False)])
+def test_for_four_hours_after_a_low_a_weak_warning_sounds_at_night_too(raising, low_at, sounds):
+    timeline = raising(Topic.LOW_SOON).at(low_at).reading(65)
+    timeline.models.odds = 1 / 6
+    assert ((100, "low_soon") in timeline.at(100).reading(90).sounded()) is sounds
+
+
 @pytest.mark.parametrize(("odds", "warned"), [(1 / 3, 3), (1 / 6, 2), (1 / 20, 1), (1 / 40, 0)])
 def test_each_sensitivity_has_its_own_threshold(raising, odds, warned):
     timelines = [raising(Topic.LOW_SOON, low_soon_sensitivity=each) for each in ("more", "balanced", "fewer")]
