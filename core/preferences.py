@@ -1,11 +1,11 @@
 """A person's settings."""
 
+from datetime import datetime
 from enum import StrEnum
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 
-from core.clock import minute_of_day
 from core.units import LOW_MG_DL, SEVERE_HIGH_MG_DL, Unit
 
 LOW_LIMIT_RANGE_MG_DL = (60, 100)
@@ -68,7 +68,8 @@ class Preferences(Struct, frozen=True, kw_only=True):
         return start <= minute < end if start <= end else minute >= start or minute < end
 
     def is_night(self, instant: int) -> bool:
-        asleep_for = (minute_of_day(instant, self.zone) - self.bedtime_minute) % MINUTES_A_DAY
+        time = datetime.fromtimestamp(instant, self.zone)  # core.clock would load numpy for `glycast --help`
+        asleep_for = (60 * time.hour + time.minute - self.bedtime_minute) % MINUTES_A_DAY
         return asleep_for < self.night_minutes
 
     @property

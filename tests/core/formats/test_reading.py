@@ -67,11 +67,11 @@ def test_each_format_is_detected(write, format):
     )
 
 
-@pytest.mark.parametrize("write", WRITERS)
-@pytest.mark.parametrize("how", ENCODINGS)
+@pytest.mark.parametrize(
+    ("write", "how"),  # names in XML are case-sensitive
+    [(write, how) for write in WRITERS for how in ENCODINGS if (write, how) != (exports.apple_health, "capitals")],
+)
 def test_a_file_reads_the_same_however_it_is_encoded(write, how):
-    if (write, how) == (exports.apple_health, "capitals"):
-        pytest.skip("names in XML are case-sensitive")
     assert read(ENCODINGS[how](write(PAIRS).decode())).events == expected_events(write, PAIRS)
 
 
