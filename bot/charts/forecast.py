@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from bot.charts import canvas, colours
 from bot.charts.day import grouped
 from bot.wording.localizer import Localizer
+from core.analysis.dose_caution import DoseCaution
 from core.analysis.targets import targets_for
 from core.clock import HOUR, MINUTE, minute_of_day
 from core.events import Kind
@@ -18,15 +19,16 @@ from models.forecast import HORIZON_MINUTES, Forecast
 SHOWN_BEFORE = 3 * HOUR
 LABELLED_MINUTES = (30, 60, 120)
 LABELS_APART = 45 * MINUTE
+MOST_ITEMISED = 3  # entries under one label; a double dose must not look like one large dose
 SMALL_SHARE = 0.15  # of the largest entry shown; a smaller one, such as a micro-bolus, gets no line
 
 
-def forecast_png(localizer: Localizer, history: History, now: int, forecast: Forecast) -> bytes:
+def forecast_png(localizer: Localizer, history: History, now: int, forecast: Forecast, caution: DoseCaution) -> bytes:
     """`forecast` is for the one moment `now`."""
     recent = history.glucose.between(now - SHOWN_BEFORE, now + 1)
     ahead = now + MINUTE * np.array(HORIZON_MINUTES)
     middle, lower, upper = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0]
-    if forecast.unfamiliar[0]:
+    if forecast.unfamiliar[0] or caution.withholds_figures:
         middle = lower = upper = np.full(len(ahead), np.nan)
     points = canvas.PHONE_POINTS
     top = canvas.axis_top(recent.value, upper, 1.1 * middle, least=210)
@@ -41,6 +43,12 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
     canvas.plot_dots(axes, recent.time, recent.value, 5, targets=targets_for(unit=localizer.unit))
     _mark_entries(axes, localizer, history.between(now - SHOWN_BEFORE, now + 1))
 
+    if len(recent) and caution.withholds_figures:
+        reason = localizer.say("No forecast: this may be too much insulin")
+        if caution.during_low:
+            reason = localizer.say("No forecast: insulin was logged during a low")
+        canvas.draw_heading(axes, _title(localizer, recent), reason)
+        return canvas.png(axes)
     if len(recent) and forecast.unfamiliar[0]:
         reason = localizer.say("No forecast: your log is far outside what I have learned from")
         canvas.draw_heading(axes, _title(localizer, recent), reason)
@@ -66,6 +74,8 @@ def forecast_png(localizer: Localizer, history: History, now: int, forecast: For
                 color=colours.BLUE,
             )
     subtitle = localizer.say("Forecast: 4 times in 5, glucose lands in the blue band")
+    if caution.lacks_carbs:
+        subtitle = localizer.say("Assumes food. With none, a low is much more likely")
     canvas.draw_heading(axes, _title(localizer, recent), subtitle)
     return canvas.png(axes)
 
@@ -88,6 +98,9 @@ def _mark_entries(axes: Axes, localizer: Localizer, shown: History) -> None:
         for time, amount in grouped(entries, LABELS_APART):
             height = 1.035 + 0.08 * row
             axes.plot(time, height, marker, transform=across, color=colour, markersize=5, clip_on=False)
-            text = label.format(localizer.number(amount, decimals) if amount else "?")
+            parts = entries.between(time, time + LABELS_APART).value
+            is_itemised = len(parts) <= MOST_ITEMISED and (parts > 0).all()
+            amounts = parts.tolist() if is_itemised else [amount]
+            text = label.format("+".join(localizer.number(each, decimals) if each else "?" for each in amounts))
             place: dict[str, Any] = {"xycoords": across, "textcoords": "offset points", "annotation_clip": False}
             axes.annotate(text, (time, height), (4, 0), va="center_baseline", size=points, color=colour, **place)

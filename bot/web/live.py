@@ -33,7 +33,7 @@ class Panel:
     headline: present.Headline | None
     last_reading: str  # when that was, if it is too old for a headline
     outlook: present.Outlook | None
-    excess_warning: str
+    dose_warning: str
     active: list[present.Figure]
     chart: charts.Chart
     entries: list[str]  # newest first
@@ -105,7 +105,7 @@ def _panel(services: Services, patient: Person, localizer: Localizer, is_bedside
         headline,
         when(localizer, last, now) if last else "",
         outlook,
-        present.excess_warning(localizer, snapshot),
+        present.dose_warning(localizer, snapshot),
         present.active_amounts(localizer, snapshot),
         chart,
         entries[:MOST_ENTRIES],

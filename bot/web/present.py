@@ -12,7 +12,7 @@ from bot.wording.chances import never_certain
 from bot.wording.doses import UNKNOWN_AMOUNT_ACTS_FOR, excess_facts
 from bot.wording.localizer import Localizer
 from bot.wording.logbook import when
-from bot.wording.outlook import SHOWN_HORIZONS, unfamiliar_text
+from bot.wording.outlook import SHOWN_HORIZONS, assumes_food, figures_withheld, long_acting_lasts, unfamiliar_text
 from core.analysis.on_board import ABSORBED_WITHIN, carbs_on_board, insulin_on_board
 from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
 from core.events import READINGS, Kind
@@ -21,6 +21,7 @@ from core.series import FRESH_FOR, Series
 from core.units import HIGH_MG_DL, SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL, URGENT_LOW_MG_DL
 from models.common.outcomes import METER_LOW_MG_DL
 from models.forecast import HORIZON_MINUTES
+from stream.processor.caution import caution_of
 from stream.processor.snapshot import METER_AGREES_WITHIN, METER_OUTLOOK_LASTS, PatientSnapshot
 from stream.processor.topics import Reading
 
@@ -93,12 +94,27 @@ def outlook(localizer: Localizer, snapshot: PatientSnapshot) -> Outlook | None:
         return Outlook(FRESH_FOR, [localizer.say("The forecast could not be made.")])
 
 
-def excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
-    """Empty unless far more insulin is logged than usual. It needs no reading and no model."""
-    if (excess := snapshot.excess_insulin) is None:
-        return ""
-    advice = localizer.say("If that is right, a low could follow in the next hours: follow the care plan now.")
-    return " ".join([localizer.say("This may be too much insulin."), *excess_facts(localizer, excess), advice])
+def dose_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    """Empty unless far more insulin is logged than usual, or some during a low. It needs no model."""
+    caution, sentences = caution_of(snapshot), []
+    if low := caution.during_low:
+        sentences.append(
+            localizer.say(
+                "Insulin is logged at {time}, during a low ({glucose}). It can make the low deeper, or bring it back: "
+                "follow the care plan now.",
+                time=localizer.clock(low.dose_at),
+                glucose=localizer.glucose(low.mg_dl),
+            )
+        )
+    if excess := caution.excess:
+        sentences += [
+            localizer.say("This may be too much insulin."),
+            *excess_facts(localizer, excess),
+            localizer.say("If that is right, a low could follow in the next hours: follow the care plan now."),
+        ]
+        if excess.long_acting:
+            sentences.append(long_acting_lasts(localizer))
+    return " ".join(sentences)
 
 
 def active_amounts(localizer: Localizer, snapshot: PatientSnapshot) -> list[Figure]:
@@ -129,11 +145,15 @@ def _active(localizer: Localizer, name: str, amount: str, recent: Series, now: i
 def _sensor_outlook(localizer: Localizer, snapshot: PatientSnapshot, sensor: Reading) -> Outlook:
     lasts, warnings = min(sensor.time, snapshot.now) + FRESH_FOR - snapshot.now, _warnings(localizer, snapshot, sensor)
     forecast, ahead = snapshot.assessment.forecast, snapshot.moment + MINUTE * np.array(HORIZON_MINUTES)
-    mg_dl, lower, upper = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0]
+    mg_dl, lower, upper, caution = forecast.mg_dl[0], forecast.lower[0], forecast.upper[0], caution_of(snapshot)
     if np.isnan(mg_dl).any():
         return Outlook(lasts, [*warnings, localizer.say("The forecast could not be made.")])
+    if caution.withholds_figures:
+        return Outlook(lasts, [*warnings, figures_withheld(localizer)])
     if forecast.unfamiliar[0]:
         return Outlook(lasts, [*warnings, unfamiliar_text(localizer, forecast)])
+    if caution.lacks_carbs:
+        warnings.append(assumes_food(localizer))
     figures = [
         Figure(
             localizer.say("Forecast for {time}", time=localizer.clock(int(ahead[column]))),
@@ -181,14 +201,16 @@ def _meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> Outlook |
     reading = snapshot.newest(Kind.FINGERSTICK)
     if reading is None or snapshot.now - reading.time > METER_OUTLOOK_LASTS:
         return None
-    if snapshot.excess_insulin:  # the chance was worked out at the reading, and would understate it
-        return Outlook(FRESH_FOR)
+    caution = caution_of(snapshot)
+    if caution.withholds_figures:
+        return Outlook(FRESH_FOR, [figures_withheld(localizer)])
     chance = Figure(
         localizer.say("Chance of a reading under {low}", low=localizer.level(METER_LOW_MG_DL)),
         never_certain(snapshot.assessment.day_at(reading.time).outlook(0).probability, localizer),
         localizer.say("in the 24 hours from {time}", time=localizer.clock(reading.time)),
     )
-    return Outlook(reading.time + METER_OUTLOOK_LASTS - snapshot.now, figures=[chance])
+    caveat = [assumes_food(localizer)] if caution.lacks_carbs else []
+    return Outlook(reading.time + METER_OUTLOOK_LASTS - snapshot.now, caveat, [chance])
 
 
 def _band(localizer: Localizer, mg_dl: float, low_mg_dl: float) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """Wording of probabilities and their reasons, shared by the outlooks."""
 
 from bot.wording.localizer import Localizer
+from models.common.doses import DoseEffect
 from models.day import Outlook
 from models.night import Chance
 from stream.processor.topics import TrackRecord
@@ -24,6 +25,19 @@ def against_record(localizer: Localizer, record: TrackRecord, probability: float
     if contradicts(record, probability):
         return [localizer.say("So for you the chance is probably lower than stated.")]
     return []
+
+
+def doses_as_reason(localizer: Localizer, effect: DoseEffect | None, probability: float) -> str:
+    """The one reason to give where the logged amounts make most of a chance, or else nothing."""
+    if effect is None or effect.chance_without > probability / 2:
+        return ""
+    return localizer.say(
+        "Why: your log shows {units} U of active insulin and {grams} g of active carbs. "
+        "With nothing active, the chance would be {chance}.",
+        units=localizer.number(effect.insulin_units, 1),
+        grams=localizer.number(effect.carbs_grams),
+        chance=never_certain(effect.chance_without, localizer),
+    )
 
 
 def why(clauses: list[str], chance: Chance | Outlook, localizer: Localizer) -> str:

@@ -1,7 +1,7 @@
 """The next 24 hours of someone with a meter, in words."""
 
 from bot.wording import doses
-from bot.wording.chances import beside_usual, never_certain, why
+from bot.wording.chances import beside_usual, doses_as_reason, never_certain, why
 from bot.wording.localizer import Localizer, translatable
 from models.common.outcomes import METER_LOW_MG_DL
 from models.day import Factor, Outlook, Reason
@@ -22,6 +22,8 @@ def summary(outlook: Outlook, localizer: Localizer) -> str:
         low=localizer.glucose(METER_LOW_MG_DL),
         chance=never_certain(outlook.probability, localizer),
     )
+    if main := doses_as_reason(localizer, outlook.doses, outlook.probability):
+        return f"{beside_usual(stated, outlook.usual, localizer)}\n{main}"
     clauses = [clause(reason, localizer) for reason in outlook.reasons]
     text = beside_usual(stated, outlook.usual, localizer) + why(clauses, outlook, localizer)
     return "\n".join([text, *doses.effect_lines(localizer, outlook.doses)])

@@ -3,10 +3,11 @@
 from msgspec.structs import replace
 
 from bot.wording import doses
-from bot.wording.chances import beside_usual, never_certain, why
+from bot.wording.chances import beside_usual, doses_as_reason, never_certain, why
 from bot.wording.localizer import Localizer, translatable
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.night import Chance, Factor, Outlook, Reason
+from models.patterns import Finding
 
 _NIGHT_LEVEL_TEXTS = {
     Factor.GLUCOSE: translatable("you are at {glucose} now"),
@@ -35,7 +36,7 @@ def high_alert(outlook: Outlook, localizer: Localizer) -> str:
 
 def summary(outlook: Outlook, localizer: Localizer) -> str:
     """The answer to /night."""
-    text = translatable("Chance of a night off target, with a low or a fifth of it out of range: {chance}")
+    text = translatable("Chance of a night off target, that is, a low or about 1.5 hours out of range: {chance}")
     off_target = _off_target(outlook)
     parts = [low_alert(outlook, localizer), high_alert(outlook, localizer)]
     parts.append(_stated(text, off_target, localizer) + _why(off_target, localizer))
@@ -47,11 +48,29 @@ def summary(outlook: Outlook, localizer: Localizer) -> str:
     return "\n\n".join(parts)
 
 
+def reconciled(outlook: Outlook, sooner: Finding, lacks_carbs: bool) -> Outlook:
+    """With a chance of a low that is no less than `sooner`, another model's for the first hours of the same night.
+
+    Nothing is said to keep that chance down if it was raised here, or assumes food that is not logged.
+    """
+    low, is_raised = outlook.low, sooner.probability > outlook.low.probability
+    if is_raised:
+        low = replace(low, probability=sooner.probability, doses=sooner.doses)
+    if (is_raised or lacks_carbs) and not low.elevated:
+        low = replace(low, reasons=())
+    off_target = outlook.off_target
+    if lacks_carbs and not off_target.elevated:
+        off_target = replace(off_target, reasons=())
+    return replace(outlook, low=low, off_target=off_target)
+
+
 def clause(reason: Reason, localizer: Localizer) -> str:
     value, low = reason.value, localizer.glucose(LOW_MG_DL)
     match reason.factor:
         case Factor.CHANGE_15_MIN | Factor.CHANGE_60_MIN:
             return _trend(value, _TREND_MINUTES[reason.factor], localizer)
+        case Factor.TIME_LOW if not value:
+            return localizer.say("none of your recent readings was under {low}", low=low)
         case Factor.TIME_LOW:
             share = localizer.percent(value, 1)
             return localizer.say("you were under {low} for {share} of your recent readings", low=low, share=share)
@@ -88,5 +107,7 @@ def _stated(text: str, chance: Chance, localizer: Localizer) -> str:
 
 
 def _why(chance: Chance, localizer: Localizer) -> str:
+    if main := doses_as_reason(localizer, chance.doses, chance.probability):
+        return f"\n{main}"
     reasons = why([clause(reason, localizer) for reason in chance.reasons], chance, localizer)
     return "\n".join([reasons, *doses.effect_lines(localizer, chance.doses)])

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Sequence
 
+from bot.wording import doses
 from bot.wording.alerts_trend import trend
 from bot.wording.chances import never_certain
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
 from bot.wording.pre_meal import reason_lines
+from core.analysis.dose_caution import DoseCaution
 from core.analysis.metrics import Metrics, Range
 from core.analysis.risk import Risk
 from core.clock import HOUR, MINUTE
@@ -49,11 +51,48 @@ def low_soon_warning(localizer: Localizer) -> str:
     return "⚠️ " + localizer.say("A low may come within 30 minutes.")
 
 
+def dose_warnings(localizer: Localizer, caution: DoseCaution) -> list[str]:
+    """The facts that stand in place of the figures."""
+    lines = []
+    if low := caution.during_low:
+        text = translatable(
+            "Insulin is logged at {time}, during a low ({glucose}). It can make the low deeper, or bring it back. "
+            "Follow your care plan now, and call for help if the low does not lift."
+        )
+        lines.append(
+            "⚠️ " + localizer.say(text, time=localizer.clock(low.dose_at), glucose=localizer.glucose(low.mg_dl))
+        )
+    if excess := caution.excess:
+        sentences = [doses.excess_warning(localizer, excess)]
+        if excess.earlier_at is not None:
+            earlier = {
+                "units": doses.units(localizer, excess.earlier_units),
+                "time": localizer.clock(excess.earlier_at),
+            }
+            sentences.append(localizer.say("You also logged {units} at {time}.", units=units, time=time))
+        if excess.long_acting:
+            sentences.append(long_acting_lasts(localizer))
+        lines.append(" ".join(sentences))
+    return lines
+
+
+def long_acting_lasts(localizer: Localizer) -> str:
+    return localizer.say("It is long-acting insulin, so the risk can last a day or more.")
+
+
+def figures_withheld(localizer: Localizer) -> str:
+    return localizer.say("I give no forecast or chances: after this insulin they could look safer than it is.")
+
+
 def assumes_food(localizer: Localizer) -> str:
     return localizer.say(
-        "These figures assume food for the active insulin, and little or none is logged. "
-        "Without it, a low is much more likely."
+        "Few or no carbs are logged for the active insulin. These figures still assume food, since most doses come "
+        "with some. With no food, a low is much more likely."
     )
+
+
+def allows_for_meals(localizer: Localizer) -> str:
+    return localizer.say("No recent meal is logged. These figures allow for one, so the rise may not come.")
 
 
 def forecast_lines(localizer: Localizer, forecast: Forecast) -> list[str]:

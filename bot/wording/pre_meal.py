@@ -1,7 +1,7 @@
 """The alert before a meal, in words."""
 
 from bot.wording import doses
-from bot.wording.chances import against_record, never_certain
+from bot.wording.chances import against_record, doses_as_reason, never_certain
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.patterns import condition, meal_name
 from core.analysis.risk import Risk
@@ -55,6 +55,8 @@ def alert_lines(localizer: Localizer, _alert: Alert, detail: PreMeal) -> list[st
 
 def reason_lines(localizer: Localizer, finding: Finding) -> list[str]:
     """The conditions that speak for a risk, and what the logged insulin and carbs add."""
+    if main := doses_as_reason(localizer, finding.doses, finding.probability):
+        return [main]
     reasons = localizer.listing([condition(localizer, each) for each in finding.reasons])
     why = [localizer.say("Why: {reasons}.", reasons=reasons)] if reasons else []
     return [*why, *doses.effect_lines(localizer, finding.doses)]

@@ -23,8 +23,7 @@ def lines(localizer: Localizer, alert: Alert, check_in: MealCheckIn) -> list[str
         said, ahead = _without_reading(localizer, check_in, alert.time), []
     else:
         said, ahead = _with_reading(localizer, check_in, reading), _outlook_lines(localizer, check_in, reading)
-    if check_in.excess:
-        said.append(doses.excess_warning(localizer, check_in.excess))
+    said += outlook.dose_warnings(localizer, check_in.caution)
     if check_in.insulin:
         said.append(_insulin_line(localizer, check_in.insulin))
     return [*said, "", *ahead] if ahead else said
@@ -83,18 +82,19 @@ def _insulin_line(localizer: Localizer, insulin: ActiveInsulin) -> str:
 
 
 def _outlook_lines(localizer: Localizer, check_in: MealCheckIn, reading: LatestReading) -> list[str]:
+    if check_in.caution.withholds_figures:
+        return [outlook.figures_withheld(localizer)]
+    caveat = [outlook.assumes_food(localizer)] if check_in.lacks_carbs else []
     if check_in.unfamiliar:
         return [localizer.say("I give no chances: your log is far outside what I have learned from.")]
     if check_in.next_day:
-        return [day.summary(check_in.next_day, localizer)]
+        return [*caveat, day.summary(check_in.next_day, localizer)]
     if not check_in.findings:
         return [localizer.say("I have no outlook for this meal.")]
     chances = outlook.chance_lines(
         localizer, check_in.findings, reading.mg_dl, check_in.until, check_in.retired, check_in.alerted
     )
-    if check_in.lacks_carbs and not check_in.excess:
-        chances.insert(0, outlook.assumes_food(localizer))
-    return [*chances, *_pattern_lines(localizer, check_in, reading)]
+    return [*caveat, *chances, *_pattern_lines(localizer, check_in, reading)]
 
 
 def _pattern_lines(localizer: Localizer, check_in: MealCheckIn, reading: LatestReading) -> list[str]:

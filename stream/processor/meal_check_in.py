@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from core.analysis.dose_caution import DoseCaution, DoseDuringLow
 from core.analysis.dose_checks import ExcessInsulin
 from core.analysis.mealtimes import MealName
 from models import day
@@ -39,3 +40,8 @@ class MealCheckIn(Struct, frozen=True, kw_only=True, tag="meal_check_in"):
     lacks_carbs: bool = False  # see core.analysis.dosing.lacks_carbs
     low_soon: bool = False
     next_day: day.Outlook | None = None  # from a fresh meter reading
+    during_low: DoseDuringLow | None = None
+
+    @property
+    def caution(self) -> DoseCaution:
+        return DoseCaution(self.excess, self.during_low, self.lacks_carbs)

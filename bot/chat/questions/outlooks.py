@@ -9,23 +9,29 @@ from bot.chat.pictures import send_chart
 from bot.chat.snapshot import PatientSnapshot, last_reading_time
 from bot.wording import alerts_faults, day, doses, night
 from bot.wording import outlook as words
+from bot.wording.alerts_trend import STEADY_MG_DL_PER_MINUTE
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.logbook import when
-from core.analysis.dosing import lacks_carbs
-from core.analysis.risk import OUTLOOK
+from core.analysis.dose_caution import DoseCaution
+from core.analysis.risk import OUTLOOK, Risk
 from core.clock import DAY, HOUR, day_of, midnight
 from core.events import READINGS, Kind
 from core.failures import redacted_traceback
 from core.series import FRESH_FOR
+from core.units import HIGH_MG_DL, LOW_MG_DL
+from models.forecast import HORIZON_MINUTES
 from stream.processor import limits
+from stream.processor.caution import caution_of
 from stream.processor.decisions import Alert
 from stream.processor.policy.clocks import ONGOING_WITHIN
 from stream.processor.snapshot import METER_AGREES_WITHIN, METER_OUTLOOK_LASTS
-from stream.processor.topics import Misdated, Topic
+from stream.processor.topics import Misdated, Reading, Topic
 
 log = logging.getLogger(__name__)
 
 NIGHT_OUTLOOK_WITHIN = 3 * HOUR  # of bedtime; the model has seen no other hours
+MEAL_RAISES_FOR = 3 * HOUR
+NOTABLE_RISE_MG_DL = 10
 
 
 async def now(chat: ChatContext, _text: str) -> None:
@@ -42,7 +48,8 @@ async def now(chat: ChatContext, _text: str) -> None:
     ahead = await _outlook_or_none(chat, snapshot)
     if snapshot.sensor and ahead is not None:
         recent = snapshot.history.between(chat.now - DAY, snapshot.moment + 1)
-        send_chart(chat, "forecast.png", forecast_png, recent, snapshot.moment, snapshot.assessment.forecast)
+        forecast = snapshot.assessment.forecast
+        send_chart(chat, "forecast.png", forecast_png, recent, snapshot.moment, forecast, caution_of(snapshot))
     return await chat.say(_joined(headline, fault, _with_log(localizer, snapshot, ahead)), headline=True)
 
 
@@ -58,18 +65,19 @@ async def after_logging(chat: ChatContext) -> str:
 
 async def tonight(chat: ChatContext, _text: str) -> None:
     localizer, snapshot = chat.localizer, await PatientSnapshot.of(chat)
+    caution = caution_of(snapshot)
+    if caution.withholds_figures:
+        return await chat.say(_with_log(localizer, snapshot, await _outlook_or_none(chat, snapshot)))
     if snapshot.sensor is None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
         lacking = localizer.say("The night's outlook needs a sensor reading from the last 20 minutes, and I have none.")
-        return await chat.say(_joined(_excess_warning(localizer, snapshot), lacking, meter))
+        return await chat.say(_joined(lacking, meter))
     if await asyncio.to_thread(lambda: snapshot.assessment.forecast.unfamiliar[0]):
-        unfamiliar = words.unfamiliar_text(localizer, snapshot.assessment.forecast)
-        return await chat.say(_joined(_excess_warning(localizer, snapshot), unfamiliar))
-    outlook = await asyncio.to_thread(lambda: snapshot.assessment.night_at(snapshot.moment).outlook(0))
+        return await chat.say(words.unfamiliar_text(localizer, snapshot.assessment.forecast))
     paragraphs = [
         localizer.say("If you went to sleep now"),
-        _excess_warning(localizer, snapshot),
-        night.summary(outlook, localizer),
+        words.assumes_food(localizer) if caution.lacks_carbs else "",
+        await asyncio.to_thread(_night_summary, localizer, snapshot, caution),
     ]
     bedtime = chat.person.preferences.bedtime_minute
     since_bedtime = (chat.now - midnight(day_of(chat.now, localizer.zone), localizer.zone) - bedtime * 60) % DAY
@@ -79,6 +87,12 @@ async def tonight(chat: ChatContext, _text: str) -> None:
         )
         paragraphs.append(early)
     return await chat.say(_joined(*paragraphs), headline=True)
+
+
+def _night_summary(localizer: Localizer, snapshot: PatientSnapshot, caution: DoseCaution) -> str:
+    outlook = snapshot.assessment.night_at(snapshot.moment).outlook(0)
+    sooner = next(each for each in snapshot.assessment.findings_at(snapshot.moment) if each.risk is Risk.LOW)
+    return night.summary(night.reconciled(outlook, sooner, caution.lacks_carbs), localizer)
 
 
 async def _outlook_or_none(chat: ChatContext, snapshot: PatientSnapshot) -> str | None:
@@ -91,15 +105,11 @@ async def _outlook_or_none(chat: ChatContext, snapshot: PatientSnapshot) -> str 
 
 
 def _with_log(localizer: Localizer, snapshot: PatientSnapshot, outlook: str | None) -> str:
-    """The outlook, under any warning of excess insulin and what is active."""
+    """The outlook, under any warning of a dose and what is active."""
     active = "\n".join(doses.active_lines(localizer, snapshot.history, snapshot.now))
     if outlook is None:
         outlook = localizer.say("I could not work out an outlook just now.")
-    return _joined(_excess_warning(localizer, snapshot), active, outlook)
-
-
-def _excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> str:
-    return doses.excess_warning(localizer, snapshot.excess_insulin) if snapshot.excess_insulin else ""
+    return _joined(*words.dose_warnings(localizer, caution_of(snapshot)), active, outlook)
 
 
 def _clock_fault(localizer: Localizer, snapshot: PatientSnapshot) -> str:
@@ -118,6 +128,9 @@ def _joined(*paragraphs: str) -> str:
 
 
 def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    caution = caution_of(snapshot)
+    if caution.withholds_figures:
+        return _without_figures(localizer, snapshot)
     if snapshot.sensor is None:
         if meter := meter_outlook(localizer, snapshot):
             return meter
@@ -144,18 +157,40 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
         )
     if assessment.forecast.unfamiliar[0]:
         return "\n".join(forecast)
-    if not snapshot.excess_insulin and lacks_carbs(snapshot.history, snapshot.moment, newest.mg_dl):
+    if caution.lacks_carbs:
         forecast.insert(-len(words.SHOWN_HORIZONS), words.assumes_food(localizer))
+    elif _rises_without_a_meal(snapshot, snapshot.sensor):
+        forecast.append(words.allows_for_meals(localizer))
     return "\n".join([*forecast, "", *words.chance_lines(localizer, findings, newest.mg_dl, until, retired)])
+
+
+def _rises_without_a_meal(snapshot: PatientSnapshot, sensor: Reading) -> bool:
+    """Whether a rise from a steady reading in range is forecast, which could be taken for a reason to dose."""
+    slope, carbs = snapshot.mg_dl_per_minute(sensor), snapshot.history.all_carbs
+    if slope is None or slope >= STEADY_MG_DL_PER_MINUTE or not LOW_MG_DL <= sensor.mg_dl <= HIGH_MG_DL:
+        return False
+    rise = float(snapshot.assessment.forecast.mg_dl[0, HORIZON_MINUTES.index(words.SHOWN_HORIZONS[-1])]) - sensor.mg_dl
+    return rise >= NOTABLE_RISE_MG_DL and not len(carbs.between(snapshot.now - MEAL_RAISES_FOR, snapshot.now + 1))
+
+
+def _without_figures(localizer: Localizer, snapshot: PatientSnapshot) -> str:
+    """Under the warning of a dose. A low, present or expected, is still said."""
+    preferences, modes = snapshot.state.preferences, snapshot.state.alert_state.modes(snapshot.now)
+    newest, lines = snapshot.newest(*READINGS), []
+    low_limit, (odds, _) = limits.low_limit(preferences, modes, snapshot.now), limits.low_soon_odds(preferences, modes)
+    if newest and snapshot.now - newest.time <= FRESH_FOR and preferences.unit.is_under(newest.mg_dl, low_limit):
+        lines.append("⚠️ " + localizer.say("You are low: follow your care plan now."))
+    elif snapshot.sensor and snapshot.assessment.low_warning(snapshot.moment, odds):
+        lines.append(words.low_soon_warning(localizer))
+    return "\n".join([*lines, words.figures_withheld(localizer)])
 
 
 def meter_outlook(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     reading = snapshot.newest(Kind.FINGERSTICK)
     if reading is None or snapshot.now - reading.time > METER_OUTLOOK_LASTS:
         return ""
-    if snapshot.excess_insulin:  # the outlook is made at the reading, and may know nothing of the dose
-        return localizer.say("I give no chance for the next 24 hours: it would not hold with so much insulin.")
-    return day.summary(snapshot.assessment.day_at(reading.time).outlook(0), localizer)
+    summary = day.summary(snapshot.assessment.day_at(reading.time).outlook(0), localizer)
+    return f"{words.assumes_food(localizer)}\n{summary}" if caution_of(snapshot).lacks_carbs else summary
 
 
 async def _nothing_recent(chat: ChatContext) -> str:

@@ -2,26 +2,33 @@
 
 import asyncio
 
+from msgspec.structs import replace
+
 from bot.charts import tree_png
 from bot.chat.context import ChatContext
 from bot.chat.pictures import send_chart
 from bot.chat.questions.outlooks import meter_outlook
 from bot.chat.snapshot import PatientSnapshot
-from bot.wording import day
+from bot.wording import day, outlook
 from bot.wording import why as words
 from bot.wording.alerts import alert_text
+from bot.wording.localizer import Localizer
 from bot.wording.logbook import when
-from bot.wording.outlook import unfamiliar_text
-from core.clock import CLOCK_SKEW, WEEK
+from core.analysis.dose_checks import ExcessInsulin, MissedDose
+from core.analysis.dosing import last_dose
+from core.clock import CLOCK_SKEW, DAY, HOUR, WEEK
+from core.events import Kind
 from models import patterns
 from models.bundle import Models
 from models.patterns import Finding, Tree
 from stream.engine import decision_log
+from stream.processor.caution import caution_of
 from stream.processor.decisions import Alert, CheckIn, group_into_messages
 from stream.processor.meal_check_in import MealCheckIn
-from stream.processor.topics import PreMeal
+from stream.processor.topics import DayOutlook, NightOutlook, PreMeal
 
 LOOKS_BACK = WEEK
+_STATES_CHANCES = (PreMeal, MealCheckIn, NightOutlook, DayOutlook)
 
 
 async def explain(chat: ChatContext, _text: str = "") -> None:
@@ -36,8 +43,15 @@ async def explain(chat: ChatContext, _text: str = "") -> None:
     if tapped:  # a later check-in that sent nothing has no button
         silent_at = {alert.time for alert in alerts if isinstance(alert.detail, MealCheckIn) and not alert.withheld}
         check_ins = [each for each in check_ins if each.time in silent_at or not sent]
-    if sent and (not check_ins or sent[-1][0].time >= check_ins[-1].time):
-        await _explain_alert(chat, snapshot.models, sent[-1])
+    latest = sent[-1] if sent and (not check_ins or sent[-1][0].time >= check_ins[-1].time) else []
+    caution = caution_of(snapshot)
+    if caution.withholds_figures:
+        latest = [alert for alert in latest if not isinstance(alert.detail, _STATES_CHANCES)]
+    if latest:
+        await _explain_alert(chat, snapshot, latest)
+    elif caution.withholds_figures:
+        warnings = outlook.dose_warnings(chat.localizer, caution)
+        await chat.say("\n\n".join([*warnings, outlook.figures_withheld(chat.localizer)]))
     elif check_ins:
         await _explain_check_in(chat, snapshot.models, check_ins[-1], alerts)
     else:
@@ -52,15 +66,45 @@ def _is_explained_as_sent(message: list[Alert], tapped: bool) -> bool:
     return not tapped or isinstance(detail, PreMeal)
 
 
-async def _explain_alert(chat: ChatContext, models: Models, alerts: list[Alert]) -> None:
+async def _explain_alert(chat: ChatContext, snapshot: PatientSnapshot, alerts: list[Alert]) -> None:
     localizer = chat.localizer
     alerts = [alert for alert in alerts if not isinstance(alert.detail, MealCheckIn)] or alerts
     title = localizer.say("The alert {when}", when=when(localizer, alerts[0].time, chat.now))
     findings = [alert.detail.finding for alert in alerts if isinstance(alert.detail, PreMeal)]
-    paragraphs = [title, alert_text(localizer, alerts), words.rule(localizer, alerts[0].topic, chat.person.preferences)]
-    await _send_explanation(
-        chat, models, [*paragraphs, *(words.path(localizer, finding) for finding in findings)], findings
-    )
+    paragraphs = [
+        title,
+        *_changes_since(localizer, snapshot, alerts),
+        alert_text(localizer, alerts),
+        words.rule(localizer, alerts[0].topic, chat.person.preferences),
+        *(words.path(localizer, finding) for finding in findings),
+    ]
+    await _send_explanation(chat, snapshot.models, paragraphs, findings)
+
+
+def _changes_since(localizer: Localizer, snapshot: PatientSnapshot, alerts: list[Alert]) -> list[str]:
+    """What stands now and the alert does not say, and how the log has changed under an alert about a dose."""
+    history, caution, lines = snapshot.history, caution_of(snapshot), []
+    for alert in alerts:
+        if isinstance(excess := alert.detail, ExcessInsulin):
+            if caution.excess and caution.excess.dose_at == excess.dose_at:
+                caution = replace(caution, excess=None)
+            logged = history[Kind.LONG_INSULIN if excess.long_acting else Kind.BOLUS]
+            if snapshot.now - excess.dose_at > DAY:  # the rolling state need not hold it any more
+                continue
+            has_carbs = len(history.all_carbs.between(excess.dose_at - HOUR, snapshot.now + 1)) > 0
+            if excess.units not in logged.between(excess.dose_at, excess.dose_at + 1).value:
+                lines.append(localizer.say("That dose has since been undone or changed. The alert said:"))
+            elif (
+                excess.grams == 0
+                and not excess.long_acting
+                and len(history.all_carbs.between(excess.dose_at - HOUR, snapshot.now + 1))
+            ):
+                lines.append(localizer.say("Carbs have been logged since. The alert said:"))
+        elif isinstance(missed := alert.detail, MissedDose):
+            dose = last_dose(history, snapshot.now)
+            if dose and dose.time >= missed.meal_at and not missed.units:
+                lines.append(localizer.say("A dose has been logged since. The alert said:"))
+    return [*outlook.dose_warnings(localizer, caution), *lines]
 
 
 async def _explain_check_in(chat: ChatContext, models: Models, check_in: CheckIn, alerts: list[Alert]) -> None:
@@ -88,10 +132,11 @@ async def _explain_now(chat: ChatContext, snapshot: PatientSnapshot) -> None:
         meter = await asyncio.to_thread(meter_outlook, localizer, snapshot)
         return await chat.say("\n\n".join([title, meter, day.caveat(localizer)] if meter else [title]))
     if await asyncio.to_thread(lambda: snapshot.assessment.forecast.unfamiliar[0]):
-        return await chat.say(f"{title}\n\n{unfamiliar_text(localizer, snapshot.assessment.forecast)}")
+        return await chat.say(f"{title}\n\n{outlook.unfamiliar_text(localizer, snapshot.assessment.forecast)}")
     findings = await asyncio.to_thread(lambda: snapshot.assessment.findings_at(snapshot.moment))
     paths = [words.path(localizer, finding) for finding in findings]
-    paragraphs = [title, localizer.say("This is how I see the next four and a half hours."), *paths]
+    caveat = [outlook.assumes_food(localizer)] if caution_of(snapshot).lacks_carbs else []
+    paragraphs = [title, localizer.say("This is how I see the next four and a half hours."), *caveat, *paths]
     return await _send_explanation(
         chat, snapshot.models, paragraphs, [each for each in findings if each.raised] or [findings[0]]
     )

@@ -8,8 +8,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from core.analysis.dose_checks import excess_insulin
-from core.analysis.dosing import lacks_carbs
+from core.analysis.dose_caution import dose_caution
 from core.analysis.mealtimes import SAME_MEALTIME_WITHIN, Mealtime, Source, already_eaten, meal_due
 from core.analysis.on_board import insulin_on_board
 from core.analysis.risk import BLOCK_AFTER_MEAL, CHECK_IN_BEFORE_MEAL, OUTLOOK
@@ -39,8 +38,6 @@ def propose_with_findings(
     odds, _ = limits.low_soon_odds(context.preferences, context.modes)
     is_falling = bool(assessment.predict(low_soon.PREDICTOR, moment).firing_at(odds)[0])
     check_in = replace(_facts(context, meal_at, meal), low_soon=is_falling)
-    if check_in.reading and lacks_carbs(context.history, moment, check_in.reading.mg_dl):
-        check_in = replace(check_in, lacks_carbs=True)
     if assessment.predict(forecast.PREDICTOR, moment).unfamiliar[0]:
         check_in = replace(check_in, unfamiliar=True)
     else:
@@ -65,7 +62,7 @@ def check_in_without_sensor(context: PolicyContext) -> None:
     check_in, assessment = _facts(context, meal_at, meal), context.assessment
     reading = check_in.reading
     is_fresh_test = reading and not reading.from_sensor and context.now - reading.time <= FRESH_FOR
-    if assessment and reading and is_fresh_test and not check_in.excess:  # that model may know nothing of the dose
+    if assessment and reading and is_fresh_test and not check_in.caution.withholds_figures:
         check_in = replace(check_in, next_day=assessment.day_at(reading.time).outlook(0))
     _propose(context, check_in)
 
@@ -112,7 +109,7 @@ def _propose(context: PolicyContext, check_in: MealCheckIn) -> None:
 def _facts(context: PolicyContext, meal_at: int, meal: Mealtime) -> MealCheckIn:
     """All that needs no model."""
     alert_state, now = context.alert_state, context.now
-    excess = excess_insulin(context.history, alert_state.newest_event_at, now)
+    caution = dose_caution(context.history, context.preferences, alert_state.newest_event_at, now)
     return MealCheckIn(
         meal=meal.name,
         meal_at=meal_at,
@@ -121,7 +118,9 @@ def _facts(context: PolicyContext, meal_at: int, meal: Mealtime) -> MealCheckIn:
         reading=_latest_reading(context),
         has_sensor=_has_sensor(context),
         insulin=_active_insulin(context),
-        excess=excess if excess and excess.due_at <= now else None,
+        excess=caution.excess,
+        during_low=caution.during_low,
+        lacks_carbs=caution.lacks_carbs,
     )
 
 

@@ -133,3 +133,11 @@ async def test_a_new_login_in_the_same_browser_does_not_cut_the_night_short(site
 async def test_a_low_is_still_warned_of_when_the_readings_stop(site, sam, mg_dl, is_warned):
     site.wear_sensor(sam.person, mg_dl, until_ago=45 * MINUTE)
     assert ('class="warning when-expired">That reading was low' in await panel(sam)) == is_warned
+
+
+@pytest.mark.parametrize(("mg_dl", "said", "has_forecast"), [(60, "during a low", False), (108, "assume food", True)])
+async def test_the_page_qualifies_or_withholds_the_forecast_as_the_chat_does(site, sam, mg_dl, said, has_forecast):
+    site.wear_sensor(sam.person, mg_dl)
+    site.log(sam.person, bolus=(0, 6))
+    page = await panel(sam)
+    assert said in page and ("Forecast for" in page) == ('class="forecast"' in page) == has_forecast

@@ -109,7 +109,7 @@ async def test_twenty_units_on_the_first_day_get_a_warning_and_no_figure_anywher
     await sam.wears_sensor(*[108, 109] * 6)
     await sam.say("20u")
     for reply in (await sam.tap("20 U of rapid insulin"), await sam.say("/now"), await sam.say("/night")):
-        assert "may be too much insulin" in reply and "far more insulin is active than I have learned from" in reply
+        assert "may be too much insulin" in reply and "I give no forecast or chances" in reply
         assert "In 60 min" not in reply and "%" not in reply
 
 
