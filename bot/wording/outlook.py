@@ -69,7 +69,7 @@ def dose_warnings(localizer: Localizer, caution: DoseCaution) -> list[str]:
                 "units": doses.units(localizer, excess.earlier_units),
                 "time": localizer.clock(excess.earlier_at),
             }
-            sentences.append(localizer.say("You also logged {units} at {time}.", units=units, time=time))
+            sentences.append(localizer.say("You also logged {units} at {time}.", **earlier))
         if excess.long_acting:
             sentences.append(long_acting_lasts(localizer))
         lines.append(" ".join(sentences))
@@ -115,7 +115,7 @@ def unfamiliar_text(localizer: Localizer, forecast: Forecast) -> str:
     """In place of the numbers, where the log lies far outside what the models have seen."""
     if forecast.dose_effect[0, -1] <= 0:
         return localizer.say(
-            "I give no forecast: far more insulin is active than I have learned from. Glucose may fall a long way."
+            "I give no forecast: I have seen too few cases with this much active insulin. Glucose may fall a long way."
         )
     return localizer.say(
         "I give no forecast: far more carbs are active, for the insulin logged, than I have learned from. "

@@ -71,7 +71,7 @@ _WORDS = {
     Feature.TREND: (translatable("Change in 30 minutes"), translatable("the change over 30 minutes is {range}")),
     Feature.HEADING: (
         translatable("In 30 minutes at this pace"),
-        translatable("another half hour like the last would leave you {range}"),
+        translatable("at this pace, in 30 minutes you would be {range}"),
     ),
     Feature.MINUTES_NEAR_LOW: (
         translatable("Time below {near_low} in 24 hours"),
@@ -185,6 +185,8 @@ def condition(localizer: Localizer, rule: Condition) -> str:
     if rule.value is not None and measure not in _WITHOUT_VALUE:
         text = translatable("at {value} ({range})") if rule.feature in _WHERE_YOU_ARE else "{value} ({range})"
         value = _amount(localizer, measure, rule.value)
+        if rule.at_least is not None and rule.under is not None:  # two bounds beside the value only confuse
+            text = translatable("at {value}") if rule.feature in _WHERE_YOU_ARE else "{value}"
         stated = localizer.say(text, value=value, range=stated.removesuffix(f" {localizer.unit}"))
     return localizer.say(_WORDS[rule.feature][1], range=stated, near_low=localizer.glucose(NEAR_LOW_MG_DL))
 

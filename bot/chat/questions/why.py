@@ -94,11 +94,7 @@ def _changes_since(localizer: Localizer, snapshot: PatientSnapshot, alerts: list
             has_carbs = len(history.all_carbs.between(excess.dose_at - HOUR, snapshot.now + 1)) > 0
             if excess.units not in logged.between(excess.dose_at, excess.dose_at + 1).value:
                 lines.append(localizer.say("That dose has since been undone or changed. The alert said:"))
-            elif (
-                excess.grams == 0
-                and not excess.long_acting
-                and len(history.all_carbs.between(excess.dose_at - HOUR, snapshot.now + 1))
-            ):
+            elif excess.grams == 0 and not excess.long_acting and has_carbs:
                 lines.append(localizer.say("Carbs have been logged since. The alert said:"))
         elif isinstance(missed := alert.detail, MissedDose):
             dose = last_dose(history, snapshot.now)

@@ -3,6 +3,7 @@ import pytest
 from bot.wording import night
 from bot.wording.localizer import Localizer
 from core.units import Unit
+from models.common.doses import DoseEffect
 from models.night import Chance, Factor, Outlook, Reason
 
 LOW = Chance(0.34, 0.1, True, (Reason(Factor.GLUCOSE, 90), Reason(Factor.DIPPED_NIGHTS, 5, 20)))
@@ -38,3 +39,9 @@ def test_every_factor_has_words_of_its_own_that_give_its_value():
 def test_a_night_off_target_is_never_less_likely_than_the_low_that_it_includes():
     calm = Chance(0.12, 0.14, False, (Reason(Factor.NIGHT_MEAN, 106, 18),))
     assert night.summary(Outlook(LOW, HIGH, calm, 90), Localizer()).endswith("out of range: 34% (your usual: 14%).")
+
+
+def test_a_dose_that_makes_most_of_a_chance_is_its_one_reason():
+    low = Chance(0.34, 0.03, True, (Reason(Factor.GLUCOSE, 108),), DoseEffect(6, 0, 0.04))
+    text = night.low_alert(Outlook(low, low, low, 108), Localizer())
+    assert "Why: your log shows 6 U of active insulin" in text and "would be 4%" in text and "108" not in text

@@ -17,10 +17,10 @@ def said(feature, at_least, under, value=None, unit=Unit.MG_DL):
     [
         (("glucose", None, 105, 94), "you are at 94 mg/dL (under 105) now"),
         (("glucose", 135, 180), "you are between 135 and 180 mg/dL now"),
-        (("glucose", 135, 180, 144, Unit.MMOL_L), "you are at 8.0 mmol/L (between 7.5 and 10.0) now"),
+        (("glucose", 135, 180, 144, Unit.MMOL_L), "you are at 8.0 mmol/L now"),
         (("glucose", None, 105, 104, Unit.MMOL_L), "you are at 5.8 mmol/L (5.8 mmol/L or less) now"),
         (("day_lowest", None, 70, 62), "yesterday's lowest was 62 mg/dL (under 70)"),
-        (("trend", -20, 10, -0.2), "the change over 30 minutes is 0 mg/dL (between −20 and +10)"),
+        (("trend", -20, 10, -0.2), "the change over 30 minutes is 0 mg/dL"),
         (("insulin_on_board", 2, None, 3.26), "the logged insulin still to act is 3.3 U (2 U or more)"),
         (("minutes_near_low", None, 15, 0), "your time below 80 mg/dL in the last 24 hours was 0 min (under 15 min)"),
         (("weekday", 5, None), "on weekends"),
