@@ -3,12 +3,16 @@ from string import Formatter
 
 import pytest
 
+from bot.chat.context import Right
 from bot.chat.logbook import parser
+from bot.chat.sharing import rights
+from bot.chat.sharing.rights import Held
 from bot.wording import commands, extraction
 from bot.wording.languages import LANGUAGES, SOURCE_LANGUAGE
 from bot.wording.localizer import Localizer
 from core.events import Kind
 from core.preferences import Preferences
+from core.store.people import Person
 from tests.chat import NOON
 from tests.spanish import SPANISH, foreign_in, messages, pairs
 
@@ -77,9 +81,18 @@ def test_the_examples_in_the_help_can_be_typed(language):
 
 def test_every_quoted_example_means_the_same_in_spanish():
     def meanings(pattern, text):
-        examples = [each if re.match(r"\d+ ?[usr]", each) else f"45g {each}" for each in re.findall(pattern, text)]
-        return [parser.read(example, NOON + 2 * 3600, Preferences()) for example in examples]
+        return [meaning(example.format(name="Mia")) for example in re.findall(pattern, text)]
 
+    def meaning(example):
+        """Whom it is about, and the entry or the command that is left without their name."""
+        named = [each.patient for each in rights.named_in(example, mum, [Held(mia, Right.MANAGE)])]
+        rest = rights.without_name(example, named[0], mum) if named else example
+        if not rest or rest.startswith("/"):
+            return named, rest
+        entry = rest if named or re.match(r"\d+ ?[usr]", rest) else f"45g {rest}"
+        return named, parser.read(entry, NOON + 2 * 3600, Preferences())
+
+    mum, mia = Person(1, 1, "Mum", Preferences(), False, 0), Person(2, None, "Mia", Preferences(), False, 0)
     quoting = [pair for pair in pairs() if re.search(r"“[^”]*\d", pair[0])]
     assert len(quoting) >= 3
     for english, spanish in quoting:
