@@ -21,12 +21,15 @@ from bot.chat.context import AnonymousChatContext, ChatContext, MisunderstoodErr
 from bot.chat.logbook import emergencies
 from bot.chat.logbook.emergency_words import emergency_in
 from bot.chat.routes import Route
+from bot.chat.sharing import rights
+from bot.chat.sharing.rights import Held
 from bot.chat.subjects import OpenQuestion, WaitingMessages
 from bot.delivery.channel import ChannelError
 from bot.posts import Post
 from bot.services import Services
+from bot.wording import family
 from bot.wording.terms import TERMS_VERSION
-from core.clock import MINUTE
+from core.clock import HOUR, MINUTE
 from core.failures import redacted_traceback
 from core.store import people, sign_ups, terms
 from core.store.people import Person
@@ -48,6 +51,7 @@ class Dispatcher:
         self._questions: TTLCache[int, OpenQuestion] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
         self._asked: TTLCache[int, bool] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
         self._waiting: WaitingMessages = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
+        self._told_of_damage: TTLCache[tuple[int, int], bool] = TTLCache(MOST_OPEN_QUESTIONS, HOUR, services.clock)
 
     async def handle(self, incoming: Incoming) -> None:
         anonymous = AnonymousChatContext(self._services, self._client, incoming, self._services.clock())
@@ -90,18 +94,29 @@ class Dispatcher:
         chat_id = chat.incoming.chat_id
         question, route = self._questions.pop(chat_id, None), None
         chat.follows_question = self._asked.pop(chat_id, False)
+        others, refusal = await self._services.db.query(rights.held_by, chat.sender.id), ""
         try:
-            if call := await subjects.resolve(chat, question, self._waiting):
+            if call := await subjects.resolve(chat, question, others, self._waiting):
                 route, arguments = call
                 await _call_if_allowed(chat, route, arguments, has_accepted)
         except MisunderstoodError as error:
             chat.expected = question.answer if question and route and route.handler is question.answer else None
+            refusal = str(error)
             await _refuse(chat, error)
         if chat.has_asked:
             self._asked[chat_id] = True
         if chat.expected and route:
             needs = route.needs if chat.is_about_sender else route.needs or chat.right
             self._questions[chat_id] = OpenQuestion(chat.expected, chat.person.id, needs)
+        await self._tell_of_damage(chat, others, refusal)
+
+    async def _tell_of_damage(self, chat: ChatContext, others: list[Held], already_said: str) -> None:
+        for patient in (each.patient for each in others if each.patient.is_damaged):
+            if (key := (chat.sender.id, patient.id)) not in self._told_of_damage:
+                log.error("the preferences of person %d cannot be read", patient.id)
+                if (text := family.damaged(chat.localizer, patient.name)) != already_said:
+                    await self._client.send(chat.incoming.chat_id, Post(text))
+                self._told_of_damage[key] = True
 
     async def _run_slow_work(self, chat: ChatContext) -> None:
         chat_id = chat.incoming.chat_id

@@ -36,9 +36,10 @@ class OpenQuestion:
     needs: Right | None  # of the route that asked it
 
 
-async def resolve(chat: ChatContext, question: OpenQuestion | None, waiting: WaitingMessages) -> Call | None:
+async def resolve(
+    chat: ChatContext, question: OpenQuestion | None, others: list[Held], waiting: WaitingMessages
+) -> Call | None:
     """Turn the context to the message's patient, and return what to call. None if the sender has been asked whom."""
-    others = await chat.services.db.query(rights.held_by, chat.sender.id)
     if not chat.incoming.tap_id:
         return await _resolve_typed(chat, question, others, waiting)
     if choice := _CHOICE.fullmatch(chat.incoming.text):
@@ -102,7 +103,7 @@ async def _call_for(chat: ChatContext, patient_id: int, others: list[Held]) -> C
     _turn_to(chat, patient_id, route, others)
     if chat.incoming.edited and route.needs:
         for other in _possible(chat, route, others):
-            if other.patient.id != patient_id:
+            if other.patient.id != patient_id and not other.patient.is_damaged:
                 await undoing.withdraw_moved_entry(chat, other)
     return route, arguments
 
@@ -124,6 +125,8 @@ def _turn_to(chat: ChatContext, patient_id: int, route: Route, others: list[Held
     held = next((each for each in others if each.patient.id == patient_id), None)
     if held is None:
         raise MisunderstoodError(words.not_shared(localizer))
+    if held.patient.is_damaged:
+        raise SafetyAdviceError(words.damaged(localizer, held.patient.name))
     if held.right < route.needs:
         refusal = words.only_following if held.right is Right.FOLLOW else words.only_caring
         raise SafetyAdviceError(refusal(localizer, held.patient.name))

@@ -1,6 +1,5 @@
 """Whose data a signed-in person may see. Grants are read anew for every request."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -21,7 +20,7 @@ class Permissions:
     person_id: int
     is_guest: bool  # came by an invite, and is not a patient
     patient_ids: frozenset[int]  # as their clinician
-    cared_for: tuple[Person, ...]
+    cared_for: tuple[Person, ...]  # those with a damaged record last, since the first is the page that opens
 
     @property
     def live_ids(self) -> set[int]:
@@ -35,17 +34,10 @@ class Permissions:
 
 def permissions_of(connection: Connection, person_id: int) -> Permissions:
     held = grants.held_by(connection, person_id)
+    cared_ids = [grant.patient_id for grant in held if grant.role in (Role.CAREGIVER, Role.GUARDIAN)]
     return Permissions(
         person_id,
         sign_ups.get(connection, person_id).guest,
         frozenset(grant.patient_id for grant in held if grant.role is Role.CLINICIAN),
-        tuple(
-            people_by_id(
-                connection, [grant.patient_id for grant in held if grant.role in (Role.CAREGIVER, Role.GUARDIAN)]
-            )
-        ),
+        tuple(sorted(people.including_damaged(connection, cared_ids), key=lambda each: each.is_damaged)),
     )
-
-
-def people_by_id(connection: Connection, ids: Collection[int]) -> list[Person]:
-    return people.matching(connection, people.table.c.id.in_(ids)) if ids else []

@@ -58,6 +58,13 @@ def without_records(localizer: Localizer, is_overdose: bool = False) -> str:
     return f"{instructions(localizer, is_overdose)}\n\n{failed}"
 
 
+def others_not_told(localizer: Localizer, name: str) -> str:
+    return localizer.say(
+        "The record of {name} is damaged, so I cannot tell anyone about them. Call the others yourself.",
+        name=one_line(name),
+    )
+
+
 def reading_text(localizer: Localizer, name: str | None, reading: Reading | None, now: int) -> str:
     """`name` is the patient's, where that is not the reader."""
     if reading is None:

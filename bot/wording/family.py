@@ -42,3 +42,11 @@ def only_caring(localizer: Localizer, name: str) -> str:
     return localizer.say(
         "As a caregiver you can look and log. Only {name} or their guardian can do that.", name=one_line(name)
     )
+
+
+def damaged(localizer: Localizer, name: str) -> str:
+    return localizer.say(
+        "The stored settings of {name} are damaged, so I cannot alert, show or log anything for them. Rely on their "
+        "sensor's own alarms or a meter, and tell whoever runs this service.",
+        name=one_line(name),
+    )

@@ -1,5 +1,7 @@
 """Everyone the service knows: patients, and the clinicians and followers whom they invite."""
 
+from collections.abc import Collection
+
 import msgspec
 from msgspec import Struct
 from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Connection, Table, Text, select
@@ -33,6 +35,7 @@ class Person(Struct, frozen=True):
     preferences: Preferences
     blocked: bool  # they have blocked the bot
     created_at: int
+    is_damaged: bool = False  # their stored preferences cannot be read, and these are the defaults
 
 
 def add(connection: Connection, name: str, chat_id: int | None, preferences: Preferences, now: int) -> Person:
@@ -59,6 +62,19 @@ def matching(connection: Connection, *conditions: ColumnElement[bool]) -> list[P
         Person(row.id, row.chat_id, row.name, decoded(row.preferences), row.blocked, row.created_at)
         for row in connection.execute(select(table).where(table.c.id != SELF_TEST_ID, *conditions).order_by(table.c.id))
     ]
+
+
+def including_damaged(connection: Connection, person_ids: Collection[int]) -> list[Person]:
+    """For a list of people, in which one damaged row must not hide the others."""
+    found = []
+    chosen = select(table).where(table.c.id != SELF_TEST_ID, table.c.id.in_(person_ids)).order_by(table.c.id)
+    for row in connection.execute(chosen):
+        try:
+            preferences, is_damaged = decoded(row.preferences), False
+        except msgspec.DecodeError:
+            preferences, is_damaged = Preferences(), True
+        found.append(Person(row.id, row.chat_id, row.name, preferences, row.blocked, row.created_at, is_damaged))
+    return found
 
 
 def renew_token(connection: Connection, person_id: int) -> str:

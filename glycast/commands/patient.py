@@ -107,16 +107,26 @@ def import_files(patient_id: int, files: tuple[Path, ...], options: "Options") -
 
 @patient.command()
 @id_argument
-@click.confirmation_option(prompt="Erase this person and all their data for good?")
-def erase(patient_id: int) -> None:
-    """Erase a person and all their data."""
-    from core.store import people
+@click.option("--yes", is_flag=True, help="Confirm the action without prompting.")
+def erase(patient_id: int, yes: bool) -> None:
+    """Erase a person and all their data, and tell those who are linked with them."""
+    from bot.chat.account import own_data
+    from bot.chat.sharing.revoking import children_left_alone
+    from bot.wording.names import one_line
+    from glycast.runtime.startup import wall_clock
 
     with opened_database() as db:
-        person = existing_person(db, patient_id)
+        person = existing_person(db, patient_id, may_be_damaged=True)
+        if not yes:
+            with db.read() as connection:
+                for child in children_left_alone(connection, person.id):
+                    click.echo(f"This is the last guardian of {one_line(child.name)} (patient {child.id}).", err=True)
+            click.confirm("Erase this person and all their data for good?", abort=True)
         with db.write() as connection:
-            people.erase(connection, person.id)
+            left_alone = own_data.erase(connection, person, None, wall_clock())
     click.echo(f"patient {patient_id} is erased")
+    for child in left_alone:
+        click.echo(f"warning: {one_line(child.name)} (patient {child.id}) now has no guardian to alert", err=True)
 
 
 @contextmanager
@@ -128,11 +138,13 @@ def opened_database() -> Iterator["Database"]:
         yield db
 
 
-def existing_person(db: "Database", patient_id: int) -> "Person":
+def existing_person(db: "Database", patient_id: int, *, may_be_damaged: bool = False) -> "Person":
     from core.store import people
 
     with db.read() as connection:
-        person = people.by_id(connection, patient_id)
+        person = next(iter(people.including_damaged(connection, [patient_id])), None)
     if person is None:
         raise InputError(f"there is no patient {patient_id}; `glycast patient list` shows the numbers")
+    if person.is_damaged and not may_be_damaged:
+        raise InputError(f"the stored settings of patient {patient_id} are damaged")
     return person

@@ -66,15 +66,23 @@ async def delete(chat: ChatContext, asked_at: str) -> None:
     )
 
 
-def erase(connection: Connection, person: Person, sender_id: int, now: int) -> None:
-    """Erase the person and tell those linked to them, other than the sender. Refuses a child's last guardian."""
+def erase(connection: Connection, person: Person, sender_id: int | None, now: int) -> list[Person]:
+    """Erase the person, tell those linked to them other than the sender, and return the children left alone.
+
+    Only the operator, who is no sender, may erase a child's last guardian.
+    """
     held = grants.held_by(connection, person.id)
     states.lock(connection, sorted({person.id, *(grant.patient_id for grant in held)}))
-    revoking.refuse_if_last_guardian(connection, person)
+    if sender_id is not None:
+        revoking.refuse_if_last_guardian(connection, person)
+    left_alone = revoking.children_left_alone(connection, person.id)
     revoking.notify_of_deletion(connection, person.id, sender_id, now)
     for grant in held:
         end_grant(connection, grant.patient_id, person.id, now)
     people.erase(connection, person.id)
+    for child in left_alone:
+        revoking.notify_of_lost_guardian(connection, child, now)
+    return left_alone
 
 
 def _send_archive(

@@ -28,7 +28,7 @@ def logged_in_chat(connection: Connection, patient_id: int, start: int = 0, end:
     items: list[tuple[Event | Note, str]] = [(event, ref) for ref, entry in by_ref.items() for event in entry]
     items += [(note, note.ref) for note in notes.between(connection, patient_id, start, end, CHAT_SOURCE) if note.ref]
     found = [(item, records.author_of(ref, patient_id)) for item, ref in sorted(items, key=lambda each: each[0].time)]
-    authors = people.matching(connection, people.table.c.id.in_({author_id for _, author_id in found}))
+    authors = people.including_damaged(connection, {author_id for _, author_id in found})
     names = {person.id: person.name for person in authors}
     return [Authored(item, author_id, names.get(author_id)) for item, author_id in found]
 

@@ -80,9 +80,12 @@ def _tell_others(connection: Connection, chat: AnonymousChatContext, emergency: 
         if reading or patient is not writer or len(patients) == 1:
             name = None if patient is writer and len(patients) == 1 else patient.name
             readings.append(words.reading_text(localizer, name, reading, chat.now))
+        if patient.is_damaged:
+            readings.append(words.others_not_told(localizer, patient.name))
+            continue
         report = notices.Emergency(writer.id, written_at, emergency is Emergency.LOW, reading)
         told_ids += incident_log.report_emergency(connection, patient.id, report, chat.now)
-    told = people.matching(connection, people.table.c.id.in_(told_ids))
+    told = people.including_damaged(connection, told_ids)
     return words.answer(localizer, readings, [person.name for person in told], is_overdose)
 
 
@@ -95,7 +98,7 @@ def _patients_concerned(connection: Connection, writer: Person, text: str) -> li
 
 def _followed_by(connection: Connection, person_id: int) -> list[Person]:
     ids = {grant.patient_id for grant in grants.held_by(connection, person_id) if grant.role is not Role.CLINICIAN}
-    return list(people.matching(connection, people.table.c.id.in_(ids)))
+    return people.including_damaged(connection, ids)
 
 
 def _newest_reading(connection: Connection, patient_id: int, now: int) -> Reading | None:

@@ -45,22 +45,43 @@ async def leave(chat: ChatContext, patient_id: str) -> None:
     )
 
 
+def children_left_alone(connection: Connection, guardian_id: int) -> list[Person]:
+    """Those who, without this person, would have no guardian whom alerts can reach."""
+    children = []
+    for grant, child in connections_of(connection, guardian_id):
+        if grant.role is Role.GUARDIAN and grant.viewer_id == guardian_id:
+            other_ids = set(grants.viewer_ids(connection, child.id, Role.GUARDIAN)) - {guardian_id}
+            if all(other.blocked or other.is_damaged for other in people.including_damaged(connection, other_ids)):
+                children.append(child)
+    return children
+
+
 def refuse_if_last_guardian(connection: Connection, person: Person, patient_id: int | None = None) -> None:
-    """Raise if the person's going would leave that child, or any, with no guardian whom alerts can reach."""
-    for grant, child in connections_of(connection, person.id):
-        if grant.role is Role.GUARDIAN and grant.viewer_id == person.id and patient_id in (None, child.id):
-            other_ids = set(grants.viewer_ids(connection, child.id, Role.GUARDIAN)) - {person.id}
-            if all(other.blocked for other in people.matching(connection, people.table.c.id.in_(other_ids))):
-                raise MisunderstoodError(
-                    Localizer.of(person.preferences).say(
-                        "Nothing was changed: {name} would have no guardian to alert. First invite another guardian "
-                        "or hand the account over, in /share, or erase their account with /delete.",
-                        name=one_line(child.name),
-                    )
-                )
+    """Raise if the person's going would leave that child, or any, alone."""
+    children = children_left_alone(connection, person.id)
+    if names := [one_line(child.name) for child in children if patient_id in (None, child.id)]:
+        localizer = Localizer.of(person.preferences)
+        raise MisunderstoodError(
+            localizer.say(
+                "Nothing was changed: {name} would have no guardian to alert. First invite another guardian "
+                "or hand the account over, in /share, or erase their account with /delete.",
+                name=localizer.listing(names),
+            )
+        )
 
 
-def notify_of_deletion(connection: Connection, person_id: int, sender_id: int, now: int) -> None:
+def notify_of_lost_guardian(connection: Connection, child: Person, now: int) -> None:
+    """Tell those who still hear about a child that the last guardian is gone."""
+    for reader in people.including_damaged(connection, grants.viewer_ids(connection, child.id, *Role)):
+        text = Localizer.of(reader.preferences).say(
+            "{name} no longer has a guardian in Glycast. Your own access is unchanged, but nobody may be getting all "
+            "their alerts. Tell their family and whoever runs this service.",
+            name=one_line(child.name),
+        )
+        posts.queue(connection, reader.id, Post(text), now, about_id=child.id)
+
+
+def notify_of_deletion(connection: Connection, person_id: int, sender_id: int | None, now: int) -> None:
     """Tell everyone linked to a person who is about to be erased, so that nobody counts on alerts that will not come.
 
     The notice has no name in it, since it outlasts the erasure.

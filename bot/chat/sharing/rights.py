@@ -27,12 +27,12 @@ class Held:
 
 
 def held_by(connection: Connection, person_id: int) -> list[Held]:
-    """The person's widest right for each other patient."""
+    """The person's widest right for each other patient. A damaged one stays, or their entries would go to another."""
     rights: dict[int, Right] = {}
     for grant in grants.held_by(connection, person_id):
         if right := RIGHT_OF_ROLE.get(grant.role):
             rights[grant.patient_id] = max(right, rights.get(grant.patient_id, right))
-    patients = people.matching(connection, people.table.c.id.in_(rights)) if rights else []
+    patients = people.including_damaged(connection, list(rights)) if rights else []
     return [Held(patient, rights[patient.id]) for patient in patients]
 
 

@@ -5,7 +5,9 @@ from zipfile import ZipFile
 
 import pytest
 
+from bot.chat.account import own_data
 from bot.report import stored
+from bot.web.permissions import permissions_of
 from core.clock import DAY, MINUTE
 from core.events import Event, Kind
 from core.store import events, grants, people, web_sessions
@@ -186,3 +188,38 @@ async def test_a_childs_weekly_report_goes_to_the_guardian(world, mum):
     world.clock.now += DAY
     await world.services.pool.run(stored._send_weekly, mia, world.clock.now, world.clock.now)
     assert any(name.startswith("glycast-mia-") for name in (await mum.read()).files)
+
+
+async def test_a_follower_hears_that_the_operator_erased_the_last_guardian(world, mum):
+    mia = await add_child(mum, "Mia")
+    await add_child(mum, "Leo")
+    gran = await join(world, "Gran", await mum.press(f"@{mia}:invite:follower"))
+    assert "Mia and Leo would have no guardian" in await mum.say("/delete me")
+    world.change(own_data.erase, mum.person, None, world.clock.now)
+    told = await gran.read()
+    assert "Mia no longer has a guardian" in told
+    assert "Leo" not in told
+
+
+async def test_one_childs_damaged_preferences_leave_the_other_working(world, mum):
+    mia, leo = await add_child(mum, "Mia"), await add_child(mum, "Leo")
+    await mum.tap("I am only the parent")
+    dad = await join(world, "Dad", await mum.press(f"@{leo}:invite:guardian"))
+    await reads(world, mia, 45)
+    await mum.read()
+    world.change(lambda connection: connection.execute(people.table.update().filter_by(id=mia).values(preferences="{")))
+    world.expects_errors = True
+    first = await mum.say("Leo 30g")
+    assert "About Leo\nLogged" in first
+    assert "settings of Mia are damaged" in first
+    assert "damaged" not in await mum.say("/now Leo")
+    assert "Whom is this about?" in await mum.say("20g")
+    assert "settings of Mia are damaged" in await mum.tap("Mia")
+    assert (logged(world, mia), logged(world, leo)) == ([45], [30])
+    answer = await mum.say("not waking up")
+    assert "I am telling Dad" in answer
+    assert "cannot tell anyone about them" in answer
+    assert "Leo" in await dad.read()
+    for command in ("/share me", "/family", "/web me", "/alerts", "ok"):
+        assert "went wrong" not in await mum.say(command), command
+    assert [each.id for each in world.query(permissions_of, mum.person.id).cared_for] == [leo, mia]

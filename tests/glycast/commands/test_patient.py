@@ -2,9 +2,11 @@ import pytest
 from click.testing import CliRunner
 
 from core.clock import HOUR
-from core.store import events, people
+from core.store import events, grants, outbox, people
+from core.store.grants import Role
 from glycast.cli import main
 from glycast.demo.simulation import MONDAY
+from tests.harness import add_person
 
 
 @pytest.fixture
@@ -26,3 +28,19 @@ def test_a_patient_is_added_imported_in_their_own_zone_and_erased(glycast, db, t
     assert glycast("erase", "1").exit_code == 1  # not confirmed
     assert glycast("erase", "1", "--yes").exit_code == 0
     assert "there is no patient 1" in glycast("token", "1").stderr
+
+
+def test_erasing_a_last_guardian_names_the_child_and_tells_those_who_are_left(glycast, db):
+    mum, mia, gran = (add_person(db, *each).id for each in (("Mum", 1), ("Mia", None), ("Gran", 2)))
+    with db.write() as connection:
+        grants.add(connection, mia, mum, Role.GUARDIAN, MONDAY)
+        grants.add(connection, mia, gran, Role.FOLLOWER, MONDAY)
+    assert f"last guardian of Mia (patient {mia})" in glycast("erase", str(mum)).stderr
+    erased = glycast("erase", str(mum), "--yes")
+    assert (erased.exit_code, erased.stdout) == (0, f"patient {mum} is erased\n")
+    assert f"Mia (patient {mia}) now has no guardian" in erased.stderr
+    assert glycast("erase", str(mia), "--yes").exit_code == 0
+    with db.read() as connection:
+        (deleted,) = connection.execute(outbox.table.select()).all()  # the notice that named Mia went with her
+    assert deleted.recipient_id == gran
+    assert "has deleted their Glycast account" in str(deleted)
