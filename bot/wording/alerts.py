@@ -205,7 +205,8 @@ def _recovered(localizer: Localizer, _alert: Alert, recovery: Recovery) -> list[
         )
     elif recovery.after is Topic.URGENT_HIGH:
         text = translatable("Glucose has come down: {glucose} at {time}. If you feel ill, still test for ketones.")
-    return [localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))]
+    headline = localizer.say(text, glucose=localizer.glucose(reading.mg_dl), time=localizer.clock(reading.time))
+    return [headline, *doses.excess_reminder(localizer, recovery.excess_dose)]
 
 
 def reading_text(localizer: Localizer, level: Level) -> str:

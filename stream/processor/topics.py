@@ -192,6 +192,7 @@ class Recovery(Struct, frozen=True, tag="recovery"):
 
     after: Topic
     reading: Reading
+    excess_dose: Event | None = None  # as in Level
 
 
 class PreMeal(Struct, frozen=True, tag="pre_meal"):

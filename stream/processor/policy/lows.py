@@ -113,7 +113,8 @@ def _announce_end(context: PolicyContext, reading: Reading) -> None:
     """Unless the patient has just been warned that another low may come."""
     alert_state, warned_at = context.alert_state, context.alert_state.last_sent(Topic.LOW_SOON)
     is_warned = warned_at > max(alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW), context.now - WARNING_STANDS_FOR)
-    if context.propose(Topic.RECOVERED, Recovery(Topic.LOW, reading), withheld=Withheld.COVERED if is_warned else None):
+    recovery = Recovery(Topic.LOW, reading, context.excess_dose())
+    if context.propose(Topic.RECOVERED, recovery, withheld=Withheld.COVERED if is_warned else None):
         alert_state.low_ended_at = context.now
 
 

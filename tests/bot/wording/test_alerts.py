@@ -46,6 +46,11 @@ def test_a_high_says_what_to_do_and_292_is_not_called_down():
     assert "still high: 292" in said(timeline, "recovered")
 
 
+def test_the_end_of_a_low_after_too_much_insulin_says_that_it_may_come_back():
+    timeline = Timeline().reading(120).reading(40, kind=Kind.BOLUS).readings(66, 85, start=5)
+    assert "may come back" in said(timeline, "recovered")
+
+
 def test_a_low_after_too_much_insulin_names_the_dose_until_it_is_undone():
     timeline = Timeline().reading(120).reading(40, kind=Kind.BOLUS, ref="dose").at(20).reading(65)
     assert "The 40 U at 03:00 is still acting" in said(timeline, "low")

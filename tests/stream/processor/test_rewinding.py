@@ -41,7 +41,7 @@ def test_with_the_servers_clock_an_hour_behind_patient_and_operator_are_told(tim
     timeline.readings(120, 119)
     for minute in range(10, 90, 5):
         timeline.at(minute - 60).reading(45, stamped=minute)
-    assert timeline.sent() == [(-50, "wrong_clock")]
+    assert timeline.sent() == [(minute, "wrong_clock") for minute in range(-50, 30, 15)]  # the readings are under 54
     assert "clock has gone back" in caplog.text
 
 
