@@ -1,9 +1,11 @@
 """The buttons under an alert."""
 
 from bot.posts import Button
+from bot.wording.incidents import GETTING_HELP_LABEL
 from bot.wording.localizer import Localizer, translatable
+from core.ketones import KetoneBand, ketone_band
 from stream.processor.decisions import Alert
-from stream.processor.topics import PROPERTIES, Action
+from stream.processor.topics import PROPERTIES, Action, Ketones
 
 # Each button's label and callback data. Messages already sent hold the data, so the chat goes on reading every form.
 # Telegram does not say when a button was tapped, so an acknowledgement carries the time of its alert.
@@ -16,6 +18,14 @@ _BUTTONS = {
 
 
 def alert_buttons(localizer: Localizer, alert: Alert) -> tuple[tuple[Button, ...], ...]:
-    wanted = (_BUTTONS[action] for action in PROPERTIES[alert.topic].actions)
+    wanted = (_label_and_data(action, alert) for action in PROPERTIES[alert.topic].actions)
     row = tuple(Button(localizer.say(label), data.format(topic=alert.topic, time=alert.time)) for label, data in wanted)
     return (row,) if row else ()
+
+
+def _label_and_data(action: Action, alert: Alert) -> tuple[str, str]:
+    """Where the advice is to call someone, the answer must not suggest that treating it alone will do."""
+    label, data = _BUTTONS[action]
+    band = ketone_band(alert.detail.mmol_l) if isinstance(alert.detail, Ketones) else None
+    needs_help = action is Action.ACKNOWLEDGE and band in (KetoneBand.HIGH, KetoneBand.EMERGENCY)
+    return GETTING_HELP_LABEL if needs_help else label, data

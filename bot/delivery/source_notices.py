@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from bot import posts
-from bot.wording.incidents_alerts import about
+from bot.wording.family import about
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
 from bot.wording.sources import back_text, stopped_text

@@ -9,6 +9,7 @@ from bot.wording.incidents_alerts import alert_lines, ketones_text, plain_readin
 from bot.wording.incidents_audience import Audience
 from bot.wording.localizer import Localizer, translatable
 from core.clock import MINUTE
+from core.ketones import KetoneBand, ketone_band
 from core.units import URGENT_LOW_MG_DL
 from stream.processor.routing.incidents import review_at
 from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
@@ -17,6 +18,7 @@ from stream.processor.topics import Ketones
 
 TAKE_LABEL = translatable("I am on it")
 JOIN_LABEL = translatable("I am on it too")
+GETTING_HELP_LABEL = translatable("I am getting help")
 CLOSE_LABEL = translatable("It is over")
 ALL_RIGHT_LABEL = translatable("I am all right")
 SNOOZE_LABEL = translatable("Snooze for me")
@@ -24,12 +26,12 @@ SNOOZE_LABEL = translatable("Snooze for me")
 _SUBJECTS = {
     IncidentKind.LOW: translatable("{name}'s urgent low"),
     IncidentKind.HIGH: translatable("{name}'s urgent high"),
-    IncidentKind.EMERGENCY: translatable("{name}'s call for help"),
+    IncidentKind.EMERGENCY: translatable("{name}'s emergency"),
 }
 _OWN_SUBJECTS = {
     IncidentKind.LOW: translatable("your urgent low"),
     IncidentKind.HIGH: translatable("your urgent high"),
-    IncidentKind.EMERGENCY: translatable("your call for help"),
+    IncidentKind.EMERGENCY: translatable("your emergency"),
 }
 _ENDINGS = {
     Ending.RECOVERED: translatable("Over: {subject}"),
@@ -61,7 +63,7 @@ def notice_text(audience: Audience, notice: Notice) -> str:
 
 def taken_answer(audience: Audience, incident: Incident, now: int) -> str:
     localizer = audience.localizer
-    lines = [localizer.say("You are on it: {subject}.", subject=_subject(audience, incident.kind))]
+    lines = [localizer.say("You are on it: {subject}.", subject=_subject(audience, incident))]
     if others := [each for each in incident.told if each not in (audience.reader_id, *incident.unreached)]:
         lines.append(localizer.say("I am telling {names}.", names=audience.listed(others)))
     minutes = max(math.ceil((review_at(incident) - now) / MINUTE), 1)
@@ -74,11 +76,11 @@ def taken_answer(audience: Audience, incident: Incident, now: int) -> str:
     elif incident.kind is IncidentKind.HIGH:
         text = translatable("I will alert everyone again at {time} if it has not improved.")
         lines.append(localizer.say(text, time=localizer.clock(review_at(incident))))
-        if audience.is_patient and incident.alert:
-            test = incident.alert.detail
-            lines += (
-                ketone_advice(localizer, test.mmol_l) if isinstance(test, Ketones) else [ketone_test_request(localizer)]
-            )
+        test = _ketone_test(incident)
+        if test and (audience.is_patient or ketone_band(test.mmol_l) is KetoneBand.EMERGENCY):
+            lines += ketone_advice(localizer, test.mmol_l)
+        elif audience.is_patient:
+            lines.append(ketone_test_request(localizer))
     else:
         text = translatable("I will alert everyone again in {minutes} minutes, unless someone says that it is over.")
         lines.append(localizer.say(text, minutes=minutes))
@@ -89,9 +91,15 @@ def sooner_if_lower(localizer: Localizer) -> str:
     return localizer.say("I will write sooner if it falls further.")
 
 
-def _subject(audience: Audience, kind: IncidentKind) -> str:
-    subjects = _OWN_SUBJECTS if audience.is_patient else _SUBJECTS
-    return audience.localizer.say(subjects[kind], name=audience.patient_name)
+def _subject(audience: Audience, about: Incident | Notice) -> str:
+    subject = (_OWN_SUBJECTS if audience.is_patient else _SUBJECTS)[about.kind]
+    if _ketone_test(about):  # glucose need not be high
+        subject = translatable("your ketone alert") if audience.is_patient else translatable("{name}'s ketone alert")
+    return audience.localizer.say(subject, name=audience.patient_name)
+
+
+def _ketone_test(about: Incident | Notice) -> Ketones | None:
+    return about.alert.detail if about.alert and isinstance(about.alert.detail, Ketones) else None
 
 
 def _standing(audience: Audience, notice: Notice) -> list[str]:
@@ -109,8 +117,8 @@ def _standing(audience: Audience, notice: Notice) -> list[str]:
 def _emergency(audience: Audience, notice: Notice, words: Emergency) -> list[str]:
     localizer, writer = audience.localizer, audience.name(words.writer_id)
     if words.writer_id == audience.reader_id:
-        subject = _subject(audience, notice.kind)
-        return [localizer.say("Tell me when it is over, and I will pass that on: {subject}.", subject=subject)]
+        subject = _subject(audience, notice)
+        return [localizer.say("Tell me when {subject} is over, and I will pass that on.", subject=subject)]
     if audience.is_patient:
         return emergency.notice_to_patient(localizer, writer, words.written_at).split("\n")
     by, name = None if words.writer_id == audience.team.patient_id else writer, audience.patient_name
@@ -130,7 +138,7 @@ def _status(audience: Audience, notice: Notice) -> list[str]:
         lines.append(localizer.say("On it: {names}.", names=localizer.listing(names)))
     elif notice.time - notice.opened_at >= MINUTE and not notice.silent:
         since = localizer.clock(notice.opened_at)
-        lines.append(localizer.say("Nobody is on it. The first alert was at {time}.", time=since))
+        lines.append(localizer.say("Nobody has tapped “I am on it”. The first alert was at {time}.", time=since))
     if unreached := [each for each in notice.unreached if each != audience.reader_id]:
         lines.append(localizer.say("I could not reach {names}.", names=audience.listed(unreached)))
     return lines
@@ -138,10 +146,12 @@ def _status(audience: Audience, notice: Notice) -> list[str]:
 
 def _taken(audience: Audience, notice: Notice) -> list[str]:
     localizer, name = audience.localizer, audience.name(notice.person_id)
-    if notice.person_id == audience.team.patient_id:
+    if notice.person_id == audience.team.patient_id and _ketone_test(notice):
+        headline = localizer.say("{name} has answered the ketone alert.", name=name)
+    elif notice.person_id == audience.team.patient_id:
         headline = localizer.say("{name} has answered, and is treating it.", name=name)
     else:
-        headline = localizer.say("{name} is on it: {subject}.", name=name, subject=_subject(audience, notice.kind))
+        headline = localizer.say("{name} is on it: {subject}.", name=name, subject=_subject(audience, notice))
     if audience.is_patient:
         return [headline]
     return [headline, localizer.say("I will tell you how it ends, and alert you again if it does not improve.")]
@@ -167,7 +177,7 @@ def _unreached(audience: Audience, notice: Notice) -> list[str]:
             localizer.say("I cannot reach {name}", name=name),
             localizer.say("They may not know of the urgent alert. Call them, or go to them."),
         ]
-    subject = _subject(audience, notice.kind)
+    subject = _subject(audience, notice)
     return [localizer.say("I cannot reach {name} about {subject}.", name=name, subject=subject)]
 
 
@@ -181,7 +191,7 @@ def _eased(audience: Audience, notice: Notice) -> list[str]:
 
 def _ended(audience: Audience, notice: Notice) -> list[str]:
     localizer, ending = audience.localizer, notice.ending or Ending.UNKNOWN
-    lines = [localizer.say(_ENDINGS[ending], subject=_subject(audience, notice.kind))]
+    lines = [localizer.say(_ENDINGS[ending], subject=_subject(audience, notice))]
     if notice.ketones:
         lines.append(localizer.say("Ketones: {ketones}", ketones=ketones_text(localizer, notice.ketones)))
     if ending is Ending.CLOSED:
@@ -196,5 +206,5 @@ def _ended(audience: Audience, notice: Notice) -> list[str]:
     elif notice.reading:
         lines.append(localizer.say("Glucose: {reading}", reading=plain_reading(localizer, notice.reading)))
     if ending is Ending.MAY_RECUR:
-        lines.append(localizer.say("Another low may come within 30 minutes."))
+        lines.append(localizer.say("Another low may come soon."))
     return lines

@@ -13,9 +13,12 @@ from bot.wording.incidents_audience import Audience
 from bot.wording.localizer import Localizer, translatable
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
 from core.clock import HOUR
+from core.events import Event
 from core.ketones import KetoneBand, ketone_band
+from core.series import FRESH_FOR
 from core.units import LOW_MG_DL, URGENT_HIGH_MG_DL, URGENT_LOW_MG_DL
 from stream.processor.decisions import Alert, Withheld
+from stream.processor.meal_check_in import MealCheckIn
 from stream.processor.modes import Mode
 from stream.processor.topics import (
     CheckBack,
@@ -31,23 +34,40 @@ from stream.processor.topics import (
     TwoReadings,
 )
 
+# The gravest first: a message with several outlooks takes the first that applies.
+_OUTLOOK_HEADLINES = {
+    Topic.BLOCK_LOW: translatable("{name} may go low around the next meal"),
+    Topic.NIGHT_LOW: translatable("{name} may go low tonight"),
+    Topic.DAY_LOW: translatable("{name} may go low within 24 hours"),
+    Topic.BLOCK_SEVERE_HIGH: translatable("{name} may go very high after the next meal"),
+    Topic.BLOCK_HIGH: translatable("{name} may go high after the next meal"),
+    Topic.NIGHT_HIGH: translatable("{name} may be high tonight"),
+    Topic.MEAL_CHECK_IN: translatable("{name}'s check-in before the meal"),
+}
+
 
 def alerts_text(audience: Audience, alerts: list[Alert]) -> str:
-    """An outlook explains itself in too many ways to word twice, so it is quoted under the patient's name."""
+    """An outlook explains itself in too many ways to word twice, so it is quoted under a headline of its own."""
     if alerts[0].topic in _LINES:
         return "\n".join(alert_lines(audience, alerts[0]))
     localizer, name = audience.localizer, audience.patient_name
-    quoting = localizer.say("Below, “you” is {name}.", name=name)
-    return "\n".join([about(localizer, name), quoting, "", alert_text(localizer, alerts)])
+    headline = localizer.say(_outlook_headline(alerts), name=name)
+    quoting = localizer.say("All of this is about {name}. Below, “you” is {name}.", name=name)
+    return "\n".join([headline, quoting, "", alert_text(localizer, alerts)])
+
+
+def _outlook_headline(alerts: list[Alert]) -> str:
+    """It is all that a locked phone shows, so it says who and what without a "you"."""
+    for check_in in (alert.detail for alert in alerts if isinstance(alert.detail, MealCheckIn)):
+        if check_in.reading and check_in.reading.is_low and alerts[0].time - check_in.reading.time <= FRESH_FOR:
+            return translatable("{name} is low")
+    topics = {alert.topic for alert in alerts}
+    return next(headline for topic, headline in _OUTLOOK_HEADLINES.items() if topic in topics)
 
 
 def alert_lines(audience: Audience, alert: Alert) -> list[str]:
     """The headline, the facts, and then what to do."""
     return _LINES[alert.topic](audience, alert, alert.detail)
-
-
-def about(localizer: Localizer, name: str) -> str:
-    return localizer.say("About {name}", name=name)
 
 
 def plain_reading(localizer: Localizer, reading: Reading) -> str:
@@ -70,19 +90,32 @@ def _level_facts(audience: Audience, alert: Alert, level: Level) -> list[str]:
         lines += low_so_far(localizer, level)
     elif level.since < level.reading.time:
         lines.append(localizer.say("It has been high since {since}.", since=localizer.clock(level.since)))
-    return lines if audience.is_follower else [*lines, *what_was_logged(localizer, level, alert.time)]
+    if audience.is_follower:
+        return lines
+    return [*lines, *what_was_logged(localizer, level, alert.time), *_excess_reminder(localizer, level.excess_dose)]
+
+
+def _excess_reminder(localizer: Localizer, dose: Event | None) -> list[str]:
+    if dose is None or dose.value is None:
+        return []
+    text = translatable(
+        "The {units} at {time} is still acting, so a low may be deep and may come back. Stay with them."
+    )
+    return [localizer.say(text, units=doses.units(localizer, dose.value), time=localizer.clock(dose.time))]
 
 
 def _low_soon(audience: Audience, _alert: Alert, warning: LowSoonWarning) -> list[str]:
     localizer, reason = audience.localizer, warning.reason
+    forecast = localizer.say(
+        "The chance is about {chance}, and by then glucose could be as low as {lower}.",
+        chance=never_certain(reason.probability, localizer),
+        lower=localizer.glucose(reason.lower_mg_dl),
+    )
     return [
         localizer.say("{name} may go low within 30 minutes", name=audience.patient_name),
         plain_reading(localizer, warning.reading),
-        localizer.say(
-            "The chance is about {chance}, and by then glucose could be as low as {lower}.",
-            chance=never_certain(reason.probability, localizer),
-            lower=localizer.glucose(reason.lower_mg_dl),
-        ),
+        # After far too much insulin, the forecast is outside what the models have seen.
+        *(_excess_reminder(localizer, warning.excess_dose) or [forecast]),
     ]
 
 
@@ -91,6 +124,7 @@ def _low(audience: Audience, alert: Alert, level: Level) -> list[str]:
     return [
         localizer.say("{name} is low", name=audience.patient_name),
         *_level_facts(audience, alert, level),
+        *([localizer.say("While they exercise, I alert earlier than usual.")] if level.mode == Mode.EXERCISING else []),
         localizer.say("Follow their care plan for a low."),
     ]
 
@@ -252,11 +286,14 @@ def _not_working(audience: Audience, _alert: Alert, _failure: Failure) -> list[s
     return [audience.localizer.say(text, name=audience.patient_name)]
 
 
-def _recovered(audience: Audience, _alert: Alert, recovery: Recovery) -> list[str]:
+def _recovered(audience: Audience, alert: Alert, recovery: Recovery) -> list[str]:
     localizer, name, reading = audience.localizer, audience.patient_name, recovery.reading
     if recovery.after is Topic.NO_DATA:
         back = localizer.say("Readings from {name} are back.", name=name)
         return [back] if audience.is_follower else [back, plain_reading(localizer, reading)]
+    if recovery.after is Topic.LOW and alert.withheld is Withheld.COVERED:
+        headline = localizer.say("{name}'s low is over for now", name=name)
+        return [headline, plain_reading(localizer, reading), localizer.say("Another low may come soon.")]
     text = translatable("{name}'s low is over") if recovery.after is Topic.LOW else translatable("{name} has come down")
     return [localizer.say(text, name=name), plain_reading(localizer, reading)]
 

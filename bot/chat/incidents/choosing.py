@@ -68,7 +68,7 @@ async def ask_snooze(chat: ChatContext, patient: str, topic: str) -> None:
             if each * MINUTE <= longest
         ]
         question = localizer.say(
-            "Snooze “{topic}” about {name} for how long? The others still get it.",
+            "Snooze “{topic}” about {name} for how long? This pauses it only for you.",
             topic=topic_name(localizer, Topic(topic)),
             name=audience.patient_name,
         )
@@ -131,7 +131,8 @@ async def set_time_off(chat: ChatContext, patient: str, hours: str) -> None:
         return True
 
     refusal = chat.localizer.say(
-        "Nobody else on duty would hear of {name}'s lows, so you cannot take time off now. /share invites a caregiver.",
+        "Nobody else on duty would hear of {name}'s lows, so you cannot take time off now. "
+        "A caregiver can switch lows on in their /alerts, and /share invites one.",
         name=audience.patient_name,
     )
     await show_page(chat, patient, "" if await chat.services.db.change(change) else refusal)

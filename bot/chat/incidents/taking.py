@@ -2,11 +2,13 @@
 
 import asyncio
 
+from msgspec.structs import replace
+
 from bot.chat.context import ChatContext
 from bot.chat.incidents.access import audience_with_access, followed_ids
 from bot.delivery.audiences import audience_of
 from bot.delivery.incident_posts import notice_buttons, notice_post
-from bot.posts import Post
+from bot.posts import Button, Post
 from bot.wording.incidents import taken_answer
 from bot.wording.incidents_audience import Audience
 from stream.engine import incident_log
@@ -51,13 +53,14 @@ async def close(chat: ChatContext, patient: str, opened_at: str, sent_at: str) -
 
 async def open_posts(chat: ChatContext) -> list[Post]:
     """The incidents that are urgent now, of the patients whose alerts the sender gets."""
-    posts = []
+    found = []
     for patient_id in await followed_ids(chat):
         for incident in await chat.services.db.query(incident_log.open_incidents, patient_id, chat.now):
             if not incident.has_eased:
                 audience = await chat.services.db.query(audience_of, chat.person, patient_id)
-                posts.append(_post_of(audience, incident, chat.now))
-    return posts
+                found.append((audience.patient_name, _post_of(audience, incident, chat.now)))
+    is_about_several = len({name for name, _ in found}) > 1
+    return [_with_named_buttons(post, name) if is_about_several else post for name, post in found]
 
 
 async def acknowledge_for_others(chat: ChatContext) -> bool:
@@ -78,6 +81,12 @@ async def _say_not_counted(chat: ChatContext, audience: Audience, incident: Inci
     post = _post_of(audience, incident, chat.now)
     earlier = chat.localizer.say("That answered an earlier alert. This one still stands:")
     await chat.say(f"{earlier}\n{post.text}", post.buttons)
+
+
+def _with_named_buttons(post: Post, name: str) -> Post:
+    """Several posts may be joined in one message, where equal buttons could not be told apart."""
+    rows = tuple(tuple(Button(f"{name}: {each.label}", each.data) for each in row) for row in post.buttons)
+    return replace(post, buttons=rows)
 
 
 def _post_of(audience: Audience, incident: Incident, now: int) -> Post:

@@ -45,6 +45,7 @@ def own_alerts(context: RoutingContext, member: Member, batch: Batch) -> list[Al
         rewinding.rewind(alert_state, context.now)
     # A mode moves the patient's limits, and so those of anyone who goes by them.
     alert_state.mode_until = {} if member.choices.has_limits else dict(context.patient.alert_state.mode_until)
+    alert_state.excess_insulin = replace(context.patient.alert_state.excess_insulin)  # each low names that dose
     state = State(_with_own_limits(context.patient.preferences, member.choices), batch.history, alert_state)
     if batch.has_retractions:
         forget_retracted(state, batch.arrivals)

@@ -16,7 +16,7 @@ from stream.processor.routing.notices import Emergency, Ending, IncidentKind, Ne
 from stream.processor.routing.progress import End
 from stream.processor.routing.state import Incident
 from stream.processor.routing.team import Member
-from stream.processor.topics import Recovery, Topic
+from stream.processor.topics import CheckBack, Reading, Recovery, Topic
 
 # How long a taken incident has to improve. For a low, that is a treatment's 15 minutes and the sensor's lag.
 REVIEW_AFTER = {
@@ -25,7 +25,7 @@ REVIEW_AFTER = {
     IncidentKind.EMERGENCY: 30 * MINUTE,
 }
 PROMPT_ANSWER_WITHIN = 10 * MINUTE
-SAME_EMERGENCY_WITHIN = 5 * MINUTE  # however many messages are typed
+SAME_EMERGENCY_WITHIN = 5 * MINUTE  # however many messages one person types
 EMERGENCY_REPEAT_AFTER = 10 * MINUTE
 EMERGENCY_REPEATS_FOR = HOUR
 
@@ -65,7 +65,8 @@ def note_recovery(context: RoutingContext, alert: Alert, recovery: Recovery) -> 
     kind = _KIND_ENDED_BY.get(recovery.after)
     if kind and (incident := context.routing.incidents.get(kind)):
         incident.told.pop(context.team.patient_id, None)  # the policy tells them
-        ending = Ending.MAY_RECUR if alert.withheld is Withheld.COVERED else Ending.RECOVERED
+        may_recur = kind is IncidentKind.LOW and progress.may_go_low_again(context.patient, alert.time)
+        ending = Ending.MAY_RECUR if may_recur or alert.withheld is Withheld.COVERED else Ending.RECOVERED
         _end(context, incident, End(ending, recovery.reading), alert.time)
 
 
@@ -77,7 +78,8 @@ def note_emergency(context: RoutingContext, emergency: Emergency) -> list[int]:
     incident = context.routing.incidents.setdefault(kind, Incident(kind=kind, opened_at=now, thread=f"{kind}:{now}"))
     before = incident.emergency
     is_graver = before is None or (before.of_low and not emergency.of_low)
-    if is_graver or before is None or emergency.written_at - before.written_at >= SAME_EMERGENCY_WITHIN:
+    if is_graver or emergency.written_at - incident.written_at.get(emergency.writer_id, 0) >= SAME_EMERGENCY_WITHIN:
+        incident.written_at[emergency.writer_id] = emergency.written_at
         incident.emergency = replace(emergency, of_low=emergency.of_low and (before is None or before.of_low))
         incident.taken_by, incident.returned_at = [], now if before else 0
         _sound(context, incident, News.RAISED, now)
@@ -309,8 +311,18 @@ def _note_easing(context: RoutingContext, incident: Incident) -> None:
     is_later = reading and incident.alert and reading.time > progress.measured_at(incident.alert)
     if incident.kind is IncidentKind.LOW and is_later and not incident.has_eased:
         incident.has_eased = True
-        told = _members_told(context, incident)
+        told = [each for each in _members_told(context, incident) if not _is_checked_back(context, each, reading)]
         _tell(context, incident, told, News.EASED, context.now, silent=True, reading=reading)
+
+
+def _is_checked_back(context: RoutingContext, member_id: int, reading: Reading | None) -> bool:
+    """Whether this step already gives the member that reading, in the check after a treatment."""
+    return any(
+        isinstance(alert.detail, CheckBack) and alert.detail.reading == reading and alert.detail.shows_effect
+        for delivery in context.deliveries
+        if delivery.recipient_id == member_id and isinstance(delivery.content, list)
+        for alert in delivery.content
+    )
 
 
 def _emergency_repeat_at(incident: Incident) -> int | None:

@@ -39,7 +39,7 @@ class News(StrEnum):
 
 class Ending(StrEnum):
     RECOVERED = "recovered"
-    MAY_RECUR = "may_recur"  # the low is over, and another is predicted
+    MAY_RECUR = "may_recur"  # the low is over, and another is predicted or too much insulin still acts
     KETONES_FELL = "ketones_fell"
     CLOSED = "closed"  # someone said that the emergency is over
     WITHDRAWN = "withdrawn"  # the reading or test behind it was deleted

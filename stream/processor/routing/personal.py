@@ -9,6 +9,7 @@ from core.series import FRESH_FOR
 from stream.processor.alert_state import AlertState
 from stream.processor.decisions import Alert, Withheld, is_silent
 from stream.processor.modes import Mode
+from stream.processor.routing import progress
 from stream.processor.routing.context import Delivery, RoutingContext, subject_of
 from stream.processor.routing.notices import IncidentKind
 from stream.processor.routing.state import Thread
@@ -49,6 +50,8 @@ def offer_recovery(context: RoutingContext, member: Member, alert: Alert, recove
     ):
         return
     if alert.withheld is None:
+        if recovery.after is Topic.LOW and progress.may_go_low_again(context.patient, alert.time):
+            alert = replace(alert, withheld=Withheld.COVERED)  # worded as "over for now"
         thread = threads.pop(subject).key
         context.deliveries.append(Delivery(member.id, [alert], thread))
 
@@ -90,10 +93,12 @@ def _passes_withholding(context: RoutingContext, member: Member, alert: Alert) -
 
 
 def _needs_check_back(context: RoutingContext, member: Member) -> bool:
-    """A caregiver does for a low that they heard of, unless it is an incident, which has a review of its own."""
+    """A caregiver does for a low that they heard of. In an incident, only those who took it do."""
     if member.access is Access.STAND_IN:
         return True
-    return IncidentKind.LOW not in context.routing.incidents and "low" in context.state_of(member.id).threads
+    if incident := context.routing.incidents.get(IncidentKind.LOW):
+        return member.id in incident.taken_by
+    return "low" in context.state_of(member.id).threads
 
 
 def _is_paused(context: RoutingContext, member: Member, topic: Topic) -> bool:

@@ -8,7 +8,8 @@ from core.series import FRESH_FOR
 from core.units import SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
 from stream.processor.decisions import Alert
 from stream.processor.open_alerts import open_urgent_alert
-from stream.processor.policy.lows import DEEPENS_BY_MG_DL
+from stream.processor.policy.context import Decisions, PolicyContext
+from stream.processor.policy.lows import DEEPENS_BY_MG_DL, WARNING_STANDS_FOR
 from stream.processor.policy.urgent_highs import KETONES_COUNT_FOR
 from stream.processor.processing import State
 from stream.processor.routing.notices import Emergency, Ending, IncidentKind
@@ -63,6 +64,16 @@ def is_high_improving(alert: Alert, before: Alert) -> bool:
             return alert.time - now.time <= FRESH_FOR and now.mg_dl <= then.mg_dl - HIGH_IMPROVES_BY_MG_DL
         case _:
             return False
+
+
+def may_go_low_again(patient: State, now: int) -> bool:
+    """Whether the patient was warned since their last low, or too much insulin is still acting."""
+    alert_state = patient.alert_state
+    last_low_at = alert_state.last_sent(Topic.LOW, Topic.URGENT_LOW)
+    if alert_state.last_sent(Topic.LOW_SOON) > max(last_low_at, now - WARNING_STANDS_FOR):
+        return True
+    policy = PolicyContext(now, patient.preferences, alert_state, patient.history, None, Decisions())
+    return policy.excess_dose() is not None
 
 
 def newest_ketone_test(patient: State) -> Ketones | None:

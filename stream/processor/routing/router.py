@@ -66,6 +66,7 @@ def rewind(routing: RoutingState, now: int) -> None:
             continue
         incident.opened_at = min(incident.opened_at, now)
         incident.taken_by, incident.taken_at, incident.returned_at, incident.sounded_at = [], 0, now, now
+        incident.written_at = {}
         if incident.emergency:
             incident.emergency = replace(incident.emergency, written_at=min(incident.emergency.written_at, now))
     for member in routing.members.values():

@@ -16,6 +16,7 @@ class Incident(Struct, kw_only=True, omit_defaults=True):
     thread: str
     alert: Alert | None = None  # the newest, of a low or a high
     emergency: Emergency | None = None
+    written_at: dict[int, int] = {}  # by writer: their last words of emergency that alerted the others
     told: dict[int, str] = {}  # who has heard of it, and in which thread
     unreached: list[int] = []
     sounded_at: int = 0

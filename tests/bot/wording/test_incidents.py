@@ -1,12 +1,14 @@
 import re
 
 import pytest
+from msgspec.structs import replace
 
 from bot.wording.incidents import notice_text
 from bot.wording.incidents_alerts import alerts_text
 from bot.wording.incidents_audience import Audience
 from bot.wording.localizer import Localizer
 from stream.processor.decisions import Alert
+from stream.processor.meal_check_in import LatestReading
 from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
 from stream.processor.routing.team import Access, Member, Team
 from stream.processor.topics import Ketones, Reading, Silence, Topic
@@ -55,3 +57,11 @@ def test_a_gap_names_a_last_low_and_to_a_follower_only_an_urgent_one(reader, mg_
 
 def test_all_are_in_spanish():
     assert not foreign_in(re.sub("Ana|Eva|Sam", "", "\n".join(texts(SPANISH))))
+
+
+def test_an_outlook_says_who_and_what_in_its_first_line_and_a_low_comes_first():
+    night = [Alert(NOW, topic, details()[topic]) for topic in (Topic.NIGHT_HIGH, Topic.NIGHT_LOW)]
+    assert alerts_text(audience(Localizer()), night).startswith("Ana may go low tonight\n")
+    reading = LatestReading(time=NOW, mg_dl=62, from_sensor=True, is_low=True)
+    low = replace(details()[Topic.MEAL_CHECK_IN], reading=reading)
+    assert alerts_text(audience(Localizer()), [Alert(NOW, Topic.MEAL_CHECK_IN, low)]).startswith("Ana is low\n")

@@ -154,3 +154,20 @@ async def test_a_follower_reads_their_own_language_and_unit_and_nothing_of_the_l
     await family.readings(50, 50)
     assert "37 g" in family.messages(mum)[-1].text
     assert "2,8 mmol/L" in family.messages(gran)[-1].text and "37" not in family.messages(gran)[-1].text
+
+
+async def test_after_too_much_insulin_a_caregiver_reads_of_the_dose_and_is_not_reassured(family):
+    family.with_child()
+    mum, dad = family.member("Mum", Role.GUARDIAN), family.member("Dad")
+    gran = family.member("Gran", Role.FOLLOWER)
+    await family.readings(120, 121)
+    await family.log(Kind.BOLUS, 30)
+    await family.readings(66, 80)
+    reminder = "The 30 U at 12:10 is still acting"
+    for parent in (mum, dad):
+        assert reminder in family.messages(parent)[-2].text
+        assert family.timeline(parent)[-1] == (15, "silent", "Leo's low is over for now")
+    await family.readings(50)
+    assert reminder in family.messages(dad)[-1].text and "30 U" not in family.messages(gran)[-1].text
+    await family.readings(62, 74, 86, 98)
+    assert family.timeline(gran)[-1][2] == "Over for now: Leo's urgent low"

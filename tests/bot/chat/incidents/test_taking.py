@@ -161,9 +161,9 @@ async def test_everyone_hears_that_ketones_fell_or_were_taken_back(family):
     await family.log(Kind.KETONES, 0.3)
     assert [line for _, _, line in family.timeline(mum)] == [
         "URGENT: Sam has raised ketones",
-        "Withdrawn: Sam's urgent high",
+        "Withdrawn: Sam's ketone alert",
         "URGENT: Sam has raised ketones",
-        "Ketones are lower: Sam's urgent high",
+        "Ketones are lower: Sam's ketone alert",
     ]
 
 
@@ -218,8 +218,8 @@ async def test_words_of_emergency_are_an_incident_that_only_a_person_ends(family
     assert family.timeline(gran) == [
         (0, "sound", "Sam may need help"),
         (10, "sound", "Sam may need help"),
-        (15, "silent", "Dad is on it: Sam's call for help."),
-        (30, "silent", "Over: Sam's call for help"),
+        (15, "silent", "Dad is on it: Sam's emergency."),
+        (30, "silent", "Over: Sam's emergency"),
     ]
     assert family.sounds(dad) == [0, 10]
     assert "Dad said so at 12:30" in family.messages(sam)[-1].text
@@ -250,3 +250,48 @@ async def test_an_incident_that_was_taken_under_a_clock_a_day_ahead_is_open_agai
     family.clock.now -= DAY
     await family.readings(50, 50, 50)
     assert any(minute <= 10 for minute in family.sounds(dad))
+
+
+async def test_a_second_witness_alerts_again_and_one_person_typing_on_does_not(family):
+    family.with_child()
+    mum, dad = family.member("Mum", Role.GUARDIAN), family.member("Dad")
+    gran = family.member("Gran", Role.FOLLOWER)
+    for writer in (mum, mum, gran, gran, mum):
+        await writer.say("Leo wont wake up")
+        await family.wait(1)
+    assert (family.sounds(dad), family.sounds(mum), family.sounds(gran)) == ([0, 2], [2], [0])
+
+
+async def test_whoever_took_a_low_is_checked_back_with_and_nobody_reads_one_reading_twice(family):
+    family.with_child()
+    mum, dad, aunt = family.member("Mum", Role.GUARDIAN), family.member("Dad"), family.member("Aunt")
+    await family.log(Kind.GLUCOSE, 50)
+    await dad.tap("I am on it")
+    await family.log(Kind.LOW_TREATMENT, 15)
+    await family.wait(5)
+    await family.readings(51, 52, 58)
+    at_15 = [[line for minute, _, line in family.timeline(each) if minute == 15] for each in (mum, dad, aunt)]
+    still_low = ["Leo is still low after the treatment at 12:00"]
+    assert at_15 == [still_low, still_low, ["Leo is a little higher, but the low is not over"]]
+
+
+async def test_a_ketone_emergency_is_not_called_a_high_nor_answered_by_treating_it(family):
+    sam, dad = family.with_patient(), family.member("Dad")
+    await family.log(Kind.KETONES, 3.4)
+    assert list((await sam.read()).buttons) == ["I am getting help"]
+    answer = await dad.tap("I am on it")
+    assert "Sam's ketone alert" in answer and "go to hospital now" in answer.messages[-1].text
+    await sam.tap("I am getting help")
+    assert family.timeline(dad)[-1][2] == "Sam has answered the ketone alert."
+
+
+async def test_with_two_children_low_each_button_names_its_child(family):
+    family.with_child("Mia")
+    mum = family.member("Mum", Role.GUARDIAN)
+    await family.log(Kind.GLUCOSE, 50)
+    family.with_child("Leo")
+    family.change(grants.add, family.patient_id, mum.person.id, Role.GUARDIAN, family.clock.now)
+    await family.log(Kind.GLUCOSE, 48)
+    await mum.read()
+    assert list((await mum.say("ok")).buttons) == ["Mia: I am on it", "Leo: I am on it"]
+    assert "You are on it: Leo's urgent low" in await mum.tap("Leo: I am on it")
