@@ -84,3 +84,9 @@ async def test_why_says_that_the_dose_of_an_alert_was_undone(sam):
     assert "undone" not in await sam.say("/why")
     await sam.say("undo")
     assert "That dose has since been undone" in await sam.say("/why")
+
+
+async def test_a_rise_from_a_steady_reading_is_said_to_allow_for_a_meal_until_one_is_logged(world, sam):
+    await sam.wears_sensor(*[108, 109] * 6)
+    assert "These figures allow for one" in await sam.say("/now")
+    assert "These figures allow for one" not in await log(sam, "40g")

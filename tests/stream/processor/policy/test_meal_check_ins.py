@@ -138,3 +138,8 @@ def test_meals_an_hour_apart_get_one_each():
 def test_it_does_not_see_what_arrives_later_in_the_same_batch():
     events = (*sensor(120), (-60, Kind.BOLUS, 2), (1, Kind.BOLUS, 30))
     assert text(*messages(*events)) == text(*messages(*events, batched=False))
+
+
+def test_after_insulin_during_a_low_it_says_so_and_gives_no_chances():
+    said = text(*messages(*sensor(64), (-10, Kind.BOLUS, 3)))
+    assert "Insulin is logged at 12:50, during a low" in said and "%" not in said
