@@ -14,6 +14,7 @@ from stream.intake.http.nightscout.filters import Fields
 from stream.intake.http.nightscout.ids import id_named
 from stream.intake.http.nightscout.rendering import DEVICE, UNKNOWN_DIRECTION, sgv_of
 from stream.intake.http.nightscout.times import iso
+from stream.processor.caution import caution_of
 from stream.processor.snapshot import PatientSnapshot
 
 STEP = 5 * MINUTE
@@ -37,7 +38,7 @@ class Outlook:
         units = round(float(insulin_on_board(history, now)[0]), 2) if len(history[Kind.BOLUS]) else None
         grams = round(float(carbs_on_board(history, now)[0]), 1) if len(history.all_carbs) else None
         # A watch has no room for the warning that goes with the forecast after a dosing accident.
-        if reading is None or snapshot.excess_insulin or snapshot.assessment.forecast.unfamiliar[0]:
+        if reading is None or caution_of(snapshot).withholds_figures or snapshot.assessment.forecast.unfamiliar[0]:
             return cls(snapshot.now, units, grams, reading.time if reading else 0)
         times = [reading.time, *(snapshot.moment + minutes * MINUTE for minutes in HORIZON_MINUTES)]
         values = [reading.mg_dl, *snapshot.assessment.forecast.mg_dl[0]]
