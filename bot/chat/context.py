@@ -37,9 +37,21 @@ class Right(IntEnum):
 class MisunderstoodError(InputError):
     """Input that could not be used. The error's message is the whole reply, and an open question stays open."""
 
+    def __init__(self, text: str, buttons: Rows = ()) -> None:
+        super().__init__(text)
+        self.buttons = buttons
+
 
 class SafetyAdviceError(MisunderstoodError):
     """Input that could not be used, with a reason or advice that is worth reading even during an urgent alert."""
+
+
+@dataclass(frozen=True)
+class Unlogged:
+    """A message that was answered with a question."""
+
+    message: Incoming
+    patient_id: int | None  # None: the question was whom it is about
 
 
 @dataclass
@@ -88,7 +100,7 @@ class ChatContext(AnonymousChatContext):
     is_sender_guest: bool = field(init=False)
     right: Right = Right.MANAGE
     has_asked: bool = False  # about an entry, which is not logged until they tap
-    follows_question: bool = False  # the answer to their last message was such a question
+    unlogged: Unlogged | None = None  # their last message, if the answer to it was such a question
     heading: str = ""  # the first line of every answer
 
     def __post_init__(self) -> None:

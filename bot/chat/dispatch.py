@@ -17,7 +17,7 @@ from sqlalchemy import Connection
 from bot.chat import routes, subjects
 from bot.chat.account import consent, registration, sign_up
 from bot.chat.client import ChatClient, Incoming
-from bot.chat.context import AnonymousChatContext, ChatContext, MisunderstoodError, SafetyAdviceError
+from bot.chat.context import AnonymousChatContext, ChatContext, MisunderstoodError, SafetyAdviceError, Unlogged
 from bot.chat.logbook import emergencies
 from bot.chat.logbook.emergency_words import emergency_in
 from bot.chat.routes import Route
@@ -49,7 +49,7 @@ class Dispatcher:
         self._slow_order: WeakValueDictionary[int, asyncio.Lock] = WeakValueDictionary()
         self._slow_requests: Counter[int] = Counter()
         self._questions: TTLCache[int, OpenQuestion] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
-        self._asked: TTLCache[int, bool] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
+        self._asked: TTLCache[int, Unlogged] = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
         self._waiting: WaitingMessages = TTLCache(MOST_OPEN_QUESTIONS, QUESTION_OPEN_FOR, services.clock)
         self._told_of_damage: TTLCache[tuple[int, int], bool] = TTLCache(MOST_OPEN_QUESTIONS, HOUR, services.clock)
 
@@ -93,7 +93,7 @@ class Dispatcher:
     async def _answer(self, chat: ChatContext, has_accepted: bool) -> None:
         chat_id = chat.incoming.chat_id
         question, route = self._questions.pop(chat_id, None), None
-        chat.follows_question = self._asked.pop(chat_id, False)
+        chat.unlogged = self._asked.pop(chat_id, None)
         others, refusal = await self._services.db.query(rights.held_by, chat.sender.id), ""
         try:
             if call := await subjects.resolve(chat, question, others, self._waiting):
@@ -104,7 +104,7 @@ class Dispatcher:
             refusal = str(error)
             await _refuse(chat, error)
         if chat.has_asked:
-            self._asked[chat_id] = True
+            self._asked[chat_id] = Unlogged(chat.incoming, chat.person.id if route else None)
         if chat.expected and route:
             needs = route.needs if chat.is_about_sender else route.needs or chat.right
             self._questions[chat_id] = OpenQuestion(chat.expected, chat.person.id, needs)
@@ -155,7 +155,7 @@ async def _call_if_allowed(chat: ChatContext, route: Route, arguments: tuple[str
 async def _refuse(chat: ChatContext, error: MisunderstoodError) -> None:
     """During an urgent alert, its guidance takes the place of help with the syntax."""
     if not (guidance := await emergencies.open_guidance(chat)):
-        return await chat.say(str(error))
+        return await chat.say(str(error), error.buttons)
     unused = chat.localizer.say("I could not use your message, so nothing was logged or changed.")
     text = f"{guidance.text}\n\n{error if isinstance(error, SafetyAdviceError) else unused}"
     return await chat.client.send(chat.incoming.chat_id, Post(text, guidance.buttons, headline=True))  # it has names

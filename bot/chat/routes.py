@@ -121,6 +121,7 @@ BUTTONS = {
     "cancel": Route(help_messages.cancel, needs=None, before_sign_up=True),
     registration.LANGUAGE_BUTTON: Route(sign_up.repeat_question, needs=None, before_sign_up=True),
     registration.ACCEPT_BUTTON: Route(consent.accept_new_terms, needs=None, before_sign_up=True),
+    "start:own": Route(sign_up.start_as_patient, needs=None, for_guests=True),
     "unit:(MG_DL|MMOL_L)": Route(sign_up.choose_unit, needs=None, before_sign_up=True),
     r"zone:([\w/+-]+)": Route(sign_up.choose_zone, needs=None, before_sign_up=True),
     "source:(app|account|file|meter)": Route(connecting.choose_source),
@@ -143,6 +144,7 @@ BUTTONS = {
     rf"dup:{_REF}:{_INTEGER}:({records.PACKED_AMOUNTS})": Route(
         entries.confirm_second_dose, Right.CARE, before_terms=True
     ),
+    "dup:same": Route(entries.confirm_same_dose, Right.CARE, before_terms=True),
     "drop": Route(entries.drop, Right.CARE, before_terms=True),
     f"undo:{_REF}": Route(undoing.undo, Right.CARE, before_terms=True),
     "file:(MG_DL|MMOL_L|):(DAY_FIRST|MONTH_FIRST|)": Route(files.answer),

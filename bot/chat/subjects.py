@@ -68,6 +68,10 @@ async def _resolve_typed(
     possible = _possible(chat, route, others)
     if not named and chat.incoming.edited:
         named = [each for each in possible if await undoing.holds_entry_of_message(chat, each.patient.id)]
+    if route.handler is undoing.undo_latest and (unlogged := chat.unlogged):
+        if unlogged.patient_id is None and waiting.pop((chat.incoming.chat_id, unlogged.message.message_id), None):
+            return Route(undoing.drop_unassigned, needs=None, before_sign_up=True), (unlogged.message.text,)
+        named = named or [each for each in possible if each.patient.id == unlogged.patient_id]
     if not named and route.handler is undoing.undo_latest:
         named = await undoing.logged_for_last(chat, possible)
     followed = [each for each in others if each.right is Right.FOLLOW]
@@ -128,7 +132,8 @@ def _turn_to(chat: ChatContext, patient_id: int, route: Route, others: list[Held
     if held.patient.is_damaged:
         raise SafetyAdviceError(words.damaged(localizer, held.patient.name))
     if held.right < route.needs:
-        refusal = words.only_following if held.right is Right.FOLLOW else words.only_caring
+        following = words.only_following if held.patient.chat_id else words.only_following_child
+        refusal = following if held.right is Right.FOLLOW else words.only_caring
         raise SafetyAdviceError(refusal(localizer, held.patient.name))
     chat.turn_to(held.patient, held.right, words.about(localizer, held.patient.name))
 
@@ -138,7 +143,7 @@ async def _ask_whom(chat: ChatContext, possible: list[Held]) -> None:
     for each in possible:
         label = localizer.say("Me") if each.patient.id == chat.sender.id else one_line(each.patient.name)
         buttons.append(Button(label, f"who:{chat.incoming.message_id}:{each.patient.id}"))
-    paragraphs = [words.ask_whom(localizer, chat.incoming.text, possible[0].patient.name)]
-    if guidance := await emergencies.open_guidance(chat):
-        paragraphs.insert(0, guidance.text)
-    await chat.say("\n\n".join(paragraphs), [*in_rows(buttons, 2), [cancel_button(localizer)]])
+    if guidance := await emergencies.open_guidance(chat):  # apart, or the question would be lost below it
+        await chat.say(guidance.text, guidance.buttons, headline=True)
+    question = words.ask_whom(localizer, chat.incoming.text, possible[0].patient.name)
+    await chat.say(question, [*in_rows(buttons, 2), [cancel_button(localizer)]])

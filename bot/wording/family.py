@@ -38,6 +38,13 @@ def only_following(localizer: Localizer, name: str) -> str:
     )
 
 
+def only_following_child(localizer: Localizer, name: str) -> str:
+    return localizer.say(
+        "You only follow {name}, so nothing was logged or shown. Their guardian can make you a caregiver in /share.",
+        name=one_line(name),
+    )
+
+
 def only_caring(localizer: Localizer, name: str) -> str:
     return localizer.say(
         "As a caregiver you can look and log. Only {name} or their guardian can do that.", name=one_line(name)

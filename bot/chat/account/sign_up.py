@@ -10,7 +10,7 @@ from bot.posts import Button
 from bot.wording import alarms
 from bot.wording.localizer import Localizer
 from core.preferences import Preferences
-from core.store import invites, sign_ups
+from core.store import grants, invites, sign_ups
 from core.store.invites import Invite
 from core.store.people import Person
 from core.store.sign_ups import SignUp, Step
@@ -19,7 +19,13 @@ from core.units import Unit
 
 async def start(chat: ChatContext, token: str) -> None:
     """Handle /start, with or without an invite token."""
-    admitted = chat.services.open_signup and not await chat.services.db.query(children.of, chat.person.id)
+    if (
+        not token
+        and chat.sign_up == SignUp(guest=True)
+        and await chat.services.db.query(grants.held_by, chat.person.id)
+    ):
+        return await _welcome_back(chat)
+    admitted = chat.services.open_signup
     if token:
         invite = await chat.services.db.change(_redeem, chat.person, token, chat.now)
         if invite is None:
@@ -39,13 +45,32 @@ async def start(chat: ChatContext, token: str) -> None:
             return await invitations.welcome(chat, invite.patient_id)
         admitted = invite.patient_id is None
     if chat.sign_up.guest and admitted:
-        await chat.set_preferences(report_weekday=Preferences().report_weekday)
-        await _advance(chat, SignUp(step=chat.sign_up.step))
+        await _admit(chat)
     elif chat.sign_up.step or not chat.sign_up.guest:
         await _ask_next(chat)
     else:
         await help_messages.show_help(chat)
     return None
+
+
+async def _welcome_back(chat: ChatContext) -> None:
+    """Telegram sends /start when someone unblocks the bot, so it must not make a patient of a caregiver."""
+    await invitations.welcome(chat)
+    if chat.services.open_signup:
+        question = chat.localizer.say("Do you use Glycast for your own glucose too?")
+        await chat.say(question, [[Button(chat.localizer.say("I have diabetes too"), "start:own")]])
+
+
+async def start_as_patient(chat: ChatContext) -> None:
+    if chat.sign_up.guest and chat.services.open_signup:
+        await _admit(chat)
+    else:
+        await help_messages.stale_button(chat)
+
+
+async def _admit(chat: ChatContext) -> None:
+    await chat.set_preferences(report_weekday=Preferences().report_weekday)
+    await _advance(chat, SignUp(step=chat.sign_up.step))
 
 
 async def repeat_question(chat: ChatContext, _language: str, _token: str) -> None:

@@ -56,15 +56,15 @@ _REASONS = {
     Question.NO_ADVICE: translatable("I only keep the log, and never advise a dose."),
     Question.READING_OR_TREATMENT: translatable("Is that a reading, or glucose that was taken for the low?"),
     Question.OTHER_UNIT: translatable("That cannot be in {unit}, so I read it in the other unit."),
-    Question.READING_OR_KETONES: translatable("Your glucose was very high just now, so that may be a ketone value."),
-    Question.FAR_FROM_READING: translatable("That is far from your reading of {glucose} at {time}."),
+    Question.READING_OR_KETONES: translatable("Glucose was very high just now, so that may be a ketone value."),
+    Question.FAR_FROM_READING: translatable("That is far from the reading of {glucose} at {time}."),
     Question.WEIGHT: translatable("Is that the carbs, or the food's weight? If it is the weight, type the carbs."),
     Question.INSULIN_TYPE: translatable("I am not sure which insulin that is."),
     Question.PREMIXED: translatable(
         "That is a premixed insulin. I keep it as long-acting, so my outlook will miss its rapid part."
     ),
     Question.LARGE_DOSE: translatable(
-        "That is an unusual amount of insulin for you. If you took it by mistake, call your care team or the "
+        "That is an unusual amount of insulin. If it was taken by mistake, call the care team or the "
         "emergency number now, and keep fast sugar at hand."
     ),
     Question.UNUSUAL: translatable("That is an unusual amount."),
@@ -85,7 +85,7 @@ def problem_text(localizer: Localizer, problem: ParseProblem) -> str:
 def illness_text(localizer: Localizer) -> str:
     advice = localizer.say(
         "Test glucose and ketones now: illness or a failed pump can raise ketones within hours. Follow your sick-day "
-        "or pump-failure plan, or call your care team. Nothing was logged. /mode tells me of an illness."
+        "or pump-failure plan, or call your care team. Nothing was logged."
     )
     return f"{advice}\n{danger_signs(localizer)}"
 
@@ -115,12 +115,12 @@ def _warning(localizer: Localizer, proposal: Proposal, low_mg_dl: float, now: in
     offered = [event for offer in proposal.offers for event in offer]
     if ketones := next((event.value for event in offered if event.kind is Kind.KETONES), None):
         if ketone_band(ketones) >= KetoneBand.HIGH:
-            return "\n".join([localizer.say("If that is your ketone value:"), *ketone_advice(localizer, ketones)])
+            return "\n".join([localizer.say("If that is the ketone value:"), *ketone_advice(localizer, ketones)])
         if len(proposal.offers) > 1:  # they were very high just now, so the same number is hardly a low
             return ""
     readings = [event for event in offered if event.kind is Kind.FINGERSTICK and now - event.time <= LOW_LASTS]
     if any(
         localizer.unit.is_under(each.value or 0, low_mg_dl) for each in filter(None, [*readings, proposal.contradicted])
     ):
-        return localizer.say("If you are really low, treat it now, as your care plan says. Answer me afterwards.")
+        return localizer.say("If glucose is really low, treat it now, as the care plan says. Answer me afterwards.")
     return ""

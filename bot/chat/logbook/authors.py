@@ -13,6 +13,7 @@ from stream.engine.envelope import CHAT_SOURCE
 
 # Two doses this close, from two people, may be one dose.
 SAME_DOSE_WITHIN = {Kind.BOLUS: 45 * MINUTE, Kind.LONG_INSULIN: 8 * HOUR}
+LEAST_SHARE_OF_TYPED_DOSE = 0.5  # a closed loop uploads small automatic doses every few minutes
 
 
 @dataclass(frozen=True)
@@ -42,4 +43,17 @@ def same_dose_by_another(
             for each in reversed(logged_in_chat(connection, patient_id, dose.time - within, dose.time + within + 1)):
                 if each.author_id != author_id and isinstance(each.item, Event) and each.item.kind is dose.kind:
                     return each
+    return None
+
+
+def same_dose_uploaded(connection: Connection, patient_id: int, entry: tuple[Event, ...]) -> Event | None:
+    """The latest dose from a pump, an app or a file near one of the entry."""
+    for dose in entry:
+        if within := SAME_DOSE_WITHIN.get(dose.kind):
+            span = dose.time - within, dose.time + within + 1
+            typed = [each.item for each in logged_in_chat(connection, patient_id, *span)]
+            least = LEAST_SHARE_OF_TYPED_DOSE * (dose.value or 0)
+            near = events.between(connection, patient_id, *span, [dose.kind])
+            if uploaded := [each for each in near if each not in typed and (each.value is None or each.value >= least)]:
+                return max(uploaded, key=lambda each: each.time)
     return None

@@ -74,6 +74,10 @@ async def confirm_second_dose(chat: ChatContext, ref: str, time: str, packed: st
     await _store_and_answer(chat, ref, await _tapped_entry(chat, ref, time, packed))
 
 
+async def confirm_same_dose(chat: ChatContext) -> None:
+    await chat.show(chat.localizer.say("✓ The same dose, so I did not log it again."))
+
+
 async def _tapped_entry(chat: ChatContext, ref: str, time: str, packed: str) -> Offer:
     records.refuse_if_anothers(chat, ref)
     if time == str(records.WHEN_TAPPED) and (earlier := await records.load(chat, ref, chat.now)):
@@ -151,23 +155,31 @@ def _refuse_too_long(chat: ChatContext, data: list[str]) -> None:
 
 
 async def _log(chat: ChatContext, ref: str, entry: Offer) -> None:
-    """Log the entry, or ask first if someone else may have logged its dose."""
+    """Log the entry, or ask first if its dose may be in the log already."""
+    localizer, db = chat.localizer, chat.services.db
     earlier = await records.load(chat, ref, entry[0].time)
     new = tuple(event for event in entry if event not in earlier)
-    other = await chat.services.db.query(authors.same_dose_by_another, chat.person.id, chat.sender.id, new)
-    if other is None or not isinstance(other.item, Event):
+    other = await db.query(authors.same_dose_by_another, chat.person.id, chat.sender.id, new)
+    if other and isinstance(other.item, Event):
+        dose, name = other.item, words.author(localizer, other.author_name)
+        text = translatable(
+            "{name} already logged {theirs}. You wrote {yours}. Is that the same dose? If you have not given yours "
+            "yet, talk to them first."
+        )
+    elif uploaded := await db.query(authors.same_dose_uploaded, chat.person.id, new):
+        dose, name = uploaded, ""
+        text = translatable(
+            "A pump or an app already sent {theirs}. You wrote {yours}. Is that the same dose? If it has not been "
+            "given yet, check the pump or the app first."
+        )
+    else:
         return await _store_and_answer(chat, ref, entry)
-    localizer, rest = chat.localizer, tuple(event for event in entry if event.kind is not other.item.kind)
-    same = records.callback_data(ref, rest) if rest else "cancel"
+    rest = tuple(event for event in entry if event.kind is not dose.kind)
+    same = records.callback_data(ref, rest) if rest else "dup:same"
     second = records.callback_data(ref, entry, "dup")
     _refuse_too_long(chat, [second])
-    question = localizer.say(
-        "{name} already logged {theirs}. You wrote {yours}. Is that the same dose? If you have not given yours yet, "
-        "talk to them first.",
-        name=words.author(localizer, other.author_name),
-        theirs=words.entry(localizer, [other.item], chat.now),
-        yours=words.entry(localizer, entry, chat.now),
-    )
+    theirs, yours = words.entry(localizer, [dose], chat.now), words.entry(localizer, entry, chat.now)
+    question = localizer.say(text, name=name, theirs=theirs, yours=yours)
     rows = [
         [Button(localizer.say("Same dose: do not log it twice"), same)],
         [Button(localizer.say("A second dose was given: log it"), second)],
@@ -196,7 +208,7 @@ async def _store_and_answer(chat: ChatContext, ref: str, entry: Offer) -> None:
     if copies := [event for event in entry if event not in logged and event != uncounted]:
         lines.append(
             localizer.say(
-                "Already in your log, so not added again: {entry}.", entry=words.entry(localizer, copies, chat.now)
+                "Already in the log, so not added again: {entry}.", entry=words.entry(localizer, copies, chat.now)
             )
         )
     if uncounted in entry:  # if another message logged one just now, the grams tell the two apart
@@ -245,11 +257,14 @@ def _guidance(chat: ChatContext, snapshot: PatientSnapshot, text: str) -> Misund
     paragraphs = _excess_warning(localizer, snapshot)
     if proposals.is_low(snapshot.history, chat.person.preferences, chat.now):
         paragraphs.insert(0, treat_low_text(localizer))
+    rows = []
     if speaks_of_illness(text):
         paragraphs.append(illness_text(localizer))
+        rows.append([Button(localizer.say("Illness mode"), "mode:ill")])
     elif paragraphs:
         paragraphs.append(localizer.say("I could not use your message, so nothing was logged or changed."))
-    return MisunderstoodError("\n\n".join([*paragraphs, emergency.in_one_line(localizer)])) if paragraphs else None
+    answer = "\n\n".join([*paragraphs, emergency.in_one_line(localizer)])
+    return MisunderstoodError(answer, rows) if paragraphs else None
 
 
 def _excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> list[str]:

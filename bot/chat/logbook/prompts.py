@@ -14,8 +14,8 @@ _QUESTIONS = {
     Kind.LOW_TREATMENT: translatable("How many grams of carbs was it? Tap, or type a number."),
     Kind.BOLUS: translatable("How many units of rapid insulin? Type a number."),
     Kind.LONG_INSULIN: translatable("How many units of long-acting insulin? Type a number."),
-    Kind.FINGERSTICK: translatable("What does your meter read, in {unit}?"),
-    Kind.KETONES: translatable("What are your blood ketones, in mmol/L?"),
+    Kind.FINGERSTICK: translatable("What does the meter read, in {unit}?"),
+    Kind.KETONES: translatable("What are the blood ketones, in mmol/L?"),
     Kind.EXERCISE: translatable("How many minutes of exercise? Type a number."),
 }
 _OTHER_INSULIN = {

@@ -14,6 +14,7 @@ from bot.posts import Button, Post
 from bot.wording import family
 from bot.wording import logbook as words
 from bot.wording.alerts import urgent_guidance
+from bot.wording.names import one_line
 from core.clock import DAY, HOUR, WEEK
 from core.store import events, notes, outbox
 from stream.engine.envelope import CHAT_SOURCE
@@ -30,7 +31,7 @@ async def undo(chat: ChatContext, ref: str) -> None:
 async def undo_latest(chat: ChatContext, _text: str = "") -> None:
     """The answer goes through the outbox, whose key keeps a redelivered message from undoing a second entry."""
     localizer, db = chat.localizer, chat.services.db
-    if chat.follows_question:
+    if chat.unlogged and chat.unlogged.patient_id == chat.person.id:
         await db.change(reminders.withdraw, chat.addressee)
         return await chat.say(
             localizer.say("That entry was not logged yet, so I have dropped it. Nothing else changed.")
@@ -52,6 +53,12 @@ async def undo_latest(chat: ChatContext, _text: str = "") -> None:
     text, rows = await _remove(chat, ref)
     post = Post(text, keyboard(rows))
     return await db.change(lambda connection: chat.addressee.queue(connection, post, chat.now, key=key))
+
+
+async def drop_unassigned(chat: ChatContext, typed: str) -> None:
+    """Undo, of a message for which nobody has been chosen yet."""
+    text = chat.localizer.say("That entry was not logged yet, so I have dropped it. Nothing else changed.")
+    await chat.say(f"“{one_line(typed)}”\n{text}" if typed else text)
 
 
 async def logged_for_last(chat: ChatContext, possible: list[Held]) -> list[Held]:
@@ -96,12 +103,12 @@ async def _remove(chat: ChatContext, ref: str) -> tuple[str, list[list[Button]]]
     """Remove the entry or the note, and return the answer."""
     localizer, logged = chat.localizer, await records.load(chat, ref, chat.incoming.date)
     if await chat.services.db.change(notes.retract, chat.person.id, CHAT_SOURCE, ref):
-        return localizer.say("Undone: the note is no longer in your log."), []
+        return localizer.say("Undone: the note is no longer in the log."), []
     was_urgent = open_urgent_alert((await PatientSnapshot.of(chat)).state, chat.now) is not None
     await records.replace(chat, ref, ())
     if not logged:
-        return localizer.say("Undone: that entry is no longer in your log."), []
-    text = localizer.say("Undone: {entry} is no longer in your log.", entry=words.entry(localizer, logged, chat.now))
+        return localizer.say("Undone: that entry is no longer in the log."), []
+    text = localizer.say("Undone: {entry} is no longer in the log.", entry=words.entry(localizer, logged, chat.now))
     if any(event.kind in MEASUREMENTS for event in logged):
         if guidance := urgent_guidance(localizer, (await PatientSnapshot.of(chat)).state, chat.now):
             text += f"\n\n{guidance}"

@@ -56,7 +56,7 @@ def hand_over(connection: Connection, child_id: int, chat_id: int, now: int) -> 
         localizer = Localizer.of(guardian.preferences)
         text = localizer.say(
             "{name} has taken over their account, and now gets their own alerts. You are their caregiver: you get the "
-            "urgent ones, and can choose more.",
+            "urgent ones, lows and lost readings, and can choose more.",
             name=one_line(child.name),
         )
         posts.queue(connection, guardian.id, Post(text, ((alerts_button(localizer),),)), now, about_id=child_id)

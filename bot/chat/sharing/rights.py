@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from bot.chat.context import Right
+from bot.wording.languages import phrases_of
+from bot.wording.languages.language import Meaning
 from bot.wording.normalizing import words_only
 from core.store import grants, people
 from core.store.grants import Role
@@ -15,7 +17,12 @@ from core.store.people import Person
 RIGHT_OF_ROLE = {Role.FOLLOWER: Right.FOLLOW, Role.CAREGIVER: Right.CARE, Role.GUARDIAN: Right.MANAGE}
 
 _WORD = re.compile(r"(?:\b(?:for|para)\s+)?(?<![\w/])([^\W\d_]+)(?:['’]s)?\b[\s:,]*", re.IGNORECASE)
-_ONESELF = re.compile(r"^(/\w+\s+)?(?:me|yo)\s*(?:[:,]\s*|\s(?=\d)|$)", re.IGNORECASE)
+# Not before just any word, since many Spanish sentences about someone else open with "me".
+_LABEL = phrases_of(
+    *(Meaning.CARBS, Meaning.RAPID, Meaning.LONG, Meaning.INSULIN),
+    *(Meaning.READING, Meaning.SUGAR, Meaning.KETONES, Meaning.EXERCISE),
+)
+_ONESELF = re.compile(rf"^(/\w+\s+)?(?:me|yo)\s*(?:[:,]\s*|\s(?=\d|(?:{_LABEL})\b)|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

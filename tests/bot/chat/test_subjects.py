@@ -1,6 +1,7 @@
 """Parents, children and caregivers: whom a message is about, and with what right."""
 
 import io
+import re
 from zipfile import ZipFile
 
 import pytest
@@ -223,3 +224,61 @@ async def test_one_childs_damaged_preferences_leave_the_other_working(world, mum
     for command in ("/share me", "/family", "/web me", "/alerts", "ok"):
         assert "went wrong" not in await mum.say(command), command
     assert [each.id for each in world.query(permissions_of, mum.person.id).cared_for] == [leo, mia]
+
+
+async def test_a_dose_that_the_pump_has_uploaded_is_asked_about(world, mum):
+    mia, now = await add_child(mum, "Mia"), world.clock.now
+    doses = [Event(now - 20 * MINUTE, Kind.BOLUS, 1.5), Event(now - 5 * MINUTE, Kind.BOLUS, 0.1)]
+    world.change(events.add, [events.Row(mia, dose, "pump") for dose in doses])
+    assert "A pump or an app already sent 1.5 U" in await mum.say("Mia 1.5u")
+    assert "did not log it again" in await mum.tap("Same dose: do not log it twice")
+    await mum.say("Mia 1u")
+    await mum.tap("A second dose was given: log it")
+    world.clock.now += 30 * MINUTE  # only the automatic dose and her own are still near
+    assert "Logged" in await mum.say("Mia 2u")
+    assert logged(world, mia) == [0.1, 1, 1.5, 2]
+
+
+async def test_undo_drops_the_entry_that_was_just_asked_about(world, mum):
+    mia, leo = await add_child(mum, "Mia"), await add_child(mum, "Leo")
+    await mum.say("Leo 30g")
+    asked = await mum.say("I took 5u")
+    assert (await mum.say("undo")).text.startswith("“I took 5u”\nThat entry was not logged yet")
+    assert "this tap did nothing" in await mum.press(asked.buttons["Mia"])
+    assert not re.search(r"\byour?\b", (await mum.say("Mia 30u")).text, re.IGNORECASE)
+    assert "About Mia\nThat entry was not logged yet" in await mum.say("undo")
+    assert (logged(world, mia), logged(world, leo)) == ([], [30])
+    assert "no longer in the log" in await mum.say("undo")
+
+
+async def test_me_before_a_label_is_the_sender_but_not_before_any_word(world, mum):
+    await add_child(mum, "Mia")
+    assert "About you\nLogged ketones" in await mum.say("me ketones 0.4")
+    assert "Whom is this about?" in await mum.say("me dijo que 45g")
+
+
+async def test_a_plain_start_does_not_make_a_patient_of_a_caregiver(world, sam):
+    await sam.say("/share")
+    dad = await join(world, "Dad", await sam.tap("Invite a caregiver"))
+    assert "caregiver of Sam" in await dad.say("/start")
+    assert "About Sam\nLogged" in await dad.say("30g")
+    await dad.tap("I have diabetes too")
+    assert "Whom is this about?" in await dad.say("20g")
+
+
+async def test_illness_offers_its_mode_for_the_one_who_is_ill(world, mum):
+    await add_child(mum, "Mia")
+    await mum.say("Mia is ill")
+    assert "About Mia\n“Ill”: for how long?" in await mum.tap("Illness mode")
+    await mum.say("I am ill")
+    assert (await mum.tap("Me")).buttons["Illness mode"] == "mode:ill"
+
+
+async def test_during_urgent_alerts_the_question_of_whom_is_a_message_of_its_own(world, mum):
+    mia, leo = await add_child(mum, "Mia"), await add_child(mum, "Leo")
+    await reads(world, mia, 45)
+    await reads(world, leo, 48)
+    await mum.read()
+    guidance, question = (await mum.say("juice 15g")).messages
+    assert "45" in guidance.text and "48" in guidance.text and guidance.buttons
+    assert question.text.startswith("“juice 15g”\nWhom is this about?")

@@ -105,7 +105,7 @@ async def test_a_redelivered_message_or_tap_logs_nothing_twice(world, sam):
 async def test_a_second_copy_is_named_as_one_and_has_no_undo(sam):
     await sam.say("4u")
     again = await sam.say("4u")
-    assert "Already in your log" in again and not again.buttons
+    assert "Already in the log" in again and not again.buttons
 
 
 async def test_editing_a_message_corrects_its_entry(sam):
@@ -153,7 +153,7 @@ async def test_no_text_but_a_plain_or_confirmed_reading_ends_a_low(sam):
 async def test_a_reading_far_from_the_sensors_is_confirmed_and_the_question_says_to_treat(sam):
     await sam.wears_sensor(150, 150)
     asked = await sam.say("bg 45")
-    assert asked.text.startswith("If you are really low, treat it now") and "150 mg/dL" in asked
+    assert asked.text.startswith("If glucose is really low, treat it now") and "150 mg/dL" in asked
     assert not sam.logged()
     assert "URGENT LOW" in await sam.say("yes")
     assert "Logged" in await sam.say("bg 125")
@@ -193,7 +193,7 @@ async def test_a_treatment_is_logged_at_once_and_its_grams_are_asked_for(world, 
     await sam.say("16")
     assert sam.logged() == [Event(NOON, Kind.LOW_TREATMENT, 16)]
     await sam.say("glucose tabs x2")
-    assert "If you are really low" in await sam.say("52")
+    assert "If glucose is really low" in await sam.say("52")
 
 
 async def test_the_buttons_of_release_0_1_0_still_work(sam):

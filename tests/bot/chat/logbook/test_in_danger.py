@@ -135,3 +135,27 @@ async def test_a_low_that_waits_for_a_tap_is_asked_about_until_it_is_answered(wo
     await sam.tap(answer)
     world.clock.now += 5 * MINUTE
     assert "not logged yet" not in await sam.read()
+
+
+async def test_ketones_beyond_the_meter_are_logged_as_its_ceiling_and_are_urgent(sam):
+    reply = await sam.say("ketones HI")
+    assert "8 mmol/L or more" in reply
+    assert "emergency" in reply
+    assert [(event.kind, event.value) for event in sam.logged()] == [(Kind.KETONES, 8)]
+
+
+async def test_undoing_a_reading_repeats_an_urgent_alert_that_still_stands(world, sam):
+    await sam.wears_sensor(52, 48, 45)
+    world.clock.now += MINUTE
+    await sam.say("bg 50")
+    undone = await sam.say("undo")
+    assert "Undone: a meter reading of 50" in undone
+    assert "urgent low" in undone.text.lower()
+    assert "stops" not in undone
+
+
+async def test_undoing_the_reading_that_raised_an_urgent_alert_says_that_it_stops(sam):
+    await sam.say("bg 45")
+    undone = await sam.say("undo")
+    assert "The urgent alert that it raised stops" in undone
+    assert "Put it back" in undone.buttons
