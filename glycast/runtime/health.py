@@ -19,33 +19,45 @@ Check = Callable[[], Awaitable[bool]]
 Cause = Callable[[], str | None]  # why a part cannot work, in fixed words
 
 HEALTH_CHECK_SECONDS = 3
+NO_ANSWER = {"database": "the database does not answer", "broker": "the broker is not available"}
+
+
+class Readiness:
+    """`checks` are what the process needs besides the database. `causes` are its parts that can say what is wrong."""
+
+    def __init__(self, db: Database, clock: Clock, checks: Mapping[str, Check], causes: Mapping[str, Cause]) -> None:
+        self._db, self._clock, self._causes = db, clock, causes
+        self._checks = {"database": self._has_database, **checks}
+        self.parts = list({**self._checks, **causes})
+
+    async def causes(self) -> dict[str, str]:
+        """By part, for those that do not work."""
+        answers = await asyncio.gather(*map(_passes, self._checks.values()))
+        silent = {part: NO_ANSWER[part] for part, passed in zip(self._checks, answers, strict=True) if not passed}
+        return silent | {part: found for part, cause in self._causes.items() if (found := cause())}
+
+    async def _has_database(self) -> bool:
+        return await _waiting_since(self._db, self._clock()) is not None
 
 
 def routes(
     engine: Engine, clock: Clock, checks: Mapping[str, Check], causes: Mapping[str, Cause] | None = None
 ) -> list[web.RouteDef]:
-    """`checks` are what the process needs besides the database. `causes` are its parts that can say what is wrong."""
-
-    async def has_database() -> bool:
-        return await _waiting_since(engine.db, clock()) is not None
+    readiness = Readiness(engine.db, clock, checks, causes or {})
 
     async def alive(_request: web.Request) -> web.Response:
         return web.json_response({"alive": True})
 
     async def ready(_request: web.Request) -> web.Response:
-        needed = {"database": has_database, **checks}
-        answers = await asyncio.gather(*map(_passes, needed.values()))
-        found = {part: cause() for part, cause in (causes or {}).items()}
-        working = dict(zip(needed, answers, strict=True)) | {part: not cause for part, cause in found.items()}
-        why = {part: cause for part, cause in found.items() if cause}
-        return web.json_response(
-            working | ({"causes": why} if why else {}), status=200 if all(working.values()) else 503
-        )
+        why = await readiness.causes()
+        working = {part: part not in why for part in readiness.parts}
+        return web.json_response(working | ({"causes": why} if why else {}), status=503 if why else 200)
 
     async def serve_metrics(_request: web.Request) -> web.Response:
         since, now = await _waiting_since(engine.db, clock()), clock()
         for number, gauge in enumerate((metrics.OUTBOX_AGE, metrics.TIMER_DELAY)):
             gauge.set(math.nan if since is None else max(now - (since[number] or now), 0))
+        metrics.READY.set(not await readiness.causes())
         metrics.MODEL_CACHE.set(engine.models.bytes_held)
         return web.Response(body=generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST})
 

@@ -92,7 +92,8 @@ class Scheduler:
 def _plan_batch(connection: Connection, job: Job, now: int) -> bool:
     """Plan the job for some of those who lack it, and say whether there may be more."""
     planned = select(jobs.table).filter_by(name=job.name, person_id=people.table.c.id).exists()
-    lacking = connection.scalars(select(people.table.c.id).where(~planned).limit(PLANNED_AT_ONCE)).all()
+    everyone = select(people.table.c.id).where(people.table.c.id != people.SELF_TEST_ID)
+    lacking = connection.scalars(everyone.where(~planned).limit(PLANNED_AT_ONCE)).all()
     for person in people.matching(connection, people.table.c.id.in_(lacking)):
         jobs.plan(connection, jobs.Due(person.id, job.name, job.next_due(person, now)))
     return len(lacking) == PLANNED_AT_ONCE

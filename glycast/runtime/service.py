@@ -21,10 +21,11 @@ from bot.telegram.channel import TelegramSender
 from bot.telegram.limiter import CHAT_SHARE, Limiter
 from core.clock import Clock
 from core.errors import InputError
-from glycast.runtime import health, logs, population, secret_key
+from glycast.runtime import health, logs, monitoring, population, secret_key
 from glycast.runtime.lifecycle import Loop, listen_and_run
 from glycast.runtime.parts import PARTS
 from glycast.runtime.scheduler import RETRAINING, Scheduler
+from glycast.runtime.self_test import SelfTest
 from glycast.runtime.settings import Settings
 from glycast.runtime.startup import clinic_extra, open_database, wall_clock
 from stream.engine.embedded import EmbeddedIntake
@@ -83,7 +84,16 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
         elif "bot" in parts or "sender" in parts:
             log.warning("GLYCAST_TELEGRAM_TOKEN is not set: there is no chat, and nobody is alerted")
 
-        app.add_routes(health.routes(engine, clock, checks if "intake" in parts or "sources" in parts else {}, causes))
+        self_test = SelfTest(db, intake, clock) if "intake" in parts or "sources" in parts else None
+        if self_test:
+            causes["alerts"] = self_test.cause
+        else:
+            checks = {}
+        readiness = health.Readiness(db, clock, checks, causes)
+        if self_test:
+            loops.append(self_test.run(partial(monitoring.call_heartbeat, settings, readiness)))
+        loops.append(monitoring.report_trouble(settings, readiness, "serve"))
+        app.add_routes(health.routes(engine, clock, checks, causes))
         if "intake" in parts:
             app.add_routes([*events.routes(db, intake, clock), *nightscout.routes(engine, intake, clock)])
             app.add_routes(pages.routes(services, access))

@@ -42,6 +42,10 @@ class Settings(BaseSettings):
     population: DirectoryPath | None = None
     evolve_rules: bool = False
     model_cache_mb: int = Field(default=512, ge=1)
+    heartbeat_url: SecretStr | None = None
+    operator_chat_id: int | None = None
+    operator_language: Literal["en", "es"] = "en"
+    operator_after_seconds: int = Field(default=120, ge=1)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @property
@@ -65,6 +69,12 @@ class Settings(BaseSettings):
         if url and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
             raise ValueError("must be an address that starts with https:// or http://")
         return url and url.rstrip("/")
+
+    @field_validator("heartbeat_url")
+    @classmethod
+    def _check_heartbeat_url(cls, url: SecretStr | None) -> SecretStr | None:
+        cls._check_web_address(url.get_secret_value() if url else None)
+        return url
 
     @field_validator("ntfy_url")
     @classmethod

@@ -6,7 +6,7 @@ from aiohttp import web
 
 from core.clock import Clock
 from core.errors import InputError
-from glycast.runtime import health, population
+from glycast.runtime import health, monitoring, population
 from glycast.runtime.lifecycle import listen_and_run
 from glycast.runtime.settings import Settings
 from glycast.runtime.startup import clinic_extra, open_database, wall_clock
@@ -22,5 +22,7 @@ async def run(settings: Settings, clock: Clock = wall_clock) -> None:
     with closing(open_database(settings)) as db:
         engine = Engine(db, population.load(settings.population), cached_model_megabytes=settings.model_cache_mb)
         worker, app = Worker(engine, settings.brokers, clock), web.Application()
-        app.add_routes(health.routes(engine, clock, {"broker": worker.is_ready}))
-        await listen_and_run(app, settings, [worker.run()])
+        checks = {"broker": worker.is_ready}
+        app.add_routes(health.routes(engine, clock, checks))
+        reporting = monitoring.report_trouble(settings, health.Readiness(db, clock, checks, {}), "worker")
+        await listen_and_run(app, settings, [worker.run(), reporting])

@@ -4,7 +4,8 @@ import asyncio
 import logging
 
 from core.clock import Clock
-from core.failures import redacted_traceback
+from core.failures import cause_of, redacted_traceback
+from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.submission import UnavailableError
 from stream.engine.transaction import Applied, Engine
@@ -32,6 +33,10 @@ class EmbeddedIntake:
         if reason := await failure:
             raise UnavailableError(reason)
 
+    async def submit_self_test(self, name: str, now: int) -> list[str]:
+        await self.submit(envelope := self_test.envelope_for(name, now))
+        return [envelope.source]
+
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._drain())
@@ -44,13 +49,19 @@ class EmbeddedIntake:
                 batch.append(self._queue.get_nowait())
             envelopes = [envelope for envelope, _ in batch]
             try:
-                applied = await asyncio.to_thread(self._engine.apply, envelopes, self._clock())
+                applied = await asyncio.to_thread(self._apply, envelopes, self._clock())
             except Exception as error:
                 log.error("a batch was not stored: %s", redacted_traceback(error))
-                applied = Applied(failed={envelope.patient: "the database is not available" for envelope in envelopes})
+                reason = ": ".join(filter(None, ("the database is not available", cause_of(error))))
+                applied = Applied(failed={envelope.patient: reason for envelope in envelopes})
             for envelope, failure in batch:
                 if not failure.done():
                     failure.set_result(applied.failed.get(envelope.patient))
+
+    def _apply(self, envelopes: list[Envelope], now: int) -> Applied:
+        applied = self._engine.apply([each for each in envelopes if not self_test.is_self_test(each)], now)
+        self_test.apply(self._engine, envelopes, now)
+        return applied
 
     async def _run_timers(self) -> None:
         while True:

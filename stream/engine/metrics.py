@@ -23,5 +23,6 @@ DEAD_LETTERS_SENT = Counter("glycast_dead_letters", "Kafka messages sent to the 
 KAFKA_LAG = Gauge("glycast_kafka_lag_messages", "Kafka messages that no worker has applied yet, in all partitions")
 KAFKA_PARTITIONS = Gauge("glycast_kafka_partitions", "Partitions that this worker owns")
 MODEL_CACHE = Gauge("glycast_model_cache_bytes", "Personal models held in memory")
+READY = Gauge("glycast_ready", "1 while /readyz answers 200, and otherwise 0")
 OUTBOX_AGE = Gauge("glycast_outbox_age_seconds", "How long the oldest unsent message has waited")
 TIMER_DELAY = Gauge("glycast_timer_delay_seconds", "How long the most overdue timer has waited")

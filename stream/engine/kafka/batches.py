@@ -7,6 +7,7 @@ from typing import Protocol
 from sqlalchemy.exc import DataError
 
 from core.errors import InputError
+from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.kafka import messages
 from stream.engine.transaction import UNKNOWN_PATIENT, Engine
@@ -54,7 +55,8 @@ def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int) -> list[DeadL
             readable.append((message, messages.decode(message.key, message.value, now)))
         except InputError as error:
             letters.append(DeadLetter.of(message, str(error)))
-    letters += _apply_readable(engine, readable, now)
+    letters += _apply_readable(engine, [each for each in readable if not self_test.is_self_test(each[1])], now)
+    self_test.apply(engine, [envelope for _, envelope in readable], now)
     if refused := {patient_id for letter in letters if (patient_id := messages.patient_of(letter.key))}:
         engine.report_refused(refused, now)
     return letters

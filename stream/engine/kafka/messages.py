@@ -8,6 +8,7 @@ from core.errors import InputError
 from core.events import checked
 from stream.engine.envelope import MOST_EVENTS, Envelope
 from stream.engine.kafka.topics import key_of
+from stream.engine.self_test import is_self_test
 
 LARGEST_BYTES = 1_000_000  # a broker's default limit is 1 MiB, which leaves room for a dead letter's headers
 LONGEST_SOURCE_OR_REF = 500
@@ -30,7 +31,7 @@ def decode(key: bytes | None, value: bytes | None, now: int) -> Envelope:
         envelope = _decoder.decode(value)
     except (ValueError, msgspec.DecodeError, RecursionError) as error:
         raise InputError(f"this is not a message of version 1: {str(error)[:200]}") from None
-    if not 0 < envelope.patient <= LARGEST_PATIENT_ID:
+    if not (0 < envelope.patient <= LARGEST_PATIENT_ID or is_self_test(envelope)):
         raise InputError("the patient is not a number that Glycast gives out")
     if key != key_of(envelope.patient):
         raise InputError("the key is not the patient's number")

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from aiokafka import AIOKafkaProducer
 
+from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.kafka import messages, topics
 from stream.engine.kafka.topics import BROKER_FAILURES, REQUEST_SECONDS
@@ -46,15 +47,33 @@ class Producer:
             raise UnavailableError("too much at once for one message; send it in smaller parts")
         await self.send(topics.EVENTS, topics.key_of(envelope.patient), value)
 
+    async def submit_self_test(self, name: str, now: int) -> list[str]:
+        """One to each partition, so that a single stuck worker fails the test."""
+        if self._kafka is None:
+            raise UnavailableError(NO_BROKER)
+        try:
+            partitions = await asyncio.wait_for(self._kafka.partitions_for(topics.EVENTS), REQUEST_SECONDS)
+        except BROKER_FAILURES:
+            raise UnavailableError(NO_BROKER) from None
+        envelopes = {number: self_test.envelope_for(f"{name}:{number}", now) for number in partitions}
+        for number, envelope in envelopes.items():
+            await self.send(topics.EVENTS, topics.key_of(envelope.patient), messages.encode(envelope), partition=number)
+        return [envelope.source for envelope in envelopes.values()]
+
     async def send(
-        self, topic: str, key: bytes | None, value: bytes, headers: Sequence[tuple[str, bytes]] = ()
+        self,
+        topic: str,
+        key: bytes | None,
+        value: bytes,
+        headers: Sequence[tuple[str, bytes]] = (),
+        partition: int | None = None,
     ) -> None:
         """Return once every replica in sync has it, or raise UnavailableError."""
         if self._kafka is None:
             raise UnavailableError(NO_BROKER)
         try:
             async with asyncio.timeout(REQUEST_SECONDS):
-                await self._kafka.send_and_wait(topic, value, key, headers=list(headers))
+                await self._kafka.send_and_wait(topic, value, key, partition, headers=list(headers))
         except BROKER_FAILURES:
             raise UnavailableError(NO_BROKER) from None
 

@@ -1,0 +1,97 @@
+"""Tells the operator: a heartbeat while alerts can go out, and a chat message about lasting trouble.
+
+Neither needs the database, which may be what has failed.
+"""
+
+import asyncio
+import logging
+import socket
+import time
+from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
+
+import aiohttp
+
+from bot.telegram.account import TelegramAccess
+from bot.telegram.operator import send_to_operator
+from bot.wording import outage_operator
+from bot.wording.localizer import Localizer
+from core.failures import cause_of
+from glycast.runtime.health import Readiness
+from glycast.runtime.settings import Settings
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT_TIMEOUT_SECONDS = 10
+LOOK_EVERY_SECONDS = 5
+REMIND_AFTER_SECONDS = 3600
+
+
+async def call_heartbeat(settings: Settings, readiness: Readiness) -> None:
+    """Calls the operator's URL, if there is one and the process is ready."""
+    if settings.heartbeat_url is None or await readiness.causes():
+        return
+    timeout = aiohttp.ClientTimeout(HEARTBEAT_TIMEOUT_SECONDS)
+    try:
+        async with (
+            aiohttp.ClientSession(timeout=timeout, trust_env=True) as session,
+            session.get(settings.heartbeat_url.get_secret_value()) as response,
+        ):
+            if not response.ok:
+                log.warning("GLYCAST_HEARTBEAT_URL answered %d", response.status)
+    except (aiohttp.ClientError, TimeoutError) as error:
+        log.warning("GLYCAST_HEARTBEAT_URL was not reached: %s", cause_of(error) or type(error).__name__)
+
+
+class TroubleReporter:
+    """Reports trouble once it has lasted, again every hour, and its end once that has lasted too."""
+
+    def __init__(self, send: Callable[[str], Awaitable[bool]], localizer: Localizer, process: str, after: int) -> None:
+        self._send, self._localizer, self._process, self._after = send, localizer, process, after
+        self._failing_since: float | None = None
+        self._working_since: float | None = None
+        self._reported_at: float | None = None
+
+    async def note(self, causes: Mapping[str, str], monotonic: float) -> None:
+        """A message that Telegram did not take is tried again at the next call."""
+        if causes:
+            await self._note_failing(causes, monotonic)
+        elif self._failing_since is not None:
+            await self._note_working(self._failing_since, monotonic)
+
+    async def _note_failing(self, causes: Mapping[str, str], monotonic: float) -> None:
+        self._working_since = None
+        if self._failing_since is None:
+            self._failing_since = monotonic
+        is_due = self._reported_at is None or monotonic - self._reported_at >= REMIND_AFTER_SECONDS
+        if is_due and monotonic - self._failing_since >= self._after:
+            text = outage_operator.trouble_text(self._localizer, self._process, causes.values())
+            if await self._send(text):
+                self._reported_at = monotonic
+
+    async def _note_working(self, failing_since: float, monotonic: float) -> None:
+        if self._working_since is None:
+            self._working_since = monotonic
+        lasted = int(self._working_since - failing_since)
+        if lasted < self._after and self._reported_at is None:
+            self._failing_since = None
+        elif monotonic - self._working_since >= self._after and await self._send(
+            outage_operator.recovery_text(self._localizer, self._process, lasted)
+        ):
+            self._failing_since = self._reported_at = None
+
+
+async def report_trouble(settings: Settings, readiness: Readiness, command: str) -> None:
+    """Until cancelled. Without an operator's chat it only waits."""
+    if settings.operator_chat_id is None or settings.telegram_token is None:
+        return await asyncio.Future()
+    access = TelegramAccess(settings.telegram_token.get_secret_value(), settings.telegram_url)
+    reporter = TroubleReporter(
+        partial(send_to_operator, access, settings.operator_chat_id),
+        Localizer(settings.operator_language),
+        f"{command}, {socket.gethostname()}:{settings.port}",
+        settings.operator_after_seconds,
+    )
+    while True:
+        await reporter.note(await readiness.causes(), time.monotonic())
+        await asyncio.sleep(min(LOOK_EVERY_SECONDS, settings.operator_after_seconds))
