@@ -31,6 +31,7 @@ _SQLITE_CAUSES = {
 }
 _POSTGRES_CAUSES = {
     "25006": DATABASE_READ_ONLY,
+    "25P03": "a transaction stood still for too long, and was rolled back",
     "28P01": "the database refused the password",
     "40P01": "two transactions waited for each other",
     "42501": "the database user lacks a privilege",

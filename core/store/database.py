@@ -19,6 +19,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 LOCK_WAIT_SECONDS = 30
+IDLE_WRITER_SECONDS = 60  # after which PostgreSQL rolls back a silent process's transaction, and frees its locks
 CHECKPOINT_WAIT_MILLISECONDS = 500
 WRITER_PAUSE_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
 # Without these, a connection whose network has silently gone would hold the engine for hours.
@@ -61,6 +62,8 @@ class Database:
     def write(self) -> Iterator[Connection]:
         """A transaction. On SQLite it holds the one write lock, so keep it short."""
         with self._writer.begin() as connection:
+            if not self.is_sqlite:
+                _limit_waits(connection, LOCK_WAIT_SECONDS, IDLE_WRITER_SECONDS)
             yield connection
             erased = connection.info.pop(_ERASED, False)
         if erased:
@@ -117,11 +120,20 @@ def migrate(connection: Connection, revision: str = "head", data_from: str = "th
     config.set_main_option("script_location", str(files("core.store") / "migrations").replace("%", "%%"))
     config.attributes["connection"] = connection
     if connection.dialect.name != "sqlite":
+        _limit_waits(connection, 0, 0)  # another process may be migrating, and a restore may wait for its input
         connection.execute(select(func.pg_advisory_xact_lock(MIGRATION_LOCK)))
     try:
         command.upgrade(config, revision)
     except CommandError as error:
         raise InputError(f"{data_from} was written by a newer Glycast: {error}") from error
+
+
+def _limit_waits(connection: Connection, lock_seconds: int, idle_seconds: int) -> None:
+    """For this PostgreSQL transaction alone. Zero means no limit."""
+    connection.exec_driver_sql(
+        "SELECT set_config('lock_timeout', %s, true), set_config('idle_in_transaction_session_timeout', %s, true)",
+        (f"{lock_seconds}s", f"{idle_seconds}s"),
+    )
 
 
 def _run_in_transaction(

@@ -34,6 +34,7 @@ class StateRow(Struct):
 
 _CHOSEN = select(table).where(table.c.patient_id.in_(bindparam("ids", expanding=True)))
 _LOCKED = _CHOSEN.order_by(table.c.patient_id).with_for_update()  # one order for all, so no deadlock
+_LOCKED_IF_FREE = _CHOSEN.order_by(table.c.patient_id).with_for_update(skip_locked=True)
 _SAVE = table.update().where(table.c.patient_id == bindparam("id"))
 
 
@@ -49,6 +50,13 @@ def get(connection: Connection, patient_id: int) -> StateRow | None:
 def lock(connection: Connection, patient_ids: Collection[int]) -> list[StateRow]:
     """The rows that exist, held until the transaction ends."""
     return [StateRow(*row) for row in connection.execute(_LOCKED, {"ids": list(patient_ids)})]
+
+
+def lock_if_free(connection: Connection, patient_ids: Collection[int]) -> tuple[list[StateRow], set[int]]:
+    """As `lock`, without waiting. Also returns the patients whose rows another transaction holds."""
+    rows = [StateRow(*row) for row in connection.execute(_LOCKED_IF_FREE, {"ids": list(patient_ids)})]
+    missed = set(patient_ids) - {row.patient_id for row in rows}
+    return rows, {row.patient_id for row in connection.execute(_CHOSEN, {"ids": list(missed)})} if missed else set()
 
 
 def save(connection: Connection, changed: Sequence[StateRow]) -> None:

@@ -2,13 +2,15 @@
 
 import asyncio
 import logging
+import time
 
 from core.clock import Clock
-from core.failures import cause_of, redacted_traceback
+from core.failures import DATABASE_LOCKED, cause_of, redacted_traceback
+from core.store.database import LOCK_WAIT_SECONDS
 from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.submission import UnavailableError
-from stream.engine.transaction import Applied, Engine
+from stream.engine.transaction import RETRY_LOCKED_SECONDS, Applied, Engine
 
 log = logging.getLogger(__name__)
 
@@ -25,13 +27,20 @@ class EmbeddedIntake:
         self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE_SIZE)
 
     async def submit(self, envelope: Envelope) -> None:
+        deadline = time.monotonic() + LOCK_WAIT_SECONDS
+        while (reason := await self._attempt(envelope)) == DATABASE_LOCKED and time.monotonic() < deadline:
+            await asyncio.sleep(RETRY_LOCKED_SECONDS)
+        if reason:
+            raise UnavailableError(reason)
+
+    async def _attempt(self, envelope: Envelope) -> str | None:
+        """Returns why it was not applied."""
         failure: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
         try:
             self._queue.put_nowait((envelope, failure))
         except asyncio.QueueFull:
             raise UnavailableError("the service is overloaded") from None
-        if reason := await failure:
-            raise UnavailableError(reason)
+        return await failure
 
     async def submit_self_test(self, name: str, now: int) -> list[str]:
         await self.submit(envelope := self_test.envelope_for(name, now))
@@ -59,7 +68,8 @@ class EmbeddedIntake:
                     failure.set_result(applied.failed.get(envelope.patient))
 
     def _apply(self, envelopes: list[Envelope], now: int) -> Applied:
-        applied = self._engine.apply([each for each in envelopes if not self_test.is_self_test(each)], now)
+        applied = self._engine.apply_unlocked([each for each in envelopes if not self_test.is_self_test(each)], now)
+        applied.failed |= dict.fromkeys(applied.locked, DATABASE_LOCKED)
         self_test.apply(self._engine, envelopes, now)
         return applied
 
@@ -70,7 +80,7 @@ class EmbeddedIntake:
                 now = self._clock()
                 due = await asyncio.to_thread(self._engine.due, now)
                 for start in range(0, len(due), TRANSACTION_SIZE):
-                    await asyncio.to_thread(self._engine.apply, [], now, due[start : start + TRANSACTION_SIZE])
+                    await asyncio.to_thread(self._engine.apply_unlocked, [], now, due[start : start + TRANSACTION_SIZE])
             except Exception as error:
                 log.error("timers did not run: %s", redacted_traceback(error))
                 await asyncio.sleep(1)

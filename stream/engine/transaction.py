@@ -6,6 +6,7 @@ together or not at all. Applying an envelope twice changes nothing, so callers s
 
 import logging
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
@@ -17,12 +18,12 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from core.clock import CLOCK_SKEW, END_OF_TIME
 from core.errors import InputError
-from core.failures import redacted_traceback
+from core.failures import DATABASE_LOCKED, redacted_traceback
 from core.history import ALL_READINGS_FOR, History
 from core.preferences import Preferences
 from core.series import FRESH_FOR
 from core.store import events, imports, outbox, people, routing_states, states
-from core.store.database import Database
+from core.store.database import LOCK_WAIT_SECONDS, Database
 from core.store.states import StateRow
 from models.bundle import Models, Population
 from stream.engine import decision_log, incident_log, metrics, routing
@@ -42,6 +43,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 RETRY_TIMER_AFTER = 60  # seconds
+RETRY_LOCKED_SECONDS = 0.1
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Applied:
     stored: dict[int, int] = field(default_factory=dict)  # by patient: how many events were new
     failed: dict[int, str] = field(default_factory=dict)  # by patient: why their envelopes were not applied
     alerts: int = 0
+    locked: set[int] = field(default_factory=set)  # patients left untouched, because another transaction holds them
 
 
 class Engine:
@@ -64,8 +67,25 @@ class Engine:
     def apply(
         self, envelopes: Sequence[Envelope], now: int, waking: Collection[int] = (), *, timers_until: int | None = None
     ) -> Applied:
+        """As `apply_unlocked`, but tries locked patients again for a while. Those who stay locked have failed."""
+        applied = self.apply_unlocked(envelopes, now, waking, timers_until=timers_until)
+        deadline = time.monotonic() + LOCK_WAIT_SECONDS
+        while applied.locked and time.monotonic() < deadline:
+            time.sleep(RETRY_LOCKED_SECONDS)
+            left = [envelope for envelope in envelopes if envelope.patient in applied.locked]
+            more = self.apply_unlocked(left, now, applied.locked, timers_until=timers_until)
+            applied = Applied(
+                applied.stored | more.stored, applied.failed | more.failed, applied.alerts + more.alerts, more.locked
+            )
+        applied.failed |= dict.fromkeys(applied.locked, DATABASE_LOCKED)
+        return applied
+
+    def apply_unlocked(
+        self, envelopes: Sequence[Envelope], now: int, waking: Collection[int] = (), *, timers_until: int | None = None
+    ) -> Applied:
         """Take in envelopes, and run the timers of the patients in `waking`. Raises only if the database fails.
 
+        It passes over a patient whose row is locked, so that one frozen process holds up nobody else.
         `now` is the clock's time. Timers run up to it, or up to `timers_until` while later readings may be waiting.
         """
         self._latest_now = max(self._latest_now, now)
@@ -77,9 +97,10 @@ class Engine:
         admitted: dict[int, Admitted] = {}  # of the patients who did not fail
         with self._lock:
             with self.db.write() as connection:
-                rows = states.lock(connection, by_patient)
+                rows, applied.locked = states.lock_if_free(connection, by_patient)
                 patients = routing_states.patients(connection, by_patient)
-                applied.failed = dict.fromkeys(by_patient.keys() - {row.patient_id for row in rows}, UNKNOWN_PATIENT)
+                unknown = by_patient.keys() - {row.patient_id for row in rows} - applied.locked
+                applied.failed = dict.fromkeys(unknown, UNKNOWN_PATIENT)
                 for row in rows:
                     who, own = row.patient_id, by_patient[row.patient_id]
                     # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient
@@ -128,9 +149,8 @@ class Engine:
     def report_refused(self, patient_ids: Collection[int], now: int) -> None:
         """Tell patients that messages of theirs were refused, unless their sensor's readings still get through."""
         with self.db.write() as connection:
-            sensors = {
-                row.patient_id: decision_log.alert_state_of(row).sensor for row in states.lock(connection, patient_ids)
-            }
+            rows, _ = states.lock_if_free(connection, patient_ids)
+            sensors = {row.patient_id: decision_log.alert_state_of(row).sensor for row in rows}
             unheard = [each for each, sensor in sensors.items() if not sensor or abs(now - sensor.time) > FRESH_FOR]
             routing.report_failure(connection, unheard, now)
 

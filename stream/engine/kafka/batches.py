@@ -1,7 +1,7 @@
 """Applies a batch of Kafka messages to the engine. What cannot be applied comes back as dead letters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from sqlalchemy.exc import DataError
@@ -46,30 +46,44 @@ class DeadLetter:
         return [(name, str(field).encode(errors="replace")) for name, field in fields.items()]
 
 
-def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int) -> list[DeadLetter]:
+@dataclass
+class Unapplied:
+    letters: list[DeadLetter] = field(default_factory=list)
+    locked: list[KafkaMessage] = field(default_factory=list)  # to try again: another transaction holds their patient
+
+
+def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int) -> Unapplied:
     """Raises only if the database fails, and may then be called again with the same batch."""
-    letters: list[DeadLetter] = []
+    left = Unapplied()
     readable: list[tuple[KafkaMessage, Envelope]] = []
     for message in batch:
         try:
             readable.append((message, messages.decode(message.key, message.value, now)))
         except InputError as error:
-            letters.append(DeadLetter.of(message, str(error)))
-    letters += _apply_readable(engine, [each for each in readable if not self_test.is_self_test(each[1])], now)
+            left.letters.append(DeadLetter.of(message, str(error)))
+    _apply_readable(engine, [each for each in readable if not self_test.is_self_test(each[1])], now, left)
     self_test.apply(engine, [envelope for _, envelope in readable], now)
-    if refused := {patient_id for letter in letters if (patient_id := messages.patient_of(letter.key))}:
+    if refused := {patient_id for letter in left.letters if (patient_id := messages.patient_of(letter.key))}:
         engine.report_refused(refused, now)
-    return letters
+    return left
 
 
-def _apply_readable(engine: Engine, readable: list[tuple[KafkaMessage, Envelope]], now: int) -> list[DeadLetter]:
-    if not readable:
-        return []
+def _apply_readable(engine: Engine, readable: list[tuple[KafkaMessage, Envelope]], now: int, left: Unapplied) -> None:
+    behind = {message.key for message in left.locked}  # no message may overtake an earlier one of its patient
+    left.locked += [message for message, _ in readable if message.key in behind]
+    if not (readable := [each for each in readable if each[0].key not in behind]):
+        return
     try:
-        failed = engine.apply([envelope for _, envelope in readable], now).failed
+        applied = engine.apply_unlocked([envelope for _, envelope in readable], now)
     except DataError:  # trying again would fail again, and hold up everyone else for ever
         if len(readable) == 1:
-            return [DeadLetter.of(readable[0][0], "the database cannot store one of its values")]
-        half = len(readable) // 2
-        return _apply_readable(engine, readable[:half], now) + _apply_readable(engine, readable[half:], now)
-    return [DeadLetter.of(message, failed[each.patient]) for message, each in readable if each.patient in failed]
+            left.letters.append(DeadLetter.of(readable[0][0], "the database cannot store one of its values"))
+        else:
+            _apply_readable(engine, readable[: len(readable) // 2], now, left)
+            _apply_readable(engine, readable[len(readable) // 2 :], now, left)
+        return
+    for message, envelope in readable:
+        if envelope.patient in applied.locked:
+            left.locked.append(message)
+        elif envelope.patient in applied.failed:
+            left.letters.append(DeadLetter.of(message, applied.failed[envelope.patient]))

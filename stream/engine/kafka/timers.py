@@ -58,7 +58,7 @@ class Timers:
             waking = sorted(patients)
             for start in range(0, len(waking), TIMERS_PER_TRANSACTION):
                 part = waking[start : start + TIMERS_PER_TRANSACTION]
-                await asyncio.to_thread(self._engine.apply, [], now, part, timers_until=until)
+                await asyncio.to_thread(self._engine.apply_unlocked, [], now, part, timers_until=until)
 
     def _group_by_watermark(self, due: list[int], now: int) -> dict[int, set[int]]:
         owned, monotonic = self._owned(), time.monotonic()

@@ -5,10 +5,11 @@ import logging
 from contextlib import suppress
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 from aiokafka.partitioner import murmur2
 
 from core.clock import DAY
+from core.failures import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,15 @@ RETRY_SECONDS = 1
 BROKER_FAILURES = (KafkaError, OSError)  # the second includes TimeoutError
 
 
+class TopicRefusedError(KafkaError):  # type: ignore[misc]
+    """Its one argument names the topic and the broker's error code."""
+
+
+def describe(error: Exception) -> str:
+    """Why the broker cannot be used, in words that are safe to log."""
+    return str(error.args[0]) if isinstance(error, TopicRefusedError) else cause_of(error) or type(error).__name__
+
+
 def key_of(patient_id: int) -> bytes:
     return str(patient_id).encode()
 
@@ -37,7 +47,7 @@ def partition_of(patient_id: int, partitions: int) -> int:
 
 async def await_topics(brokers: list[str]) -> None:
     """Return once a broker answers and has both topics, however long that takes."""
-    logged = False
+    logged = None
     while True:
         try:
             async with asyncio.timeout(REQUEST_SECONDS):
@@ -45,10 +55,10 @@ async def await_topics(brokers: list[str]) -> None:
                     return
             cause = "the topics do not exist yet"
         except BROKER_FAILURES as error:
-            cause = type(error).__name__
-        if not logged:
+            cause = describe(error)
+        if cause != logged:
             log.warning("GLYCAST_KAFKA: waiting for the broker: %s", cause)
-            logged = True
+            logged = cause
         await asyncio.sleep(RETRY_SECONDS)
 
 
@@ -60,7 +70,10 @@ async def _have_topics(brokers: list[str]) -> bool:
             replicas = min(len((await admin.describe_cluster())["brokers"]), MOST_REPLICAS)
             config = {"retention.ms": str(1000 * RETENTION), "segment.ms": str(1000 * DAY)}  # whole segments expire
             config["min.insync.replicas"] = str((replicas + 1) // 2)
-            await admin.create_topics([NewTopic(name, PARTITIONS[name], replicas, None, config) for name in missing])
+            wanted = [NewTopic(name, PARTITIONS[name], replicas, None, config) for name in sorted(missing)]
+            for name, code, *_ in (await admin.create_topics(wanted)).topic_errors:
+                if code not in (0, TopicAlreadyExistsError.errno):
+                    raise TopicRefusedError(f"it refuses to create the topic {name}: {for_code(code).__name__}")
         return not missing or not PARTITIONS.keys() - await admin.list_topics()
     finally:
         with suppress(*BROKER_FAILURES):

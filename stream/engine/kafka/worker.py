@@ -8,7 +8,7 @@ import asyncio
 import logging
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import faust
@@ -22,7 +22,7 @@ from stream.engine.kafka.batches import DeadLetter, KafkaMessage
 from stream.engine.kafka.producer import Producer
 from stream.engine.kafka.timers import Timers
 from stream.engine.submission import UnavailableError
-from stream.engine.transaction import Engine
+from stream.engine.transaction import RETRY_LOCKED_SECONDS, Engine
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +41,19 @@ class _Generation:
 
     partitions: frozenset[int] | None = None  # until they are assigned
     may_commit: bool = True
+    locked: list[KafkaMessage] = field(default_factory=list)  # read, and waiting for their patient's row
+    read_until: dict[int, int] = field(default_factory=dict)  # by partition: the offset after the last one read
+
+    def note_applied(self, batch: list[KafkaMessage], locked: list[KafkaMessage]) -> dict[int, int]:
+        """Returns the offsets that may be committed. None passes a message that still waits."""
+        self.locked = locked
+        self.read_until |= {
+            each.partition: max(each.offset + 1, self.read_until.get(each.partition, 0)) for each in batch
+        }
+        next_offsets = {each.partition: self.read_until[each.partition] for each in batch}
+        for each in locked:
+            next_offsets[each.partition] = min(next_offsets[each.partition], each.offset)
+        return next_offsets
 
 
 @dataclass(frozen=True)
@@ -110,11 +123,14 @@ class Worker:
     async def _apply(self) -> None:
         """A batch is whatever came while the one before was applied, so a lone reading waits for nothing."""
         while True:
-            taken = [await self._read.get()]
+            taken = []
+            with suppress(TimeoutError):
+                async with asyncio.timeout(RETRY_LOCKED_SECONDS if self._generation.locked else None):
+                    taken.append(await self._read.get())
             while len(taken) < MESSAGES_PER_TRANSACTION and not self._read.empty():
                 taken.append(self._read.get_nowait())
             generation = self._generation
-            if batch := [message for read_in, message in taken if read_in is generation]:
+            if batch := generation.locked + [message for read_in, message in taken if read_in is generation]:
                 await self._apply_batch(generation, batch)
             for _ in taken:
                 self._read.task_done()
@@ -122,13 +138,13 @@ class Worker:
     async def _apply_batch(self, generation: _Generation, batch: list[KafkaMessage]) -> None:
         while generation is self._generation:
             try:
-                letters = await asyncio.to_thread(batches.apply, self._engine, batch, self._clock())
+                left = await asyncio.to_thread(batches.apply, self._engine, batch, self._clock())
             except Exception as error:
                 log.error("a batch was not stored, and will be tried again: %s", redacted_traceback(error))
                 await asyncio.sleep(topics.RETRY_SECONDS)
             else:
-                next_offsets = {each.partition: each.offset + 1 for each in batch}
-                await self._applied.put(_Applied(generation, next_offsets, letters))
+                next_offsets = generation.note_applied(batch, left.locked)
+                await self._applied.put(_Applied(generation, next_offsets, left.letters))
                 return
 
     async def _commit(self, app: faust.App) -> None:

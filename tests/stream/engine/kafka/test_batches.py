@@ -28,7 +28,7 @@ def test_what_fails_becomes_a_dead_letter_and_that_of_an_erased_patient_holds_no
         connection.execute(people.table.update().filter_by(id=broken).values(preferences="{"))
         people.erase(connection, erased)
     batch = [reading(well, 0, mg_dl=5), reading(broken, 1), reading(erased, 2), reading(well, 3)]
-    letters = batches.apply(Engine(db, shipped()), batch, MONDAY)
+    letters = batches.apply(Engine(db, shipped()), batch, MONDAY).letters
     kept = [(0, batch[0].key, batch[0].value), (1, batch[1].key, batch[1].value), (2, None, b"")]
     assert [(letter.offset, letter.key, letter.value) for letter in letters] == kept
     assert dict(letters[2].headers) == {"reason": b"there is no such patient", "partition": b"3", "offset": b"2"}
@@ -46,7 +46,7 @@ def test_a_value_that_the_database_refuses_is_singled_out_and_any_other_failure_
     monkeypatch.setattr(events, "add", add)
     engine, batch = Engine(db, shipped()), [reading(patient, offset, 100 + 10 * offset) for offset in range(5)]
     if error is DataError:
-        assert [letter.offset for letter in batches.apply(engine, batch, MONDAY)] == [2]
+        assert [letter.offset for letter in batches.apply(engine, batch, MONDAY).letters] == [2]
         assert stored(db, patient) == [100, 110, 130, 140]
     else:
         with pytest.raises(OperationalError):
