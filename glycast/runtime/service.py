@@ -2,16 +2,17 @@
 
 import logging
 from collections.abc import Collection
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 
 from aiohttp import web
+from sqlalchemy.exc import SQLAlchemyError
 
 from bot import report
 from bot import web as pages
 from bot.apprise.accounts import PUSHOVER_URL, AlarmAccounts
 from bot.apprise.channel import AppriseChannel
-from bot.delivery import source_notices
+from bot.delivery import outage_notices, source_notices
 from bot.delivery.path_sender import PathSender
 from bot.report import clinic
 from bot.services import Services
@@ -68,6 +69,7 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
             loops.append(Scheduler(services, JOBS).run())
         if path_channel:
             loops.append(PathSender(services, path_channel).run())
+            loops.append(outage_notices.run(db, clock))
         app, causes = web.Application(middlewares=[named_errors]), dict[str, health.Cause]()
         if settings.telegram_token:
             telegram = TelegramAccess(settings.telegram_token.get_secret_value(), settings.telegram_url)
@@ -110,6 +112,8 @@ def _intake(settings: Settings, engine: Engine, clock: Clock) -> tuple[Intake, L
     """With Kafka the workers apply the events and run the timers, so this process does neither."""
     if not settings.brokers:
         embedded = EmbeddedIntake(engine, clock)
+        with suppress(SQLAlchemyError):  # before the chat can reach the engine; on failure the loops try again
+            embedded.outages.note_running(clock())
         return embedded, embedded.run(), {}
     with clinic_extra("GLYCAST_KAFKA: Kafka"):
         from stream.engine.kafka.producer import Producer

@@ -9,6 +9,7 @@ from core.failures import DATABASE_LOCKED, cause_of, redacted_traceback
 from core.store.database import LOCK_WAIT_SECONDS
 from stream.engine import self_test
 from stream.engine.envelope import Envelope
+from stream.engine.outages import Outages
 from stream.engine.submission import UnavailableError
 from stream.engine.transaction import RETRY_LOCKED_SECONDS, Applied, Engine
 
@@ -24,6 +25,7 @@ class EmbeddedIntake:
 
     def __init__(self, engine: Engine, clock: Clock) -> None:
         self._engine, self._clock = engine, clock
+        self.outages = Outages(engine.db)
         self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE_SIZE)
 
     async def submit(self, envelope: Envelope) -> None:
@@ -68,6 +70,7 @@ class EmbeddedIntake:
                     failure.set_result(applied.failed.get(envelope.patient))
 
     def _apply(self, envelopes: list[Envelope], now: int) -> Applied:
+        self.outages.note_running(now)
         applied = self._engine.apply_unlocked([each for each in envelopes if not self_test.is_self_test(each)], now)
         applied.failed |= dict.fromkeys(applied.locked, DATABASE_LOCKED)
         self_test.apply(self._engine, envelopes, now)
@@ -78,6 +81,7 @@ class EmbeddedIntake:
             await asyncio.sleep(TIMER_CHECK_SECONDS)
             try:
                 now = self._clock()
+                await asyncio.to_thread(self.outages.note_running, now)
                 due = await asyncio.to_thread(self._engine.due, now)
                 for start in range(0, len(due), TRANSACTION_SIZE):
                     await asyncio.to_thread(self._engine.apply_unlocked, [], now, due[start : start + TRANSACTION_SIZE])

@@ -10,6 +10,7 @@ from core.errors import InputError
 from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.kafka import messages
+from stream.engine.outages import Outages
 from stream.engine.transaction import UNKNOWN_PATIENT, Engine
 
 LONGEST_KEY_KEPT = 100
@@ -52,13 +53,16 @@ class Unapplied:
     locked: list[KafkaMessage] = field(default_factory=list)  # to try again: another transaction holds their patient
 
 
-def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int) -> Unapplied:
+def apply(engine: Engine, batch: Sequence[KafkaMessage], now: int, outages: Outages | None = None) -> Unapplied:
     """Raises only if the database fails, and may then be called again with the same batch."""
+    if outages:
+        outages.note_running(now)
     left = Unapplied()
     readable: list[tuple[KafkaMessage, Envelope]] = []
     for message in batch:
         try:
-            readable.append((message, messages.decode(message.key, message.value, now)))
+            envelope = messages.decode(message.key, message.value, now)
+            readable.append((message, outages.as_received(envelope) if outages else envelope))
         except InputError as error:
             left.letters.append(DeadLetter.of(message, str(error)))
     _apply_readable(engine, [each for each in readable if not self_test.is_self_test(each[1])], now, left)

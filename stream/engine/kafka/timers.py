@@ -15,6 +15,7 @@ from core.failures import redacted_traceback
 from stream.engine import metrics
 from stream.engine.kafka.topics import BROKER_FAILURES, EVENTS, GROUP, await_topics, partition_of
 from stream.engine.kafka.watermarks import Offsets, Watermarks
+from stream.engine.outages import Outages
 from stream.engine.transaction import Engine
 
 log = logging.getLogger(__name__)
@@ -27,10 +28,16 @@ LONG_BACKLOG = 5 * MINUTE
 
 class Timers:
     def __init__(
-        self, engine: Engine, brokers: list[str], clock: Clock, owned: Callable[[], Collection[int] | None]
+        self,
+        engine: Engine,
+        outages: Outages,
+        brokers: list[str],
+        clock: Clock,
+        owned: Callable[[], Collection[int] | None],
     ) -> None:
         """`owned` gives the worker's partitions, or None while it is not in the group."""
         self._engine, self._brokers, self._clock, self._owned = engine, brokers, clock, owned
+        self._outages = outages
         self._watermarks = Watermarks(time.monotonic())
         self._is_behind = self.broker_is_reachable = False
 
@@ -51,6 +58,7 @@ class Timers:
 
     async def _run_due(self) -> None:
         now = self._clock()
+        await asyncio.to_thread(self._outages.note_running, now)
         due = await asyncio.to_thread(self._engine.due, now)
         for until, patients in self._group_by_watermark(due, now).items():
             if until < now:

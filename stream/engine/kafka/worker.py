@@ -21,6 +21,7 @@ from stream.engine.kafka import batches, faust_app, topics
 from stream.engine.kafka.batches import DeadLetter, KafkaMessage
 from stream.engine.kafka.producer import Producer
 from stream.engine.kafka.timers import Timers
+from stream.engine.outages import Outages
 from stream.engine.submission import UnavailableError
 from stream.engine.transaction import RETRY_LOCKED_SECONDS, Engine
 
@@ -67,7 +68,8 @@ class Worker:
     def __init__(self, engine: Engine, brokers: list[str], clock: Clock) -> None:
         self._engine, self._brokers, self._clock = engine, brokers, clock
         self._producer = Producer(brokers)
-        self._timers = Timers(engine, brokers, clock, lambda: self._generation.partitions)
+        self._outages = Outages(engine.db)
+        self._timers = Timers(engine, self._outages, brokers, clock, lambda: self._generation.partitions)
         self._generation = _Generation()
         self._read: asyncio.Queue[tuple[_Generation, KafkaMessage]] = asyncio.Queue(2 * MESSAGES_PER_TRANSACTION)
         self._applied: asyncio.Queue[_Applied] = asyncio.Queue(MOST_UNCOMMITTED_BATCHES)
@@ -138,7 +140,7 @@ class Worker:
     async def _apply_batch(self, generation: _Generation, batch: list[KafkaMessage]) -> None:
         while generation is self._generation:
             try:
-                left = await asyncio.to_thread(batches.apply, self._engine, batch, self._clock())
+                left = await asyncio.to_thread(batches.apply, self._engine, batch, self._clock(), self._outages)
             except Exception as error:
                 log.error("a batch was not stored, and will be tried again: %s", redacted_traceback(error))
                 await asyncio.sleep(topics.RETRY_SECONDS)
