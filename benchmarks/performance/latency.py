@@ -75,10 +75,10 @@ async def _measure(db: Database, quick: bool, engine: str, **settings: object) -
             "model_cache_mb": Settings.model_fields["model_cache_mb"].default * posting // ENROLLED,
         }
         service = await stack.enter_async_context(Glycast(folder, "serve", **settings))
-        await eventually(service.is_ready)
         if "kafka" in settings:
             await eventually((await stack.enter_async_context(Glycast(folder, "worker", **settings))).is_ready)
             await asyncio.sleep(2)  # Faust starts to fetch a moment after it has its partitions
+        await eventually(service.is_ready)
         phones = await stack.enter_async_context(aiohttp.ClientSession(raise_for_status=True))
 
         figures = []

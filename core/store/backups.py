@@ -13,10 +13,11 @@ from typing import IO, Any, Literal
 
 import msgspec
 from msgspec import Struct
-from sqlalchemy import Connection, LargeBinary, MetaData, Table, func, select, text
+from sqlalchemy import Connection, LargeBinary, MetaData, Select, Table, false, func, select, text
 from sqlalchemy.exc import DataError, IntegrityError
 
 from core.errors import InputError
+from core.store import outbox, people, uptime
 from core.store.database import Database, migrate
 
 VERSION_TABLE = "alembic_version"
@@ -54,7 +55,7 @@ def write(db: Database, file: IO[bytes]) -> Counter[str]:
             packed.write(_encode_line(_Header(1, schema, _last_ids(connection, tables))))
             for name, table in tables.items():
                 chunk = FILES_A_LINE if _binary_columns(table) else ROWS_A_LINE
-                for rows in connection.execute(select(table).execution_options(yield_per=chunk)).partitions():
+                for rows in connection.execute(_kept_rows(table).execution_options(yield_per=chunk)).partitions():
                     packed.write(_encode_line(_Rows(name, list(map(str, table.c.keys())), list(map(list, rows)))))
                     written[name] += len(rows)
             packed.write(_encode_line(_Footer(written)))
@@ -89,12 +90,24 @@ def _tables(connection: Connection) -> dict[str, Table]:
     return {str(table.name): table for table in found.sorted_tables}
 
 
+def _kept_rows(table: Table) -> Select[Any]:
+    """All but those that a service writes about itself, even if it has no users."""
+    match table.name:
+        case people.table.name:
+            return select(table).where(table.c.id != people.SELF_TEST_ID)
+        case outbox.table.name:
+            return select(table).where(table.c.recipient_id != people.SELF_TEST_ID)
+        case uptime.table.name:
+            return select(table).where(false())
+    return select(table)
+
+
 def _drop_empty_tables(connection: Connection) -> None:
     """Drops the tables that an earlier start of the service made. Refuses a database that holds any row."""
     tables = _tables(connection)
     foreign = tables and VERSION_TABLE not in tables
     filled = (table for name, table in tables.items() if name != VERSION_TABLE)
-    if foreign or any(connection.execute(select(table).limit(1)).first() for table in filled):
+    if foreign or any(connection.execute(_kept_rows(table).limit(1)).first() for table in filled):
         raise InputError("the database is not empty; restore into a new one, so that nothing is lost")
     for table in reversed(tables.values()):
         table.drop(connection)

@@ -24,7 +24,7 @@ async def messages_for(states, telegram_works=lambda second: True):
         return telegram_works(second)
 
     reporter = TroubleReporter(send, Localizer(), "serve", 120)
-    for second, causes in states.items():  # noqa: B007
+    for second, causes in states.items():
         await reporter.note(causes, second)
     return sent
 

@@ -86,7 +86,7 @@ async def test_a_guardian_is_told_for_a_child_and_that_nothing_is_known(db):
     go_down_and_restart(db, chat_id=None)
     guardian = add_person(db, "Ana", chat_id=8, language="es")
     with db.write() as connection:
-        grants.add(connection, GRANT)
+        grants.add(connection, 1, guardian.id, Role.GUARDIAN, DOWN)
     ((reader, post),) = await notices(db)
     assert reader == guardian.id and not post.silent
     assert "Sam" in post.text and "no puede saber qué pasó" in post.text
