@@ -43,7 +43,8 @@ async def test_without_a_sender_it_fails_and_shows_in_no_list_or_backup(db, chec
     monkeypatch.setattr(self_test, "PASSES_WITHIN_SECONDS", 1.5)
     assert await check.attempt() == self_test.NOT_TAKEN
     assert await db.query(people.matching) == []
-    assert not backups.write(db, file := io.BytesIO()).total()
+    file = io.BytesIO()
+    assert not backups.write(db, file).total()
     file.seek(0)
     with closing(Database(f"sqlite:///{tmp_path}/started.db")) as started:
         started.upgrade()
