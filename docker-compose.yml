@@ -46,6 +46,7 @@ services:
   bot: # Telegram allows one process to poll for a bot
     <<: *glycast
     command: [serve, --only, bot, --only, sender]
+    ports: ["127.0.0.1:8081:8080"] # for the HTTPS proxy, if Telegram delivers by webhook
 
   scheduler:
     <<: *glycast

@@ -13,6 +13,7 @@ COMMAND_NAMES = (
     "demo",
     "serve",
     "worker",
+    "doctor",
     "convert",
     "replay",
     "report",

@@ -20,10 +20,13 @@ def test_the_file_follows_the_compose_schema():
     jsonschema.validate(yaml.safe_load(COMPOSE.read_text()), json.loads((schemas / "compose-spec.json").read_text()))
 
 
-def test_every_service_has_a_health_check_and_only_intake_is_published_and_only_to_this_host():
+def test_every_service_has_a_health_check_and_only_intake_and_the_webhook_are_published_to_this_host():
     services = yaml.safe_load(COMPOSE.read_text())["services"]
     assert all("healthcheck" in service for service in services.values())
-    assert [port for service in services.values() for port in service.get("ports", ())] == ["127.0.0.1:8080:8080"]
+    assert [port for service in services.values() for port in service.get("ports", ())] == [
+        "127.0.0.1:8080:8080",
+        "127.0.0.1:8081:8080",
+    ]
 
 
 def test_no_secret_has_a_default():

@@ -1,0 +1,162 @@
+"""The checks of `glycast doctor`. They change nothing, and send no message."""
+
+import asyncio
+import shutil
+import stat
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+import aiohttp
+from sqlalchemy import inspect, make_url, select
+
+from bot.report import rendering
+from bot.telegram.account import TelegramAccess, fetch_username
+from bot.telegram.status import Trouble
+from core import failures
+from core.errors import InputError
+from core.store import people
+from glycast.runtime import health, population, self_test
+from glycast.runtime.settings import Settings
+from glycast.runtime.startup import database_without_upgrade
+
+LEAST_FREE_MEGABYTES = 500
+ANSWER_SECONDS = 10
+
+# By the words that a cause of /readyz contains. The first that matches applies.
+ADVICE = {
+    failures.DISK_FULL: "Free some space on the database's disk. The service then goes on by itself.",
+    failures.DATABASE_LOCKED: "Stop the other process that holds the database.",
+    failures.DATABASE_DAMAGED: "Stop the service, and restore a backup into a new database.",
+    "disk": "Check the database's disk.",
+    "database": "Check that the database runs and can be written, and GLYCAST_DATABASE_URL.",
+    health.NO_ANSWER["broker"]: "Check the broker and GLYCAST_KAFKA. The service's log has the cause.",
+    self_test.NOT_FINISHED: "Try again in half a minute.",
+    self_test.NOT_DECIDED: "With Kafka, start a `glycast worker` or add one. Otherwise read the service's log.",
+    self_test.NOT_TAKEN: "Set GLYCAST_TELEGRAM_TOKEN, and run `glycast serve` with its sender part.",
+    Trouble.UNREACHABLE: "Check the network and DNS.",
+    Trouble.FOREIGN_ANSWER: "Let the proxy or firewall pass GLYCAST_TELEGRAM_URL.",
+    Trouble.SERVER_ERROR: "Wait. Messages are kept, and tried again.",
+    Trouble.TOKEN_REFUSED: "Get the token from @BotFather, set GLYCAST_TELEGRAM_TOKEN and restart.",
+    Trouble.NOT_FOUND: "Check GLYCAST_TELEGRAM_TOKEN and GLYCAST_TELEGRAM_URL.",
+    Trouble.ANOTHER_READER: "Stop the other one and restart. If it is not yours, revoke the token with @BotFather.",
+    Trouble.WEBHOOK_FAILING: "Check the proxy, its certificate and GLYCAST_TELEGRAM_WEBHOOK_URL.",
+    Trouble.NOT_STORED: "Check the database and its disk.",
+}
+
+
+class Verdict(StrEnum):
+    OK = "ok"
+    WARNING = "warning"
+    PROBLEM = "PROBLEM"  # alerts cannot be relied on
+
+
+@dataclass(frozen=True)
+class Finding:
+    verdict: Verdict
+    text: str
+    advice: str = ""
+
+
+def examine(settings: Settings) -> Iterator[Finding]:
+    yield from _check_files(settings)
+    yield from _check_database(settings)
+    yield _check_models(settings)
+    yield _check_bot(settings)
+    yield from asyncio.run(_check_service(settings))
+    yield from _check_options(settings)
+
+
+def _check_files(settings: Settings) -> Iterator[Finding]:
+    private, address = [Path(".env")], make_url(settings.database_url)
+    if address.get_backend_name() == "sqlite":
+        file = Path(str(address.database))
+        private += [file, Path(f"{file}.key")]
+        if (free := shutil.disk_usage(file.parent).free // 10**6) < LEAST_FREE_MEGABYTES:
+            yield Finding(Verdict.WARNING, f"The disk has {free} MB free.", "Free some: a full disk stops alerts.")
+    for path in private:
+        if path.exists() and path.stat().st_mode & (stat.S_IRGRP | stat.S_IROTH):
+            yield Finding(Verdict.WARNING, f"Other users can read {path}.", f"Run: chmod 600 {path}")
+
+
+def _check_database(settings: Settings) -> Iterator[Finding]:
+    try:
+        with database_without_upgrade(settings, must_exist=True) as db, db.read() as connection:
+            if not inspect(connection).has_table(people.table.name):
+                raise InputError("GLYCAST_DATABASE_URL: the database is empty")
+            with_chat = select(people.table.c.id, people.table.c.blocked).where(people.table.c.chat_id.is_not(None))
+            chats = connection.execute(with_chat).all()
+    except InputError as error:
+        advice = "Check that setting, and run this in the service's folder. `glycast serve` makes a new database."
+        yield Finding(Verdict.PROBLEM, f"{error}.", advice)
+        return
+    yield Finding(Verdict.OK, "The database answers.")
+    if not chats:
+        yield Finding(Verdict.WARNING, "Nobody has signed up.", "Run `glycast invite`, and open its link.")
+    if blocked := [str(row.id) for row in chats if row.blocked]:
+        text = f"These people have blocked the bot: {', '.join(blocked)}."
+        yield Finding(Verdict.WARNING, text, "Ask them to unblock it, or Telegram delivers none of their alerts.")
+
+
+def _check_models(settings: Settings) -> Finding:
+    try:
+        population.load(settings.population)
+    except InputError as error:
+        return Finding(Verdict.PROBLEM, f"{error}.", "Unset GLYCAST_POPULATION, or install Glycast again.")
+    return Finding(Verdict.OK, "The models load.")
+
+
+def _check_bot(settings: Settings) -> Finding:
+    if settings.telegram_token is None:
+        advice = "Make a bot with @BotFather, and set GLYCAST_TELEGRAM_TOKEN."
+        return Finding(Verdict.PROBLEM, "There is no bot, so nobody is alerted.", advice)
+    try:
+        name = asyncio.run(
+            fetch_username(TelegramAccess(settings.telegram_token.get_secret_value(), settings.telegram_url))
+        )
+    except InputError as error:
+        return Finding(Verdict.PROBLEM, f"{error}.", "Check the token with @BotFather, and the network.")
+    return Finding(Verdict.OK, f"Telegram knows the bot as @{name}.")
+
+
+async def _check_service(settings: Settings) -> list[Finding]:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+    place = f"[{host}]:{settings.port}" if ":" in host else f"{host}:{settings.port}"
+    try:
+        async with aiohttp.request(
+            "GET", f"http://{place}/readyz", timeout=aiohttp.ClientTimeout(ANSWER_SECONDS)
+        ) as response:
+            parts = await response.json()
+    except (aiohttp.ClientError, TimeoutError, ValueError):
+        parts = None
+    if not isinstance(parts, dict) or "database" not in parts:
+        advice = "Start `glycast serve`. If it should be running, read its log."
+        return [Finding(Verdict.PROBLEM, f"Glycast does not answer at {place}.", advice)]
+    if not response.ok:
+        causes = dict.fromkeys(parts.get("causes", {"": "it names no cause"}).values())
+        return [Finding(Verdict.PROBLEM, f"The service is not ready: {cause}.", advice_for(cause)) for cause in causes]
+    if "alerts" in parts:
+        return [Finding(Verdict.OK, "The service is ready, and its self-test passes.")]
+    return [Finding(Verdict.OK, "This process is ready. The self-test runs in the one that has intake.")]
+
+
+def advice_for(cause: str) -> str:
+    return next((advice for words, advice in ADVICE.items() if words in cause), "Read the service's log.")
+
+
+def _check_options(settings: Settings) -> Iterator[Finding]:
+    if settings.heartbeat_url is None:
+        text = "If this machine stops, nobody is told."
+        yield Finding(Verdict.WARNING, text, 'Set GLYCAST_HEARTBEAT_URL: see "Being told" in docs/operators.md.')
+    if settings.operator_chat_id is None:
+        text = "No chat is told of lasting trouble."
+        yield Finding(Verdict.WARNING, text, 'Set GLYCAST_OPERATOR_CHAT_ID: see "Being told" in docs/operators.md.')
+    if not settings.address.startswith("https://"):
+        text = "There is no HTTPS address, which uploading phones and web pages need."
+        yield Finding(Verdict.WARNING, text, 'Set GLYCAST_PUBLIC_URL: see "HTTPS" in docs/operators.md.')
+    if settings.secret_key is None and make_url(settings.database_url).get_backend_name() != "sqlite":
+        text = "No source or alarm path can be added."
+        yield Finding(Verdict.WARNING, text, "Set GLYCAST_SECRET_KEY to the output of: openssl rand -hex 32")
+    if not rendering.can_make_pdf():
+        yield Finding(Verdict.WARNING, "Reports are HTML, not PDF.", "Install Pango: see docs/operators.md.")

@@ -1,0 +1,57 @@
+import asyncio
+
+import pytest
+from aiohttp import web
+from aiohttp.test_utils import TestServer
+from click.testing import CliRunner
+
+from bot.telegram.status import Trouble
+from glycast.cli import main
+from glycast.demo.loopback_telegram import LoopbackTelegram
+from glycast.runtime import diagnosis
+from tests.processes import free_port
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def doctor(**settings):
+    return CliRunner().invoke(main, ["doctor"], env={f"GLYCAST_{k.upper()}": str(v) for k, v in settings.items()})
+
+
+def test_with_nothing_set_up_it_says_what_to_do_and_creates_nothing(tmp_path):
+    (tmp_path / ".env").touch()
+    (tmp_path / ".env").chmod(0o644)
+    result = doctor(port=free_port())
+    assert result.exit_code == 1
+    for advice in ("chmod 600 .env", "makes a new database", "@BotFather", "Start `glycast serve`"):
+        assert advice in result.output
+    assert [path.name for path in tmp_path.iterdir()] == [".env"]
+
+
+@pytest.mark.parametrize(
+    ("causes", "status", "said"),
+    [
+        ({}, 0, "self-test passes"),
+        ({"alerts": "the database is not available: the disk is full"}, 1, "Free some space"),
+    ],
+)
+async def test_it_passes_on_what_the_running_service_says(db, causes, status, said):
+    async def ready(_request):
+        return web.json_response(
+            {"database": True, "alerts": not causes, "causes": causes}, status=503 if causes else 200
+        )
+
+    app = web.Application()
+    app.router.add_get("/readyz", ready)
+    async with LoopbackTelegram() as telegram, TestServer(app) as service:
+        bot = {"telegram_token": telegram.access.token, "telegram_url": telegram.access.url}
+        result = await asyncio.to_thread(doctor, database_url=db.url, port=service.port, **bot)
+    assert (result.exit_code, said in result.output) == (status, True), result.output
+    assert telegram.access.token not in result.output
+
+
+def test_each_trouble_with_telegram_has_its_own_advice():
+    assert all(diagnosis.advice_for(trouble) == diagnosis.ADVICE.get(trouble) for trouble in Trouble)
