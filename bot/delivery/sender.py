@@ -8,6 +8,7 @@ import contextlib
 import logging
 import math
 import time
+from collections.abc import Callable
 
 import msgspec
 from sqlalchemy import Connection
@@ -38,8 +39,9 @@ BLOCKED = "the chat has blocked the bot"
 
 
 class Sender:
-    def __init__(self, services: Services, channel: Channel) -> None:
-        self._services, self._channel = services, channel
+    def __init__(self, services: Services, channel: Channel, trouble: Callable[[], str | None] = lambda: None) -> None:
+        """`trouble` says why the channel cannot deliver, if it cannot."""
+        self._services, self._channel, self._trouble = services, channel, trouble
         self._held_until: dict[int, float] = {}  # by recipient
         self._sending: dict[asyncio.Task[None], bool] = {}  # whether each is slow
 
@@ -60,7 +62,7 @@ class Sender:
         now = self._services.clock()
         ready = await self._services.db.query(outbox.ready, now, 10 * room, list(self._held_until))
         if chosen := self._choose(ready, room):
-            for claimed, recipient in await self._services.db.change(_claim, chosen, now):
+            for claimed, recipient in await self._services.db.change(_claim, chosen, now, self._trouble()):
                 self._start(claimed, recipient)
 
     async def _report_unreached(self) -> None:
@@ -153,11 +155,16 @@ class Sender:
         return Outcome(sent_id=sent_id)
 
 
-def _claim(connection: Connection, chosen: list[outbox.Ready], now: int) -> list[tuple[Claimed, Person]]:
+def _claim(
+    connection: Connection, chosen: list[outbox.Ready], now: int, trouble: str | None
+) -> list[tuple[Claimed, Person]]:
     """Claim the messages, and drop those that can help nobody."""
     claimed = outbox.claim(connection, [message.id for message in chosen], now, now + ALERT_CLAIM_SECONDS)
     deliverable = []
     for each in claimed:
+        if each.message.kind == outbox.SELF_TEST_KIND:
+            outbox.close(connection, each.id, now, dropped=trouble)
+            continue
         recipient = _load_recipient(connection, each.message.recipient_id)
         reason = _reason_to_drop(each.message, recipient, now) if recipient else "the recipient cannot be read"
         if reason or recipient is None:

@@ -49,7 +49,9 @@ class TelegramSender:
         async with CheckedRequest(IN_FLIGHT + 1, self.status) as request, asyncio.TaskGroup() as tasks:
             bot = self._access.bot(request)
             tasks.create_task(self._probe_when_idle(bot))
-            tasks.create_task(Sender(self._services, TelegramChannel(Transport(bot, self._limiter))).run())
+            tasks.create_task(
+                Sender(self._services, TelegramChannel(Transport(bot, self._limiter)), self.status.cause).run()
+            )
 
     async def _probe_when_idle(self, bot: Bot) -> None:
         """So that the status is true also on a night with nothing to send."""

@@ -33,6 +33,7 @@ from core.store import alarm_paths
 from core.store.columns import insert_if_new, instant_column, metadata, person_column, row_id
 
 UNREACHED_AFTER = 3 * MINUTE
+SELF_TEST_KIND = "self_test"  # a message that the sender closes without sending it
 
 _WAITING = text("closed_at IS NULL")
 

@@ -38,7 +38,7 @@ async def test_with_the_token_revoked_intake_goes_on_ntfy_rings_and_readiness_sa
         async with Glycast(tmp_path, "serve", port=port, log_level="debug", **settings) as service:
             sam.say("/cancel")
             await sam.next("Cancelled")
-            assert await service.is_ready()
+            await eventually(service.is_ready)
 
             monkeypatch.setattr(loopback_telegram, "TOKEN", "2:new")
             reading = {"time": local(int(time.time()), UTC_ZONE).isoformat(), "kind": "glucose", "value": 45}
