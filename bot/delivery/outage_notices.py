@@ -71,7 +71,7 @@ def _missed(connection: Connection, patient: Person, outage: Uptime, now: int) -
     readings = sorted((Reading(each.time, each.value) for each in stored if each.value), key=lambda each: each.time)
     if not readings:
         return None
-    during = [each for each in readings if outage.down_from <= each.time <= outage.down_until]
+    during = [each for each in readings if outage.down_from < each.time <= outage.down_until]
     limit = low_limit(patient.preferences, (), now)
     lows = [each for each in during if patient.preferences.unit.is_under(each.mg_dl, limit)]
     current = readings[-1] if now - readings[-1].time <= FRESH_FOR else None
