@@ -117,6 +117,13 @@ def retract(connection: Connection, patient_id: int, source: str, refs: Collecti
     return connection.execute(chosen).rowcount
 
 
+def forget_before(connection: Connection, patient_id: int, end: int, most: int) -> int:
+    """Delete up to `most` of the patient's events from before `end`, and say how many that was."""
+    old = select(table.c.id).where(_span(patient_id, 0, end, _ALL)).limit(most)
+    connection.execute(set_aside.delete().filter_by(patient_id=patient_id).where(set_aside.c.time < end))
+    return connection.execute(table.delete().where(table.c.id.in_(old))).rowcount
+
+
 def remove_source(connection: Connection, patient_id: int, source: str) -> None:
     for each in (table, set_aside):
         connection.execute(each.delete().filter_by(patient_id=patient_id, source=source))

@@ -68,6 +68,15 @@ def examine(settings: Settings) -> Iterator[Finding]:
     yield from _check_options(settings)
 
 
+def chat_number(settings: Settings, person_id: int) -> int:
+    """For GLYCAST_OPERATOR_CHAT_ID. Telegram's apps do not show it."""
+    with database_without_upgrade(settings, must_exist=True) as db, db.read() as connection:
+        person = people.by_id(connection, person_id)
+    if person is None or person.chat_id is None:
+        raise InputError(f"person {person_id} has no chat; `glycast patient list` shows who has")
+    return person.chat_id
+
+
 def _check_files(settings: Settings) -> Iterator[Finding]:
     private, address = [Path(".env")], make_url(settings.database_url)
     if address.get_backend_name() == "sqlite":

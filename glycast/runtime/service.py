@@ -22,13 +22,13 @@ from bot.telegram.channel import TelegramSender
 from bot.telegram.limiter import CHAT_SHARE, Limiter
 from core.clock import Clock
 from core.errors import InputError
-from glycast.runtime import health, logs, monitoring, population, secret_key
+from glycast.runtime import health, logs, monitoring, population, retention, secret_key
 from glycast.runtime.lifecycle import Loop, listen_and_run
 from glycast.runtime.parts import PARTS
 from glycast.runtime.scheduler import RETRAINING, Scheduler
 from glycast.runtime.self_test import SelfTest
 from glycast.runtime.settings import Settings
-from glycast.runtime.startup import clinic_extra, open_database, wall_clock
+from glycast.runtime.startup import clinic_extra, kafka_security, open_database, wall_clock
 from stream.engine.embedded import EmbeddedIntake
 from stream.engine.submission import Intake
 from stream.engine.transaction import Engine
@@ -67,6 +67,8 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
             loops.append(sources.run(db, intake, pool, clock, access, source_notices.notify))
         if "scheduler" in parts:
             loops.append(Scheduler(services, JOBS).run())
+            if settings.keep_events_days:
+                loops.append(retention.run(db, clock, settings.keep_events_days))
         if path_channel:
             loops.append(PathSender(services, path_channel).run())
             loops.append(outage_notices.run(db, clock))
@@ -117,5 +119,5 @@ def _intake(settings: Settings, engine: Engine, clock: Clock) -> tuple[Intake, L
         return embedded, embedded.run(), {}
     with clinic_extra("GLYCAST_KAFKA: Kafka"):
         from stream.engine.kafka.producer import Producer
-    producer = Producer(settings.brokers)
+    producer = Producer(settings.brokers, kafka_security(settings))
     return producer, producer.run(), {"broker": producer.is_ready}

@@ -8,7 +8,7 @@ from typing import Literal
 from urllib.parse import urlsplit
 
 from dotenv import dotenv_values
-from pydantic import DirectoryPath, Field, SecretStr, ValidationError, field_validator
+from pydantic import DirectoryPath, Field, FilePath, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 from sqlalchemy import make_url
 from sqlalchemy.exc import ArgumentError
@@ -26,6 +26,12 @@ class Settings(BaseSettings):
     telegram_webhook_url: str | None = None
     database_url: str = Field(default="sqlite:///glycast.db", repr=False)
     kafka: str | None = None
+    kafka_tls: bool = False
+    kafka_ca_file: FilePath | None = None
+    kafka_cert_file: FilePath | None = None
+    kafka_username: str | None = None
+    kafka_password: SecretStr | None = None
+    kafka_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
     host: str = "127.0.0.1"
     port: int = Field(default=8080, ge=0, le=65535)
     public_url: str | None = None
@@ -42,6 +48,7 @@ class Settings(BaseSettings):
     population: DirectoryPath | None = None
     evolve_rules: bool = False
     model_cache_mb: int = Field(default=512, ge=1)
+    keep_events_days: int | None = Field(default=None, ge=120)  # models learn from the last 90
     heartbeat_url: SecretStr | None = None
     operator_chat_id: int | None = None
     operator_language: Literal["en", "es"] = "en"

@@ -1,5 +1,6 @@
 """The store and the clock, for the service and for the commands that work beside it."""
 
+import ssl
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -11,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 from core.errors import InputError
 from core.store.database import Database
 from glycast.runtime.settings import Settings
+from stream.engine.kafka.security import Security
 
 
 def wall_clock() -> int:
@@ -22,6 +24,27 @@ def open_database(settings: Settings) -> Database:
         db = Database(settings.database_url)
         db.upgrade()
     return db
+
+
+def kafka_security(settings: Settings) -> Security:
+    """Naming a certificate turns TLS on."""
+    if bool(settings.kafka_username) != bool(settings.kafka_password):
+        raise InputError("GLYCAST_KAFKA_USERNAME, GLYCAST_KAFKA_PASSWORD: set both, or neither")
+    tls = None
+    if settings.kafka_tls or settings.kafka_ca_file or settings.kafka_cert_file:
+        try:
+            tls = ssl.create_default_context(cafile=settings.kafka_ca_file)
+        except ssl.SSLError:
+            raise InputError("GLYCAST_KAFKA_CA_FILE: must hold certificates in PEM") from None
+    if tls and settings.kafka_cert_file:
+        try:
+            tls.load_cert_chain(settings.kafka_cert_file, password="")
+        except ssl.SSLError:
+            raise InputError(
+                "GLYCAST_KAFKA_CERT_FILE: must hold a certificate and its unencrypted key in PEM"
+            ) from None
+    password = settings.kafka_password.get_secret_value() if settings.kafka_password else None
+    return Security(tls, settings.kafka_mechanism, settings.kafka_username, password)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from core.errors import InputError
 from glycast.runtime import health, monitoring, population
 from glycast.runtime.lifecycle import listen_and_run
 from glycast.runtime.settings import Settings
-from glycast.runtime.startup import clinic_extra, open_database, wall_clock
+from glycast.runtime.startup import clinic_extra, kafka_security, open_database, wall_clock
 from stream.engine.transaction import Engine
 
 
@@ -21,7 +21,7 @@ async def run(settings: Settings, clock: Clock = wall_clock) -> None:
         from stream.engine.kafka.worker import Worker
     with closing(open_database(settings)) as db:
         engine = Engine(db, population.load(settings.population), cached_model_megabytes=settings.model_cache_mb)
-        worker, app = Worker(engine, settings.brokers, clock), web.Application()
+        worker, app = Worker(engine, settings.brokers, clock, kafka_security(settings)), web.Application()
         checks = {"broker": worker.is_ready}
         app.add_routes(health.routes(engine, clock, checks))
         reporting = monitoring.report_trouble(settings, health.Readiness(db, clock, checks, {}), "worker")

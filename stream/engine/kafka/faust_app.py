@@ -9,9 +9,11 @@ from typing import cast
 
 import faust
 from aiokafka import AIOKafkaConsumer
+from faust.auth import Credentials, SASLCredentials, SSLCredentials
 from faust.transport.drivers.aiokafka import AIOKafkaConsumerThread, Consumer
 from faust.types import TP, TopicT
 
+from stream.engine.kafka.security import UNSECURED, Security
 from stream.engine.kafka.topics import EVENTS, GROUP
 
 log = logging.getLogger(__name__)
@@ -55,12 +57,13 @@ class _Consumer(Consumer):
 
 
 @asynccontextmanager
-async def new_app(brokers: list[str], group: str = GROUP) -> AsyncIterator[faust.App]:
+async def new_app(brokers: list[str], group: str = GROUP, security: Security = UNSECURED) -> AsyncIterator[faust.App]:
     """An app that is not started yet. Its stop is bounded, since it can hang."""
     with TemporaryDirectory() as unused:  # Faust insists on a folder for tables, of which there are none
         app = faust.App(
             group,
             broker=[f"kafka://{broker}" for broker in brokers],
+            broker_credentials=_credentials(security),
             datadir=unused,
             loop=asyncio.get_running_loop(),
             web_enabled=False,
@@ -80,6 +83,17 @@ async def new_app(brokers: list[str], group: str = GROUP) -> AsyncIterator[faust
             _, hanging = await asyncio.wait([asyncio.create_task(app.stop())], timeout=FAUST_STOP_SECONDS)
             if hanging:
                 log.warning("Faust did not stop in time; the group will miss this worker in %d s", SESSION_SECONDS)
+
+
+def _credentials(security: Security) -> Credentials | None:
+    if security.username:
+        return SASLCredentials(
+            username=security.username,
+            password=security.password,
+            ssl_context=security.tls,
+            mechanism=security.mechanism,
+        )
+    return SSLCredentials(security.tls) if security.tls else None
 
 
 def events_topic(app: faust.App) -> TopicT:

@@ -9,6 +9,7 @@ from aiokafka import AIOKafkaProducer
 from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.kafka import messages, topics
+from stream.engine.kafka.security import UNSECURED, Security
 from stream.engine.kafka.topics import BROKER_FAILURES, REQUEST_SECONDS
 from stream.engine.submission import UnavailableError
 
@@ -19,16 +20,19 @@ PRODUCER_STOP_SECONDS = 2
 class Producer:
     """A Kafka producer. It need not be idempotent, since the engine drops copies."""
 
-    def __init__(self, brokers: list[str]) -> None:
-        self._brokers = brokers
+    def __init__(self, brokers: list[str], security: Security = UNSECURED) -> None:
+        self._brokers, self._security = brokers, security
         self._kafka: AIOKafkaProducer | None = None
 
     async def run(self) -> None:
         """Connect as soon as there is a broker. From then on aiokafka reconnects by itself."""
         while True:
-            await topics.await_topics(self._brokers)
+            await topics.await_topics(self._brokers, self._security)
             kafka = AIOKafkaProducer(
-                bootstrap_servers=self._brokers, acks="all", request_timeout_ms=1000 * REQUEST_SECONDS
+                bootstrap_servers=self._brokers,
+                acks="all",
+                request_timeout_ms=1000 * REQUEST_SECONDS,
+                **self._security.options,
             )
             try:
                 await kafka.start()

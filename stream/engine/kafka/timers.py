@@ -13,6 +13,7 @@ from aiokafka.admin import AIOKafkaAdminClient
 from core.clock import MINUTE, Clock
 from core.failures import redacted_traceback
 from stream.engine import metrics
+from stream.engine.kafka.security import Security
 from stream.engine.kafka.topics import BROKER_FAILURES, EVENTS, GROUP, await_topics, partition_of
 from stream.engine.kafka.watermarks import Offsets, Watermarks
 from stream.engine.outages import Outages
@@ -32,12 +33,13 @@ class Timers:
         engine: Engine,
         outages: Outages,
         brokers: list[str],
+        security: Security,
         clock: Clock,
         owned: Callable[[], Collection[int] | None],
     ) -> None:
         """`owned` gives the worker's partitions, or None while it is not in the group."""
         self._engine, self._brokers, self._clock, self._owned = engine, brokers, clock, owned
-        self._outages = outages
+        self._outages, self._security = outages, security
         self._watermarks = Watermarks(time.monotonic())
         self._is_behind = self.broker_is_reachable = False
 
@@ -87,9 +89,10 @@ class Timers:
     async def _poll_offsets(self) -> None:
         """Ask the broker itself how far the group has come: Faust knows only of what it has fetched."""
         while True:
-            await await_topics(self._brokers)  # a broker may otherwise make the topic, with its own defaults
-            admin = AIOKafkaAdminClient(bootstrap_servers=self._brokers)
-            consumer = AIOKafkaConsumer(bootstrap_servers=self._brokers)
+            # A broker may otherwise make the topic, with its own defaults.
+            await await_topics(self._brokers, self._security)
+            admin = AIOKafkaAdminClient(bootstrap_servers=self._brokers, **self._security.options)
+            consumer = AIOKafkaConsumer(bootstrap_servers=self._brokers, **self._security.options)
             try:
                 async with asyncio.timeout(BROKER_TIMEOUT_SECONDS):
                     await admin.start()

@@ -10,6 +10,7 @@ from aiokafka.partitioner import murmur2
 
 from core.clock import DAY
 from core.failures import cause_of
+from stream.engine.kafka.security import UNSECURED, Security
 
 log = logging.getLogger(__name__)
 
@@ -45,13 +46,13 @@ def partition_of(patient_id: int, partitions: int) -> int:
     return int(murmur2(key_of(patient_id)) & 0x7FFFFFFF) % partitions
 
 
-async def await_topics(brokers: list[str]) -> None:
+async def await_topics(brokers: list[str], security: Security = UNSECURED) -> None:
     """Return once a broker answers and has both topics, however long that takes."""
     logged = None
     while True:
         try:
             async with asyncio.timeout(REQUEST_SECONDS):
-                if await _have_topics(brokers):
+                if await _have_topics(brokers, security):
                     return
             cause = "the topics do not exist yet"
         except BROKER_FAILURES as error:
@@ -62,8 +63,8 @@ async def await_topics(brokers: list[str]) -> None:
         await asyncio.sleep(RETRY_SECONDS)
 
 
-async def _have_topics(brokers: list[str]) -> bool:
-    admin = AIOKafkaAdminClient(bootstrap_servers=brokers)
+async def _have_topics(brokers: list[str], security: Security) -> bool:
+    admin = AIOKafkaAdminClient(bootstrap_servers=brokers, **security.options)
     try:
         await admin.start()
         if missing := PARTITIONS.keys() - await admin.list_topics():

@@ -20,6 +20,7 @@ from stream.engine import metrics
 from stream.engine.kafka import batches, faust_app, topics
 from stream.engine.kafka.batches import DeadLetter, KafkaMessage
 from stream.engine.kafka.producer import Producer
+from stream.engine.kafka.security import UNSECURED, Security
 from stream.engine.kafka.timers import Timers
 from stream.engine.outages import Outages
 from stream.engine.submission import UnavailableError
@@ -65,11 +66,11 @@ class _Applied:
 
 
 class Worker:
-    def __init__(self, engine: Engine, brokers: list[str], clock: Clock) -> None:
-        self._engine, self._brokers, self._clock = engine, brokers, clock
-        self._producer = Producer(brokers)
+    def __init__(self, engine: Engine, brokers: list[str], clock: Clock, security: Security = UNSECURED) -> None:
+        self._engine, self._brokers, self._clock, self._security = engine, brokers, clock, security
+        self._producer = Producer(brokers, security)
         self._outages = Outages(engine.db)
-        self._timers = Timers(engine, self._outages, brokers, clock, lambda: self._generation.partitions)
+        self._timers = Timers(engine, self._outages, brokers, security, clock, lambda: self._generation.partitions)
         self._generation = _Generation()
         self._read: asyncio.Queue[tuple[_Generation, KafkaMessage]] = asyncio.Queue(2 * MESSAGES_PER_TRANSACTION)
         self._applied: asyncio.Queue[_Applied] = asyncio.Queue(MOST_UNCOMMITTED_BATCHES)
@@ -85,8 +86,8 @@ class Worker:
         return self._timers.broker_is_reachable and self._generation.partitions is not None
 
     async def _consume(self) -> None:
-        await topics.await_topics(self._brokers)
-        async with faust_app.new_app(self._brokers) as app:
+        await topics.await_topics(self._brokers, self._security)
+        async with faust_app.new_app(self._brokers, security=self._security) as app:
             app.agent(faust_app.events_topic(app), name="engine")(self._agent)
             app.on_partitions_assigned.connect(self._on_assigned)  # type: ignore[arg-type]
             app.on_partitions_revoked.connect(self._on_revoked)

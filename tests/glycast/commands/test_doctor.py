@@ -9,6 +9,7 @@ from bot.telegram.status import Trouble
 from glycast.cli import main
 from glycast.demo.loopback_telegram import LoopbackTelegram
 from glycast.runtime import diagnosis
+from tests.harness import add_person
 from tests.processes import free_port
 
 
@@ -55,3 +56,10 @@ async def test_it_passes_on_what_the_running_service_says(db, causes, status, sa
 
 def test_each_trouble_with_telegram_has_its_own_advice():
     assert all(diagnosis.advice_for(trouble) == diagnosis.ADVICE.get(trouble) for trouble in Trouble)
+
+
+def test_it_prints_a_persons_chat_number(db):
+    add_person(db, chat_id=4711)
+    env = {"GLYCAST_DATABASE_URL": db.url}
+    assert CliRunner().invoke(main, ["doctor", "--chat-of", "1"], env=env).output == "4711\n"
+    assert "has no chat" in CliRunner().invoke(main, ["doctor", "--chat-of", "2"], env=env).output

@@ -34,7 +34,7 @@ async def test_the_export_has_every_table_no_credential_and_no_formula(world):
         if name.startswith("tables/")
     }
 
-    assert set(tables) == set(all_tables().tables) - {"request_budgets"}
+    assert set(tables) == set(all_tables().tables) - {"request_budgets", "uptime"}
     assert (tables["people"][0]["name"], tables["imports"][0]["name"]) == (f"'{FORMULA}", "'+cmd.csv")
     assert (tables["alerts"][0]["topic"], tables["alerts"][0]["time"]) == ("urgent_low", "2026-01-12T12:00:00+00:00")
     assert tables["imports"][0]["events"] in parts
