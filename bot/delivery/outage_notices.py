@@ -7,9 +7,8 @@ import msgspec
 from sqlalchemy import Connection, select
 
 from bot import posts
-from bot.wording.incidents_alerts import about
+from bot.wording.family import about
 from bot.wording.localizer import Localizer
-from bot.wording.names import one_line
 from bot.wording.outage import Missed, outage_text
 from core.clock import DAY, MINUTE, Clock
 from core.events import READINGS
@@ -86,7 +85,7 @@ def _notify(connection: Connection, patient: Person, missed: Missed, now: int) -
     for reader in people.matching(connection, people.table.c.id.in_([patient.id, *stand_ins])):
         if reader.chat_id is not None:
             localizer = Localizer.of(reader.preferences)
-            heading = "" if reader.id == patient.id else f"{about(localizer, one_line(patient.name))}\n"
+            heading = "" if reader.id == patient.id else f"{about(localizer, patient.name)}\n"
             post = posts.Post(heading + outage_text(localizer, missed), headline=True, silent=is_calm)
             key = f"outage:{missed.end}:{patient.id}:{reader.id}"
             posts.queue(connection, reader.id, post, now, about_id=patient.id, priority=Priority.REPLY, key=key)
