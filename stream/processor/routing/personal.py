@@ -62,6 +62,9 @@ def advance(context: RoutingContext, member: Member) -> None:
     if (gap := state.threads.get(GAP)) and sensor and sensor.time != gap.sensor_at:
         back = Alert(context.now, Topic.RECOVERED, Recovery(Topic.NO_DATA, sensor), episode=gap.key, is_update=True)
         context.deliveries.append(Delivery(member.id, [back], state.threads.pop(GAP).key))
+    elif gap and gap.no_data and _is_paused(context, member, Topic.NO_DATA):
+        state.held.setdefault(Topic.NO_DATA, gap.no_data)  # a gap has no repeats of its own
+        gap.has_sounded = False
     for topic, held in list(state.held.items()):
         current = _as_it_stands(held, context.patient.alert_state, state.evaluation, context.now)
         if current is None or not member.wants(topic):
@@ -116,6 +119,8 @@ def _send(context: RoutingContext, member: Member, together: list[Alert]) -> Non
             together = [replace(first, silent=True)]
             # While it is withheld from the patient, the policy will not bring it up again.
             state.held[first.topic] = replace(first, time=sounds_at, withheld=None, silent=False)
+        if first.topic is Topic.NO_DATA:
+            thread.no_data = replace(first, withheld=None)
         thread.has_sounded, key = thread.has_sounded or not is_silent(together), thread.key
     elif first.episode:
         if first.is_update and first.topic in _ONGOING_TOPICS and subject_of(first.episode) not in state.threads:

@@ -37,6 +37,7 @@ class Thread(Struct, kw_only=True, omit_defaults=True):
     last_at: int
     sensor_at: int = 0  # of a gap: the last reading before it
     has_sounded: bool = False
+    no_data: Alert | None = None  # of a gap: what they were sent, to send again when a snooze or time off ends
 
 
 class MemberState(Struct, omit_defaults=True):

@@ -171,3 +171,18 @@ async def test_after_too_much_insulin_a_caregiver_reads_of_the_dose_and_is_not_r
     assert reminder in family.messages(dad)[-1].text and "30 U" not in family.messages(gran)[-1].text
     await family.readings(62, 74, 86, 98)
     assert family.timeline(gran)[-1][2] == "Over for now: Leo's urgent low"
+
+
+async def test_a_gap_that_outlasts_a_snooze_sounds_again_once(family):
+    family.with_child()
+    mum, dad = family.member("Mum", Role.GUARDIAN), family.member("Dad")
+    gran = family.member("Gran", Role.FOLLOWER)
+    await family.readings(90, 91, 90)
+    await family.wait(25)
+    for phone, snooze in ((mum, "30 min"), (gran, "2 h")):
+        await phone.read()
+        await phone.tap("Snooze for me")
+        await phone.tap(snooze)
+    await family.wait(90)
+    await family.readings(100, 101, 102, 103, 104, 105, 106, 107)
+    assert (family.sounds(mum), family.sounds(dad), family.sounds(gran)) == ([35, 70], [35], [35])
