@@ -65,7 +65,8 @@ def effect_lines(localizer: Localizer, effect: DoseEffect | None) -> list[str]:
         return []
     return [
         localizer.say(
-            "This counts {units} of active insulin and {grams} g of active carbs; without them it would be {chance}.",
+            "Your log shows {units} of active insulin and {grams} g of active carbs. "
+            "With nothing active, the chance would be {chance}.",
             units=units(localizer, round(effect.insulin_units, 1)),
             grams=localizer.number(effect.carbs_grams),
             chance=never_certain(effect.chance_without, localizer),
@@ -100,7 +101,9 @@ def excess_alert(localizer: Localizer, _alert: Alert, excess: ExcessInsulin) -> 
             "If that is right, you could go low in the next hours: follow your care plan now, and check your glucose "
             "often. If you are unsure what to do, call your care team or emergency services."
         ),
-        localizer.say("If the log is wrong or lacks a meal, please correct it."),
+        localizer.say("It is long-acting insulin, so the risk can last a day or more. If the log is wrong, correct it.")
+        if excess.long_acting
+        else localizer.say("If the log is wrong or lacks a meal, please correct it."),
     ]
 
 

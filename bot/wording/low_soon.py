@@ -23,6 +23,8 @@ def why(reason: Reason, localizer: Localizer) -> str:
 
 def why_after_excess(reason: Reason, localizer: Localizer) -> str:
     """The course alone: after far too much insulin, the forecast is outside what the models have seen."""
+    if reason.change_mg_dl is None or reason.change_mg_dl > -NOTABLE_FALL_MG_DL:
+        return localizer.say("Why: a lot of insulin is logged.")
     return _course(reason, localizer)
 
 

@@ -78,7 +78,7 @@ class AlertState(Struct, omit_defaults=True):
     sensor_interval: int = 0
     flat_since: int = 0  # since when the sensor has given one and the same value
     silence_announced: bool = field(default=False, name="silence_told")
-    silence_sounds_at: int = 0  # if the gap was announced without a sound
+    silence_sounds_at: int = 0  # if the gap was announced without a sound, or has been snoozed since
     low: OpenEpisode | None = None
     high: OpenEpisode | None = None
     acknowledged_at: int = 0  # the urgent low
@@ -149,6 +149,8 @@ class AlertState(Struct, omit_defaults=True):
         if not longest:
             raise InputError(f"{topic} cannot be snoozed")
         self.snoozed_until[topic] = now + min(seconds, longest)
+        if topic is Topic.NO_DATA and seconds and self.silence_announced and Subject.GAP in self.conversations:
+            self.silence_sounds_at = self.silence_sounds_at or self.snoozed_until[topic]
         return self.snoozed_until[topic]
 
     def modes(self, now: int) -> list[Mode]:

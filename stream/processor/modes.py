@@ -21,12 +21,12 @@ class ModeProperties:
     pauses: frozenset[Topic]
 
 
-_HIGHS_AHEAD = frozenset({Topic.BLOCK_HIGH, Topic.BLOCK_SEVERE_HIGH, Topic.NIGHT_HIGH})
+FORECASTS_OF_HIGHS = frozenset({Topic.BLOCK_HIGH, Topic.BLOCK_SEVERE_HIGH, Topic.NIGHT_HIGH})
 MODES = {
     # Carbs without a dose, and a higher glucose, are often intended then.
-    Mode.EXERCISING: ModeProperties(6 * HOUR, _HIGHS_AHEAD | {Topic.HIGH, Topic.MISSED_DOSE}),
+    Mode.EXERCISING: ModeProperties(6 * HOUR, FORECASTS_OF_HIGHS | {Topic.HIGH, Topic.MISSED_DOSE}),
     # The patterns were learned on ordinary days. A forecast low is still worth hearing of.
-    Mode.ILL: ModeProperties(3 * DAY, _HIGHS_AHEAD),
+    Mode.ILL: ModeProperties(3 * DAY, FORECASTS_OF_HIGHS),
     Mode.CHANGING_SENSOR: ModeProperties(
         3 * HOUR, frozenset({Topic.NO_DATA, Topic.SENSOR_STUCK, Topic.SENSORS_DISAGREE})
     ),

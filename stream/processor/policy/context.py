@@ -12,7 +12,7 @@ from stream.processor.alert_state import AlertState
 from stream.processor.arrival import Arrival
 from stream.processor.assessment import Assessment
 from stream.processor.decisions import Alert, CheckIn, Outcome, Withheld
-from stream.processor.modes import Mode
+from stream.processor.modes import FORECASTS_OF_HIGHS, Mode
 from stream.processor.policy.conversations import place_in_conversation
 from stream.processor.policy.gates import reason_to_withhold
 from stream.processor.policy.sounds import is_silent_forecast
@@ -100,6 +100,8 @@ class PolicyContext:
         silent: bool | None = None,
     ) -> bool:
         """Send an alert, or record why not. Returns whether it was sent. `silent` overrides the topic's default."""
+        if topic in FORECASTS_OF_HIGHS and self.excess_dose():
+            withheld = withheld or Withheld.COVERED  # it would contradict the warning of too much insulin
         withheld = withheld or reason_to_withhold(topic, self.now, self.preferences, self.alert_state)
         model = self.assessment.models.version if self.assessment and probability is not None else None
         if is_silent_forecast(topic, detail, self.now, self.preferences, self.alert_state):

@@ -34,7 +34,9 @@ def test_no_fall_is_claimed_without_one(change):
 
 def test_active_insulin_that_raised_the_chance_is_named():
     text = why(replace(FALLING, doses=DoseEffect(12, 20, 0.14)), Localizer())
-    assert text.endswith("This counts 12 U of active insulin and 20 g of active carbs; without them it would be 14%.")
+    assert text.endswith(
+        "12 U of active insulin and 20 g of active carbs. With nothing active, the chance would be 14%."
+    )
 
 
 def test_an_expected_rebound_is_not_offered_as_a_reason():

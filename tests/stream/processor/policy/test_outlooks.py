@@ -180,3 +180,9 @@ def test_each_sensitivity_has_its_own_threshold(raising, odds, warned):
     for timeline in timelines:
         timeline.models.odds = odds
     assert [bool(each.at(600).reading(90).sounded()) for each in timelines] == [True] * warned + [False] * (3 - warned)
+
+
+def test_no_high_is_forecast_after_too_much_insulin(raising):
+    timeline = raising(Topic.NIGHT_LOW, Topic.NIGHT_HIGH).at(BEDTIME - 5).reading(150).reading(40, kind=Kind.BOLUS)
+    assert timeline.at(BEDTIME + 1).withheld() == [(BEDTIME, "night_high", "covered")]
+    assert timeline.minutes_of("night_low") == [BEDTIME]

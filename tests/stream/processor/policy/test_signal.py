@@ -121,3 +121,8 @@ def test_any_other_gap_sounds_at_once(timeline, values, start, units):
 def test_a_gap_names_an_alarming_last_reading(timeline, mg_dl):
     (gap,) = (alert for alert in timeline.readings(mg_dl, mg_dl).at(31).alerts() if alert.topic == "no_data")
     assert f"The last one was {mg_dl} mg/dL at 03:05" in alert_text(Localizer(), [gap])
+
+
+def test_a_gap_that_outlasts_the_snooze_of_its_alert_sounds_again(timeline):
+    timeline.readings(90, 91).at(35).snooze(Topic.NO_DATA, 60)
+    assert timeline.at(400).sounded() == [(30, "no_data"), (95, "no_data")]
