@@ -69,7 +69,8 @@ async def _resolve_typed(
     if not named and chat.incoming.edited:
         named = [each for each in possible if await undoing.holds_entry_of_message(chat, each.patient.id)]
     if route.handler is undoing.undo_latest and (unlogged := chat.unlogged):
-        if unlogged.patient_id is None and waiting.pop((chat.incoming.chat_id, unlogged.message.message_id), None):
+        if unlogged.patient_id is None:
+            waiting.pop((chat.incoming.chat_id, unlogged.message.message_id), None)
             return Route(undoing.drop_unassigned, needs=None, before_sign_up=True), (unlogged.message.text,)
         named = named or [each for each in possible if each.patient.id == unlogged.patient_id]
     if not named and route.handler is undoing.undo_latest:

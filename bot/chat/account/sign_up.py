@@ -11,6 +11,7 @@ from bot.wording import alarms
 from bot.wording.localizer import Localizer
 from core.preferences import Preferences
 from core.store import grants, invites, sign_ups
+from core.store.grants import Grant, Role
 from core.store.invites import Invite
 from core.store.people import Person
 from core.store.sign_ups import SignUp, Step
@@ -19,11 +20,8 @@ from core.units import Unit
 
 async def start(chat: ChatContext, token: str) -> None:
     """Handle /start, with or without an invite token."""
-    if (
-        not token
-        and chat.sign_up == SignUp(guest=True)
-        and await chat.services.db.query(grants.held_by, chat.person.id)
-    ):
+    held = await chat.services.db.query(grants.held_by, chat.person.id)
+    if held and not token and chat.sign_up == SignUp(guest=True):
         return await _welcome_back(chat)
     admitted = chat.services.open_signup
     if token:
@@ -37,7 +35,7 @@ async def start(chat: ChatContext, token: str) -> None:
                     "Glycast yet. Nothing was changed."
                 )
             )
-        if await chat.services.db.query(_is_own, chat.person, invite):
+        if _is_own(chat.person, held, invite):
             return await chat.say(
                 chat.localizer.say("This is your own invite. Forward it to the person it is meant for.")
             )
@@ -118,14 +116,15 @@ async def explain_guest(chat: ChatContext) -> None:
     await chat.say(localizer.say("That is for patients. /help shows what you can do here.") + "\n" + how)
 
 
-def _is_own(connection: Connection, person: Person, invite: Invite) -> bool:
-    return invite.patient_id in (person.id, *(child.id for child in children.of(connection, person.id)))
+def _is_own(person: Person, held: list[Grant], invite: Invite) -> bool:
+    """`held` are the person's grants from before the invite was used."""
+    return invite.patient_id in (person.id, *(grant.patient_id for grant in held if grant.role is Role.GUARDIAN))
 
 
 def _redeem(connection: Connection, person: Person, token: str, now: int) -> Invite | None:
     """An invite that would give this person nothing is left for whoever it was meant for."""
     invite = invites.find(connection, token, now)
-    if invite is None or invite.is_handover or _is_own(connection, person, invite):
+    if invite is None or invite.is_handover or _is_own(person, grants.held_by(connection, person.id), invite):
         return invite
     if invite.patient_id is None and not sign_ups.get(connection, person.id).guest:
         return invite

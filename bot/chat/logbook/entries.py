@@ -15,7 +15,7 @@ from bot.chat.logbook.times import MOST_AHEAD
 from bot.chat.questions import outlooks
 from bot.chat.snapshot import PatientSnapshot
 from bot.posts import Button, Post
-from bot.wording import doses, emergency
+from bot.wording import emergency
 from bot.wording import logbook as words
 from bot.wording.alerts import urgent_guidance
 from bot.wording.alerts_ketones import high_reading_advice, ketone_advice
@@ -23,11 +23,14 @@ from bot.wording.languages import in_any_language, phrases_of
 from bot.wording.languages.language import Meaning
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.normalizing import normalize, words_only
+from bot.wording.outlook import dose_warnings
+from core.analysis.dose_caution import DoseCaution
 from core.clock import HOUR
 from core.events import Event, Kind
 from core.ketones import TEST_KETONES_OVER_MG_DL
 from core.store import notes
 from stream.engine.envelope import CHAT_SOURCE
+from stream.processor.caution import caution_of
 from stream.processor.topics import Topic
 
 USUAL_GRAMS = {Kind.CARBS: (15, 30, 45, 60, 75, 90), Kind.LOW_TREATMENT: (5, 10, 15, 20, 25, 30)}
@@ -268,7 +271,7 @@ def _guidance(chat: ChatContext, snapshot: PatientSnapshot, text: str) -> Misund
 
 
 def _excess_warning(localizer: Localizer, snapshot: PatientSnapshot) -> list[str]:
-    return [doses.excess_warning(localizer, snapshot.excess_insulin)] if snapshot.excess_insulin else []
+    return dose_warnings(localizer, DoseCaution(caution_of(snapshot).excess))
 
 
 async def _urgent_high_sent_at(chat: ChatContext, entry: Offer) -> int:

@@ -6,6 +6,7 @@ from sqlalchemy import Connection
 
 from bot import posts
 from bot.chat.context import ChatContext, MisunderstoodError, cancel_button
+from bot.chat.sharing import rights
 from bot.chat.sharing.connections import connections_of, end_grant, tell_patient
 from bot.chat.sharing.overview import show_overview
 from bot.posts import Button, Post
@@ -84,14 +85,30 @@ def notify_of_lost_guardian(connection: Connection, child: Person, now: int) -> 
 def notify_of_deletion(connection: Connection, person_id: int, sender_id: int | None, now: int) -> None:
     """Tell everyone linked to a person who is about to be erased, so that nobody counts on alerts that will not come.
 
-    The notice has no name in it, since it outlasts the erasure.
+    The notice does not name them, since it outlasts the erasure.
     """
     text = translatable("Someone you were linked with has deleted their Glycast account. /share shows who is left.")
+    alerted_ids = grants.viewer_ids(connection, person_id, *rights.RIGHT_OF_ROLE)
     for other in {other.id: other for _, other in connections_of(connection, person_id)}.values():
         if other.chat_id is None:
             tell_patient(connection, other, lambda localizer: Post(localizer.say(text)), now, person_id)
         elif other.id != sender_id:
-            posts.queue(connection, other.id, Post(Localizer.of(other.preferences).say(text)), now)
+            localizer = Localizer.of(other.preferences)
+            ended = [_alerts_ended_text(connection, other, person_id)] if other.id in alerted_ids else []
+            posts.queue(connection, other.id, Post("\n".join([localizer.say(text), *ended])), now)
+
+
+def _alerts_ended_text(connection: Connection, reader: Person, erased_id: int) -> str:
+    """It names those who are left, so that the reader knows who is gone."""
+    localizer = Localizer.of(reader.preferences)
+    left = [
+        one_line(each.patient.name) for each in rights.held_by(connection, reader.id) if each.patient.id != erased_id
+    ]
+    if not left:
+        return localizer.say("Alerts about them have stopped. You now get alerts about nobody else.")
+    return localizer.say(
+        "Alerts about them have stopped. Of others, you now hear only about {names}.", names=localizer.listing(left)
+    )
 
 
 def _remove_viewer(connection: Connection, patient: Person, viewer_id: int, sender_id: int, now: int) -> Person | None:

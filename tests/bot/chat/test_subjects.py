@@ -282,3 +282,16 @@ async def test_during_urgent_alerts_the_question_of_whom_is_a_message_of_its_own
     guidance, question = (await mum.say("juice 15g")).messages
     assert "45" in guidance.text and "48" in guidance.text and guidance.buttons
     assert question.text.startswith("“juice 15g”\nWhom is this about?")
+
+
+async def test_a_caregiver_who_becomes_a_guardian_is_welcomed_and_hears_which_child_is_left(world, mum):
+    mia, leo = await add_child(mum, "Mia"), await add_child(mum, "Leo")
+    dad = await join(world, "Dad", await mum.press(f"@{leo}:invite:caregiver"))
+    for child, name in ((leo, "Leo"), (mia, "Mia")):
+        token = (await mum.press(f"@{child}:invite:guardian")).text.rpartition("start=")[2]
+        assert "your own invite" in await mum.say(f"/start {token}")
+        assert f"You are now a guardian of {name}" in await dad.say(f"/start {token}")
+    await mum.press(f"@{mia}:delete:{world.clock.now}")
+    told = await dad.read()
+    assert "Alerts about them have stopped. Of others, you now hear only about Leo." in told
+    assert "Mia" not in told
