@@ -77,7 +77,7 @@ def effect_lines(localizer: Localizer, effect: DoseEffect | None) -> list[str]:
 def excess_warning(localizer: Localizer, excess: ExcessInsulin) -> str:
     """One line above an outlook, while an excess stands."""
     return "⚠️ " + localizer.say(
-        "The {units} at {time} may be too much insulin. You could go low: follow your care plan.",
+        "The {units} at {time} may be too much insulin. A low may come: follow the care plan.",
         units=units(localizer, excess.units),
         time=localizer.clock(excess.dose_at),
     )
