@@ -31,11 +31,11 @@ def low_warnings(sensors: Sequence[Replayed]) -> Table:
         "Nightscout AR2": [warning_times(glucose, ar2_warns(glucose)) for glucose in records],
     }
     scores = score_warnings(records, sent)
-    lows, false_a_day = scores.loc[0, "Lows"], scores["False a day"].iloc[0]
-    scores.loc[len(scores)] = ["Tuned trend alarm", lows, _tuned_catch(records, false_a_day), np.nan, false_a_day]
+    lows, false_a_day = int(scores["Lows"].iloc[0]), float(scores["False a day"].iloc[0])
+    tuned = ["Tuned trend alarm", lows, _tuned_catch(records, false_a_day), np.nan, false_a_day]
     return Table.of(
         "Low soon",
-        scores,
+        pd.concat((scores, pd.DataFrame([tuned], columns=WARNING_COLUMNS))),
         "Only warnings that sound count. The tuned alarm is the best AR2 horizon and limit at Glycast's rate of false "
         "warnings, chosen in hindsight. "
         "A low is caught by a warning 5 to 60 minutes before it. A false warning has no low reading within the hour. "
