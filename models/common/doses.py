@@ -45,13 +45,16 @@ class DoseTerms:
 
     fall_mg_dl: Floats
     unusual_fall_mg_dl: Floats  # the part beyond the patient's ordinary range
+    usual_dose_fall_mg_dl: Floats
     _history: History
     _moments: Ints
 
     @classmethod
     def at(cls, history: History, moments: Ints) -> "DoseTerms":
         active = surplus(history, moments)
-        return cls(active.units * active.mg_dl_per_unit, active.unusual_units * active.mg_dl_per_unit, history, moments)
+        units = (active.units, active.unusual_units, active.usual_dose_units)
+        fall, unusual_fall, usual_dose_fall = (each * active.mg_dl_per_unit for each in units)
+        return cls(fall, unusual_fall, usual_dose_fall, history, moments)
 
     def expected_change_mg_dl(self) -> Floats:
         """The change of glucose to expect once all of the surplus has acted."""
@@ -68,6 +71,14 @@ class DoseTerms:
         unusual = np.maximum(self.unusual_fall_mg_dl, 0)
         ordinary = self.fall_mg_dl - np.minimum(self.unusual_fall_mg_dl, 0)
         return LOG_ODDS_PER_MG_DL * ordinary + MOST_LOW_LOG_ODDS * np.tanh(unusual / LOW_LEVELS_OFF_MG_DL)
+
+    def day_low_log_odds(self) -> Floats:
+        """To add to the log-odds of a low within 24 hours: only what is a whole usual dose beyond the ordinary range.
+
+        People with a meter test as they dose, when the surplus is at its daily peak, and seldom log the meal.
+        """
+        beyond = np.maximum(self.unusual_fall_mg_dl - self.usual_dose_fall_mg_dl, 0)
+        return np.asarray(MOST_LOW_LOG_ODDS * np.tanh(beyond / LOW_LEVELS_OFF_MG_DL))
 
     def high_log_odds(self) -> Floats:
         """To add to the log-odds of a high."""

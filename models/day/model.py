@@ -41,6 +41,6 @@ def predict(history: History, moments: Ints, population: Population, diabetes_ty
     blend = population.by_type.get(diabetes_type or 0, population.pooled)
     log = MeterLog.at(history, moments)
     learned, doses = chances_of(blend.log_odds(log.rows())[:, 0]), DoseTerms.at(history, moments)
-    probability = shifted(learned, doses.low_log_odds())
+    probability = shifted(learned, doses.day_low_log_odds())
     raised = (probability >= DAY_ALERT_CHANCE) & (log.days_tested() >= ALERT_AFTER_DAYS)
     return Prediction(probability, raised, blend, log, doses, learned)

@@ -131,6 +131,16 @@ def test_a_meal_with_its_usual_dose_is_familiar_and_is_not_given_as_a_reason():
     assert [finding.doses for finding in block.findings(0)] == [None] * 3
 
 
+def test_a_meter_users_daily_dose_does_not_move_the_chance_for_24_hours():
+    tests = [NOON - days * DAY for days in range(10)]
+    readings = [Event(time, Kind.FINGERSTICK, 140.0) for time in tests]
+    dosed = History.of([*readings, *(Event(time, Kind.BOLUS, 8.0) for time in tests)])
+    with_doses, without = (
+        day.predict(each, np.array([NOON]), shipped().day).probability for each in (dosed, History.of(readings))
+    )
+    assert with_doses == without
+
+
 def test_a_low_treatment_raises_the_forecast_as_that_many_grams_of_a_meal_do():
     plain, treated, eaten = (
         predictions(Models(shipped()), steady(0, *entry), np.array([NOON]))[0].mg_dl[0, -1]
