@@ -13,9 +13,11 @@ from sqlalchemy import Connection
 from bot.services import Services
 from bot.web.pages import Pages
 from bot.web.permissions import NotSharedError, Permissions
+from bot.wording import family
 from bot.wording.languages import LANGUAGES
 from bot.wording.localizer import Localizer
 from bot.wording.names import one_line
+from core.errors import InputError
 from core.store import people, states, web_sessions, web_views
 from core.store.people import Person
 from core.store.web_views import Page
@@ -80,9 +82,11 @@ class PageRequest:
     async def named_patient(self, allowed_ids: Collection[int]) -> Person:
         if self.named_id is None or self.named_id not in allowed_ids:
             raise NotSharedError
-        if (patient := await self.services.db.query(people.by_id, self.named_id)) is None:
+        if not (found := await self.services.db.query(people.including_damaged, [self.named_id])):
             raise NotSharedError
-        return patient
+        if found[0].is_damaged:
+            raise InputError(family.damaged(self.localizer, found[0].name))
+        return found[0]
 
     async def record_view(self, patient_ids: Collection[int], page: Page) -> None:
         """Call it before answering: what cannot be recorded is not shown."""

@@ -42,7 +42,7 @@ def reading_line(localizer: Localizer, reading: Reading, now: int, mg_dl_per_min
 def low_now_warning(localizer: Localizer) -> str:
     """The forecast will rise, and must not read as "wait"."""
     return "⚠️ " + localizer.say(
-        "You are low: follow your care plan. Do not wait for the forecast, which was learned from people who "
+        "Glucose is low: follow the care plan. Do not wait for the forecast, which was learned from people who "
         "treated their lows."
     )
 
@@ -69,7 +69,7 @@ def dose_warnings(localizer: Localizer, caution: DoseCaution) -> list[str]:
                 "units": doses.units(localizer, excess.earlier_units),
                 "time": localizer.clock(excess.earlier_at),
             }
-            sentences.append(localizer.say("You also logged {units} at {time}.", **earlier))
+            sentences.append(localizer.say("Also logged: {units} at {time}.", **earlier))
         if excess.long_acting:
             sentences.append(long_acting_lasts(localizer))
         lines.append(" ".join(sentences))
@@ -136,7 +136,7 @@ def chance_lines(
     for finding in findings:
         name, chance = risk_with_limit(localizer, finding.risk), never_certain(finding.probability, localizer)
         if finding.risk.beyond(mg_dl):
-            lines.append("• " + localizer.say("{risk}: you are there now", risk=name))
+            lines.append("• " + localizer.say("{risk}: there now", risk=name))
             continue
         usual = (
             ""
@@ -178,4 +178,4 @@ def day_lines(localizer: Localizer, metrics: Metrics, lowest: float, highest: fl
 
 
 def no_readings(localizer: Localizer) -> str:
-    return localizer.say("I have no readings from you yet. /start sets up a source, and /bg logs a meter reading.")
+    return localizer.say("I have no readings yet. /start sets up a source, and /bg logs a meter reading.")

@@ -70,6 +70,7 @@ async def ask_daily_units(chat: ChatContext) -> None:
 async def set_daily_units(chat: ChatContext, units: str) -> None:
     await chat.set_preferences(daily_units=float(units))
     await chat.show(chat.localizer.say("✓ About {units} U a day. /family changes it.", units=units))
+    await check_in_offer.offer(chat)
 
 
 async def set_own_part(chat: ChatContext, part: str) -> None:
@@ -116,7 +117,6 @@ async def _take_name(chat: ChatContext, text: str) -> None:
         )
     )
     await ask_daily_units(chat)
-    await check_in_offer.offer(chat)
     await connecting.ask_source(chat)
 
 

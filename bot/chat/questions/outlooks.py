@@ -148,7 +148,9 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
         forecast.insert(0, words.low_soon_warning(localizer))
     until, retired = snapshot.moment + OUTLOOK, snapshot.retired(findings)
     if abs(newest.mg_dl - snapshot.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
-        differs = translatable("This outlook rests on the sensor's {sensor}, which is far from your {newest}.")
+        differs = translatable(
+            "This outlook rests on the sensor's {sensor}, which is far from the other reading, {newest}."
+        )
         forecast.insert(
             0,
             localizer.say(
@@ -179,7 +181,7 @@ def _without_figures(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     newest, lines = snapshot.newest(*READINGS), []
     low_limit, (odds, _) = limits.low_limit(preferences, modes, snapshot.now), limits.low_soon_odds(preferences, modes)
     if newest and snapshot.now - newest.time <= FRESH_FOR and preferences.unit.is_under(newest.mg_dl, low_limit):
-        lines.append("⚠️ " + localizer.say("You are low: follow your care plan now."))
+        lines.append("⚠️ " + localizer.say("Glucose is low: follow the care plan now."))
     elif snapshot.sensor and snapshot.assessment.low_warning(snapshot.moment, odds):
         lines.append(words.low_soon_warning(localizer))
     return "\n".join([*lines, words.figures_withheld(localizer)])
@@ -198,5 +200,5 @@ async def _nothing_recent(chat: ChatContext) -> str:
     if last is None:
         return words.no_readings(localizer)
     return localizer.say(
-        "Your last reading was {when}. /start connects a live source.", when=when(localizer, last, chat.now)
+        "The last reading was {when}. /start connects a live source.", when=when(localizer, last, chat.now)
     )

@@ -295,3 +295,11 @@ async def test_a_caregiver_who_becomes_a_guardian_is_welcomed_and_hears_which_ch
     told = await dad.read()
     assert "Alerts about them have stopped. Of others, you now hear only about Leo." in told
     assert "Mia" not in told
+
+
+async def test_a_childs_low_is_not_called_the_parents(world, mum):
+    mia = await add_child(mum, "Mia")
+    await reads(world, mia, 62)
+    await mum.read()
+    answer = await mum.say("/now Mia")
+    assert "Glucose is low" in answer and "you are" not in answer.text.lower()

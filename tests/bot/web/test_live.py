@@ -5,7 +5,7 @@ import pytest
 from bot.web import present
 from core.clock import DAY, HOUR, MINUTE, WEEK
 from core.events import Event, Kind
-from core.store import web_sessions
+from core.store import people, web_sessions
 from core.store.grants import Role
 from core.units import Unit
 from tests.reports import words_of
@@ -94,6 +94,17 @@ async def test_a_caregiver_switches_between_people_who_see_that_they_looked(site
     await panel(visitor, leo)
     assert "Dad &lt;i&gt; watched your live readings at 10:00 (2 visits" in (await site.signed_in(leo)).first_page
     assert "Nobody else has opened" in (await site.signed_in(mia)).first_page
+
+
+async def test_one_damaged_record_leaves_a_caregivers_other_pages_open(site):
+    dad = site.guest("Dad")
+    leo, mia = (site.shared_with(dad, name, Role.CAREGIVER) for name in ("Leo", "Mia"))
+    site.log(mia, fingerstick=(0, 111))
+    with site.db.write() as connection:
+        connection.execute(people.table.update().filter_by(id=leo.id).values(preferences="{"))
+    visitor = await site.signed_in(dad)
+    assert "Meter, at" in visitor.first_page
+    assert "settings of Leo are damaged" in await visitor.go("GET", f"/people/{leo.id}")
 
 
 async def test_the_bedside_view_outlasts_the_session_and_opens_nothing_else(site, sam):

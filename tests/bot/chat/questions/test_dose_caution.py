@@ -47,7 +47,7 @@ async def test_a_double_dose_on_the_first_day_names_both_doses_and_gets_no_figur
     await log(sam, "60g 6u")
     world.clock.now += 10 * MINUTE
     for text in [(await log(sam, "6u")).text, *await answers(sam)]:
-        assert "You also logged 6 U at 12:00" in text and not has_figures(text)
+        assert "Also logged: 6 U at 12:00" in text and not has_figures(text)
 
 
 @pytest.mark.parametrize(("earlier", "dose"), [((HOUR, DAY + HOUR), 20), ((20 * HOUR, 44 * HOUR), 50)])

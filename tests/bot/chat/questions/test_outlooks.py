@@ -21,12 +21,12 @@ async def test_a_meter_that_disagrees_with_the_sensor_is_not_hidden(world, sam):
     world.clock.now += MINUTE
     await sam.say("/bg 62")
     reply = await sam.tap("Yes, log it")
-    assert "rests on the sensor's 120 mg/dL" in reply and "Low (under 70): you are there now" in reply
+    assert "rests on the sensor's 120 mg/dL" in reply and "Low (under 70): there now" in reply
     assert "62 mg/dL, just now\nSensor: 120 mg/dL, steady, 1 min ago" in await sam.say("/now")
 
 
 async def test_an_old_reading_is_called_old_and_gets_no_forecast(world, sam):
-    assert "no readings from you yet" in await sam.say("/now")
+    assert "no readings yet" in await sam.say("/now")
     await sam.wears_sensor(100, 101)
     world.clock.now += 40 * MINUTE
     reply = await sam.say("/now")
@@ -43,7 +43,7 @@ async def test_now_names_a_wrong_clock_as_the_reason_for_having_no_reading(world
         Envelope(patient=sam.person.id, received=world.clock.now, source="test", events=ahead)
     )
     reply = await sam.say("/now")
-    assert "ahead: a clock is wrong" in reply and "no readings from you yet" not in reply
+    assert "ahead: a clock is wrong" in reply and "no readings yet" not in reply
 
 
 async def test_today_is_cut_at_the_patients_own_midnight(world):
@@ -68,11 +68,11 @@ async def test_the_nights_outlook_says_when_it_is_asked_for_too_early(world, sam
 
 async def test_a_forecast_made_during_a_low_is_no_reason_to_wait(world, sam):
     await sam.wears_sensor(120, 120)
-    assert "You are low" not in await sam.say("/now")
+    assert "Glucose is low" not in await sam.say("/now")
     world.clock.now += HOUR
     await sam.wears_sensor(80, 65, 50)
     text = (await sam.say("/now")).text
-    assert text.index("You are low: follow your care plan") < text.index("In 30 min")
+    assert text.index("Glucose is low: follow the care plan") < text.index("In 30 min")
 
 
 async def test_a_reading_of_another_year_is_given_with_its_year(world, sam):
