@@ -169,7 +169,7 @@ async def _log(chat: ChatContext, ref: str, entry: Offer) -> None:
             "{name} already logged {theirs}. You wrote {yours}. Is that the same dose? If you have not given yours "
             "yet, talk to them first."
         )
-    elif uploaded := await db.query(authors.same_dose_uploaded, chat.person.id, new):
+    elif not chat.is_about_sender and (uploaded := await db.query(authors.same_dose_uploaded, chat.person.id, new)):
         dose, name = uploaded, ""
         text = translatable(
             "A pump or an app already sent {theirs}. You wrote {yours}. Is that the same dose? If it has not been "
