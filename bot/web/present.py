@@ -71,7 +71,7 @@ def headline(localizer: Localizer, snapshot: PatientSnapshot) -> Headline | None
     taken = when(localizer, reading.time, now)
     return Headline(
         localizer.level(reading.mg_dl),
-        *_band(localizer, reading.mg_dl, snapshot.state.preferences.low_mg_dl),
+        *_band(localizer, reading.mg_dl, snapshot.low_limit),
         "" if slope is None else _arrow(slope),
         "" if slope is None else trend(localizer, slope),
         localizer.say("Sensor, {when}", when=taken)
@@ -169,7 +169,7 @@ def _sensor_outlook(localizer: Localizer, snapshot: PatientSnapshot, sensor: Rea
 
 
 def _warnings(localizer: Localizer, snapshot: PatientSnapshot, sensor: Reading) -> list[str]:
-    newest, low_mg_dl, warnings = snapshot.newest(*READINGS) or sensor, snapshot.state.preferences.low_mg_dl, []
+    newest, low_mg_dl, warnings = snapshot.newest(*READINGS) or sensor, snapshot.low_limit, []
     if localizer.unit.is_under(newest.mg_dl, low_mg_dl):
         warnings.append(
             localizer.say(
@@ -177,7 +177,7 @@ def _warnings(localizer: Localizer, snapshot: PatientSnapshot, sensor: Reading) 
                 "who treated their lows."
             )
         )
-    elif snapshot.assessment.low_warning(snapshot.moment):
+    elif snapshot.expects_low:
         warnings.append(localizer.say("A low may come within 30 minutes."))
     if abs(newest.mg_dl - sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
         warnings.append(

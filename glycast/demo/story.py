@@ -117,7 +117,7 @@ class _Scenario:
             self.clock.now, events = time, list(together)
             if ends_at and (typed := [event for event in events if event.kind in TYPED_AS]):
                 events = [event for event in events if event not in typed]
-                await self._ask(" ".join(f"{event.value:g}{TYPED_AS[event.kind]}" for event in typed), "Chance")
+                await self._ask(" ".join(f"{event.value:g}{TYPED_AS[event.kind]}" for event in typed), "Logged")
             (await phone.post("/api/events", json=list(map(_as_json, events)))).raise_for_status()
             buttons = [data for shown in await self._print_delivered() for data in shown.buttons.values()]
             if not ends_at and any(data.startswith("snooze:block_") for data in buttons):

@@ -88,10 +88,12 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
         elif "bot" in parts or "sender" in parts:
             log.warning("GLYCAST_TELEGRAM_TOKEN is not set: there is no chat, and nobody is alerted")
 
-        self_test = SelfTest(db, intake, clock) if "intake" in parts or "sources" in parts else None
+        takes_events = "intake" in parts or "sources" in parts
+        only_stores = "sender" in parts and not settings.telegram_token  # the operator's choice, so not a fault
+        self_test = SelfTest(db, intake, clock) if takes_events and not only_stores else None
         if self_test:
             causes["alerts"] = self_test.cause
-        else:
+        if not takes_events:
             checks = {}
         readiness = health.Readiness(db, clock, checks, causes)
         if self_test:

@@ -13,7 +13,7 @@ from core.history import History
 from core.series import FRESH_FOR
 from models.bundle import Models
 from models.patterns import Finding
-from stream.processor import track_record
+from stream.processor import limits, track_record
 from stream.processor.assessment import Assessment
 from stream.processor.policy.context import ALERT_TREND_SECONDS
 from stream.processor.processing import State
@@ -64,6 +64,17 @@ class PatientSnapshot:
         """
         found = dose_checks.excess_insulin(self.history, self.now, self.now)
         return found if found and (found.due_at <= self.now or found.earlier_at) else None
+
+    @property
+    def low_limit(self) -> float:
+        """The limit that the alerts use now, which the night or a mode may move."""
+        return limits.low_limit(self.state.preferences, self.state.alert_state.modes(self.now), self.now)
+
+    @property
+    def expects_low(self) -> bool:
+        """Whether a low within 30 minutes is likely enough for a warning, at this patient's sensitivity."""
+        odds, _ = limits.low_soon_odds(self.state.preferences, self.state.alert_state.modes(self.now))
+        return self.sensor is not None and self.assessment.low_warning(self.moment, odds) is not None
 
     def mg_dl_per_minute(self, reading: Reading) -> float | None:
         """Over the same span as in an alert, so that the two agree."""

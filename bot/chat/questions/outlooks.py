@@ -20,7 +20,6 @@ from core.failures import redacted_traceback
 from core.series import FRESH_FOR
 from core.units import HIGH_MG_DL, LOW_MG_DL
 from models.forecast import HORIZON_MINUTES
-from stream.processor import limits
 from stream.processor.caution import caution_of
 from stream.processor.decisions import Alert
 from stream.processor.policy.clocks import ONGOING_WITHIN
@@ -140,11 +139,10 @@ def _outlook_text(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     assessment, findings = snapshot.assessment, snapshot.assessment.findings_at(snapshot.moment)
     forecast = words.forecast_lines(localizer, assessment.forecast)
     newest = snapshot.newest(*READINGS) or snapshot.sensor
-    preferences, modes = snapshot.state.preferences, snapshot.state.alert_state.modes(snapshot.now)
-    low_limit, (odds, _) = limits.low_limit(preferences, modes, snapshot.now), limits.low_soon_odds(preferences, modes)
+    preferences, low_limit = snapshot.state.preferences, snapshot.low_limit
     if preferences.unit.is_under(newest.mg_dl, low_limit):
         forecast.insert(0, words.low_now_warning(localizer))
-    elif snapshot.sensor.mg_dl >= low_limit and assessment.low_warning(snapshot.moment, odds):
+    elif snapshot.sensor.mg_dl >= low_limit and snapshot.expects_low:
         forecast.insert(0, words.low_soon_warning(localizer))
     until, retired = snapshot.moment + OUTLOOK, snapshot.retired(findings)
     if abs(newest.mg_dl - snapshot.sensor.mg_dl) > METER_AGREES_WITHIN * max(newest.mg_dl, 100):
@@ -177,12 +175,11 @@ def _rises_without_a_meal(snapshot: PatientSnapshot, sensor: Reading) -> bool:
 
 def _without_figures(localizer: Localizer, snapshot: PatientSnapshot) -> str:
     """Under the warning of a dose. A low, present or expected, is still said."""
-    preferences, modes = snapshot.state.preferences, snapshot.state.alert_state.modes(snapshot.now)
+    preferences, low_limit = snapshot.state.preferences, snapshot.low_limit
     newest, lines = snapshot.newest(*READINGS), []
-    low_limit, (odds, _) = limits.low_limit(preferences, modes, snapshot.now), limits.low_soon_odds(preferences, modes)
     if newest and snapshot.now - newest.time <= FRESH_FOR and preferences.unit.is_under(newest.mg_dl, low_limit):
         lines.append("⚠️ " + localizer.say("Glucose is low: follow the care plan now."))
-    elif snapshot.sensor and snapshot.assessment.low_warning(snapshot.moment, odds):
+    elif snapshot.expects_low:
         lines.append(words.low_soon_warning(localizer))
     return "\n".join([*lines, words.figures_withheld(localizer)])
 

@@ -31,7 +31,7 @@ def low_warnings(sensors: Sequence[Replayed]) -> Table:
         "Nightscout AR2": [warning_times(glucose, ar2_warns(glucose)) for glucose in records],
     }
     scores = score_warnings(records, sent)
-    lows, false_a_day = int(scores["Lows"].iloc[0]), float(scores["False a day"].iloc[0])
+    lows, false_a_day = int(scores["Lows"].to_numpy()[0]), float(scores["False a day"].to_numpy()[0])
     tuned = ["Tuned trend alarm", lows, _tuned_catch(records, false_a_day), np.nan, false_a_day]
     return Table.of(
         "Low soon",

@@ -5,6 +5,7 @@ import pytest
 from bot.web import present
 from core.clock import DAY, HOUR, MINUTE, WEEK
 from core.events import Event, Kind
+from core.preferences import Preferences
 from core.store import people, web_sessions
 from core.store.grants import Role
 from core.units import Unit
@@ -152,3 +153,11 @@ async def test_the_page_qualifies_or_withholds_the_forecast_as_the_chat_does(sit
     site.log(sam.person, bolus=(0, 6))
     page = await panel(sam)
     assert said in page and ("Forecast for" in page) == ('class="forecast"' in page) == has_forecast
+
+
+async def test_the_page_calls_a_reading_low_by_the_limit_that_the_alerts_use_at_night(site, sam):
+    site.wear_sensor(sam.person, 80)
+    assert "Glucose is low" not in words_of(await panel(sam))
+    with site.db.write() as connection:
+        people.set_preferences(connection, sam.person.id, Preferences(night_low_mg_dl=90), site.clock())
+    assert "Glucose is low" in words_of(await panel(sam))

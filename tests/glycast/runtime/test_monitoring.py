@@ -84,3 +84,10 @@ async def test_while_the_database_takes_no_writes_the_heartbeat_stops_and_the_op
             await eventually(lambda: len(beats) > so_far)
             assert await service.metric("glycast_events_stored_total") == 0
     assert "secret-check" not in service.log.read_text()
+
+
+async def test_a_service_without_a_bot_is_ready_as_in_the_first_release_and_says_that_it_alerts_nobody(tmp_path):
+    async with Glycast(tmp_path, "serve") as service:
+        status, body = await service.get("/readyz")
+        assert (status, json.loads(body)) == (200, {"database": True})
+        assert "nobody is alerted" in service.log.read_text()
