@@ -144,7 +144,7 @@ def _high(localizer: Localizer, alert: Alert, level: Level) -> list[str]:
 
 def _urgent_high(localizer: Localizer, alert: Alert, detail: Level | Ketones) -> list[str]:
     if isinstance(detail, Ketones):
-        headline = localizer.say("KETONES RAISED: {ketones}", ketones=_ketones(localizer, detail))
+        headline = localizer.say("KETONES RAISED: {ketones}", ketones=ketones_text(localizer, detail))
         return [headline, *ketone_advice(localizer, detail.mmol_l), *_glucose_beside(localizer, detail)]
     return [
         localizer.say("URGENT HIGH: {reading}", reading=reading_text(localizer, detail)),
@@ -165,7 +165,7 @@ def _very_high_since(localizer: Localizer, level: Level) -> list[str]:
     return [localizer.say("It has been very high since {since}.", since=localizer.clock(level.since))]
 
 
-def _ketones(localizer: Localizer, test: Ketones) -> str:
+def ketones_text(localizer: Localizer, test: Ketones) -> str:
     value, time = localizer.number(test.mmol_l, 1), localizer.clock(test.time)
     return localizer.say("{value} mmol/L at {time}.", value=value, time=time)
 

@@ -3,9 +3,9 @@
 import math
 
 from bot.wording import emergency
-from bot.wording.alerts import alert_text
+from bot.wording.alerts import alert_text, ketones_text
 from bot.wording.alerts_ketones import ketone_advice, ketone_test_request
-from bot.wording.incidents_alerts import alert_lines, ketones_text, plain_reading
+from bot.wording.incidents_alerts import alert_lines, plain_reading
 from bot.wording.incidents_audience import Audience
 from bot.wording.localizer import Localizer, translatable
 from core.clock import MINUTE

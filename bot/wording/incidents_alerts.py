@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from bot.wording import doses
-from bot.wording.alerts import alert_text, reading_text, sensor_range_lines, staleness_lines
+from bot.wording.alerts import alert_text, ketones_text, reading_text, sensor_range_lines, staleness_lines
 from bot.wording.alerts_ketones import ketone_advice
 from bot.wording.alerts_repeats import low_so_far, what_was_logged
 from bot.wording.chances import never_certain
@@ -72,11 +72,6 @@ def alert_lines(audience: Audience, alert: Alert) -> list[str]:
 
 def plain_reading(localizer: Localizer, reading: Reading) -> str:
     return reading_text(localizer, Level(reading, reading.time))
-
-
-def ketones_text(localizer: Localizer, test: Ketones) -> str:
-    value, time = localizer.number(test.mmol_l, 1), localizer.clock(test.time)
-    return localizer.say("{value} mmol/L at {time}.", value=value, time=time)
 
 
 def _level_facts(audience: Audience, alert: Alert, level: Level) -> list[str]:

@@ -4,7 +4,6 @@ from bot.wording.localizer import Localizer, translatable
 from bot.wording.weekdays import weekday_name
 from core.analysis.mealtimes import MealName
 from core.analysis.periods import Flaw, QualityWarning
-from core.analysis.risk import Risk
 from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
 from models.patterns import Condition, Finding, Split
 
@@ -132,11 +131,6 @@ _WORDS = {
 }
 _WHERE_YOU_ARE = (Feature.GLUCOSE, Feature.GLUCOSE_YESTERDAY, Feature.HEADING)
 _WITHOUT_VALUE = (Measure.YES_NO, Measure.HOUR, Measure.WEEKDAY)  # the reader knows the time and the day
-_RISK_NAMES = {
-    Risk.LOW: translatable("Low"),
-    Risk.HIGH: translatable("High"),
-    Risk.SEVERE_HIGH: translatable("Severe high"),
-}
 _MEALS = {
     MealName.BREAKFAST: translatable("Breakfast"),
     MealName.LUNCH: translatable("Lunch"),
@@ -147,10 +141,6 @@ _MEALS = {
 
 def feature_name(localizer: Localizer, feature: Feature) -> str:
     return localizer.say(_WORDS[feature][0], near_low=localizer.glucose(NEAR_LOW_MG_DL))
-
-
-def risk_name(localizer: Localizer, risk: Risk) -> str:
-    return localizer.say(_RISK_NAMES[risk])
 
 
 def meal_name(localizer: Localizer, name: MealName) -> str:

@@ -18,6 +18,8 @@ from models import day, low_soon, night
 from models.patterns import Finding
 from stream.processor.meal_check_in import MealCheckIn
 
+SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)  # those offered, up to a topic's longest snooze
+
 
 class Topic(StrEnum):
     """What an alert is about."""

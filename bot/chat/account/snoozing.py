@@ -23,12 +23,11 @@ from stream.processor.routing import incidents
 from stream.processor.routing.context import RoutingContext
 from stream.processor.routing.incidents import PROMPT_ANSWER_WITHIN
 from stream.processor.routing.state import Incident
-from stream.processor.topics import PROPERTIES, Action, Ketones, Topic
+from stream.processor.topics import PROPERTIES, SNOOZE_MINUTES, Action, Ketones, Topic
 
 T = TypeVar("T")
 
 OFFERED_TOPICS = tuple(topic for topic in Topic if Action.SNOOZE in PROPERTIES[topic].actions)
-SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)
 MOST_DURATIONS = 6
 TELEGRAM_CLOCK_SKEW = 30  # seconds
 

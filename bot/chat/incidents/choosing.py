@@ -20,12 +20,11 @@ from core.clock import HOUR, MINUTE
 from core.store import alert_choices, people, states
 from stream.engine import teams
 from stream.processor.routing.team import Access, Choices, Team
-from stream.processor.topics import PROPERTIES, Topic
+from stream.processor.topics import PROPERTIES, SNOOZE_MINUTES, Topic
 
 LIMITS_MG_DL = {"low": (60, 65, 70, 75, 80, 90, 100), "high": (160, 180, 200, 240, 270, 300, 350)}
 TIME_OFF_HOURS = (1, 2, 4, 8, 12, 24, 72, 168)
 DELAY_MINUTES = (0, 5, 10, 15, 20, 30)
-SNOOZE_MINUTES = (15, 30, 60, 120, 240, 480, 720)
 
 
 async def switch_topic(chat: ChatContext, patient: str, topic: str, is_on: str) -> None:
