@@ -84,7 +84,9 @@ class EmbeddedIntake:
                 await asyncio.to_thread(self.outages.note_running, now)
                 due = await asyncio.to_thread(self._engine.due, now)
                 for start in range(0, len(due), TRANSACTION_SIZE):
-                    await asyncio.to_thread(self._engine.apply_unlocked, [], now, due[start : start + TRANSACTION_SIZE])
+                    # The clock is read again, or a time older than a batch applied meanwhile would seem set back.
+                    waking = due[start : start + TRANSACTION_SIZE]
+                    await asyncio.to_thread(self._engine.apply_unlocked, [], self._clock(), waking)
             except Exception as error:
                 log.error("timers did not run: %s", redacted_traceback(error))
                 await asyncio.sleep(1)
