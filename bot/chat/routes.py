@@ -29,6 +29,7 @@ from bot.chat.alarms import trial
 from bot.chat.client import Incoming, Media
 from bot.chat.context import Answer, ChatContext, Right
 from bot.chat.incidents import handlers as incident_handlers
+from bot.chat.incidents import typed_lows
 from bot.chat.logbook import entries, files, noting, parser, prompts, records, today, undoing
 from bot.chat.logbook.problems import UnclearError
 from bot.chat.modes import handlers as modes
@@ -101,7 +102,7 @@ COMMANDS = {
     "family": Route(children.show_family, needs=None, for_guests=True),
     "export": Route(own_data.export, before_sign_up=True),
     "delete": Route(own_data.ask_to_delete, before_sign_up=True),
-    "cancel": _about_sender(help_messages.cancel),
+    "cancel": _about_sender(typed_lows.cancel),
 }
 LOGGING_COMMANDS = (*_KIND_OF_COMMAND, "note")
 
@@ -145,7 +146,7 @@ BUTTONS = {
         entries.confirm_second_dose, Right.CARE, before_terms=True
     ),
     "dup:same": Route(entries.confirm_same_dose, Right.CARE, before_terms=True),
-    "drop": Route(entries.drop, Right.CARE, before_terms=True),
+    "drop": Route(typed_lows.drop, Right.CARE, before_terms=True),
     f"undo:{_REF}": Route(undoing.undo, Right.CARE, before_terms=True),
     "file:(MG_DL|MMOL_L|):(DAY_FIRST|MONTH_FIRST|)": Route(files.answer),
     f"report:{_INTEGER}": Route(reports.patient_report, needs=None, for_guests=True),

@@ -12,7 +12,7 @@ from core.clock import MINUTE
 from core.ketones import KetoneBand, ketone_band
 from core.units import URGENT_LOW_MG_DL
 from stream.processor.routing.incidents import review_at
-from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
+from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice, TypedLow
 from stream.processor.routing.state import Incident
 from stream.processor.topics import Ketones
 
@@ -27,17 +27,20 @@ _SUBJECTS = {
     IncidentKind.LOW: translatable("{name}'s urgent low"),
     IncidentKind.HIGH: translatable("{name}'s urgent high"),
     IncidentKind.EMERGENCY: translatable("{name}'s emergency"),
+    IncidentKind.UNCONFIRMED: translatable("{name}'s typed low"),
 }
 _OWN_SUBJECTS = {
     IncidentKind.LOW: translatable("your urgent low"),
     IncidentKind.HIGH: translatable("your urgent high"),
     IncidentKind.EMERGENCY: translatable("your emergency"),
+    IncidentKind.UNCONFIRMED: translatable("your typed low"),
 }
 _ENDINGS = {
     Ending.RECOVERED: translatable("Over: {subject}"),
     Ending.MAY_RECUR: translatable("Over for now: {subject}"),
     Ending.KETONES_FELL: translatable("Ketones are lower: {subject}"),
     Ending.CLOSED: translatable("Over: {subject}"),
+    Ending.CONFIRMED: translatable("Confirmed: {subject}"),
     Ending.WITHDRAWN: translatable("Withdrawn: {subject}"),
     Ending.UNKNOWN: translatable("No news: {subject}"),
 }
@@ -104,7 +107,9 @@ def _ketone_test(about: Incident | Notice) -> Ketones | None:
 
 def _standing(audience: Audience, notice: Notice) -> list[str]:
     """The alert in full, with who has answered between its facts and its advice."""
-    if notice.emergency:
+    if notice.emergency and notice.emergency.typed:
+        lines = _typed_low(audience, notice.emergency, notice.emergency.typed)
+    elif notice.emergency:
         lines = _emergency(audience, notice, notice.emergency)
     elif notice.alert and audience.is_patient:
         return [alert_text(audience.localizer, [notice.alert]), "", *_status(audience, notice)]
@@ -123,6 +128,34 @@ def _emergency(audience: Audience, notice: Notice, words: Emergency) -> list[str
         return emergency.notice_to_patient(localizer, writer, words.written_at).split("\n")
     by, name = None if words.writer_id == audience.team.patient_id else writer, audience.patient_name
     return emergency.notice(localizer, name, by, words.of_low, words.written_at, words.reading, notice.time).split("\n")
+
+
+def _typed_low(audience: Audience, words: Emergency, typed: TypedLow) -> list[str]:
+    localizer, is_own = audience.localizer, words.writer_id == audience.team.patient_id
+    fields = {
+        "name": audience.patient_name,
+        "writer": audience.name(words.writer_id),
+        "glucose": localizer.glucose(typed.reading.mg_dl),
+        "time": localizer.clock(words.written_at),
+    }
+    if words.writer_id == audience.reader_id:
+        telling = translatable("I am telling the others of the {glucose} that you typed for {name}.")
+        if is_own:
+            telling = translatable("I am telling the others of the {glucose} that you typed.")
+        return [localizer.say(telling, **fields), localizer.say("Confirm it, cancel it, or send a new reading.")]
+    headline = translatable("{name} may be low, and {writer} has not answered")
+    if is_own:
+        headline = translatable("{name} may be low, and has not answered")
+    facts = translatable(
+        "At {time} {writer} typed a reading of {glucose}, and has not confirmed it. "
+        "It may be a typing slip, or a real low."
+    )
+    lines = [localizer.say(headline, **fields), localizer.say(facts, **fields)]
+    if words.reading:
+        last = translatable("The last reading that I have is {reading} It does not rule out a low.")
+        lines.append(localizer.say(last, reading=plain_reading(localizer, words.reading)))
+    advice = localizer.say("Check on them now, and test with a meter. If they are low, follow their care plan.")
+    return [*lines, "", advice, emergency.if_not_awake(localizer)]
 
 
 def _status(audience: Audience, notice: Notice) -> list[str]:

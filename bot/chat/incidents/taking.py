@@ -11,10 +11,11 @@ from bot.delivery.incident_posts import notice_buttons, notice_post
 from bot.posts import Button, Post
 from bot.wording.incidents import taken_answer
 from bot.wording.incidents_audience import Audience
+from core.clock import CLOCK_SKEW
 from stream.engine import incident_log
 from stream.processor.routing import incidents
 from stream.processor.routing.context import RoutingContext
-from stream.processor.routing.incidents import Tap
+from stream.processor.routing.incidents import PROMPT_ANSWER_WITHIN, Tap
 from stream.processor.routing.notices import IncidentKind, News
 from stream.processor.routing.state import Incident
 
@@ -36,13 +37,29 @@ async def take(chat: ChatContext, patient: str, kind_value: str, opened_at: str,
         await _say_not_counted(chat, audience, incident)
 
 
+async def take_by_treating(chat: ChatContext, treated_at: int) -> str:
+    """Logging a treatment says as much as the button. Returns the answer, if it has taken an incident."""
+    db, patient_id, now = chat.services.db, chat.person.id, chat.now
+    if not -CLOCK_SKEW <= now - treated_at <= PROMPT_ANSWER_WITHIN:
+        return ""
+    if not await db.query(incident_log.open_incidents, patient_id, now):
+        return ""
+
+    def change(context: RoutingContext) -> Incident | None:
+        return incidents.note_treatment(context, chat.sender.id, treated_at)
+
+    incident = await asyncio.to_thread(chat.services.engine.amend_routing, patient_id, now, change)
+    return taken_answer(await db.query(audience_of, chat.sender, patient_id), incident, now) if incident else ""
+
+
 async def close(chat: ChatContext, patient: str, opened_at: str, sent_at: str) -> None:
     if not (audience := await audience_with_access(chat, int(patient))):
         return
 
     def change(context: RoutingContext) -> tuple[Tap, Incident | None]:
         tap = incidents.close_emergency(context, audience.reader_id, int(opened_at), int(sent_at))
-        return tap, context.routing.incidents.get(IncidentKind.EMERGENCY)
+        incident = incidents.emergency_opened_at(context, int(opened_at))
+        return tap, incident or context.routing.incidents.get(IncidentKind.EMERGENCY)
 
     tap, incident = await asyncio.to_thread(chat.services.engine.amend_routing, int(patient), chat.now, change)
     if tap is Tap.COUNTED:
@@ -56,7 +73,7 @@ async def open_posts(chat: ChatContext) -> list[Post]:
     found = []
     for patient_id in await followed_ids(chat):
         for incident in await chat.services.db.query(incident_log.open_incidents, patient_id, chat.now):
-            if not incident.has_eased:
+            if _is_shown_to(incident, chat.person.id):
                 audience = await chat.services.db.query(audience_of, chat.person, patient_id)
                 found.append((audience.patient_name, _post_of(audience, incident, chat.now)))
     is_about_several = len({name for name, _ in found}) > 1
@@ -72,6 +89,13 @@ async def acknowledge_for_others(chat: ChatContext) -> bool:
         asking = chat.localizer.say("If you are dealing with this, tap the button, and I will tell the others.")
         await chat.say(f"{post.text}\n\n{asking}", post.buttons, headline=True)
     return bool(posts)
+
+
+def _is_shown_to(incident: Incident, person_id: int) -> bool:
+    """A typed low is shown only to those who have been alerted to it, since it may be a slip."""
+    if incident.emergency and incident.emergency.typed:
+        return person_id in incident.told and person_id != incident.emergency.writer_id
+    return not incident.has_eased
 
 
 async def _say_not_counted(chat: ChatContext, audience: Audience, incident: Incident | None) -> None:

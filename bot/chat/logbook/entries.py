@@ -3,12 +3,12 @@
 import re
 from functools import partial
 
-from bot.chat import help_messages, reminders
 from bot.chat.context import ChatContext, MisunderstoodError, SafetyAdviceError, cancel_button, in_rows, keyboard
+from bot.chat.incidents import taking, typed_lows
 from bot.chat.logbook import authors, named_meals, parser, proposals, records
 from bot.chat.logbook.answers import NOT_UNDERSTOOD, illness_text, problem_text, question_text, treat_low_text
 from bot.chat.logbook.emergency_words import speaks_of_illness
-from bot.chat.logbook.parsed import DOSES, MEASUREMENTS
+from bot.chat.logbook.parsed import DOSES, FOOD_KINDS, MEASUREMENTS
 from bot.chat.logbook.problems import ParseProblem, UnclearError
 from bot.chat.logbook.proposals import ImpossibleError, Offer, Proposal, Question
 from bot.chat.logbook.times import MOST_AHEAD
@@ -25,12 +25,13 @@ from bot.wording.localizer import Localizer, translatable
 from bot.wording.normalizing import normalize, words_only
 from bot.wording.outlook import dose_warnings
 from core.analysis.dose_caution import DoseCaution
-from core.clock import HOUR
+from core.clock import HOUR, MINUTE
 from core.events import Event, Kind
 from core.ketones import TEST_KETONES_OVER_MG_DL
 from core.store import notes
 from stream.engine.envelope import CHAT_SOURCE
 from stream.processor.caution import caution_of
+from stream.processor.routing.incidents import TYPED_LOW_WAITS
 from stream.processor.topics import Topic
 
 USUAL_GRAMS = {Kind.CARBS: (15, 30, 45, 60, 75, 90), Kind.LOW_TREATMENT: (5, 10, 15, 20, 25, 30)}
@@ -39,6 +40,7 @@ BARE_GRAMS = {Kind.CARBS: range(5, 201), Kind.LOW_TREATMENT: range(5, 36)}
 ADVISED_WITHIN = 3 * HOUR  # an older meter reading is only a record
 
 _YES = re.compile(in_any_language(lambda words: words.yes))
+_NO = re.compile(in_any_language(lambda words: words.no))
 _GRAMS = re.compile(rf"(\d{{1,3}}) ?({phrases_of(Meaning.GRAMS, Meaning.CARBS)})?")
 
 
@@ -46,6 +48,8 @@ async def free_text(chat: ChatContext, text: str, default: Kind | None = None) -
     """`default` is the kind that a command or a question has named."""
     snapshot, ref = await PatientSnapshot.of(chat), records.make_ref(chat.incoming.date, chat)
     sent = min(chat.incoming.date, chat.now)
+    if chat.incoming.edited:
+        await typed_lows.withdraw_for_anyone(chat, chat.incoming.message_id)
     try:
         proposal = proposals.propose(text, sent, chat.person.preferences, snapshot.history, default)
     except (UnclearError, ImpossibleError) as error:
@@ -121,26 +125,37 @@ async def _ask(chat: ChatContext, ref: str, proposal: Proposal, snapshot: Patien
         question_text(localizer, proposal, chat.person.preferences.low_mg_dl, chat.now),
     ]
     text, cancel = "\n\n".join(filter(None, paragraphs)), cancel_button(localizer)
-    if proposal.contradicted and any(_is_low_now(chat, event) for event in first):
+    if low := _typed_low(chat, proposal):
         cancel = Button(cancel.label, "drop")
         again = Post(localizer.say("This reading is not logged yet.") + f"\n{text}", keyboard([*rows, [cancel]]))
-        await chat.services.db.change(reminders.queue, chat.addressee, ref, again, chat.now)
+        if await typed_lows.await_answer(chat, low, again):
+            telling = translatable("Without an answer in {minutes} minutes, I will tell the others.")
+            text += "\n" + localizer.say(telling, minutes=TYPED_LOW_WAITS // MINUTE)
+    elif all(any(_is_reading_of_now(chat, event) for event in offer) for offer in proposal.offers):
+        await typed_lows.withdraw(chat)  # it corrects an earlier one
     await chat.say(text, [*rows, [cancel]])
 
 
-def _is_low_now(chat: ChatContext, event: Event) -> bool:
-    is_recent = event.kind is Kind.FINGERSTICK and chat.now - event.time <= proposals.LOW_LASTS
-    return is_recent and (event.value or 0) < chat.person.preferences.low_mg_dl
+def _typed_low(chat: ChatContext, proposal: Proposal) -> Event | None:
+    """The low in the likeliest offer, unless the number may as well be something other than a reading."""
+    preferences = chat.person.preferences
+    readings = [next((each for each in offer if _is_reading_of_now(chat, each)), None) for offer in proposal.offers]
+    likeliest = readings[0]
+    is_low = likeliest and preferences.unit.is_under(likeliest.value or 0, preferences.low_mg_dl)
+    return likeliest if is_low and (proposal.contradicted or all(readings)) else None
 
 
-async def drop(chat: ChatContext) -> None:
-    """Cancel, under a question that would be asked again."""
-    await chat.services.db.change(reminders.withdraw, chat.addressee)
-    await help_messages.cancel(chat)
+def _is_reading_of_now(chat: ChatContext, event: Event) -> bool:
+    return event.kind is Kind.FINGERSTICK and chat.now - event.time <= proposals.LOW_LASTS
 
 
 async def _take_yes(ref: str, entry: Offer, chat: ChatContext, text: str) -> None:
-    await (_log(chat, ref, entry) if _YES.fullmatch(words_only(text)) else free_text(chat, text))
+    if _YES.fullmatch(words_only(text)):
+        await _log(chat, ref, entry)
+    elif _NO.fullmatch(words_only(text)):
+        await typed_lows.cancel(chat)
+    else:
+        await free_text(chat, text)
 
 
 async def _take_grams(ref: str, entry: Offer, kind: Kind, chat: ChatContext, text: str) -> None:
@@ -196,8 +211,8 @@ async def _store_and_answer(chat: ChatContext, ref: str, entry: Offer) -> None:
     earlier, alerted_at = await records.load(chat, ref, time), await _urgent_high_sent_at(chat, entry)
     if set(earlier) != set(entry):
         await records.replace(chat, ref, entry)
-    if any(event.kind is Kind.FINGERSTICK for event in entry):
-        await chat.services.db.change(reminders.withdraw, chat.addressee)
+    is_tested = any(_is_reading_of_now(chat, event) for event in entry)
+    await typed_lows.withdraw(chat, None if is_tested else records.message_id_of(ref))
     if chat.incoming.edited:
         await chat.services.db.change(notes.retract, chat.person.id, CHAT_SOURCE, ref)
     logged = await records.load(chat, ref, time)
@@ -223,8 +238,11 @@ async def _store_and_answer(chat: ChatContext, ref: str, entry: Offer) -> None:
     if any(event.kind is Kind.EXERCISE for event in logged):
         rows.append([Button(localizer.say("Exercise mode"), "mode:exercising")])
     outlook = await _what_next(chat, entry)
+    kinds = {event.kind for event in logged}
+    is_treatment = Kind.LOW_TREATMENT in kinds or (kinds & set(FOOD_KINDS) and not kinds & set(DOSES))
+    taken = await taking.take_by_treating(chat, time) if is_treatment else ""
     earlier_meals = await named_meals.how_it_went(chat, ref, logged)
-    await chat.show("\n\n".join(filter(None, ["\n".join(lines), outlook, earlier_meals])), rows)
+    await chat.show("\n\n".join(filter(None, ["\n".join(lines), outlook, taken, earlier_meals])), rows)
 
 
 async def _what_next(chat: ChatContext, entry: Offer) -> str:

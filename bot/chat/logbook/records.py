@@ -62,6 +62,12 @@ def time_of(ref: str) -> int:
     return parts_of_ref(ref)[0]
 
 
+def message_id_of(ref: str) -> int:
+    """Zero if a forged button holds none."""
+    match = re.match(r"[0-9a-f]+\.([0-9a-f]+)", ref)
+    return int(match[1], 16) if match else 0
+
+
 def callback_data(ref: str, entry: Sequence[Event], action: str = "log") -> str:
     amounts = "".join(_LETTERS[event.kind] + ("" if event.value is None else f"{event.value:g}") for event in entry)
     return f"{action}:{ref}:{entry[0].time}:{amounts}"

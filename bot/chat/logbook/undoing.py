@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, select
 
-from bot.chat import reminders
 from bot.chat.context import ChatContext, cancel_button, keyboard
+from bot.chat.incidents import typed_lows
 from bot.chat.logbook import records
 from bot.chat.logbook.parsed import MEASUREMENTS
 from bot.chat.sharing.rights import Held
@@ -32,7 +32,7 @@ async def undo_latest(chat: ChatContext, _text: str = "") -> None:
     """The answer goes through the outbox, whose key keeps a redelivered message from undoing a second entry."""
     localizer, db = chat.localizer, chat.services.db
     if chat.unlogged and chat.unlogged.patient_id == chat.person.id:
-        await db.change(reminders.withdraw, chat.addressee)
+        await typed_lows.withdraw(chat, chat.unlogged.message.message_id)
         return await chat.say(
             localizer.say("That entry was not logged yet, so I have dropped it. Nothing else changed.")
         )

@@ -282,6 +282,7 @@ ENGLISH = Language(
         help="help|commands|menu|what can you do|how does this work",
         cancel="cancel|never ?mind",
         yes="yes|yeah|yep|y|correct|confirm",
+        no="no|nope|n|typo|wrong",
         acknowledgement="ok|okay|k|got it|on it|seen|(?:i am |im )?(?:treating|on)(?: it)?(?: now)?|will do",
         note="notes?",
     ),

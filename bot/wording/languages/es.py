@@ -245,6 +245,7 @@ SPANISH = Language(
         help="ayuda|comandos|que puedes hacer|como funciona",
         cancel="cancelar?",
         yes="si|correcto|confirmo",
+        no="no|incorrecto",
         acknowledgement="vale|visto|entendido|de acuerdo|oki|dale|(?:ya )?(?:la|lo|me) estoy tratando|estoy en ello",
         note="notas?",
     ),

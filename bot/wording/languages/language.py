@@ -113,6 +113,7 @@ class Vocabulary:
     help: str
     cancel: str
     yes: str
+    no: str
     acknowledgement: str
     note: str  # before the text of a note
 

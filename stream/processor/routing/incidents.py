@@ -7,12 +7,13 @@ from typing import Any
 from msgspec.structs import replace
 
 from core.clock import HOUR, MINUTE
+from core.events import Kind
 from core.series import FRESH_FOR
 from stream.processor.alert_state import URGENT_HIGH_RESTS_FOR
 from stream.processor.decisions import Alert, Withheld, is_silent
 from stream.processor.routing import progress
 from stream.processor.routing.context import Delivery, RoutingContext
-from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
+from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice, TypedLow
 from stream.processor.routing.progress import End
 from stream.processor.routing.state import Incident
 from stream.processor.routing.team import Member
@@ -23,11 +24,14 @@ REVIEW_AFTER = {
     IncidentKind.LOW: 20 * MINUTE,
     IncidentKind.HIGH: URGENT_HIGH_RESTS_FOR,
     IncidentKind.EMERGENCY: 30 * MINUTE,
+    IncidentKind.UNCONFIRMED: 30 * MINUTE,
 }
 PROMPT_ANSWER_WITHIN = 10 * MINUTE
 SAME_EMERGENCY_WITHIN = 5 * MINUTE  # however many messages one person types
 EMERGENCY_REPEAT_AFTER = 10 * MINUTE
 EMERGENCY_REPEATS_FOR = HOUR
+TYPED_LOW_WAITS = 5 * MINUTE  # for its writer to confirm, correct or decline it
+SAME_TYPED_LOW_WITHIN = 30 * MINUTE
 
 _KIND_ENDED_BY = {Topic.LOW: IncidentKind.LOW, Topic.URGENT_HIGH: IncidentKind.HIGH}
 
@@ -92,6 +96,61 @@ def note_emergency(context: RoutingContext, emergency: Emergency) -> list[int]:
     return [each for each in incident.told if each in reachable - {emergency.writer_id, *incident.unreached}]
 
 
+def note_typed_low(context: RoutingContext, writer_id: int, typed: TypedLow) -> bool:
+    """Open an incident of which nobody hears for a few minutes. Returns whether anyone is yet to hear of it."""
+    kind, now = IncidentKind.UNCONFIRMED, context.now
+    emergency = Emergency(writer_id, now, of_low=True, typed=typed)
+    incident = context.routing.incidents.get(kind)
+    if incident and now - incident.opened_at > SAME_TYPED_LOW_WITHIN:
+        _end(context, incident, End(Ending.UNKNOWN), now)
+        incident = None
+    if incident:  # typing it again does not put off the others
+        incident.emergency = emergency
+        return False
+    incident = Incident(kind=kind, opened_at=now, thread=f"{kind}:{now}", emergency=emergency)
+    if progress.end_of(incident, context.patient, now) or not _concerned(context, incident):
+        return False
+    context.routing.incidents[kind] = incident
+    return True
+
+
+def withdraw_typed_low(context: RoutingContext, writer_id: int) -> None:
+    incident = context.routing.incidents.get(IncidentKind.UNCONFIRMED)
+    if incident and incident.emergency and incident.emergency.writer_id == writer_id:
+        incident.told.pop(writer_id, None)
+        _end(context, incident, End(Ending.WITHDRAWN), context.now)
+
+
+def note_treatment(context: RoutingContext, person_id: int, treated_at: int) -> Incident | None:
+    """Whoever logs a treatment takes each incident about a low. Returns the first that they have newly taken."""
+    taken, team, now = [], context.team, context.now
+    for incident in context.routing.incidents.values():
+        is_low = incident.emergency.of_low if incident.emergency else incident.kind is IncidentKind.LOW
+        is_known = bool(incident.told) and not incident.has_eased
+        if not (is_low and is_known) or person_id in incident.taken_by or treated_at < incident.returned_at:
+            continue
+        if person_id == team.patient_id and incident.kind is IncidentKind.LOW:
+            context.patient.alert_state.acknowledge(now)  # or their next repeat would bring it back
+        take(context, incident, person_id, now)
+        incident.treated_at[person_id] = treated_at
+        taken.append(incident)
+    return next(iter(taken), None)
+
+
+def note_undone_treatments(context: RoutingContext, incident: Incident) -> None:
+    """Someone who took it by an entry that has gone is no longer on it. If nobody is, it comes back."""
+    logged = [context.patient.history[kind].time for kind in (Kind.LOW_TREATMENT, Kind.CARBS)]
+    undone = [each for each, time in incident.treated_at.items() if not any(time in times for times in logged)]
+    remaining = [each for each in incident.taken_by if each not in undone]
+    incident.treated_at = {each: time for each, time in incident.treated_at.items() if each in remaining}
+    standing = progress.standing_alert(incident, context.patient, context.now)
+    if incident.taken_by and not remaining and (standing or incident.emergency):
+        _return_to_all(context, incident, context.now)
+        if standing:
+            _alert_patient_again(context, incident, standing)
+    incident.taken_by = remaining
+
+
 def tap(context: RoutingContext, person_id: int, kind: IncidentKind, opened_at: int, sent_at: int) -> Tap:
     """Telegram does not date a tap, which may have waited out an outage. So it counts from soon after its message."""
     incident = context.routing.incidents.get(kind)
@@ -106,6 +165,7 @@ def tap(context: RoutingContext, person_id: int, kind: IncidentKind, opened_at: 
 
 def take(context: RoutingContext, incident: Incident, person_id: int, answered_at: int) -> None:
     """A second person joins the first, and does not put off the review."""
+    incident.treated_at.pop(person_id, None)
     if person_id in incident.taken_by:
         return
     if not incident.taken_by:
@@ -124,9 +184,15 @@ def note_patients_answer(context: RoutingContext, topic: Topic, answered_at: int
     return incident
 
 
+def emergency_opened_at(context: RoutingContext, opened_at: int) -> Incident | None:
+    """The button that closes an emergency or a typed low does not name the kind."""
+    found = (context.routing.incidents.get(kind) for kind in (IncidentKind.EMERGENCY, IncidentKind.UNCONFIRMED))
+    return next((each for each in found if each and each.opened_at == opened_at), None)
+
+
 def close_emergency(context: RoutingContext, person_id: int, opened_at: int, sent_at: int) -> Tap:
-    incident = context.routing.incidents.get(IncidentKind.EMERGENCY)
-    if incident is None or incident.emergency is None or incident.opened_at != opened_at:
+    incident = emergency_opened_at(context, opened_at)
+    if incident is None or incident.emergency is None:
         return Tap.OVER
     if sent_at < incident.emergency.written_at:  # new words have come since
         return Tap.TOO_OLD
@@ -164,6 +230,7 @@ def advance(context: RoutingContext, incident: Incident) -> None:
     if not incident.taken_by:
         is_repeat_due = (due := _emergency_repeat_at(incident)) is not None and now >= due
         _sound(context, incident, News.REPEATED if is_repeat_due else None, now)
+        _tell_writer_of_typed_low(context, incident)
     elif present.isdisjoint(incident.taken_by) or _is_due_back(incident, standing, now):
         _return_to_all(context, incident, now)
         if standing:
@@ -208,16 +275,39 @@ def notice_of(incident: Incident, news: News, time: int, *, silent: bool, **fact
 
 def _due_times(context: RoutingContext, incident: Incident) -> list[tuple[Member, int]]:
     """Who is to be woken, and from when. Time off and delays hold only while someone else can be told."""
-    team, writer_id = context.team, incident.emergency.writer_id if incident.emergency else None
-    members = [member for member in team.members if member.id != writer_id]
+    team, members = context.team, _concerned(context, incident)
     has_patient = team.patient_is_reachable and team.patient_id not in incident.unreached and not incident.emergency
     on_duty = [member for member in members if not team.is_off(member, context.now)]
     available = [member for member in on_duty if member.is_reachable and member.id not in incident.unreached]
     if not (has_patient or available):
         on_duty = members
     has_first = has_patient or any(not member.delay or member.id in incident.told for member in available)
-    may_wait = has_first and not (incident.emergency or incident.returned_at)
-    return [(member, incident.opened_at + member.delay if may_wait and member.delay else 0) for member in on_duty]
+    may_wait = has_first and not (incident.kind is IncidentKind.EMERGENCY or incident.returned_at)
+    grace = TYPED_LOW_WAITS if incident.kind is IncidentKind.UNCONFIRMED and not incident.returned_at else 0
+    waits = [(member, grace + (member.delay if may_wait else 0)) for member in on_duty]
+    return [(member, incident.opened_at + wait if wait else 0) for member, wait in waits]
+
+
+def _concerned(context: RoutingContext, incident: Incident) -> list[Member]:
+    """All but the writer. Of a typed low that is not urgent, only those who would hear of it if it were confirmed."""
+    emergency, preferences = incident.emergency, context.patient.preferences
+    members = [member for member in context.team.members if not emergency or member.id != emergency.writer_id]
+    if not (emergency and (typed := emergency.typed)) or typed.is_urgent:
+        return members
+    return [
+        member
+        for member in members
+        if member.wants(Topic.LOW)
+        and not context.team.is_off(member, context.now)
+        and preferences.unit.is_under(typed.reading.mg_dl, member.choices.low_mg_dl or preferences.low_mg_dl)
+    ]
+
+
+def _tell_writer_of_typed_low(context: RoutingContext, incident: Incident) -> None:
+    """That the others now know of it."""
+    emergency = incident.emergency
+    if emergency and emergency.typed and incident.told and emergency.writer_id not in incident.told:
+        _tell(context, incident, [emergency.writer_id], News.RAISED, context.now, silent=True)
 
 
 def _sound(context: RoutingContext, incident: Incident, news: News | None, time: int) -> None:
@@ -326,8 +416,13 @@ def _is_checked_back(context: RoutingContext, member_id: int, reading: Reading |
 
 
 def _emergency_repeat_at(incident: Incident) -> int | None:
-    due = incident.sounded_at + EMERGENCY_REPEAT_AFTER
-    return due if incident.emergency and due < incident.emergency.written_at + EMERGENCY_REPEATS_FOR else None
+    emergency, sounded_at = incident.emergency, incident.sounded_at
+    if emergency is None or (emergency.typed and not emergency.typed.is_urgent):
+        return None
+    if emergency.typed:
+        sounded_at = max(sounded_at, incident.opened_at + TYPED_LOW_WAITS)
+    due = sounded_at + EMERGENCY_REPEAT_AFTER
+    return due if due < emergency.written_at + EMERGENCY_REPEATS_FOR else None
 
 
 def _end(context: RoutingContext, incident: Incident, end: End, time: int, person_id: int | None = None) -> None:

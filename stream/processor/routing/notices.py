@@ -14,15 +14,25 @@ class IncidentKind(StrEnum):
     LOW = "low"
     HIGH = "high"
     EMERGENCY = "emergency"
+    UNCONFIRMED = "unconfirmed"  # a typed low, whose writer has not answered the question about it
+
+
+class TypedLow(Struct, frozen=True):
+    """A low reading that is not logged until its writer confirms it."""
+
+    reading: Reading
+    is_urgent: bool
+    message_id: int  # in the writer's chat
 
 
 class Emergency(Struct, frozen=True):
-    """Words of emergency. What was typed is never kept."""
+    """Words of emergency, or a typed low. The text of the message is never kept."""
 
     writer_id: int
     written_at: int
     of_low: bool
     reading: Reading | None = None
+    typed: TypedLow | None = None
 
 
 class News(StrEnum):
@@ -42,6 +52,7 @@ class Ending(StrEnum):
     MAY_RECUR = "may_recur"  # the low is over, and another is predicted or too much insulin still acts
     KETONES_FELL = "ketones_fell"
     CLOSED = "closed"  # someone said that the emergency is over
+    CONFIRMED = "confirmed"  # a logged reading shows the low that was typed
     WITHDRAWN = "withdrawn"  # the reading or test behind it was deleted
     UNKNOWN = "unknown"  # nothing has come that shows how it went
 

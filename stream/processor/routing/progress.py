@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from core.clock import DAY, HOUR, MINUTE
+from core.clock import CLOCK_SKEW, DAY, HOUR, MINUTE
 from core.events import Kind
 from core.series import FRESH_FOR
 from core.units import SENSOR_CEILING_MG_DL, SENSOR_FLOOR_MG_DL
@@ -20,7 +20,12 @@ KIND_OF_TOPIC = {Topic.URGENT_LOW: IncidentKind.LOW, Topic.URGENT_HIGH: Incident
 
 HIGH_IMPROVES_BY_MG_DL = 30
 TREATMENT_SHOWS_AFTER = 15 * MINUTE
-LAPSES_AFTER = {IncidentKind.LOW: DAY, IncidentKind.HIGH: KETONES_COUNT_FOR, IncidentKind.EMERGENCY: 2 * HOUR}
+LAPSES_AFTER = {
+    IncidentKind.LOW: DAY,
+    IncidentKind.HIGH: KETONES_COUNT_FOR,
+    IncidentKind.EMERGENCY: 2 * HOUR,
+    IncidentKind.UNCONFIRMED: 2 * HOUR,
+}
 
 
 class End(NamedTuple):
@@ -95,6 +100,8 @@ def end_of(incident: Incident, patient: State, now: int) -> End | None:
     """How the incident has ended, where no `recovered` alert says so. None while it goes on."""
     if now >= lapses_at(incident, patient):
         return End(Ending.UNKNOWN, patient.alert_state.reading)
+    if incident.emergency and (typed := incident.emergency.typed):
+        return _end_of_typed_low(typed.reading, patient, now)
     if incident.emergency:
         return _end_of_emergency(incident.emergency, patient)
     alert_state, alert = patient.alert_state, incident.alert
@@ -115,6 +122,19 @@ def _is_still_high(patient: State, now: int) -> bool:
     alert_state = patient.alert_state
     has_ketones = alert_state.ketones is not None and now - alert_state.ketones.time <= KETONES_COUNT_FOR
     return has_ketones or alert_state.is_announced(Topic.URGENT_HIGH, alert_state.very_high)
+
+
+def _end_of_typed_low(typed: Reading, patient: State, now: int) -> End | None:
+    """A sensor that reads in range ends nothing: it is what the typed reading put in doubt."""
+    alert = open_urgent_alert(patient, now)
+    if alert and alert.topic is Topic.URGENT_LOW and measured_at(alert) >= typed.time - FRESH_FOR:
+        return End(Ending.CONFIRMED, patient.alert_state.lowest)
+    tests = patient.history[Kind.FINGERSTICK].between(typed.time, now + CLOCK_SKEW + 1)
+    if not len(tests):
+        return None
+    test, preferences = Reading(int(tests.time[-1]), float(tests.value[-1])), patient.preferences
+    is_low = preferences.unit.is_under(test.mg_dl, preferences.low_mg_dl)
+    return End(Ending.CONFIRMED if is_low else Ending.RECOVERED, test)
 
 
 def _end_of_emergency(emergency: Emergency, patient: State) -> End | None:

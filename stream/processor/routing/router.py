@@ -33,8 +33,11 @@ def route(context: RoutingContext, alerts: list[Alert], batch: Batch) -> int | N
         else:
             _route_patients(context, together)
     for incident in list(routing.incidents.values()):
-        if not incidents.end_if_over(context, incident):
-            incidents.advance(context, incident)
+        if incidents.end_if_over(context, incident):
+            continue
+        if batch.has_retractions:
+            incidents.note_undone_treatments(context, incident)
+        incidents.advance(context, incident)
     for member in team.members:
         personal.advance(context, member)
     timers = list(

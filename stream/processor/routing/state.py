@@ -23,6 +23,7 @@ class Incident(Struct, kw_only=True, omit_defaults=True):
     has_eased: bool = False
     tested_at: int = 0  # the last ketone test that was passed on
     taken_by: list[int] = []
+    treated_at: dict[int, int] = {}  # by person: the time of the entry with which they took it
     taken_at: int = 0
     taken_alert: Alert | None = None  # as it stood when it was taken
     returned_at: int = 0

@@ -9,7 +9,7 @@ from bot.wording.incidents_audience import Audience
 from bot.wording.localizer import Localizer
 from stream.processor.decisions import Alert
 from stream.processor.meal_check_in import LatestReading
-from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice
+from stream.processor.routing.notices import Emergency, Ending, IncidentKind, News, Notice, TypedLow
 from stream.processor.routing.team import Access, Member, Team
 from stream.processor.topics import Ketones, Reading, Silence, Topic
 from tests.bot.wording.test_spanish import NOW, READING, details
@@ -27,6 +27,8 @@ def notices():
     alerts = {IncidentKind.LOW: Topic.URGENT_LOW, IncidentKind.HIGH: Topic.URGENT_HIGH}
     for kind in IncidentKind:
         about = {"emergency": Emergency(1, NOW, False, READING)}
+        if kind is IncidentKind.UNCONFIRMED:
+            about = {"emergency": Emergency(3, NOW, True, READING, TypedLow(Reading(NOW, 38), True, 1))}
         if kind in alerts:
             about = {"alert": Alert(NOW, alerts[kind], details()[alerts[kind]])}
         for news, ending in [*((news, None) for news in News), *((News.ENDED, ending) for ending in Ending)]:

@@ -1,0 +1,65 @@
+"""A typed low that waits for its writer's answer. They are asked again, and after a few minutes the others are told."""
+
+from sqlalchemy import Connection
+
+from bot.chat import help_messages, reminders
+from bot.chat.addressing import Addressee
+from bot.chat.context import ChatContext
+from bot.posts import Post
+from core.events import Event
+from core.store import grants
+from core.units import URGENT_LOW_MG_DL
+from stream.engine import incident_log
+from stream.processor.routing import incidents
+from stream.processor.routing.notices import TypedLow
+from stream.processor.topics import Reading
+
+
+async def await_answer(chat: ChatContext, low: Event, question: Post) -> bool:
+    """Returns whether others will be told if no answer comes."""
+    reading, message_id = Reading(low.time, low.value or 0), chat.incoming.message_id
+    typed = TypedLow(reading, chat.localizer.unit.is_under(reading.mg_dl, URGENT_LOW_MG_DL), message_id)
+
+    def change(connection: Connection) -> bool:
+        reminders.queue(connection, chat.addressee, message_id, question, chat.now)
+        with incident_log.changing(connection, chat.person.id, chat.now) as context:
+            return incidents.note_typed_low(context, chat.sender.id, typed)
+
+    return await chat.services.db.change(change)
+
+
+async def withdraw(chat: ChatContext, message_id: int | None = None) -> None:
+    """The low that the sender typed for this patient, or only if it was in that message."""
+    await chat.services.db.change(_withdraw, chat.addressee, message_id, chat.now)
+
+
+async def withdraw_for_anyone(chat: ChatContext, message_id: int | None) -> None:
+    """As `withdraw`, whomever the low was about."""
+
+    def change(connection: Connection) -> None:
+        held = {grant.patient_id for grant in grants.held_by(connection, chat.sender.id)}
+        for patient_id in sorted({chat.sender.id, *held}):  # each may be locked, always in this order
+            _withdraw(connection, Addressee(chat.sender.id, patient_id), message_id, chat.now)
+
+    await chat.services.db.change(change)
+
+
+async def drop(chat: ChatContext) -> None:
+    """The button Cancel, under a question about a low."""
+    await withdraw(chat)
+    await help_messages.cancel(chat)
+
+
+async def cancel(chat: ChatContext, _text: str = "") -> None:
+    """/cancel declines the entry that was just asked about, or else any low that still waits."""
+    await withdraw_for_anyone(chat, chat.unlogged.message.message_id if chat.unlogged else None)
+    await help_messages.cancel(chat)
+
+
+def _withdraw(connection: Connection, addressee: Addressee, message_id: int | None, now: int) -> None:
+    reminders.withdraw(connection, addressee, message_id)
+    for incident in incident_log.open_incidents(connection, addressee.patient_id, now):
+        typed = incident.emergency.typed if incident.emergency else None
+        if typed and message_id in (None, typed.message_id):
+            with incident_log.changing(connection, addressee.patient_id, now) as context:
+                incidents.withdraw_typed_low(context, addressee.reader_id)
