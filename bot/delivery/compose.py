@@ -1,6 +1,10 @@
 """An outbox message as its recipient will read it, in the language and unit that they have at that moment."""
 
+import asyncio
+import logging
+
 import msgspec
+from msgspec.structs import replace
 
 from bot.delivery.audiences import audience_of
 from bot.delivery.buttons import alert_buttons
@@ -9,14 +13,22 @@ from bot.delivery.meal_pictures import queue_meal_picture
 from bot.posts import POST_KIND, Post
 from bot.report import clinic
 from bot.services import Services
-from bot.wording.alerts import alert_text
+from bot.wording.alerts_caution import STATES_CHANCE, cautious_text, without_contradictions
+from bot.wording.incidents_alerts import alerts_text
 from bot.wording.localizer import Localizer
+from core.analysis.dose_caution import DoseCaution
+from core.failures import redacted_traceback
 from core.store.outbox import Message
 from core.store.people import Person
 from stream.engine import decision_log, messages
 from stream.engine.meal_pictures import MEAL_PICTURE_KIND
-from stream.processor.decisions import is_silent
+from stream.processor.caution import caution_of
+from stream.processor.decisions import Alert, is_silent
+from stream.processor.meal_check_in import MealCheckIn
+from stream.processor.snapshot import PatientSnapshot
 from stream.processor.topics import Ketones
+
+log = logging.getLogger(__name__)
 
 
 async def compose(services: Services, message: Message, recipient: Person) -> list[Post]:
@@ -27,16 +39,44 @@ async def compose(services: Services, message: Message, recipient: Person) -> li
     if message.kind == MEAL_PICTURE_KIND:  # the picture then follows as a post of its own
         await services.pool.run(queue_meal_picture, message)
         return []
-    if message.kind == messages.ALERTS_KIND and message.about_id == recipient.id:
-        localizer, alerts = Localizer.of(recipient.preferences), messages.alerts_in(message)
-        # The sender asks this only of alerts that are not urgent.
-        if isinstance(alerts[0].detail, Ketones) and await services.db.query(decision_log.is_outdated, message):
-            return []
-        text, buttons = alert_text(localizer, alerts), alert_buttons(localizer, alerts[0])
-        return [Post(text, buttons, headline=True, silent=is_silent(alerts))]
+    if message.kind == messages.ALERTS_KIND:
+        return await _alerts_posts(services, message, recipient)
     audience = await services.db.query(audience_of, recipient, message.about_id)
-    if not audience.has_access:  # it was revoked after the sender had claimed this
+    # Access may have been revoked after the sender claimed this.
+    return [notice_post(audience, messages.notice_in(message))] if audience.has_access else []
+
+
+async def _alerts_posts(services: Services, message: Message, recipient: Person) -> list[Post]:
+    alerts = messages.alerts_in(message)
+    caution = await _caution(services, message.about_id, alerts)
+    if not (alerts := without_contradictions(alerts, caution)):
         return []
-    if message.kind == messages.NOTICE_KIND:
-        return [notice_post(audience, messages.notice_in(message))]
-    return [alerts_post(audience, messages.alerts_in(message))]
+    if message.about_id != recipient.id:
+        audience = await services.db.query(audience_of, recipient, message.about_id)
+        post = replace(alerts_post(audience, alerts), text=alerts_text(audience, alerts, caution))
+        return [post] if audience.has_access else []
+    # The sender asks this only of alerts that are not urgent.
+    if isinstance(alerts[0].detail, Ketones) and await services.db.query(decision_log.is_outdated, message):
+        return []
+    localizer = Localizer.of(recipient.preferences)
+    text, buttons = cautious_text(localizer, alerts, caution), alert_buttons(localizer, alerts[0])
+    return [Post(text, buttons, headline=True, silent=is_silent(alerts))]
+
+
+async def _caution(services: Services, patient_id: int, alerts: list[Alert]) -> DoseCaution:
+    """The warning of a dose that stands as a chance is about to be read. No other alert waits for this look-up."""
+    if not any(isinstance(alert.detail, STATES_CHANCE) for alert in alerts):
+        return DoseCaution()
+    for check_in in (alert.detail for alert in alerts if isinstance(alert.detail, MealCheckIn)):
+        if check_in.caution.withholds_figures:  # the two share a message, and must agree
+            return check_in.caution
+    now = services.clock()
+
+    def look_up() -> DoseCaution:
+        return caution_of(PatientSnapshot(*services.engine.snapshot(patient_id, now), now))
+
+    try:
+        return await asyncio.to_thread(look_up)
+    except Exception as error:  # an alert with its figures is better than none
+        log.error("patient %d: an outlook goes without the check of doses: %s", patient_id, redacted_traceback(error))
+        return DoseCaution()

@@ -36,6 +36,7 @@ class TopicWords:
     name: str  # in menus and reports
     rule: str  # when it is sent, for /why; it may hold {low}, {high}, {urgent} and {bedtime}
     lines: Callable[[Localizer, Alert, Any], list[str]]
+    rule_with_check_in: str | None = None  # in its place, for a patient who gets the silent check-in
     headline: Callable[[Localizer, Any], str] | None = None  # above alerts that share a message
     caveat: Callable[[Localizer], str] | None = None  # follows the rule
 
@@ -240,6 +241,10 @@ _BEFORE_MEALS = translatable(
     "I look ahead half an hour before each usual meal, and write only if a chance is high and above your usual. "
     "↑ raised the chance, and ↓ lowered it."
 )
+_BEFORE_MEALS_WITH_CHECK_IN = translatable(
+    "I send a silent check-in half an hour before each usual meal, and add an alert only if a chance is high and "
+    "above your usual. ↑ raised the chance, and ↓ lowered it."
+)
 _AT_BEDTIME = translatable(
     "I look ahead at your bedtime, {bedtime}, and write only if a chance is high and above your usual."
 )
@@ -248,18 +253,21 @@ WORDS = {
     Topic.BLOCK_LOW: TopicWords(
         name=translatable("Low before meals"),
         rule=_BEFORE_MEALS,
+        rule_with_check_in=_BEFORE_MEALS_WITH_CHECK_IN,
         headline=pre_meal.headline,
         lines=pre_meal.alert_lines,
     ),
     Topic.BLOCK_HIGH: TopicWords(
         name=translatable("High before meals"),
         rule=_BEFORE_MEALS,
+        rule_with_check_in=_BEFORE_MEALS_WITH_CHECK_IN,
         headline=pre_meal.headline,
         lines=pre_meal.alert_lines,
     ),
     Topic.BLOCK_SEVERE_HIGH: TopicWords(
         name=translatable("Severe high before meals"),
         rule=_BEFORE_MEALS,
+        rule_with_check_in=_BEFORE_MEALS_WITH_CHECK_IN,
         headline=pre_meal.headline,
         lines=pre_meal.alert_lines,
     ),

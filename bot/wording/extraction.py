@@ -26,7 +26,7 @@ SOURCES = (
     "stream/jobs/importing.py",
 )
 KEYWORDS: dict[str, Any] = {
-    "count": (1, 2),
+    **dict.fromkeys(("count", "translatable_plural"), (1, 2)),
     **dict.fromkeys(("say", "translatable", "Cause", "InputError", "TooLarge")),
 }
 
@@ -42,6 +42,7 @@ AREAS = {
     "logbook": ("bot/chat/logbook/*", "bot/wording/logbook*", "bot/wording/emergency*"),
     "incidents": ("bot/chat/incidents/*", "bot/wording/incidents*"),
     "alarms": ("bot/apprise/*", "bot/chat/alarms/*", "bot/wording/alarms*"),
+    "third_person": ("bot/wording/third_person*",),
     "outage": ("bot/wording/outage*",),
     "settings": ("bot/chat/modes/*", "bot/chat/account/choices*", "bot/chat/account/settings*"),
     "sources": ("bot/chat/account/connecting*", "bot/delivery/source_notices*", "bot/wording/sources*"),

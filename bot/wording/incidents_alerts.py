@@ -4,13 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from bot.wording import doses
-from bot.wording.alerts import alert_text, ketones_text, reading_text, sensor_range_lines, staleness_lines
+from bot.wording.alerts import ketones_text, reading_text, sensor_range_lines, staleness_lines
+from bot.wording.alerts_caution import cautious_text
 from bot.wording.alerts_ketones import ketone_advice
 from bot.wording.alerts_repeats import low_so_far, what_was_logged
 from bot.wording.chances import never_certain
 from bot.wording.emergency import if_not_awake
 from bot.wording.incidents_audience import Audience
 from bot.wording.localizer import Localizer, translatable
+from bot.wording.third_person import ThirdPersonLocalizer
+from core.analysis.dose_caution import DoseCaution
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
 from core.clock import HOUR
 from core.events import Event
@@ -46,18 +49,17 @@ _OUTLOOK_HEADLINES = {
 }
 
 
-def alerts_text(audience: Audience, alerts: list[Alert]) -> str:
-    """An outlook explains itself in too many ways to word twice, so it is quoted under a headline of its own."""
+def alerts_text(audience: Audience, alerts: list[Alert], caution: DoseCaution | None = None) -> str:
+    """An outlook is the patient's own text in the third person, under a headline that names them."""
     if alerts[0].topic in _LINES:
         return "\n".join(alert_lines(audience, alerts[0]))
-    localizer, name = audience.localizer, audience.patient_name
-    headline = localizer.say(_outlook_headline(alerts), name=name)
-    quoting = localizer.say("All of this is about {name}. Below, “you” is {name}.", name=name)
-    return "\n".join([headline, quoting, "", alert_text(localizer, alerts)])
+    localizer = ThirdPersonLocalizer.about(audience.patient_name, audience.localizer)
+    headline = localizer.say(_outlook_headline(alerts), name=audience.patient_name)
+    return f"{headline}\n{cautious_text(localizer, alerts, caution or DoseCaution())}"
 
 
 def _outlook_headline(alerts: list[Alert]) -> str:
-    """It is all that a locked phone shows, so it says who and what without a "you"."""
+    """It is all that a locked phone shows, so it says who and what."""
     for check_in in (alert.detail for alert in alerts if isinstance(alert.detail, MealCheckIn)):
         if check_in.reading and check_in.reading.is_low and alerts[0].time - check_in.reading.time <= FRESH_FOR:
             return translatable("{name} is low")

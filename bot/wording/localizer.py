@@ -21,6 +21,11 @@ def translatable(text: str) -> str:
     return text
 
 
+def translatable_plural(one: str, many: str) -> tuple[str, str]:
+    """The same, for `Localizer.count`."""
+    return one, many
+
+
 @dataclass(frozen=True)
 class Localizer:
     """Everything here returns plain text. Whoever writes it into HTML escapes it."""

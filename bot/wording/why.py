@@ -10,7 +10,7 @@ from core.preferences import Preferences
 from core.units import URGENT_LOW_MG_DL
 from models.patterns import Finding
 from stream.processor.decisions import Withheld
-from stream.processor.topics import Topic
+from stream.processor.topics import Topic, is_on
 
 _WITHHELD = {
     Withheld.SNOOZED: translatable("Held back: you had snoozed it."),
@@ -28,8 +28,9 @@ _WITHHELD = {
 def rule(localizer: Localizer, topic: Topic, preferences: Preferences) -> str:
     """When alerts of this topic are sent, with the patient's own limits."""
     words = WORDS[topic]
+    with_check_in = words.rule_with_check_in if is_on(Topic.MEAL_CHECK_IN, preferences) else None
     text = localizer.say(
-        words.rule,
+        with_check_in or words.rule,
         low=localizer.glucose(preferences.low_mg_dl),
         high=localizer.glucose(preferences.high_mg_dl),
         urgent=localizer.glucose(URGENT_LOW_MG_DL),

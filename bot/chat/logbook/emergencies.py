@@ -52,7 +52,7 @@ async def answer(chat: AnonymousChatContext, emergency: Emergency) -> None:
 
 async def open_guidance(chat: ChatContext) -> Post | None:
     """What the urgent alerts that stand now say: the person's own, and those of the patients they follow."""
-    localizer, snapshot, paragraphs = chat.localizer, chat.services.engine.snapshot, []
+    localizer, snapshot, paragraphs = Localizer.of(chat.sender.preferences), chat.services.engine.snapshot, []
     buttons: Rows = ()
     if not chat.is_sender_guest:
         state, _ = await asyncio.to_thread(snapshot, chat.sender.id, chat.now)

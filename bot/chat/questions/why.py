@@ -12,6 +12,7 @@ from bot.chat.snapshot import PatientSnapshot
 from bot.wording import day, outlook
 from bot.wording import why as words
 from bot.wording.alerts import alert_text
+from bot.wording.alerts_caution import STATES_CHANCE
 from bot.wording.localizer import Localizer
 from bot.wording.logbook import when
 from core.analysis.dose_checks import ExcessInsulin, MissedDose
@@ -25,10 +26,10 @@ from stream.engine import decision_log
 from stream.processor.caution import caution_of
 from stream.processor.decisions import Alert, CheckIn, group_into_messages
 from stream.processor.meal_check_in import MealCheckIn
-from stream.processor.topics import DayOutlook, NightOutlook, PreMeal
+from stream.processor.topics import PreMeal
 
 LOOKS_BACK = WEEK
-_STATES_CHANCES = (PreMeal, MealCheckIn, NightOutlook, DayOutlook)
+_STATES_CHANCES = (*STATES_CHANCE, MealCheckIn)
 
 
 async def explain(chat: ChatContext, _text: str = "") -> None:

@@ -46,9 +46,10 @@ def test_every_message_to_another_names_the_patient_in_its_first_line(localizer)
     assert [text for text in texts(localizer) if "Ana" not in text.partition("\n")[0]] == []
 
 
-def test_none_speaks_to_the_reader_as_to_the_patient_unless_it_says_so():
-    to_patient = re.compile(r"\b(your (care|glucose|sensor|meal|reading|usual|last)|you (are low|feel|could go))", re.I)
-    assert [text for text in texts(Localizer()) if to_patient.search(text) and "“you” is Ana" not in text] == []
+def test_none_speaks_to_the_reader_as_to_the_patient():
+    to_patient = re.compile(r"\b(your|you (are (?!unsure)|were|feel|could|fell|rose|went|averaged|sleep))\b", re.I)
+    assert [text for text in texts(Localizer()) if to_patient.search(text)] == []
+    assert [text for text in texts(SPANISH) if re.search(r"\b(tus?|ti|contigo|estás|\w+[ai]ste)\b", text, re.I)] == []
 
 
 @pytest.mark.parametrize(("reader", "mg_dl", "is_named"), [(2, 63, True), (3, 63, False), (3, 45, True)])
