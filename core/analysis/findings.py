@@ -6,14 +6,18 @@ from itertools import islice
 from msgspec import Struct
 from scipy.special import bdtrc
 
+from core.analysis.risk import BLOCK_AFTER_MEAL
 from core.analysis.tallies import FindingKind, Tallies, Tally
 from core.analysis.targets import STANDARD, Range, Targets
+from core.clock import MINUTE, MINUTES_A_DAY
 from core.history import History
 
 MOST_FINDINGS = 3
+SAME_HIGH_MINUTES = 60  # an hour high is all that either kind counts
 OVERALL = frozenset(kind for kind in FindingKind if kind.endswith("_overall"))
 # A missed target for lows is too grave to wait for a second time.
 ALWAYS_STATED = (FindingKind.VERY_LOW_OVERALL, FindingKind.METER_VERY_LOW_OVERALL, FindingKind.LOW_OVERALL)
+_HIGHS_BY_TIME = (FindingKind.HIGH_AT_TIME, FindingKind.HIGH_AFTER_MEAL)
 
 
 class Rule(Struct, frozen=True):
@@ -64,4 +68,22 @@ def _stated(tallies: Tallies) -> Iterator[Tally]:
                 very_low = found
             elif found.band is Range.LOW and very_low and (very_low.minute is not None or found.minute is None):
                 continue  # it would add neither gravity nor a time of day
+            elif kind in _HIGHS_BY_TIME and kind is _repeated_high(tallies):
+                continue
             yield found
+
+
+def _repeated_high(tallies: Tallies) -> FindingKind | None:
+    """Of two findings about one high, the one that counts fewer days. On a tie, naming the meal says more."""
+    at_time, after_meal = (RULES[kind].strongest(tallies.of(kind)) for kind in _HIGHS_BY_TIME)
+    if not (at_time and after_meal and _may_be_same_high(at_time, after_meal)):
+        return None
+    return at_time.kind if at_time.times <= after_meal.times else after_meal.kind
+
+
+def _may_be_same_high(at_time: Tally, after_meal: Tally) -> bool:
+    """Whether the window and the hours after the meal overlap by enough to count one high twice."""
+    opens, meal = at_time.minute or 0, after_meal.minute or 0
+    window = {minute % MINUTES_A_DAY for minute in range(opens, opens + at_time.hours * 60)}
+    after = {minute % MINUTES_A_DAY for minute in range(meal, meal + BLOCK_AFTER_MEAL // MINUTE)}
+    return len(window & after) >= SAME_HIGH_MINUTES

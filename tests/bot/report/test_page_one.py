@@ -29,9 +29,10 @@ def test_it_leads_with_findings_that_agree_with_the_table_and_ends_with_the_pape
     text = page(fortnight((range(9), 6.5, 8.5, 50), (range(11), 19, 22, 200)) + daily(Kind.CARBS, 18, 50))
     assert (
         "Findings Very low (under 54 mg/dL) 5.4% of the time, mostly between 06:00 and 09:00: on 9 of 14 days. "
-        "The target is under 1%. The hours describe this period only. High between 19:00 and 22:00 on 11 of 14 days. "
+        "The target is under 1%. The hours describe this period only. "
+        "High after dinner (around 18:00) on 11 of 14 days. "
     ) in text
-    assert "High after dinner (around 18:00) on 11 of 14 days." in text
+    assert "High between" not in text
     assert "Very low <54 mg/dL 5.4%" in text
     assert text.index("How to read this report") < text.index("describes the past") < text.index("Decision trees")
 

@@ -1,3 +1,5 @@
+import pytest
+
 from core.analysis.findings import findings
 from core.analysis.tallies import FindingKind
 from core.clock import END_OF_TIME
@@ -14,8 +16,25 @@ def test_at_most_three_are_stated_and_the_gravest_first():
     assert stated(fortnight((range(9), 6.5, 8.5, 50), (range(12), 19, 22, 300)) + daily(Kind.CARBS, 18, 50)) == [
         (FindingKind.VERY_LOW_OVERALL, 6 * 60, 9, 14),
         (FindingKind.VERY_HIGH_OVERALL, None, 12, 14),
-        (FindingKind.HIGH_AT_TIME, 19 * 60, 12, 14),
+        (FindingKind.HIGH_AFTER_MEAL, 18 * 60, 12, 14),
     ]
+
+
+@pytest.mark.parametrize(("meal", "start", "end"), [(18, 19, 22), (12.5, 13, 15), (22.5, 23, 24)])
+def test_a_high_after_a_meal_is_not_also_stated_by_its_hours(meal, start, end):
+    after_midnight = [(range(1, 13), 0, 2, 200)] if end == 24 else []
+    events = fortnight((range(12), start, end, 200), *after_midnight) + daily(Kind.CARBS, meal, 50)
+    assert [kind for kind, *_ in stated(events)] == [FindingKind.HIGH_AFTER_MEAL]
+
+
+def test_the_hours_are_stated_in_place_of_a_meal_that_was_logged_on_fewer_days():
+    events = fortnight((range(12), 19, 22, 200)) + daily(Kind.CARBS, 18, 50, days=range(7))
+    assert stated(events) == [(FindingKind.HIGH_AT_TIME, 19 * 60, 12, 14)]
+
+
+def test_a_high_after_a_meal_at_other_hours_is_stated_too():
+    events = fortnight((range(13), 1, 4, 200), (range(11), 14, 16, 200)) + daily(Kind.CARBS, 13, 50)
+    assert [each[:2] for each in stated(events)] == [(FindingKind.HIGH_AT_TIME, 60), (FindingKind.HIGH_AFTER_MEAL, 780)]
 
 
 def test_lows_are_stated_beside_very_lows_only_if_they_add_a_time_of_day():
