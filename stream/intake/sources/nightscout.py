@@ -19,7 +19,7 @@ from core.formats.parsing.entry_units import EntryUnits
 from core.formats.parsing.limits import parse_json
 from core.formats.parsing.treatments import BasalSchedule, Treatment, resolve
 from core.formats.vendors.nightscout import basal_schedule, entry_events, entry_values, read_treatment
-from core.store.upload_secrets import as_sent
+from core.store.credentials import as_sent
 from stream.intake.http.nightscout.ids import id_of, own_id
 from stream.intake.sources.accounts import NightscoutSite
 from stream.intake.sources.client import Fetched
