@@ -15,7 +15,7 @@ from core.events import Kind
 from core.history import History
 from core.series import LONGEST_BRIDGED_GAP, Series
 
-FLOOR_MG_DL = 20
+SMALL_FLOOR_MG_DL = 20
 DAY_TOP_MG_DL = 400
 SHORTEST_EXERCISE_MINUTES = 30  # a bar that can be seen, also for an entry without a length
 
@@ -34,7 +34,9 @@ class _Frame(NamedTuple):
         return round(self.left + self.width * (min(time, self.end) - self.start) / (self.end - self.start), 1)
 
     def y(self, mg_dl: float) -> float:
-        return round(self.height * min(max((self.top_mg_dl - mg_dl) / (self.top_mg_dl - FLOOR_MG_DL), 0.01), 1), 1)
+        return round(
+            self.height * min(max((self.top_mg_dl - mg_dl) / (self.top_mg_dl - SMALL_FLOOR_MG_DL), 0.01), 1), 1
+        )
 
     def path(self, time: Ints, mg_dl: Floats) -> str:
         points = zip(time.tolist(), mg_dl.tolist(), strict=True)

@@ -17,7 +17,7 @@ from core.history import History
 from core.series import Series
 from core.units import HIGH_MG_DL, LOW_MG_DL
 
-FLOOR_MG_DL = 30
+WEB_FLOOR_MG_DL = 30
 LEAST_TOP_MG_DL = 260
 PROFILE_TOP_MG_DL = 400  # the same for every patient, so that rows can be compared
 PROFILE_QUANTILES = (0.05, 0.5, 0.95)
@@ -70,7 +70,7 @@ class _Scale:
         return np.round(100 * share, 2)
 
     def y(self, mg_dl: Floats | float) -> Floats:
-        height: Floats = np.interp(np.asarray(mg_dl, float), (FLOOR_MG_DL, self.top_mg_dl), (0, 1))
+        height: Floats = np.interp(np.asarray(mg_dl, float), (WEB_FLOOR_MG_DL, self.top_mg_dl), (0, 1))
         return np.round(100 - 100 * height, 1)
 
     def points(self, time: Ints | Floats, mg_dl: Floats) -> list[str]:

@@ -1,10 +1,12 @@
 """Patterns in plain words."""
 
+from calendar import SATURDAY
+
 from bot.wording.localizer import Localizer, translatable
 from bot.wording.weekdays import weekday_name
 from core.analysis.mealtimes import MealName
 from core.analysis.periods import Flaw, QualityWarning
-from core.features.names import NEAR_LOW_MG_DL, SATURDAY, Feature, Measure
+from core.features.names import NEAR_LOW_MG_DL, Feature, Measure
 from models.patterns import Condition, Finding, Split
 
 NIGHT_ENDS_HOUR = 6

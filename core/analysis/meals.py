@@ -15,7 +15,7 @@ from core.series import Series
 
 ONE_MEAL_WITHIN = 45 * MINUTE
 CURVE_SECONDS = np.arange(-HOUR, BLOCK_AFTER_MEAL + 1, QUARTER)  # from the meal
-LEAST_SEEN_SHARE = 0.7  # of a meal's curve
+LEAST_SEEN_SHARE = 0.7  # of a meal's curve or a window, to say what happened in it
 LEAST_MEALS = 3
 
 

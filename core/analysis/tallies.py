@@ -3,6 +3,7 @@
 These are counts only. `findings` decides which of them are worth stating. All times are on the wall clock.
 """
 
+from calendar import SATURDAY
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -13,13 +14,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from core.analysis.episodes import consensus_episodes
-from core.analysis.meals import median_minute, named_meals
+from core.analysis.meals import LEAST_SEEN_SHARE, median_minute, named_meals
 from core.analysis.mealtimes import SNACK_GRAMS, MealName
 from core.analysis.metrics import rounded_percents, seconds_covered
+from core.analysis.mornings import TREATED_WITHIN
 from core.analysis.risk import BLOCK_AFTER_MEAL
 from core.analysis.targets import LOWS, STANDARD, VERY_LOW_TARGET, Range, Targets, ranges
 from core.arrays import Bools, Floats, Ints
-from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, wall
+from core.clock import DAY, END_OF_TIME, HOUR, wall
 from core.events import Kind
 from core.history import History
 from core.series import FRESH_FOR, Series
@@ -29,15 +31,12 @@ LOW_WINDOWS_HOURS = (3, 6)  # the first that holds over half of the time low is 
 LEAST_DAYS_IN_LOW_WINDOW = 3
 # How long glucose must be beyond the limit in a window for it to count: any low reading, and an hour of highs.
 LASTS = {Range.LOW: 1, Range.HIGH: HOUR - 30}
-LEAST_SEEN_SHARE = 0.7  # of a window, to say that nothing happened in it
 DOSE_NEAR_MEAL = HOUR
 AFTER_EXERCISE = 8 * HOUR
 BRISK_STEPS_AN_HOUR = 3000
-TREATED_WITHIN = 30 * MINUTE
 AFTER_TREATMENT = 3 * HOUR
 WEEKEND_MARGIN = {Range.LOW: 0.02, Range.HIGH: 0.1}  # of a day, beyond the limit, more than on the median weekday
 LEAST_WEEKDAYS = 5
-SATURDAY = 5
 WEEKDAY_OF_DAY_0 = 3
 
 

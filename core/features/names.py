@@ -3,7 +3,6 @@
 from enum import Enum, StrEnum, auto
 
 NEAR_LOW_MG_DL = 80
-SATURDAY = 5
 
 
 class Measure(Enum):

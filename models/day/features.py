@@ -21,7 +21,7 @@ ORDINARY_LOW_DAYS = 0.3
 PRIOR_READINGS = 3
 ORDINARY_NEARNESS = 0.13
 HALF_NEAR_LOW_MG_DL = 80
-NEARNESS_WIDTH_MG_DL = 12
+LOGISTIC_WIDTH_MG_DL = 12
 
 # Each column, and whether more of it can only raise (1) or only lower (-1) the trees' answer.
 STUDY_COLUMNS = {
@@ -126,7 +126,7 @@ def _last(window: Window, count: int) -> Window:
 
 def _near_low(window: Window) -> Floats:
     """Like the share of low readings, but a near miss counts in part, and a week's age halves a reading's weight."""
-    nearness = 1 / (1 + np.exp((window.value - HALF_NEAR_LOW_MG_DL) / NEARNESS_WIDTH_MG_DL))
+    nearness = 1 / (1 + np.exp((window.value - HALF_NEAR_LOW_MG_DL) / LOGISTIC_WIDTH_MG_DL))
     weight = np.exp2(window.age / -WEEK)
     pooled = window.total(weight * nearness) + PRIOR_READINGS * ORDINARY_NEARNESS
     return np.sqrt(pooled / (window.total(weight) + PRIOR_READINGS))

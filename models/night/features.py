@@ -17,7 +17,7 @@ COMMON_BEDTIME = 23 * HOUR
 GLUCOSE_KNOT_MG_DL = 120  # below this, each mg/dL matters more
 TREND_LAGS = np.array([0, 15, 60, 5, 120]) * MINUTE
 HALF_NEAR_LOW_MG_DL = 78
-NEARNESS_WIDTH_MG_DL = 12
+TANH_WIDTH_MG_DL = 12
 NIGHTS_AGO = np.arange(1, HABIT_DAYS + 1) * DAY
 
 # A patient's first nights are pooled with a prior of a few ordinary nights, so that one bad night is no habit.
@@ -102,7 +102,7 @@ class Evening:
         quarterly = glucose.every(QUARTER)
         day, weeks = quarterly.window(moments, DAY), quarterly.window(moments, HABIT_DAYS * DAY)
         evening, days = glucose.window(moments, 3 * HOUR), quarterly.window(moments, 3 * DAY)
-        nearness = 0.5 - 0.5 * np.tanh((days.value - HALF_NEAR_LOW_MG_DL) / NEARNESS_WIDTH_MG_DL)
+        nearness = 0.5 - 0.5 * np.tanh((days.value - HALF_NEAR_LOW_MG_DL) / TANH_WIDTH_MG_DL)
         fresh = ~np.isnan(glucose.held(moments, FRESH_FOR))
         recent = np.full((len(moments), len(TREND_LAGS)), np.nan)
         recent[fresh] = glucose.trace(glucose.time[glucose.latest(moments[fresh])], TREND_LAGS)

@@ -1,10 +1,12 @@
 """Constraints on the live models: the features that they may use, the direction of each, and the allowed thresholds."""
 
+from calendar import SATURDAY
+
 import numpy as np
 
 from core.analysis.risk import Risk
 from core.arrays import Floats
-from core.features.names import SATURDAY, Feature, Measure
+from core.features.names import Feature, Measure
 
 # 1: more of it may only raise the risk. -1: may only lower it. 0: either, as with the time of day.
 # None of these reads today's log, whose effect `models.common.doses` adds.

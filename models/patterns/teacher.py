@@ -4,6 +4,7 @@ A tree grown on a few dozen meals learns their noise. A logistic model does not,
 population's and move only as far as the patient's own blocks justify.
 """
 
+from calendar import SATURDAY
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -13,7 +14,7 @@ from msgspec.structs import replace
 from core.analysis.risk import Risk
 from core.arrays import Floats
 from core.features.days import USUAL_RATE
-from core.features.names import SATURDAY, Feature, Measure
+from core.features.names import Feature, Measure
 from models.patterns.constraints import DIRECTIONS
 from models.patterns.examples import Examples
 

@@ -19,7 +19,7 @@ from stream.processor.topics import Topic
 
 LATE_ENTRY_WAITS = 5 * MINUTE  # whoever logs after the fact needs a moment for the second entry
 SAME_ACCIDENT_WITHIN = 2 * HOUR
-NEAR_LOW_MG_DL = 90  # nobody is reminded of a dose while under this
+NO_REMINDER_UNDER_MG_DL = 90  # nobody is reminded of a dose while under this
 RECHECK_AFTER = 15 * MINUTE  # of an alert that is withheld
 
 
@@ -65,7 +65,7 @@ def _check_missed(context: PolicyContext, check: DoseCheck) -> None:
     entry = _flagged(check, found.meal_at, found.grams, _due(context, found.meal_at + DOSE_FOLLOWS_WITHIN))
     check.pending = entry
     if now >= entry.due_at:
-        reading, limit = alert_state.reading, max(NEAR_LOW_MG_DL, context.low_limit)
+        reading, limit = alert_state.reading, max(NO_REMINDER_UNDER_MG_DL, context.low_limit)
         if reading is None or reading.mg_dl >= limit or now - reading.time > dose_checks.READING_HOLDS_FOR:
             context.propose_ongoing(Topic.MISSED_DOSE, found, found.meal_at)
         _note_outcome(context, check, entry, Topic.MISSED_DOSE)
