@@ -44,13 +44,14 @@ async def call_heartbeat(settings: Settings, readiness: Readiness) -> None:
 
 
 class TroubleReporter:
-    """Reports trouble once it has lasted, again every hour, and its end once that has lasted too."""
+    """Reports lasting trouble, again for a new cause and every hour, and its end once that has lasted too."""
 
     def __init__(self, send: Callable[[str], Awaitable[bool]], localizer: Localizer, process: str, after: int) -> None:
         self._send, self._localizer, self._process, self._after = send, localizer, process, after
         self._failing_since: float | None = None
         self._working_since: float | None = None
         self._reported_at: float | None = None
+        self._reported_causes: set[str] = set()
 
     async def note(self, causes: Mapping[str, str], monotonic: float) -> None:
         """A message that Telegram did not take is tried again at the next call."""
@@ -63,11 +64,13 @@ class TroubleReporter:
         self._working_since = None
         if self._failing_since is None:
             self._failing_since = monotonic
-        is_due = self._reported_at is None or monotonic - self._reported_at >= REMIND_AFTER_SECONDS
+        pause = REMIND_AFTER_SECONDS if self._reported_causes.issuperset(causes.values()) else self._after
+        is_due = self._reported_at is None or monotonic - self._reported_at >= pause
         if is_due and monotonic - self._failing_since >= self._after:
             text = outage_operator.trouble_text(self._localizer, self._process, causes.values())
             if await self._send(text):
                 self._reported_at = monotonic
+                self._reported_causes.update(causes.values())
 
     async def _note_working(self, failing_since: float, monotonic: float) -> None:
         if self._working_since is None:
@@ -79,6 +82,7 @@ class TroubleReporter:
             outage_operator.recovery_text(self._localizer, self._process, lasted)
         ):
             self._failing_since = self._reported_at = None
+            self._reported_causes.clear()
 
 
 async def report_trouble(settings: Settings, readiness: Readiness, command: str) -> None:
