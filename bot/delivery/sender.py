@@ -14,7 +14,7 @@ import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
-from bot.delivery import outcomes, unreached
+from bot.delivery import outcomes, repeats, unreached
 from bot.delivery.channel import BlockedError, Channel, ChannelError, RateLimitedError
 from bot.delivery.compose import compose
 from bot.delivery.loop import poll_outbox
@@ -170,6 +170,10 @@ def _claim(
         if reason or recipient is None:
             log.warning("message %d was dropped: %s", each.id, reason)
             outbox.close_as_failed(connection, each, now, reason or "")
+            metrics.MESSAGES.labels("dropped").inc()
+            continue
+        if repeats.is_superseded(connection, each, now):
+            outbox.close(connection, each.id, now, dropped="a newer repeat is waiting")
             metrics.MESSAGES.labels("dropped").inc()
             continue
         if each.message.priority > Priority.ALERT:
