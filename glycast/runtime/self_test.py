@@ -5,10 +5,14 @@ import logging
 import secrets
 from collections.abc import Awaitable, Callable
 
+from sqlalchemy.exc import SQLAlchemyError
+
+from bot.telegram.status import Trouble
 from core.clock import Clock
 from core.failures import cause_of, redacted_traceback
 from core.store import self_tests
 from core.store.database import Database
+from stream.engine.outages import DeliveryOutages
 from stream.engine.submission import Intake, UnavailableError
 
 log = logging.getLogger(__name__)
@@ -22,6 +26,7 @@ NOT_FINISHED = "the first self-test has not finished"
 NOT_WRITTEN = "the database takes no writes"
 NOT_DECIDED = "the engine does not turn readings into alerts"
 NOT_TAKEN = "no sender takes alerts from the outbox"
+_UNDELIVERED = (NOT_TAKEN, *Trouble)  # these hold for every patient, whichever process finds them
 
 
 class SelfTest:
@@ -29,6 +34,7 @@ class SelfTest:
         self._db, self._intake, self._clock = db, intake, clock
         self._cause: str | None = NOT_FINISHED
         self._waiting_for = NOT_WRITTEN
+        self._outages = DeliveryOutages(db)
 
     def cause(self) -> str | None:
         """Why the last test failed, or None if it passed."""
@@ -41,6 +47,7 @@ class SelfTest:
                 log.warning("the self-test failed: %s", self._cause)
             elif before and not self._cause:
                 log.info("the self-test passed")
+            await self._note_delivery()
             if not self._cause:
                 await after_passing()
             await asyncio.sleep(RETRY_SECONDS if self._cause else EVERY_SECONDS)
@@ -57,6 +64,15 @@ class SelfTest:
         except Exception as error:
             log.debug("the self-test met an error: %s", redacted_traceback(error))
             return cause_of(error) or self._waiting_for
+
+    async def _note_delivery(self) -> None:
+        try:
+            if self._cause is None:
+                await self._outages.note_success(self._clock())
+            elif self._cause in _UNDELIVERED:
+                await self._outages.note_failure(self._clock())
+        except SQLAlchemyError as error:
+            log.error("an outage was not recorded, and will be tried again: %s", redacted_traceback(error))
 
     async def _follow_reading(self) -> str | None:
         self._waiting_for = NOT_WRITTEN
