@@ -42,6 +42,7 @@ class Glycast:
     """One long-running command, such as `serve`. Its log is in `self.log`."""
 
     module = "glycast"
+    wrapper = ()  # a command that replaces itself with the one that follows it
 
     def __init__(self, folder, *arguments, **settings):
         self.folder, self.arguments, self.settings = folder, arguments, {"port": free_port(), **settings}
@@ -49,7 +50,7 @@ class Glycast:
 
     async def start(self):
         with self.log.open("ab") as log:
-            command = [sys.executable, "-m", self.module, *self.arguments]
+            command = [*self.wrapper, sys.executable, "-m", self.module, *self.arguments]
             self.process = subprocess.Popen(command, cwd=self.folder, env=environment(**self.settings), stderr=log)
         async with asyncio.timeout(120):
             while True:
