@@ -214,6 +214,7 @@ async def test_only_a_self_test_that_fails_at_the_sender_shows_an_outage_for_all
     assert recorded(db) == outage
 
 
+@pytest.mark.parametrize("db", ["sqlite", "postgresql"], indirect=True)
 async def test_late_readings_bring_the_message_again_only_for_a_danger_that_it_did_not_name(db):
     engine, _ = go_down_and_restart(db)
     late, told = LateReadings(db), [len(await notices(db))]
