@@ -47,6 +47,11 @@ def wall(instants: Ints, zone: ZoneInfo) -> Ints:
     return instants + offsets[changes.searchsorted(instants, side="right")]
 
 
+def wall_at(instant: int, zone: ZoneInfo) -> int:
+    """`wall` for one instant."""
+    return instant + _offset(instant, zone)
+
+
 def day_of(instant: int, zone: ZoneInfo) -> int:
     return (instant + _offset(instant, zone)) // DAY
 

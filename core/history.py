@@ -1,13 +1,15 @@
 """One patient's events as columns: what features, training and reports all read."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
-from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, day_of, midnight
+import numpy as np
+
+from core.arrays import Ints
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, UTC_ZONE, day_of, midnight, wall
 from core.events import Event, Kind, in_order
 from core.series import EMPTY, Series
 
@@ -46,7 +48,11 @@ class History:
 
     @classmethod
     def of(cls, events: Iterable[Event], zone: ZoneInfo = UTC_ZONE) -> "History":
-        return cls(zone, _series_by_kind(events))
+        series = {
+            kind: Series.of([event.time for event in alike], [event.value for event in alike])
+            for kind, alike in _by_kind(events).items()
+        }
+        return cls(zone, series)
 
     def __getitem__(self, kind: Kind) -> Series:
         return self.series.get(kind, EMPTY)
@@ -78,18 +84,32 @@ class History:
 
     def daily(self, summarise: Callable[["History", int], T], day: int) -> T:
         """`summarise(history, day)`, remembered. It is shown only what happened before that day began."""
-        if (summarise, day) not in self._by_day:
-            self._by_day[summarise, day] = summarise(self.between(0, midnight(day, self.zone)), day)
-        return cast(T, self._by_day[summarise, day])
+        summary: T | None = self._by_day.get((summarise, day))
+        if summary is None:
+            before = self.between(0, midnight(day, self.zone))
+            # It shares what is remembered, so that one summary can build on another of the same day.
+            summary = self._by_day[summarise, day] = summarise(replace(before, _by_day=self._by_day), day)
+        return summary
 
-    def extended(self, events: Iterable[Event]) -> "History":
-        added = _series_by_kind(events)
-        if not added:
+    def daily_at(self, summarise: Callable[["History", int], T], moments: Ints) -> tuple[list[T], Ints]:
+        """The `daily` summaries of the moments' days, and which of them each moment has."""
+        day = self.wall(moments) // DAY
+        days = sorted(set(day.tolist()))
+        return [self.daily(summarise, each) for each in days], np.array(days).searchsorted(day)
+
+    def wall(self, moments: Ints) -> Ints:
+        """What this patient's wall clock shows. See `core.clock.wall`."""
+        return wall(moments, self.zone)
+
+    def extended(self, events: Sequence[Event]) -> "History":
+        if not events:
             return self
-        earliest_day = day_of(min(int(series.time[0]) for series in added.values()), self.zone)
+        series = dict(self.series)
+        for kind, alike in _by_kind(events).items():
+            series[kind] = self[kind].extended([event.time for event in alike], [event.value for event in alike])
+        earliest_day = day_of(min([event.time for event in events]), self.zone)
         still_valid = {key: summary for key, summary in self._by_day.items() if key[1] <= earliest_day}
-        joined = {kind: self[kind].joined(series) for kind, series in added.items()}
-        return History(self.zone, {**self.series, **joined}, still_valid, self.daily_units)
+        return History(self.zone, series, still_valid, self.daily_units)
 
     def rolling(self, now: int) -> "History":
         """The bounded part that live features read from `now` on. See ROLLING_SPANS."""
@@ -110,11 +130,8 @@ class History:
         )
 
 
-def _series_by_kind(events: Iterable[Event]) -> dict[Kind, Series]:
-    by_kind: defaultdict[Kind, list[Event]] = defaultdict(list)
+def _by_kind(events: Iterable[Event]) -> dict[Kind, list[Event]]:
+    by_kind: dict[Kind, list[Event]] = {}
     for event in events:
-        by_kind[event.kind].append(event)
-    return {
-        kind: Series.of([event.time for event in alike], [event.value for event in alike])
-        for kind, alike in by_kind.items()
-    }
+        by_kind.setdefault(event.kind, []).append(event)
+    return by_kind

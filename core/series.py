@@ -51,7 +51,7 @@ class Window(Struct, frozen=True, eq=False):
         return found
 
 
-class Series(Struct, frozen=True, eq=False):
+class Series(Struct, frozen=True, eq=False, gc=False):
     """Instants in rising order with their values. A missing amount is NaN."""
 
     time: Ints
@@ -71,7 +71,7 @@ class Series(Struct, frozen=True, eq=False):
 
     def between(self, start: int, end: int) -> "Series":
         """From `start` up to, but not including, `end`."""
-        first, last = self.time.searchsorted((start, end)).tolist()
+        first, last = self.time.searchsorted(start), self.time.searchsorted(end)
         return Series(self.time[first:last], self.value[first:last])
 
     def every(self, seconds: int) -> "Series":
@@ -118,6 +118,16 @@ class Series(Struct, frozen=True, eq=False):
         row = np.arange(len(moments)).repeat(count)
         index = np.arange(len(row)) + (start + count - count.cumsum())[row]
         return Window(len(moments), row, moments[row] - self.time[index], self.value[index])
+
+    def extended(self, times: Sequence[int], values: Sequence[float | None]) -> "Series":
+        """With more events, in any order."""
+        count = len(self.time)
+        if len(times) != 1 or not count or times[0] <= self.time.item(-1):
+            return self.joined(Series.of(times, values))
+        time, value = np.empty(count + 1, dtype=np.int64), np.empty(count + 1)  # a live reading
+        time[:count], value[:count] = self.time, self.value
+        time[count], value[count] = times[0], values[0]
+        return Series(time, value)
 
     def joined(self, other: "Series") -> "Series":
         time, value = np.concatenate((self.time, other.time)), np.concatenate((self.value, other.value))

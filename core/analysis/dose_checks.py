@@ -180,7 +180,7 @@ def unexplained_units(history: History, doses: Ints, dosing: Dosing, waited: Int
 
 
 def _usual_limits(history: History, day: int) -> DoseLimits:
-    return _learn_limits(history, usual_dosing(history, day), midnight(day, history.zone) - ABSORBED_WITHIN)
+    return _learn_limits(history, history.daily(usual_dosing, day), midnight(day, history.zone) - ABSORBED_WITHIN)
 
 
 def _learn_limits(history: History, dosing: Dosing, until: int) -> DoseLimits:

@@ -5,6 +5,7 @@ These are estimates for prediction. They are never shown as advice. The method i
 
 import math
 from collections.abc import Callable
+from operator import attrgetter
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -60,6 +61,12 @@ class Dosing(Struct, frozen=True, kw_only=True):
     high_surplus_units: float = 2 * PRIOR_DOSE_UNITS
 
 
+_SURPLUS_FIELDS = attrgetter(
+    *("usual_units", "usual_grams", "grams_per_unit", "mg_dl_per_unit"),
+    *("low_surplus_units", "usual_surplus_units", "high_surplus_units"),
+)
+
+
 class Surplus(Struct, frozen=True, eq=False):
     """Active insulin beyond the active carbs, for each of some moments. It is negative where carbs prevail."""
 
@@ -109,24 +116,16 @@ def surplus_units(history: History, moments: Ints, dosing: Dosing) -> Floats:
     Both fade as insulin does, so a meal with its matching dose gives zero throughout. A meal or a dose without an
     amount counts as a usual one. The result rises with every bolus and falls with every gram.
     """
-    units = unabsorbed(history[Kind.BOLUS], moments, INSULIN_PEAK_SECONDS, dosing.usual_units)
-    grams = unabsorbed(history[Kind.CARBS], moments, INSULIN_PEAK_SECONDS, dosing.usual_grams)
-    if len(treatments := history[Kind.LOW_TREATMENT]):
-        grams += unabsorbed(treatments, moments, INSULIN_PEAK_SECONDS)
-    return units - grams / dosing.grams_per_unit
+    return _surplus_units(history, moments, dosing.usual_units, dosing.usual_grams, dosing.grams_per_unit)
 
 
 def surplus(history: History, moments: Ints) -> Surplus:
     """The surplus at each moment, against the dosing of the days before that moment's."""
-    days = wall(moments, history.zone) // DAY
-    columns = np.empty((4, len(moments)))
-    for day in set(days.tolist()):
-        dosing, rows = history.daily(usual_dosing, day), days == day
-        units = surplus_units(history, moments[rows], dosing)
-        ordinary = np.minimum(np.maximum(units, dosing.low_surplus_units), dosing.high_surplus_units)
-        columns[0, rows], columns[1, rows] = units - dosing.usual_surplus_units, units - ordinary
-        columns[2, rows], columns[3, rows] = dosing.mg_dl_per_unit, dosing.usual_units
-    return Surplus(*columns)
+    days, which = history.daily_at(usual_dosing, moments)
+    by_day = np.array(list(map(_SURPLUS_FIELDS, days)), dtype=np.float64).reshape(len(days), 7)
+    usual_units, usual_grams, grams_per_unit, mg_dl_per_unit, low, usual, high = by_day[which].T
+    units = _surplus_units(history, moments, usual_units, usual_grams, grams_per_unit)
+    return Surplus(units - usual, units - np.minimum(np.maximum(units, low), high), mg_dl_per_unit, usual_units)
 
 
 def lacks_carbs(history: History, moment: int, mg_dl: float) -> bool:
@@ -215,6 +214,20 @@ def total_around(entries: Series, moments: Ints, if_unknown: float = math.nan) -
     """The sum of the entries within SAME_MEAL_WITHIN of each moment, on either side."""
     near = entries.window(moments + SAME_MEAL_WITHIN, 2 * SAME_MEAL_WITHIN + 1)
     return near.total(np.where(np.isnan(near.value), if_unknown, near.value))
+
+
+def _surplus_units(
+    history: History,
+    moments: Ints,
+    usual_units: float | Floats,
+    usual_grams: float | Floats,
+    grams_per_unit: float | Floats,
+) -> Floats:
+    units = unabsorbed(history[Kind.BOLUS], moments, INSULIN_PEAK_SECONDS, usual_units)
+    grams = unabsorbed(history[Kind.CARBS], moments, INSULIN_PEAK_SECONDS, usual_grams)
+    if len(treatments := history[Kind.LOW_TREATMENT]):
+        grams += unabsorbed(treatments, moments, INSULIN_PEAK_SECONDS)
+    return units - grams / grams_per_unit
 
 
 def _daily_units(recent: History, until: int, usual_units: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import StrEnum
+from functools import lru_cache
 
 import numpy as np
 from msgspec import Struct
@@ -67,7 +68,7 @@ def meal_due(history: History, known: int, after: int, own_minutes: Sequence[int
     """The first usual meal later than `after`, and its instant, going by the days before the one of `known`."""
     zone = history.zone
     meals = (
-        _fixed_mealtimes(own_minutes, Source.SETTING)
+        _fixed_mealtimes(tuple(own_minutes), Source.SETTING)
         if own_minutes
         else history.daily(usual_meals, day_of(known, zone))
     )
@@ -109,7 +110,8 @@ def _minutes_after(minutes: Ints, others: Ints) -> Ints:
     return np.asarray((minutes - others + MINUTES_A_DAY // 2) % MINUTES_A_DAY - MINUTES_A_DAY // 2)
 
 
-def _fixed_mealtimes(minutes: Sequence[int], source: Source) -> tuple[Mealtime, ...]:
+@lru_cache(maxsize=4096)  # the policy asks with every reading
+def _fixed_mealtimes(minutes: tuple[int, ...], source: Source) -> tuple[Mealtime, ...]:
     return tuple(Mealtime(minute, _meal_name(minute), source) for minute in sorted(set(minutes)))
 
 

@@ -26,9 +26,13 @@ def carbs_on_board(history: History, moments: Ints) -> Floats:
     return unabsorbed(history.all_carbs, moments, GUT_PEAK_SECONDS)
 
 
-def unabsorbed(taken: Series, moments: Ints, peak_seconds: int, if_unknown: float = 0) -> Floats:
-    """What is left at each moment of the amounts taken. An entry without an amount counts as `if_unknown`."""
+def unabsorbed(taken: Series, moments: Ints, peak_seconds: int, if_unknown: float | Floats = 0) -> Floats:
+    """What is left at each moment of the amounts taken.
+
+    An entry without an amount counts as `if_unknown`, which may be given for each moment.
+    """
     recent = taken.window(moments, ABSORBED_WITHIN)
     peaks = recent.age / peak_seconds
-    amounts = np.where(np.isnan(recent.value), if_unknown, recent.value)
+    unknown = if_unknown[recent.row] if isinstance(if_unknown, np.ndarray) else if_unknown
+    amounts = np.where(np.isnan(recent.value), unknown, recent.value)
     return recent.total(amounts * (1 + peaks) * np.exp(-peaks))

@@ -60,11 +60,12 @@ class Columns:
         return self._wall % DAY // QUARTER
 
     @cached_property
-    def _days(self) -> tuple[list[int], Ints]:
-        """The days spanned, and which of them each moment is in."""
-        day = self._wall // DAY
-        days = sorted(set(day.tolist()))
-        return days, np.array(days).searchsorted(day)
+    def _previous_days(self) -> tuple[list[dict[Feature, float]], Ints]:
+        return self.history.daily_at(previous_day, self.moments)
+
+    @cached_property
+    def _habits(self) -> tuple[list[dict[Feature, Floats]], Ints]:
+        return self.history.daily_at(habits, self.moments)
 
     @cached_property
     def _quarterly(self) -> Series:
@@ -137,13 +138,12 @@ class Columns:
         return steps.total(steps.value)
 
     def _yesterday(self, feature: Feature) -> Floats:
-        days, which = self._days
-        return np.array([self.history.daily(previous_day, day)[feature] for day in days])[which]
+        days, which = self._previous_days
+        return np.array([day[feature] for day in days])[which]
 
     def _habit(self, feature: Feature) -> Floats:
-        days, which = self._days
-        by_day = np.array([self.history.daily(habits, day)[feature] for day in days], dtype=np.float64)
-        return by_day[which, self._quarter_of_day]
+        days, which = self._habits
+        return np.array([day[feature] for day in days], dtype=np.float64)[which, self._quarter_of_day]
 
 
 def meal_numbers_in_day(meals: Ints, history: History) -> Ints:

@@ -4,7 +4,9 @@ scikit-learn fits them, but a pickle would break with its next release and one `
 milliseconds. Here all trees descend together, one array step per level.
 """
 
+import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 
 TREE_BATCH_ROWS = 512  # keeps the rows × trees work arrays in the processor's cache
 
@@ -24,7 +26,7 @@ class Ensemble(Struct, frozen=True, eq=False):
     threshold: NDArray[np.float32]
     left: NDArray[np.int32]  # the right child follows it; a leaf points to itself
     missing_right: NDArray[np.bool_]
-    value: NDArray[np.float32]
+    value: NDArray[np.float32]  # with a column per output, if they all share one run of trees
     roots: NDArray[np.int32]
     first_tree: NDArray[np.int32]  # of each output
     baseline: Floats  # of each output
@@ -35,17 +37,21 @@ class Ensemble(Struct, frozen=True, eq=False):
         if len(rows) > TREE_BATCH_ROWS:
             parts = range(0, len(rows), TREE_BATCH_ROWS)
             return np.concatenate([self.predict(rows[start : start + TREE_BATCH_ROWS]) for start in parts])
+        return self.baseline + self.sum_leaves(rows, self.roots[None].repeat(len(rows), axis=0), self.first_tree)
+
+    def sum_leaves(self, rows: Floats, node: NDArray[np.int32], first_tree: NDArray[np.int32]) -> Floats:
+        """Descends from `node`, which has each row's roots, and adds up the leaves of each run of trees."""
         cells = rows.astype(np.float32).ravel()  # scikit-learn's trees compare in single precision
         row_start = (np.arange(len(rows)) * rows.shape[1])[:, None]
         has_gaps = np.isnan(cells).any()
-        node = self.roots[None].repeat(len(rows), axis=0)
         for _ in range(self.depth):
             cell = cells.take(row_start + self.feature.take(node))
             right = cell > self.threshold.take(node)
             if has_gaps:
                 right |= np.isnan(cell) & self.missing_right.take(node)
             node = self.left.take(node) + right
-        return self.baseline + np.add.reduceat(self.value.take(node), self.first_tree, axis=1, dtype=np.float64)
+        sums: Floats = np.add.reduceat(self.value.take(node, axis=0), first_tree, axis=1, dtype=np.float64)
+        return sums.reshape(len(rows), math.prod(sums.shape[1:]))
 
     def on_columns(self, kept: Sequence[int], fixed: Floats) -> "Ensemble":
         """The same trees for rows that have only the `kept` columns. Any other column has its value in `fixed`."""
@@ -62,6 +68,20 @@ class Ensemble(Struct, frozen=True, eq=False):
         )
 
 
+def predict_each(ensembles: Sequence[Ensemble], chosen: Ints, rows: Floats) -> Floats:
+    """As `Ensemble.predict`, each row by the ensemble that is `chosen` for it. All have as many outputs."""
+    baselines = np.array([each.baseline for each in ensembles])
+    shapes = [(len(each.roots), each.value.ndim, each.first_tree.tobytes()) for each in ensembles]
+    predicted = baselines[chosen]
+    for shape in set(shapes):
+        is_alike = np.array([each == shape for each in shapes])
+        alike, own = list(compress(ensembles, is_alike)), is_alike[chosen]
+        whole = side_by_side(alike)
+        roots = whole.roots.reshape(len(alike), -1)[(is_alike.cumsum() - 1)[chosen[own]]]
+        predicted[own] += whole.sum_leaves(rows[own], roots, alike[0].first_tree)
+    return predicted
+
+
 def from_forest(forest: Any) -> Ensemble:
     """From a fitted random forest or extra trees: a regressor with any number of outputs, or a two-class classifier."""
     trees = [estimator.tree_ for estimator in forest.estimators_]
@@ -73,13 +93,14 @@ def from_forest(forest: Any) -> Ensemble:
         _tree(*shape, np.arange(tree.node_count), tree.children_left < 0)
         for shape, tree in zip(shapes, trees, strict=True)
     ]
-    # The outputs share their splits, so each tree is renumbered once, with its old node numbers for values.
+    # Each tree is renumbered once, with its old node numbers for values.
     leaves = np.concatenate(
         [tree.value[each.value.astype(np.int64), :, -1] for each, tree in zip(numbered, trees, strict=True)]
     )
     whole = _sum_of_trees(numbered, 0.0)
     is_leaf = whole.left == np.arange(len(whole.left))
-    return side_by_side([replace(whole, value=(is_leaf * each / len(trees)).astype(np.float32)) for each in leaves.T])
+    value = (is_leaf[:, None] * leaves / len(trees)).astype(np.float32)
+    return replace(whole, value=value if value.shape[1] > 1 else value.ravel(), baseline=np.zeros(value.shape[1]))
 
 
 def from_boosted(boosted: Any) -> Ensemble:
@@ -95,8 +116,8 @@ def side_by_side(ensembles: Sequence[Ensemble]) -> Ensemble:
     trees_before = np.cumsum([0, *(len(each.roots) for each in ensembles)])[:-1]
 
     def shifted(name: str, by: NDArray[np.int64]) -> NDArray[np.int32]:
-        parts = [getattr(each, name) + shift for each, shift in zip(ensembles, by, strict=True)]
-        return np.concatenate(parts).astype(np.int32)
+        parts = [getattr(each, name) for each in ensembles]
+        return np.concatenate(parts).astype(np.int32, copy=False) + by.astype(np.int32).repeat(list(map(len, parts)))
 
     return Ensemble(
         feature=np.concatenate([each.feature for each in ensembles]),

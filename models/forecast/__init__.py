@@ -3,7 +3,7 @@
 from models.common.predictor import Predictor, has_sensor
 from models.forecast.examples import HORIZON_MINUTES
 from models.forecast.fitting import fit_personal, fit_population
-from models.forecast.model import Forecast, Personal, Population, predict, predict_without_doses
+from models.forecast.model import Forecast, Personal, Population, StackedPersonal, predict, predict_without_doses
 from models.forecast.upgrade import upgrade_personal, upgrade_population
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Forecast",
     "Personal",
     "Population",
+    "StackedPersonal",
     "fit_personal",
     "fit_population",
     "predict",

@@ -23,11 +23,8 @@ _KERNEL /= _KERNEL[0].sum()
 
 def habits_at(history: History, moments: Ints) -> Floats:
     """A row per moment: usual glucose, the hour (2), and the usual changes ahead (3)."""
-    days, slots = np.divmod(wall(moments, history.zone) // SLOT, SLOTS_A_DAY)
-    if len(moments) == 1:  # live
-        return history.daily(_habits, int(days[0]))[slots]
-    distinct, which = np.unique(days, return_inverse=True)
-    return np.stack([history.daily(_habits, day) for day in distinct.tolist()])[which, slots]
+    days, which = history.daily_at(_habits, moments)
+    return np.array(days)[which, history.wall(moments) % DAY // SLOT]
 
 
 def _habits(history: History, day: int) -> Floats:

@@ -1,6 +1,8 @@
 """The served forecast: the population model's, plus a weighted personal correction and the effect of doses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 from msgspec import Struct
@@ -10,7 +12,7 @@ from core.arrays import Bools, Floats, Ints
 from core.clock import END_OF_TIME
 from core.history import History
 from models.common.doses import DoseTerms
-from models.common.ensemble import Ensemble
+from models.common.ensemble import Ensemble, predict_each
 from models.forecast.examples import HORIZON_SECONDS
 from models.forecast.features import LATEST_COLUMN, features
 from models.forecast.networks import Networks, Scaling
@@ -69,8 +71,38 @@ class Personal(Struct, frozen=True, eq=False):
     stretch: Floats  # of the band's two edges at each horizon
     trained_until: int
 
+    def adjustment(self, rows: Floats) -> tuple[Floats, Floats]:
+        """What to add to the change, and the stretch of the band as edge × row × horizon."""
+        return self.weight * self.correction.predict(rows), self.stretch[:, None]
 
-def predict(history: History, moments: Ints, population: Population, personal: Personal | None) -> Forecast:
+
+@dataclass(frozen=True)
+class StackedPersonal:
+    """The personal models of a `StackedHistory`'s patients. It serves all of its moments, and no fewer."""
+
+    models: Sequence[Personal | None]
+    owners: Ints
+
+    def adjustment(self, rows: Floats) -> tuple[Floats, Floats]:
+        change, stretch = np.zeros((len(rows), len(HORIZON_SECONDS))), np.ones((len(rows), 2, len(HORIZON_SECONDS)))
+        if models := [each for each in self.models if each]:
+            has_model = np.array([each is not None for each in self.models])
+            own = has_model[self.owners]
+            chosen, rows = (has_model.cumsum() - 1)[self.owners[own]], rows[own]
+
+            def by_row(name: str) -> Floats:
+                return np.array(list(map(attrgetter(name), models))).take(chosen, axis=0)
+
+            scaled = Scaling(by_row("correction.scaling.centre"), by_row("correction.scaling.factor"))(rows)
+            linear = np.einsum("ri,rhi->rh", scaled, by_row("correction.slopes"), order="C")
+            forests = predict_each([each.correction.forests for each in models], chosen, rows)
+            change[own], stretch[own] = by_row("weight") * (linear + forests), by_row("stretch")
+        return change, stretch.swapaxes(0, 1)
+
+
+def predict(
+    history: History, moments: Ints, population: Population, personal: Personal | StackedPersonal | None
+) -> Forecast:
     """A moment before the first reading gets NaN."""
     learned, terms = predict_without_doses(history, moments, population, personal), DoseTerms.at(history, moments)
     effect = terms.expected_change_mg_dl()[:, None] * ACTED_SHARE
@@ -81,19 +113,19 @@ def predict(history: History, moments: Ints, population: Population, personal: P
 
 
 def predict_without_doses(
-    history: History, moments: Ints, population: Population, personal: Personal | None
+    history: History, moments: Ints, population: Population, personal: Personal | StackedPersonal | None
 ) -> Forecast:
     """What the learned models expect from readings and activity alone."""
     unread = int(moments.searchsorted(history.glucose.time[0])) if len(history.glucose) else len(moments)
     rows = features(history, moments[unread:])
     change, spread = population.change_and_spread(rows)
-    band = population.band
+    band = population.band[:, None]
     if personal is not None:
-        change = change + personal.weight * personal.correction.predict(rows)
-        band = band * personal.stretch
+        correction, stretch = personal.adjustment(rows)
+        change, band = change + correction, band * stretch
     lines = np.full((3, len(moments), len(HORIZON_SECONDS)), np.nan)
     lines[0, unread:] = change
-    lines[1:, unread:] = change + band[:, None] * spread
+    lines[1:, unread:] = change + band * spread
     lines[:, unread:] = rows[:, LATEST_COLUMN, None] + TYPICAL_CHANGE_MG_DL * lines[:, unread:]
     mg_dl, lower, upper = _within_range(lines, history, moments)
     return Forecast(mg_dl, lower, upper, np.zeros_like(mg_dl), np.zeros(len(moments), dtype=bool))

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.analysis.risk import QUARTER
 from core.arrays import Bools, Floats, Ints
-from core.clock import DAY, END_OF_TIME, HOUR, MINUTE, wall
+from core.clock import DAY, END_OF_TIME, HOUR, MINUTE
 from core.history import History
 from core.units import LOW_MG_DL
 from models.common.outcomes import share
@@ -73,6 +73,6 @@ def _course(history: History, moments: Ints, limit: float) -> Floats:
             hour.highest() - trace[:, 0],
             share(day, day.value < limit),
             day.mean() - limit,
-            wall(moments, history.zone) % DAY / HOUR,
+            history.wall(moments) % DAY / HOUR,
         )
     )

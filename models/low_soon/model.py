@@ -61,6 +61,10 @@ class Prediction:
     def firing(self) -> Bools:
         return self.firing_at(WARNING_ODDS)
 
+    def highest_odds(self) -> Floats:
+        """As log-odds: `firing_at` is false for these odds and any higher."""
+        return np.where(self._forecast.mg_dl[:, 0] < LOW_MG_DL, np.inf, self.urgency)
+
     def firing_at(self, odds: float) -> Bools:
         """Whether to warn, for someone who wants a warning once the urgency passes those odds."""
         firing = self.urgency > math.log(odds)

@@ -134,7 +134,11 @@ class AlertState(Struct, omit_defaults=True):
         return [*current, self.second_sensor] if self.second_sensor else current
 
     def last_sent(self, *topics: Topic) -> int:
-        return max(self.sent_at.get(topic, 0) for topic in topics)
+        latest = 0
+        for topic in topics:  # the policy asks this many times a reading, and a plain loop is the quickest
+            if (sent_at := self.sent_at.get(topic, 0)) > latest:
+                latest = sent_at
+        return latest
 
     def last_sounded(self, *topics: Topic) -> int:
         """As `last_sent`, leaving out a topic whose latest alert went without a sound."""
@@ -154,7 +158,7 @@ class AlertState(Struct, omit_defaults=True):
         return self.snoozed_until[topic]
 
     def modes(self, now: int) -> list[Mode]:
-        return [mode for mode, until in self.mode_until.items() if now < until]
+        return [mode for mode, until in self.mode_until.items() if now < until] if self.mode_until else []
 
     def set_mode(self, mode: Mode, now: int, seconds: int) -> int:
         """Set a mode, for no longer than it allows, and return until when. Zero seconds ends it."""

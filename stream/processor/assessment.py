@@ -1,16 +1,23 @@
-"""The predictions for a run of sensor readings, computed for all of them at once."""
+"""The predictions for a run of sensor readings. Each is worked out when a decision first needs it."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from core.arrays import Bools
+from core.arrays import Bools, Ints
+from core.events import Kind
 from core.history import History
 from core.preferences import Preferences
+from core.stacked_history import LONGEST_RUN, stack
 from models import day, forecast, low_soon, night, patterns
-from models.bundle import Models
+from models.bundle import Models, Population
 from models.common.predictor import PredictionT, Predictor, Query
+
+STACKED_KINDS = (Kind.GLUCOSE, Kind.STEPS, Kind.CALORIES, Kind.BOLUS, Kind.CARBS, Kind.LOW_TREATMENT)
+STACKED_AT_ONCE = 100  # patients; more would not fit in the processor's cache
 
 
 class Assessment:
@@ -18,18 +25,29 @@ class Assessment:
 
     def __init__(self, history: History, models: Models, preferences: Preferences, moments: list[int]) -> None:
         self.history, self.models, self.preferences = history, models, preferences
-        self.moments = np.array(moments, dtype=np.int64)
         self._row = {moment: row for row, moment in enumerate(moments)}
         self._firing: dict[float, Bools] = {}
-        if moments:
-            query = Query(history, self.moments, preferences.diabetes_type)
-            self.forecast = models.predict(forecast.PREDICTOR, query)
-            self.low = models.predict(low_soon.PREDICTOR, query)
+        self._highest_odds: Sequence[float] = ()  # see `screen_together`
 
     @cached_property
+    def moments(self) -> Ints:
+        return np.array(list(self._row), dtype=np.int64)
+
+    @cached_property
+    def _query(self) -> Query:
+        return Query(self.history, self.moments, self.preferences.diabetes_type)
+
+    @property
+    def forecast(self) -> forecast.Forecast:
+        return self.models.predict(forecast.PREDICTOR, self._query)
+
+    @property
+    def low(self) -> low_soon.Prediction:
+        return self.models.predict(low_soon.PREDICTOR, self._query)
+
+    @property
     def block(self) -> patterns.Prediction:
-        """Worked out on demand, since the live service needs it only at a check-in."""
-        return self.models.predict(patterns.PREDICTOR, Query(self.history, self.moments))
+        return self.models.predict(patterns.PREDICTOR, self._query)
 
     def predict(self, predictor: Predictor[Any, Any, PredictionT], *moments: int) -> PredictionT:
         """Run any predictor for this patient, at any moments."""
@@ -37,9 +55,11 @@ class Assessment:
 
     def low_warning(self, moment: int, odds: float = low_soon.WARNING_ODDS) -> tuple[low_soon.Reason, float] | None:
         """The reason and the chance, if the urgency at that reading passes those odds."""
+        row = self._row[moment]
+        if self._highest_odds and self._highest_odds[row] <= math.log(odds):
+            return None
         if odds not in self._firing:
             self._firing[odds] = self.low.firing_at(odds)
-        row = self._row[moment]
         return (self.low.reason(row), float(self.low.probability[row])) if self._firing[odds][row] else None
 
     def findings_at(self, moment: int) -> tuple[patterns.Finding, ...]:
@@ -52,3 +72,20 @@ class Assessment:
 
     def day_at(self, *moments: int) -> day.Prediction:
         return self.predict(day.PREDICTOR, *moments)
+
+
+def screen_together(assessments: Sequence[Assessment], population: Population) -> None:
+    """Run the forecast and `low_soon` for many patients at once, to find the readings that cannot raise a warning.
+
+    It changes no answer. Only the few readings that may raise one are then assessed again, alone and with reasons.
+    """
+    runs = [(each, own) for each in assessments if (own := list(each._row)) and own[-1] - own[0] <= LONGEST_RUN]
+    for start in range(0, len(runs) if len(runs) > 1 else 0, STACKED_AT_ONCE):
+        chosen, moments = zip(*runs[start : start + STACKED_AT_ONCE], strict=True)
+        history = stack([each.history for each in chosen], moments, STACKED_KINDS)
+        personal = forecast.StackedPersonal([each.models.personal.forecast for each in chosen], history.owners)
+        expected = forecast.predict(history, history.moments, population.forecast, personal)
+        low = low_soon.predict(history, history.moments, expected, population.low_soon, None)
+        highest_odds, row = low.highest_odds().tolist(), 0
+        for each, own in zip(chosen, moments, strict=True):
+            each._highest_odds, row = highest_odds[row : row + len(own)], row + len(own)

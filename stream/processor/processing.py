@@ -4,8 +4,9 @@ It has no clock and no I/O. Timers fire at the very second they are due, in orde
 decisions do not depend on how arrivals are batched or on how often it is called.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from core.clock import CLOCK_SKEW, HOUR
 from core.events import READINGS, Event, Kind
@@ -13,10 +14,10 @@ from core.history import History
 from core.preferences import Preferences
 from core.series import FRESH_FOR
 from core.units import URGENT_HIGH_MG_DL
-from models.bundle import Models
+from models.bundle import Models, Population
 from stream.processor.alert_state import SAME_MOMENT_WITHIN, AlertState, OpenEpisode
 from stream.processor.arrival import Arrival
-from stream.processor.assessment import Assessment
+from stream.processor.assessment import Assessment, screen_together
 from stream.processor.limits import high_limit, low_limit
 from stream.processor.policy import pipeline
 from stream.processor.policy.context import Decisions, PolicyContext
@@ -36,6 +37,14 @@ class State:
         self.history = self.history.with_daily_units(self.preferences.daily_units)
 
 
+class Run(NamedTuple):
+    """Arrivals that the models can assess at once, with the history that includes them."""
+
+    arrivals: list[Arrival]
+    history: History
+    assessment: Assessment | None
+
+
 def process(
     state: State,
     models: Models | None,
@@ -50,18 +59,46 @@ def process(
     With `overtakes_queue`, earlier readings may still be on their way, so the sensor is not called silent.
     With `essentials_only`, just the rules on readings run. That is the way on after another rule has failed.
     """
+    runs = prepare(state, models, arrivals)
+    return decide(state, models, runs, now, overtakes_queue=overtakes_queue, essentials_only=essentials_only)
+
+
+def prepare(state: State, models: Models | None, arrivals: Sequence[Arrival]) -> list[Run]:
+    """The first half of `process`, which changes nothing. A batch can `screen` all its runs before it decides."""
+    history, runs = state.history, []
+    for together in _runs(arrivals, state.alert_state.newest_event_at):
+        history = history.extended([event for arrival in together for event in arrival.events])
+        runs.append(Run(together, history, _assess(history, state.preferences, models, together)))
+    return runs
+
+
+def screen(runs: Iterable[Run], population: Population) -> None:
+    """Makes deciding on these runs, of any patients, faster. The decisions stay the same."""
+    screen_together([run.assessment for run in runs if run.assessment], population)
+
+
+def decide(
+    state: State,
+    models: Models | None,
+    runs: Sequence[Run],
+    now: int,
+    *,
+    overtakes_queue: bool = False,
+    essentials_only: bool = False,
+) -> Decisions:
+    """The second half of `process`."""
     alert_state, decisions, hour = state.alert_state, Decisions(), state.alert_state.newest_event_at // HOUR
     context = PolicyContext(alert_state.decided_until, state.preferences, alert_state, state.history, None, decisions)
     context.overtakes_queue, context.essentials_only = overtakes_queue, essentials_only
-    context.assessment = _assess(state, models, [])
-    for run in _runs(arrivals, alert_state.newest_event_at):
-        _run_timers(context, run[0].received)  # before a late event can change what they would have seen
-        state.history = context.history = state.history.extended(e for arrival in run for e in arrival.events)
-        context.assessment = _assess(state, models, run)
-        if context.assessment:
-            decisions.assessments.append(context.assessment)
-        for arrival in run:
-            if arrival is not run[0]:
+    context.assessment = _assess(state.history, state.preferences, models, [])
+    for run in runs:
+        _run_timers(context, run.arrivals[0].received)  # before a late event can change what they would have seen
+        state.history = context.history = run.history
+        context.assessment = run.assessment
+        if run.assessment:
+            decisions.assessments.append(run.assessment)
+        for arrival in run.arrivals:
+            if arrival is not run.arrivals[0]:
                 _run_timers(context, arrival.received)
             context.now = alert_state.decided_until = max(alert_state.decided_until, arrival.received)
             alert_state.newest_event_at = _newest_event_after(arrival, alert_state.newest_event_at)
@@ -124,20 +161,26 @@ def _runs(arrivals: Sequence[Arrival], newest_event_at: int) -> Iterator[list[Ar
 
 
 def _newest_event_after(arrival: Arrival, newest_event_at: int) -> int:
-    times = (event.time for event in arrival.events if event.time <= arrival.received + CLOCK_SKEW)
-    return max([newest_event_at, *times])
+    for event in reversed(arrival.events):
+        if event.time <= arrival.received + CLOCK_SKEW:
+            return max(newest_event_at, event.time)
+    return newest_event_at
 
 
-def _assess(state: State, models: Models | None, run: Sequence[Arrival]) -> Assessment | None:
+def _assess(
+    history: History, preferences: Preferences, models: Models | None, run: Sequence[Arrival]
+) -> Assessment | None:
     if models is None:
         return None
-    newest = (_newest_fresh(arrival, Kind.GLUCOSE) for arrival in run)
-    return Assessment(state.history, models, state.preferences, sorted({event.time for event in newest if event}))
+    moments = {event.time for arrival in run if (event := _newest_fresh(arrival, Kind.GLUCOSE))}
+    return Assessment(history, models, preferences, sorted(moments))
 
 
 def _newest_fresh(arrival: Arrival, kind: Kind) -> Event | None:
-    newest = next((event for event in reversed(arrival.events) if event.kind is kind), None)
-    return newest if newest and arrival.received - newest.time <= FRESH_FOR else None
+    for event in reversed(arrival.events):
+        if event.kind is kind:
+            return event if arrival.received - event.time <= FRESH_FOR else None
+    return None
 
 
 def _run_timers(context: PolicyContext, until: int) -> int | None:

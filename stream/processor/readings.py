@@ -64,7 +64,7 @@ def _note_current(alert_state: AlertState, reading: Reading, kind: Kind, receive
         if not (overtaken and reading.mg_dl < current.mg_dl):
             return False
         taken_at = current.time
-    earlier = (each for each in alert_state.recent if taken_at - each.time <= FRESH_FOR)
+    earlier = [each for each in alert_state.recent if taken_at - each.time <= FRESH_FOR]
     alert_state.recent = [*earlier, Reading(taken_at, reading.mg_dl)]
     return True
 
@@ -80,7 +80,7 @@ def _second_sensor(known: Series, current: Reading) -> Reading | None:
     latest = jumps[-JUMPS_IN_TURN:]
     if len(latest) == JUMPS_IN_TURN and all(one[1] != other[1] for one, other in pairwise(latest)):
         row, within = latest[-1][0], SECOND_SENSOR_COUNTS_FOR
-    elif len(values) > 1 and known.time[-1] - known.time[-2] < SHORTEST_SENSOR_INTERVAL:
+    elif len(values) > 1 and known.time.item(-1) - known.time.item(-2) < SHORTEST_SENSOR_INTERVAL:
         row, within = len(values) - 2, SHORTEST_SENSOR_INTERVAL
     else:
         return None

@@ -121,7 +121,7 @@ def is_on(topic: Topic, preferences: Preferences) -> bool:
     return topic not in preferences.topics_off and (properties.on_by_default or topic in preferences.topics_on)
 
 
-class Reading(Struct, frozen=True, array_like=True):
+class Reading(Struct, frozen=True, array_like=True, gc=False):
     time: int
     mg_dl: float
 

@@ -115,7 +115,8 @@ def _log_checksum(context: PolicyContext) -> int:
     start, end = (context.now - CHECKED_FOR) // HOUR * HOUR, context.alert_state.newest_event_at + 1
     checksum = 0
     for kind in (Kind.BOLUS, Kind.CARBS, Kind.LONG_INSULIN):
-        if len(logged := context.history[kind]) and logged.time[-1] >= start:
+        logged = context.history[kind]
+        if len(logged.time) and logged.time.item(-1) >= start:
             recent = logged.between(start, end)
             checksum = zlib.crc32(recent.time.tobytes() + recent.value.tobytes(), checksum)
     return checksum

@@ -72,30 +72,33 @@ def check_low(context: PolicyContext) -> None:
 
 def check_past_low(context: PolicyContext) -> None:
     """A fresh reading under 54 that never became the current one, since a newer one came with it or before it."""
-    alert_state, arrival, current = context.alert_state, context.arrival, context.alert_state.lowest
-    if arrival is None or current is None or _is_urgent(context, current) or alert_state.acknowledged_at:
+    alert_state, arrival = context.alert_state, context.arrival
+    if arrival is None:
+        return
+    urgent = [
+        Reading(event.time, event.value)
+        for event in arrival.events
+        if event.kind in READINGS and event.value is not None and event.value < URGENT_LOW_MG_DL
+    ]
+    current = alert_state.lowest if urgent else None
+    if current is None or _is_urgent(context, current) or alert_state.acknowledged_at:
         return
     sent_at = alert_state.last_sounded(Topic.LOW, Topic.URGENT_LOW, Topic.PAST_LOW)
     if context.now - sent_at < URGENT_REPEAT_AFTER:
         return
-    unannounced = [
-        Reading(event.time, event.value)
-        for event in arrival.events
-        if event.kind in READINGS and event.value is not None and event.value < URGENT_LOW_MG_DL
-        if event.time > sent_at and arrival.received - event.time <= FRESH_FOR
-    ]
+    unannounced = [each for each in urgent if each.time > sent_at and arrival.received - each.time <= FRESH_FOR]
     if unannounced and _is_urgent(context, lowest := min(unannounced, key=lambda reading: reading.mg_dl)):
         context.propose(Topic.PAST_LOW, TwoReadings(lowest, current))
 
 
 def timers(context: PolicyContext) -> Iterator[int]:
-    alert_state, reading = context.alert_state, context.alert_state.lowest
-    if alert_state.low_restored and reading:
+    alert_state = context.alert_state
+    if alert_state.low_restored and alert_state.reading:
         yield context.now + 1
     if (
-        reading
+        alert_state.is_announced(Topic.URGENT_LOW, alert_state.low)
+        and (reading := alert_state.lowest)
         and _is_urgent(context, reading)
-        and alert_state.is_announced(Topic.URGENT_LOW, alert_state.low)
         and (due := _next_urgent_repeat(alert_state, reading))
     ):
         yield max(due, context.now + 1)

@@ -48,4 +48,5 @@ def step(context: PolicyContext) -> None:
 def next_timer(context: PolicyContext) -> int | None:
     """The first instant after this step at which a rule may act without any new event."""
     running = ESSENTIAL_TIMERS if context.essentials_only else TIMERS
-    return min((due for timers in running for due in timers(context) if due > context.now), default=None)
+    ahead = [due for timers in running for due in timers(context) if due > context.now]
+    return min(ahead) if ahead else None

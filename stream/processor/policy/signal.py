@@ -63,7 +63,10 @@ def check_stuck(context: PolicyContext) -> None:
 
 
 def check_disagreement(context: PolicyContext) -> None:
-    alert_state, lower, higher = context.alert_state, context.alert_state.lowest, context.alert_state.highest
+    alert_state = context.alert_state
+    if alert_state.second_sensor is None and not alert_state.sensors_differ_since:
+        return
+    lower, higher = alert_state.lowest, alert_state.highest
     if lower is None or higher is None or Kind.GLUCOSE not in context.arrived:
         return
     if higher.mg_dl - lower.mg_dl < max(DISAGREE_BY_MG_DL, DISAGREE_BY_SHARE * lower.mg_dl):
@@ -78,6 +81,8 @@ def timers(context: PolicyContext) -> Iterator[int]:
     alert_state = context.alert_state
     if alert_state.sensor and not context.overtakes_queue and (due := _due_at(alert_state)) is not None:
         yield due
+        if due > context.now:
+            return
         # If it was withheld, it is sent when the snooze and the mode end, or at once if they were cancelled.
         held_until = (
             alert_state.snoozed_until.get(Topic.NO_DATA, 0),

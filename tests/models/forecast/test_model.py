@@ -133,7 +133,7 @@ def test_fitting_is_seeded():
 @pytest.mark.parametrize("kind", [Kind.CARBS, Kind.LOW_TREATMENT, Kind.BOLUS, Kind.LONG_INSULIN, Kind.BASAL_RATE])
 def test_the_learned_models_read_no_entry_of_the_log(kind):
     history, moment = patient(4, days=4), np.array([MONDAY + 3 * DAY + HOUR])
-    logged = history.extended(Event(int(moment[0]) - hours * HOUR, kind, 5.0) for hours in (0, 2, 30))
+    logged = history.extended([Event(int(moment[0]) - hours * HOUR, kind, 5.0) for hours in (0, 2, 30)])
     assert np.array_equal(features(history, moment), features(logged, moment))
 
 
