@@ -17,7 +17,7 @@ from sqlalchemy import Connection, LargeBinary, MetaData, Select, Table, false, 
 from sqlalchemy.exc import DataError, IntegrityError
 
 from core.errors import InputError
-from core.store import outbox, people, uptime
+from core.store import history_snapshots, outbox, people, uptime
 from core.store.database import Database, migrate
 
 VERSION_TABLE = "alembic_version"
@@ -91,13 +91,13 @@ def _tables(connection: Connection) -> dict[str, Table]:
 
 
 def _kept_rows(table: Table) -> Select[Any]:
-    """All but those that a service writes about itself, even if it has no users."""
+    """All but those that a service writes about itself, even if it has no users, and those it can make again."""
     match table.name:
         case people.table.name:
             return select(table).where(table.c.id != people.SELF_TEST_ID)
         case outbox.table.name:
             return select(table).where(table.c.recipient_id != people.SELF_TEST_ID)
-        case uptime.table.name:
+        case uptime.table.name | history_snapshots.table.name:
             return select(table).where(false())
     return select(table)
 

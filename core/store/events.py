@@ -1,16 +1,33 @@
 """Stored events. No two are copies of each other, because writers remove copies under the patient's lock."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from zoneinfo import ZoneInfo
 
 from msgspec import Struct
-from sqlalchemy import Column, ColumnElement, Connection, Double, Index, Table, Text, bindparam, func, select, text
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    Double,
+    Index,
+    Table,
+    Text,
+    bindparam,
+    func,
+    literal_column,
+    select,
+    text,
+)
 
 from core.clock import END_OF_TIME
 from core.events import Event, Kind
 from core.history import ROLLING_SPANS, History
-from core.series import Series
+from core.series import EMPTY, Series
+from core.store import bulk, history_snapshots
 from core.store.columns import instant_column, metadata, person_column, row_id
+
+IDS_AT_ONCE = 5000  # in one statement
 
 table = Table(
     "events",
@@ -43,6 +60,12 @@ _OF_KIND = (
     .filter_by(patient_id=bindparam("patient_id"), kind=bindparam("kind"))
     .where(table.c.time >= bindparam("start"), table.c.time < bindparam("end"))
 )
+_SINCE = select(table.c.kind, table.c.time, table.c.value).where(
+    table.c.patient_id == bindparam("patient_id"),
+    table.c.kind.in_([literal_column(f"'{kind}'") for kind in Kind]),  # see `_span`
+    table.c.time >= bindparam("start"),
+)
+_INSERT = bulk.insert(table, ("patient_id", "kind", "time", "value", "source", "ref"))
 _ALL = tuple(Kind)
 _KINDS = {kind.value: kind for kind in Kind}
 
@@ -56,9 +79,14 @@ class Row(Struct, frozen=True, gc=False):
     ref: str | None = None
 
 
-def add(connection: Connection, rows: Sequence[Row]) -> None:
-    if rows:
-        connection.execute(table.insert(), [{**_values(row), "ref": row.ref} for row in rows])
+def add(connection: Connection, rows: Sequence[Row]) -> set[int]:
+    """Returns the patients whose snapshots were discarded, because an event is older than those."""
+    earliest: dict[int, int] = {}
+    for row in rows:
+        earliest[row.patient_id] = min(row.event.time, earliest.get(row.patient_id, END_OF_TIME))
+    values = [(r.patient_id, r.event.kind.value, r.event.time, r.event.value, r.source, r.ref) for r in rows]
+    _INSERT.run(connection, values)
+    return history_snapshots.discard_covering(connection, earliest)
 
 
 def add_set_aside(connection: Connection, rows: Sequence[Row]) -> None:
@@ -95,6 +123,21 @@ def rolling(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -
     return _history(connection, patient_id, zone, starts, END_OF_TIME).rolling(now)
 
 
+def rolling_from_snapshot(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -> History | None:
+    """As `rolling`, reading only the rows since the patient's snapshot. None if there is none that will do."""
+    if (snapshot := history_snapshots.get(connection, patient_id, now)) is None:
+        return None
+    until, series = snapshot
+    since: defaultdict[str, list[tuple[str, int, float | None]]] = defaultdict(list)
+    with connection.execute(_SINCE, {"patient_id": patient_id, "start": until}) as result:
+        for row in result.cursor.fetchall():
+            since[row[0]].append(row)
+    for name, rows in since.items():
+        kind = _KINDS[name]
+        series[kind] = series.get(kind, EMPTY).extended([row[1] for row in rows], [row[2] for row in rows])
+    return History(zone, series).rolling(now)
+
+
 def newest_time(connection: Connection, patient_id: int, kind: Kind = Kind.GLUCOSE) -> int | None:
     newest: int | None = connection.scalar(select(func.max(table.c.time)).filter_by(patient_id=patient_id, kind=kind))
     return newest
@@ -114,23 +157,37 @@ def by_ref(connection: Connection, patient_id: int, source: str, start: int, end
 def retract(connection: Connection, patient_id: int, source: str, refs: Collection[str]) -> int:
     """Delete what the source had stored under those names, and say how many events that was."""
     chosen = table.delete().filter_by(patient_id=patient_id, source=source).where(table.c.ref.in_(refs))
-    return connection.execute(chosen).rowcount
+    if times := connection.scalars(chosen.returning(table.c.time)).all():
+        history_snapshots.discard_covering(connection, {patient_id: min(times)})
+    return len(times)
 
 
 def forget_before(connection: Connection, patient_id: int, end: int, most: int) -> int:
     """Delete up to `most` of the patient's events from before `end`, and say how many that was."""
     old = select(table.c.id).where(_span(patient_id, 0, end, _ALL)).limit(most)
     connection.execute(set_aside.delete().filter_by(patient_id=patient_id).where(set_aside.c.time < end))
-    return connection.execute(table.delete().where(table.c.id.in_(old))).rowcount
+    if deleted := connection.execute(table.delete().where(table.c.id.in_(old))).rowcount:
+        history_snapshots.discard_reaching_before(connection, patient_id, end)
+    return deleted
 
 
 def remove_source(connection: Connection, patient_id: int, source: str) -> None:
     for each in (table, set_aside):
         connection.execute(each.delete().filter_by(patient_id=patient_id, source=source))
+    history_snapshots.discard_covering(connection, {patient_id: 0})
+
+
+def remove(connection: Connection, patient_id: int, ids: Collection[int]) -> None:
+    """Delete some of a patient's events by their row numbers."""
+    ids = list(ids)
+    for start in range(0, len(ids), IDS_AT_ONCE):
+        chosen = table.delete().where(table.c.id.in_(ids[start : start + IDS_AT_ONCE]))
+        if times := connection.scalars(chosen.returning(table.c.time)).all():
+            history_snapshots.discard_covering(connection, {patient_id: min(times)})
 
 
 def _history(connection: Connection, patient_id: int, zone: ZoneInfo, starts: dict[Kind, int], end: int) -> History:
-    """Reads straight into arrays, because after a restart every patient's first reading waits for this."""
+    """Reads straight into arrays, because the reading of a patient without a snapshot waits for this."""
     series = {}
     for kind, start in starts.items():
         span = {"patient_id": patient_id, "kind": kind.value, "start": start, "end": end}

@@ -15,7 +15,6 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
-    bindparam,
     select,
     true,
 )
@@ -101,15 +100,13 @@ def replace_with_live(connection: Connection, copies: Sequence[stored_events.Row
         live = CopyFilter(live_events(connection, patient_id, start, end))
         kept = [row for row in rows if live.admit(row.event)]
         replaced = [
-            {"replaced": id}
+            id
             for row in kept
             for step in (-1, 0, 1)
             for id, event in from_files.get(row.event.time // MINUTE + step, ())
             if not without_copies([row.event], [event])
         ]
-        if replaced:
-            all_events = stored_events.table
-            connection.execute(all_events.delete().where(all_events.c.id == bindparam("replaced")), replaced)
+        stored_events.remove(connection, patient_id, replaced)
         stored_events.add(connection, kept)
 
 

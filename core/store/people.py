@@ -1,10 +1,11 @@
 """Everyone the service knows: patients, and the clinicians and followers whom they invite."""
 
 from collections.abc import Collection
+from typing import Any
 
 import msgspec
 from msgspec import Struct
-from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Connection, Table, Text, select
+from sqlalchemy import BigInteger, Boolean, Column, ColumnElement, Connection, Row, Table, Text, bindparam, select
 
 from core.preferences import Preferences
 from core.store import jobs, states
@@ -26,6 +27,9 @@ table = Table(
     instant_column("created_at"),
     sqlite_autoincrement=True,  # an erased person's number must never pass to someone else
 )
+
+_EVERYONE = select(table).where(table.c.id != SELF_TEST_ID)
+_BY_TOKEN = _EVERYONE.where(table.c.token_digest == bindparam("digest"))
 
 
 class Person(Struct, frozen=True):
@@ -54,14 +58,11 @@ def by_chat(connection: Connection, chat_id: int) -> Person | None:
 
 
 def by_token(connection: Connection, token: str) -> Person | None:
-    return next(iter(matching(connection, table.c.token_digest == digest(token))), None)
+    return next(map(_person, connection.execute(_BY_TOKEN, {"digest": digest(token)})), None)
 
 
 def matching(connection: Connection, *conditions: ColumnElement[bool]) -> list[Person]:
-    return [
-        Person(row.id, row.chat_id, row.name, decoded(row.preferences), row.blocked, row.created_at)
-        for row in connection.execute(select(table).where(table.c.id != SELF_TEST_ID, *conditions).order_by(table.c.id))
-    ]
+    return list(map(_person, connection.execute(_EVERYONE.where(*conditions).order_by(table.c.id))))
 
 
 def including_damaged(connection: Connection, person_ids: Collection[int]) -> list[Person]:
@@ -114,6 +115,10 @@ def preferences_json(connection: Connection, person_ids: list[int]) -> dict[int,
 
 def decoded(preferences: str) -> Preferences:
     return msgspec.json.decode(preferences, type=Preferences)
+
+
+def _person(row: Row[Any]) -> Person:
+    return Person(row.id, row.chat_id, row.name, decoded(row.preferences), row.blocked, row.created_at)
 
 
 def _encoded(preferences: Preferences) -> str:

@@ -1,6 +1,6 @@
 """Each patient's current models, as `models.common.codec` wrote them."""
 
-from sqlalchemy import Column, Connection, LargeBinary, Table, select
+from sqlalchemy import Column, Connection, LargeBinary, Table, bindparam, select
 
 from core.store import states
 from core.store.columns import instant_column, metadata, person_column
@@ -13,9 +13,11 @@ table = Table(
     Column("data", LargeBinary, nullable=False),
 )
 
+_DATA = select(table.c.data).filter_by(patient_id=bindparam("patient_id"))
+
 
 def get(connection: Connection, patient_id: int) -> bytes | None:
-    data: bytes | None = connection.scalar(select(table.c.data).filter_by(patient_id=patient_id))
+    data: bytes | None = connection.scalar(_DATA, {"patient_id": patient_id})
     return data
 
 

@@ -9,6 +9,7 @@ from collections.abc import Collection, Sequence
 from msgspec import Struct
 from sqlalchemy import BigInteger, Column, Connection, Table, Text, bindparam, select
 
+from core.store import bulk
 from core.store.columns import instant_column, metadata, person_column
 
 table = Table(
@@ -36,6 +37,7 @@ _CHOSEN = select(table).where(table.c.patient_id.in_(bindparam("ids", expanding=
 _LOCKED = _CHOSEN.order_by(table.c.patient_id).with_for_update()  # one order for all, so no deadlock
 _LOCKED_IF_FREE = _CHOSEN.order_by(table.c.patient_id).with_for_update(skip_locked=True)
 _SAVE = table.update().where(table.c.patient_id == bindparam("id"))
+_SAVE_MANY = bulk.update(table, ("revision", "memory", "wake_at"), key="patient_id")
 
 
 def add(connection: Connection, patient_id: int) -> None:
@@ -60,11 +62,7 @@ def lock_if_free(connection: Connection, patient_ids: Collection[int]) -> tuple[
 
 
 def save(connection: Connection, changed: Sequence[StateRow]) -> None:
-    if changed:
-        connection.execute(
-            _SAVE,
-            [{"id": s.patient_id, "revision": s.revision, "memory": s.memory, "wake_at": s.wake_at} for s in changed],
-        )
+    _SAVE_MANY.run(connection, [(row.revision, row.memory, row.wake_at, row.patient_id) for row in changed])
 
 
 def raise_revision(connection: Connection, patient_id: int) -> bool:

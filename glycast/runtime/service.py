@@ -47,7 +47,9 @@ async def run(settings: Settings, parts: Collection[str] = PARTS, clock: Clock =
     """Run until cancelled, or until a part fails."""
     with ExitStack() as stack:
         db, shared = stack.enter_context(closing(open_database(settings))), population.load(settings.population)
-        engine = Engine(db, shared, cached_model_megabytes=settings.model_cache_mb)
+        engine = Engine(
+            db, shared, cached_patients=settings.cached_patients, cached_model_megabytes=settings.model_cache_mb
+        )
         pool = ProcessPool(
             WorkerContext(db, shared, settings.evolve_rules), partial(logs.configure, settings.log_level)
         )

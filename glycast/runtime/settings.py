@@ -48,6 +48,7 @@ class Settings(BaseSettings):
     population: DirectoryPath | None = None
     evolve_rules: bool = False
     model_cache_mb: int = Field(default=512, ge=1)
+    cached_patients: int = Field(default=50_000, ge=1)
     keep_events_days: int | None = Field(default=None, ge=120)  # models learn from the last 90
     heartbeat_url: SecretStr | None = None
     operator_chat_id: int | None = None

@@ -20,7 +20,12 @@ async def run(settings: Settings, clock: Clock = wall_clock) -> None:
     with clinic_extra("GLYCAST_KAFKA: Kafka"):
         from stream.engine.kafka.worker import Worker
     with closing(open_database(settings)) as db:
-        engine = Engine(db, population.load(settings.population), cached_model_megabytes=settings.model_cache_mb)
+        engine = Engine(
+            db,
+            population.load(settings.population),
+            cached_patients=settings.cached_patients,
+            cached_model_megabytes=settings.model_cache_mb,
+        )
         worker, app = Worker(engine, settings.brokers, clock, kafka_security(settings)), web.Application()
         checks = {"broker": worker.is_ready}
         app.add_routes(health.routes(engine, clock, checks))

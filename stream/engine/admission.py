@@ -69,4 +69,5 @@ def _stored_near(
     kinds = {entry.kind for entry in entries}
     if start < complete_since:
         return events.between(connection, patient_id, start, end, kinds)
-    return History(history.zone, {kind: history[kind].between(start, end) for kind in kinds}).events()
+    near = {kind: own.between(start, end) for kind in kinds if len(own := history[kind]) and own.time.item(-1) >= start}
+    return History(history.zone, near).events() if near else []

@@ -1,14 +1,14 @@
 """What an engine keeps in memory between batches. Both caches are bounded, and both are rebuilt from the store."""
 
 import logging
+from zoneinfo import ZoneInfo
 
 from cachetools import LRUCache
 from sqlalchemy import Connection
 
-from core.clock import DAY
+from core.clock import DAY, HOUR
 from core.formats.parsing.limits import MEGABYTE
 from core.history import History
-from core.preferences import Preferences
 from core.store import events, personal_models
 from core.store.states import StateRow
 from models.bundle import Models, Population
@@ -17,6 +17,8 @@ from stream.processor.processing import LATE_MOMENTS_WITHIN
 
 log = logging.getLogger(__name__)
 
+SNAPSHOT_EVERY = 6 * HOUR
+TURNS_APART = 1237  # seconds, and prime
 OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
 
 
@@ -25,17 +27,31 @@ class Histories:
         self._cached: LRUCache[int, tuple[int, History]] = LRUCache(most_patients)
 
     def get(
-        self, connection: Connection, stored: StateRow, preferences: Preferences, newest_event_at: int, now: int
-    ) -> History:
+        self, connection: Connection, stored: StateRow, zone: ZoneInfo, newest_event_at: int, now: int
+    ) -> tuple[History, bool]:
+        """Also says whether it was read from the rows of events, for want of a snapshot."""
         revision, history = self._cached.get(stored.patient_id, (None, None))
-        if history is not None and revision == stored.revision and history.zone.key == preferences.timezone:
-            return history
-        since = max(newest_event_at, now - DAY) - LATE_MOMENTS_WITHIN
-        return events.rolling(connection, stored.patient_id, preferences.zone, since)
+        if history is not None and revision == stored.revision and history.zone.key == zone.key:
+            return history, False
+        since = rolling_since(newest_event_at, now)
+        if history := events.rolling_from_snapshot(connection, stored.patient_id, zone, since):
+            return history, False
+        return events.rolling(connection, stored.patient_id, zone, since), True
 
     def put(self, stored: StateRow, history: History) -> None:
         """Call this only once that revision is committed."""
         self._cached[stored.patient_id] = stored.revision, history
+
+
+def rolling_since(newest_event_at: int, now: int) -> int:
+    """The earliest moment that may still be assessed. It never goes back, unless the clock does."""
+    return max(newest_event_at, now - DAY) - LATE_MOMENTS_WITHIN
+
+
+def is_snapshot_due(patient_id: int, before: int, after: int) -> bool:
+    """Whether the patient's turn came between two times of their newest event. Turns are spread over the patients."""
+    turn = patient_id * TURNS_APART
+    return (before + turn) // SNAPSHOT_EVERY != (after + turn) // SNAPSHOT_EVERY
 
 
 class PatientModels:

@@ -11,11 +11,11 @@ from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.outages import Outages
 from stream.engine.submission import UnavailableError
-from stream.engine.transaction import RETRY_LOCKED_SECONDS, Applied, Engine
+from stream.engine.transaction import RETRY_LOCKED_SECONDS, TIMERS_PER_TRANSACTION, Applied, Engine
 
 log = logging.getLogger(__name__)
 
-TRANSACTION_SIZE = 200  # envelopes, or timers, in one transaction
+TRANSACTION_SIZE = 200  # envelopes
 QUEUE_SIZE = 10_000
 TIMER_CHECK_SECONDS = 0.25
 
@@ -26,6 +26,8 @@ class EmbeddedIntake:
     def __init__(self, engine: Engine, clock: Clock) -> None:
         self._engine, self._clock = engine, clock
         self.outages = Outages(engine.db)
+        # Held from reading the clock until the commit. A time older than one already applied would seem set back.
+        self._turn = asyncio.Lock()
         self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE_SIZE)
 
     async def submit(self, envelope: Envelope) -> None:
@@ -60,7 +62,8 @@ class EmbeddedIntake:
                 batch.append(self._queue.get_nowait())
             envelopes = [envelope for envelope, _ in batch]
             try:
-                applied = await asyncio.to_thread(self._apply, envelopes, self._clock())
+                async with self._turn:
+                    applied = await asyncio.to_thread(self._apply, envelopes, self._clock())
             except Exception as error:
                 log.error("a batch was not stored: %s", redacted_traceback(error))
                 reason = ": ".join(filter(None, ("the database is not available", cause_of(error))))
@@ -76,17 +79,20 @@ class EmbeddedIntake:
         self_test.apply(self._engine, envelopes, now)
         return applied
 
+    def _due(self, now: int) -> list[int]:
+        self.outages.note_running(now)
+        return self._engine.due(now)
+
     async def _run_timers(self) -> None:
         while True:
             await asyncio.sleep(TIMER_CHECK_SECONDS)
             try:
-                now = self._clock()
-                await asyncio.to_thread(self.outages.note_running, now)
-                due = await asyncio.to_thread(self._engine.due, now)
-                for start in range(0, len(due), TRANSACTION_SIZE):
-                    # The clock is read again, or a time older than a batch applied meanwhile would seem set back.
-                    waking = due[start : start + TRANSACTION_SIZE]
-                    await asyncio.to_thread(self._engine.apply_unlocked, [], self._clock(), waking)
+                async with self._turn:
+                    due = await asyncio.to_thread(self._due, self._clock())
+                for start in range(0, len(due), TIMERS_PER_TRANSACTION):
+                    waking = due[start : start + TIMERS_PER_TRANSACTION]
+                    async with self._turn:
+                        await asyncio.to_thread(self._engine.apply_unlocked, [], self._clock(), waking)
             except Exception as error:
                 log.error("timers did not run: %s", redacted_traceback(error))
                 await asyncio.sleep(1)

@@ -50,6 +50,7 @@ def _urgent_lows(engine: Engine, envelope: Envelope) -> list[Alert]:
     arrival = Arrival(envelope.received, [entry.event for entry in envelope.events])
     try:
         decisions = process(state, Models(engine.population), [arrival], envelope.received)
+        decisions.assessments[0].low_warning(arrival.events[0].time)  # an urgent low alone would try no model
     except Exception as error:  # the self-test fails, and the patients of its batch go on
         log.error("the self-test's reading was not processed: %s", redacted_traceback(error))
         return []

@@ -8,7 +8,7 @@ import logging
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -19,31 +19,27 @@ from sqlalchemy.exc import SQLAlchemyError
 from core.clock import CLOCK_SKEW, END_OF_TIME
 from core.errors import InputError
 from core.failures import DATABASE_LOCKED, redacted_traceback
-from core.history import ALL_READINGS_FOR, History
-from core.preferences import Preferences
 from core.series import FRESH_FOR
-from core.store import events, imports, outbox, people, routing_states, states
+from core.store import events, history_snapshots, imports, outbox, people, routing_states, states
 from core.store.database import LOCK_WAIT_SECONDS, Database
 from core.store.states import StateRow
 from models.bundle import Models, Population
-from stream.engine import decision_log, incident_log, metrics, routing
-from stream.engine.admission import Admitted, admit
-from stream.engine.caches import Histories, PatientModels
-from stream.engine.envelope import CHAT_SOURCE, Envelope
+from stream.engine import decision_log, incident_log, metrics, routing, steps
+from stream.engine.caches import Histories, PatientModels, is_snapshot_due, rolling_since
+from stream.engine.envelope import Envelope
 from stream.engine.incident_log import UNKNOWN_PATIENT as UNKNOWN_PATIENT
 from stream.engine.routing import Step
+from stream.engine.steps import Prepared
 from stream.processor import rewinding
 from stream.processor.alert_state import AlertState
-from stream.processor.policy.context import Decisions
-from stream.processor.processing import State, forget_retracted, process
+from stream.processor.processing import State, screen
 from stream.processor.routing.context import RoutingContext
-from stream.processor.routing.evaluation import Batch
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-RETRY_TIMER_AFTER = 60  # seconds
 RETRY_LOCKED_SECONDS = 0.1
+TIMERS_PER_TRANSACTION = 25  # few, since most patients share a bedtime and a reading must not wait for them all
 
 
 @dataclass
@@ -56,7 +52,12 @@ class Applied:
 
 class Engine:
     def __init__(
-        self, db: Database, population: Population, *, cached_patients: int = 20_000, cached_model_megabytes: int = 512
+        self,
+        db: Database,
+        population: Population,
+        *,
+        cached_patients: int = 50_000,
+        cached_model_megabytes: int = 512,
     ) -> None:
         self.db, self.population = db, population
         self.models = PatientModels(population, cached_model_megabytes)
@@ -92,48 +93,44 @@ class Engine:
         by_patient: defaultdict[int, list[Envelope]] = defaultdict(list, {patient_id: [] for patient_id in waking})
         for envelope in envelopes:
             by_patient[envelope.patient].append(envelope)
+        # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient silent whose
+        # readings are merely still in the queue.
+        until = {who: own[-1].received if own else timers_until or now for who, own in by_patient.items()}
         applied = Applied()
-        steps: dict[int, Step] = {}
-        admitted: dict[int, Admitted] = {}  # of the patients who did not fail
         with self._lock:
             with self.db.write() as connection:
                 rows, applied.locked = states.lock_if_free(connection, by_patient)
                 patients = routing_states.patients(connection, by_patient)
                 unknown = by_patient.keys() - {row.patient_id for row in rows} - applied.locked
                 applied.failed = dict.fromkeys(unknown, UNKNOWN_PATIENT)
+                prepared: dict[int, Prepared] = {}
                 for row in rows:
-                    who, own = row.patient_id, by_patient[row.patient_id]
-                    # Timers follow the envelopes' time. With a backlog, the wall clock would call a patient
-                    # silent whose readings are merely still in the queue.
-                    until = own[-1].received if own else timers_until or now
-                    try:
-                        steps[who], admitted[who] = self._advance(
-                            connection, row, patients[who].preferences, own, now, until
+                    with _Isolated(who := row.patient_id, applied):
+                        prepared[who] = steps.begin(
+                            connection,
+                            self._histories,
+                            self.models,
+                            row,
+                            patients[who].preferences,
+                            by_patient[who],
+                            now,
                         )
-                    except SQLAlchemyError:
-                        raise
-                    except Exception as error:  # one patient's failure must not stop another's alerts
-                        log.error("patient %d: not processed: %s", who, redacted_traceback(error))
-                        metrics.PATIENT_FAILURES.inc()
-                        applied.failed[who] = redacted_traceback(error)
-                        steps[who] = _step_after_failure(row, now, until)
-                routing.route(connection, patients, steps, now)
-                for row in rows:
-                    step = steps[row.patient_id]
-                    row.memory = msgspec.json.encode(step.state.alert_state).decode()
-                    row.wake_at = step.decisions.wake_at
-                states.save(connection, rows)
-                events.add(connection, [row for each in admitted.values() for row in each.rows])
-                imports.replace_with_live(connection, [copy for each in admitted.values() for copy in each.copies])
-                events.add_set_aside(connection, [row for each in admitted.values() for row in each.set_aside])
-                decision_log.record(connection, {who: step.decisions for who, step in steps.items()})
-                routing.report_failure(connection, applied.failed.keys() & steps.keys(), now)
-            for row in (row for row in rows if row.patient_id in admitted):
-                step, own_events = steps[row.patient_id], admitted[row.patient_id]
-                self._histories.put(row, step.state.history)
-                applied.stored[row.patient_id] = len(own_events.rows)
-                applied.alerts += len(step.decisions.alerts)
-                metrics.EVENTS_SET_ASIDE.inc(len(own_events.set_aside))
+                self._screen(prepared.values())
+                decided: dict[int, Step] = {}
+                for who, each in prepared.items():
+                    with _Isolated(who, applied):
+                        decided[who] = steps.finish(each, now, until[who])
+                prepared = {who: prepared[who] for who in decided}
+                for row in (row for row in rows if row.patient_id not in prepared):
+                    decided[row.patient_id] = steps.after_failure(row, now, until[row.patient_id])
+                routing.route(connection, patients, decided, now)
+                _store(connection, rows, prepared, decided, now)
+                routing.report_failure(connection, decided.keys() - prepared.keys(), now)
+            for who, each in prepared.items():
+                self._histories.put(each.row, decided[who].state.history)
+                applied.stored[who] = len(each.admitted.rows)
+                applied.alerts += len(decided[who].decisions.alerts)
+        metrics.EVENTS_SET_ASIDE.inc(sum(len(each.admitted.set_aside) for each in prepared.values()))
         metrics.EVENTS_STORED.inc(sum(applied.stored.values()))
         return applied
 
@@ -168,7 +165,8 @@ class Engine:
         """The patient's state and models as of the last commit, for answering a question."""
         with self._lock, self.db.read() as connection:
             row = _existing(states.get(connection, patient_id))
-            state = self._state(connection, row, people.preferences_json(connection, [patient_id])[patient_id], now)
+            preferences = people.preferences_json(connection, [patient_id])[patient_id]
+            state, _ = steps.load_state(connection, self._histories, row, preferences, now)
             return state, self.models.get(connection, row)
 
     def _wake_those_ahead(self, now: int) -> None:
@@ -183,58 +181,52 @@ class Engine:
                 states.wake(connection, patient_id, now - 1)
             outbox.release(connection, now, now + CLOCK_SKEW)
 
-    def _state(self, connection: Connection, row: StateRow, preferences_json: str, now: int) -> State:
-        preferences, alert_state = people.decoded(preferences_json), decision_log.alert_state_at(row, now)
-        return State(
-            preferences,
-            self._histories.get(connection, row, preferences, alert_state.newest_event_at, now),
-            alert_state,
-        )
-
-    def _advance(
-        self,
-        connection: Connection,
-        row: StateRow,
-        preferences_json: str,
-        envelopes: list[Envelope],
-        now: int,
-        until: int,
-    ) -> tuple[Step, Admitted]:
-        retracted = sum(events.retract(connection, e.patient, e.source, e.retract) for e in envelopes if e.retract)
-        row.revision += bool(retracted)
-        state = self._state(connection, row, preferences_json, now)
-        history, complete_since = state.history, max(state.alert_state.newest_event_at, now) - ALL_READINGS_FOR
-        admitted = admit(connection, envelopes, history, complete_since) if envelopes else Admitted()
-        overtakes_queue = bool(envelopes) and all(envelope.source == CHAT_SOURCE for envelope in envelopes)
-
-        def decide(models: Models | None) -> Decisions:
-            if retracted:
-                forget_retracted(state, admitted.arrivals)
-            return process(
-                state, models, admitted.arrivals, until, overtakes_queue=overtakes_queue, essentials_only=models is None
-            )
-
-        models = self.models.get(connection, row)
+    def _screen(self, prepared: Iterable[Prepared]) -> None:
         try:
-            decisions = decide(models)
-        except Exception as error:
-            log.error(
-                "patient %d: a model failed, so only thresholds are watched: %s",
-                row.patient_id,
-                redacted_traceback(error),
-            )
-            metrics.MODEL_FAILURES.inc()
-            state = State(state.preferences, history, decision_log.alert_state_at(row, now))
-            decisions = decide(None)
-        row.revision += bool(admitted.rows)
-        return Step(state, Batch(history, admitted.arrivals, bool(retracted)), decisions, until), admitted
+            screen((run for each in prepared for run in each.runs), self.population)
+        except Exception as error:  # whoever's model caused it fails again, alone
+            log.error("a batch's patients are assessed one by one: %s", redacted_traceback(error))
 
 
-def _step_after_failure(row: StateRow, now: int, until: int) -> Step:
-    """Nothing is decided, but an open incident must still reach those whose delay runs out."""
-    history = History.of([])
-    state = State(Preferences(), history, decision_log.alert_state_of(row))
-    return Step(state, Batch(history), Decisions(wake_at=now + RETRY_TIMER_AFTER), until)
+@dataclass(slots=True)
+class _Isolated:
+    """Notes a patient's failure and goes on, since it must not stop another's alerts. The database's is raised."""
+
+    patient_id: int
+    applied: Applied
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> bool:
+        if not isinstance(error, Exception) or isinstance(error, SQLAlchemyError):
+            return False
+        log.error("patient %d: not processed: %s", self.patient_id, redacted_traceback(error))
+        metrics.PATIENT_FAILURES.inc()
+        self.applied.failed[self.patient_id] = redacted_traceback(error)
+        return True
+
+
+def _store(
+    connection: Connection, rows: list[StateRow], prepared: dict[int, Prepared], decided: dict[int, Step], now: int
+) -> None:
+    """`prepared` has only the patients who did not fail."""
+    for row in rows:
+        step = decided[row.patient_id]
+        row.memory, row.wake_at = msgspec.json.encode(step.state.alert_state).decode(), step.decisions.wake_at
+    states.save(connection, rows)
+    admitted = [each.admitted for each in prepared.values()]
+    spoiled = events.add(connection, [row for each in admitted for row in each.rows])
+    snapshots = {}
+    for who, each in prepared.items():
+        state = decided[who].state
+        newest = state.alert_state.newest_event_at
+        if who in spoiled or each.lacks_snapshot or is_snapshot_due(who, each.newest_event_at, newest):
+            snapshots[who] = rolling_since(newest, now), state.history
+    history_snapshots.put(connection, snapshots)
+    imports.replace_with_live(connection, [copy for each in admitted for copy in each.copies])
+    events.add_set_aside(connection, [row for each in admitted for row in each.set_aside])
+    decision_log.record(connection, {who: step.decisions for who, step in decided.items()})
 
 
 def _existing(row: StateRow | None) -> StateRow:

@@ -17,13 +17,12 @@ from stream.engine.kafka.security import Security
 from stream.engine.kafka.topics import BROKER_FAILURES, EVENTS, GROUP, await_topics, partition_of
 from stream.engine.kafka.watermarks import Offsets, Watermarks
 from stream.engine.outages import Outages
-from stream.engine.transaction import Engine
+from stream.engine.transaction import TIMERS_PER_TRANSACTION, Engine
 
 log = logging.getLogger(__name__)
 
 WATERMARK_POLL_SECONDS = 0.5
 BROKER_TIMEOUT_SECONDS = 5
-TIMERS_PER_TRANSACTION = 200
 LONG_BACKLOG = 5 * MINUTE
 
 

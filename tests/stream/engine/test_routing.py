@@ -25,9 +25,9 @@ def family_of(db, role):
     return patient, other
 
 
-@pytest.mark.parametrize(("role", "reads"), [(Role.CLINICIAN, 2), (Role.FOLLOWER, 2), (Role.CAREGIVER, 3)])
+@pytest.mark.parametrize(("role", "reads"), [(Role.CLINICIAN, 3), (Role.FOLLOWER, 3), (Role.CAREGIVER, 4)])
 def test_ordinary_readings_cost_a_query_for_routing_only_where_there_is_a_caregiver(db, role, reads):
-    """The two that every batch has are the lock and the preferences."""
+    """The three that every batch has are the lock, the preferences, and the check of the snapshots."""
     services, patients, statements = make_services(db), [family_of(db, role)[0], add_person(db).id], []
     read(services, patients, 110)
     with db.read() as connection:

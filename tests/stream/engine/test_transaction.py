@@ -91,7 +91,7 @@ def test_threshold_alerts_go_on_when_a_model_fails_and_the_log_holds_no_value(db
 
     monkeypatch.setattr(forecast, "predict", fail)
     with caplog.at_level(logging.ERROR):
-        engine.apply([reading(patient, 47.25)], NOW)
+        engine.apply([reading(patient, 147.25, NOW - 300), reading(patient, 47.25)], NOW)
     assert queued(db) == [(patient, "urgent_low")]
     assert "a model failed" in caplog.text
     assert "47.25" not in caplog.text

@@ -40,7 +40,7 @@ def test_a_value_that_the_database_refuses_is_singled_out_and_any_other_failure_
     def add(connection, rows, add=events.add):
         if any(row.event.value == 120 for row in rows):
             raise error("", None, Exception())
-        add(connection, rows)
+        return add(connection, rows)
 
     patient = add_person(db).id
     monkeypatch.setattr(events, "add", add)
