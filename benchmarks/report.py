@@ -1,6 +1,6 @@
 """Time the report of a simulated patient, from the store to the finished PDF, and a large clinic's summary.
 
-    python benchmarks/report.py [--against 3ce4163]
+    python -m benchmarks.report [--against 3ce4163]
 
 The baseline is WeasyPrint alone on plain text. Imports are not timed. With --against, it also times `glycast report`
 for a 14-day PDF, in turns from this tree and from that commit.
@@ -11,7 +11,6 @@ import io
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Callable
@@ -20,6 +19,7 @@ from pathlib import Path
 
 from pypdf import PdfReader
 
+from benchmarks.commits import ROOT, tree_of
 from bot.report import patient_report, rendering
 from bot.report.clinic import summary_posts
 from core.clock import DAY, UTC_ZONE
@@ -32,7 +32,6 @@ from glycast.demo.simulation import MONDAY, simulate
 from glycast.runtime import population
 from stream.jobs.pool import WorkerContext
 
-ROOT = Path(__file__).parent.parent
 RUNS = 3
 RECORD_DAYS = 150
 CLINIC_PATIENTS = 200
@@ -92,14 +91,11 @@ def main(folder: str) -> None:
     db.close()
 
 
-def compare(folder: Path, commit: str) -> None:
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "earlier", filter="data")
+def compare(folder: Path, commit: str, earlier: Path) -> None:
     record, out = folder / "record.csv", folder / "report.pdf"
     record.write_text("".join(event_lines(simulate(28), UTC_ZONE)))
     command = [sys.executable, "-c", TIMED_COMMAND, "report", record, "--days", "14", "--out", out]
-    trees = {commit: folder / "earlier", "this tree": ROOT}
+    trees = {commit: earlier, "this tree": ROOT}
     first, later, pages = {name: [] for name in trees}, {name: [] for name in trees}, {}
     for _ in range(RUNS):
         for name, tree in trees.items():
@@ -125,4 +121,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         main(scratch)
         if arguments.against:
-            compare(Path(scratch), arguments.against)
+            with tree_of(arguments.against) as earlier:
+                compare(Path(scratch), arguments.against, earlier)

@@ -1,6 +1,6 @@
 """One patient's retraining on 90 days, beside that of an earlier commit and plain random forests on the same days.
 
-    python benchmarks/retraining.py EVENT_FILE [--against COMMIT] [--all]
+    python -m benchmarks.retraining EVENT_FILE [--against COMMIT] [--all]
 
 Each retraining is the fastest of three, once scikit-learn is loaded.
 """
@@ -11,7 +11,6 @@ import os
 import pickle
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -19,13 +18,13 @@ import numpy as np
 from sklearn.ensemble import RandomForestRegressor
 from threadpoolctl import threadpool_limits
 
+from benchmarks.commits import ROOT, tree_of
 from core import formats
 from core.history import History
 from glycast.runtime import population
 from models import bundle
 from models.forecast import HORIZON_MINUTES
 
-ROOT = Path(__file__).resolve().parents[1]
 LAGS = 7  # half an hour of 5-minute readings
 
 
@@ -46,10 +45,8 @@ def retraining_in(tree: Path, file: Path) -> dict[str, dict[str, float]]:
 
 
 def retraining_at(commit: str, file: Path) -> dict[str, dict[str, float]]:
-    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
-    with tempfile.TemporaryDirectory() as tree:
-        subprocess.run(["tar", "-x", "-C", tree], input=archive, check=True)
-        return retraining_in(Path(tree), file)
+    with tree_of(commit) as tree:
+        return retraining_in(tree, file)
 
 
 def print_row(name: str, seconds: float, size: float) -> None:

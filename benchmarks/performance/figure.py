@@ -6,11 +6,5 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Figure:
     measure: str
-    glycast: str
-    baseline: str
-    target: str = ""
-    met: bool | None = None
-
-    def __str__(self) -> str:
-        verdict = {True: "yes", False: "NO", None: ""}[self.met]
-        return f"| {self.measure} | {self.glycast} | {self.baseline} | {self.target} | {verdict} |"
+    value: float
+    shown_as: str  # a format, such as "{:.2f} s"

@@ -11,13 +11,12 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
+from benchmarks.performance.release import Producer, new_app
 from core.store.database import Database
-from stream.engine.kafka import faust_app, topics
-from stream.engine.kafka.producer import Producer
 from tests.processes import Glycast, eventually
 from tests.servers import Postgres, Tansu
 
-SHARE = 0.3
+EVENTS_TOPIC = "glycast.events"
 WARM_STEPS = 4  # left out of both rates: a patient's first reading loads their history and models
 PAST_DAYS = 3
 
@@ -32,13 +31,9 @@ def measure(quick: bool) -> Iterator[Figure]:
         events = asyncio.run(_produce(broker.address, count, steps, start))
         idle = _idle_rate(broker.address, count * steps, count * WARM_STEPS)
         rate = asyncio.run(_worker_rate(db, broker.address, count * steps, count * WARM_STEPS, events))
-    yield Figure(
-        f"Kafka to the committed outbox, one worker on PostgreSQL, a backlog of {count} patients",
-        f"{rate:,.0f} readings/s: {rate / idle:.0%}",
-        f"{idle:,.0f} readings/s, a Faust agent that does nothing",
-        f"{SHARE:.0%}",
-        rate >= SHARE * idle,
-    )
+    yield Figure(f"From Kafka to the committed outbox, a backlog of {count} patients", rate, "{:,.0f} readings/s")
+    yield Figure("A Faust agent that does nothing", idle, "{:,.0f} readings/s")
+    yield Figure("The first as a share of the second", rate / idle, "{:.0%}")
 
 
 async def _produce(broker: str, count: int, steps: int, start: int) -> int:
@@ -88,8 +83,8 @@ def _run_idle_agent(broker: str, messages: int, warm: int, result: Connection) -
                 os._exit(0)
 
     async def run() -> None:
-        async with faust_app.new_app([broker], group="idle") as app:
-            app.agent(app.topic(topics.EVENTS))(do_nothing)
+        async with new_app([broker], group="idle") as app:
+            app.agent(app.topic(EVENTS_TOPIC))(do_nothing)
             await app.start()
             await app.wait_until_stopped()
 

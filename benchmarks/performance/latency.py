@@ -1,14 +1,14 @@
-"""From posting a reading until the Bot API has the alert, at the pace of 10,000 patients, on the real service.
+"""From posting a reading until the Bot API has the alert, on the real service.
 
-All 10,000 are enrolled. Those whose turn falls within a round have a history and personal models, and the model
-cache is cut to their share of it. They post in every round: with nothing cached, then as on any day, then while
-retraining and reports run. In each round, another fifth of them have an urgent low.
+Readings come at the pace of a number of patients. In each round, every phone posts at its own time, however slowly
+the others are answered, and the clock runs from then. Some of the readings are urgent lows.
 """
 
 import asyncio
 import time
 from collections.abc import Iterator
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,22 +18,37 @@ from sqlalchemy import Connection, func, select
 
 from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
-from bot.report import WEEKLY_REPORT
-from core.clock import DAY, UTC_ZONE, local
-from core.store import jobs, people
+from benchmarks.performance.patients import LIVED_STEPS, STEP
+from benchmarks.performance.release import JOBS, LoopbackTelegram
+from core.clock import DAY, MINUTE, UTC_ZONE, local, minute_of_day
+from core.preferences import Preferences
+from core.store import jobs, people, states
 from core.store.database import Database
-from glycast.demo.loopback_telegram import LoopbackTelegram
-from glycast.runtime.scheduler import RETRAINING
-from glycast.runtime.service import JOBS
-from glycast.runtime.settings import Settings
 from tests.processes import Glycast, eventually
 from tests.servers import Postgres, Tansu
 
-ENROLLED = 10_000
-READINGS_A_SECOND = ENROLLED / patients.STEP
-ONE_LOW_IN = 5
-TARGET_SECONDS = 1
-ROUNDS = ("just after a start", "steady", "while retraining and reports run")
+AFTER_A_START, STEADY, WITH_JOBS, AT_BEDTIME = (
+    "just after a start",
+    "steady",
+    "while retraining and reports run",
+    "when all have their bedtime at once",
+)
+DEFAULT_MODEL_CACHE_MB = 512
+
+
+@dataclass(frozen=True)
+class Load:
+    pace: int  # the number of patients who would send as many readings
+    posting: int
+    one_low_in: int
+    with_all_rows: int  # these also have their jobs run
+    rounds: tuple[str, ...]
+
+
+# A sample, so that it is quick, and every patient can have all the rows that release 0.1.0 reads at a start.
+SAMPLE = Load(10_000, 700, 5, 700, (AFTER_A_START, STEADY, WITH_JOBS))
+CAPACITY = Load(50_000, 50_000, 100, 500, (AFTER_A_START, WITH_JOBS, AT_BEDTIME))
+QUICK = Load(10_000, 100, 5, 100, (AFTER_A_START, WITH_JOBS))
 
 
 class _TimedTelegram(LoopbackTelegram):
@@ -47,85 +62,98 @@ class _TimedTelegram(LoopbackTelegram):
         return await super().call(method, fields)
 
 
-def measure(quick: bool) -> Iterator[Figure]:
+def measure(quick: bool, load: Load = SAMPLE) -> Iterator[Figure]:
     with patients.new_database() as db:
-        yield from asyncio.run(_measure(db, quick, "one process on SQLite"))
+        yield from asyncio.run(_measure(db, QUICK if quick else load, "one process on SQLite"))
 
 
-def measure_on_kafka(quick: bool) -> Iterator[Figure]:
+def measure_on_kafka(quick: bool, load: Load = SAMPLE) -> Iterator[Figure]:
     with Postgres() as postgres, Tansu() as broker, patients.new_database(postgres.new_database()) as db:
-        yield from asyncio.run(_measure(db, quick, "Kafka, a worker and PostgreSQL", kafka=broker.address))
+        yield from asyncio.run(_measure(db, QUICK if quick else load, "Kafka and PostgreSQL", kafka=broker.address))
 
 
-async def _measure(db: Database, quick: bool, engine: str, **settings: object) -> list[Figure]:
-    enrolled, posting = (200, 50) if quick else (ENROLLED, 700)
-    with db.write() as connection:
-        tokens = _prepare(connection, enrolled, posting)
+def measure_capacity(quick: bool) -> Iterator[Figure]:
+    return measure(quick, CAPACITY)
+
+
+def measure_capacity_on_kafka(quick: bool) -> Iterator[Figure]:
+    return measure_on_kafka(quick, CAPACITY)
+
+
+async def _measure(db: Database, load: Load, engine: str, **settings: object) -> list[Figure]:
+    tokens = _prepare(db, load)
     async with AsyncExitStack() as stack:
-        telegram, folder = (
-            await stack.enter_async_context(_TimedTelegram()),
-            Path(stack.enter_context(TemporaryDirectory())),
-        )
+        telegram = await stack.enter_async_context(_TimedTelegram())
+        folder = Path(stack.enter_context(TemporaryDirectory()))
         for chat_id in tokens:
             telegram.user(chat_id=chat_id)
         settings |= {
             "database_url": db.url,
             "telegram_token": telegram.access.token,
             "telegram_url": telegram.access.url,
-            "model_cache_mb": Settings.model_fields["model_cache_mb"].default * posting // ENROLLED,
+            "model_cache_mb": DEFAULT_MODEL_CACHE_MB * load.posting // load.pace,  # the sample's share of it
         }
-        service = await stack.enter_async_context(Glycast(folder, "serve", **settings))
+        running = [service := await stack.enter_async_context(Glycast(folder, "serve", **settings))]
         if "kafka" in settings:
-            await eventually((await stack.enter_async_context(Glycast(folder, "worker", **settings))).is_ready)
+            running.append(worker := await stack.enter_async_context(Glycast(folder, "worker", **settings)))
+            await eventually(worker.is_ready)
             await asyncio.sleep(2)  # Faust starts to fetch a moment after it has its partitions
         await eventually(service.is_ready)
-        phones = await stack.enter_async_context(aiohttp.ClientSession(raise_for_status=True))
+        unlimited = aiohttp.TCPConnector(limit=0)
+        phones = await stack.enter_async_context(aiohttp.ClientSession(connector=unlimited, raise_for_status=True))
 
-        figures = []
-        for number, name in enumerate(ROUNDS):
-            if name == ROUNDS[-1]:
-                await _start_jobs(db, posting)
-            seconds = await _round(number, tokens, phones, service.url, telegram)
-            bare = await _bare_calls(phones, telegram)
+        title, figures = f"{load.pace:,} patients, {engine}", []
+        for number, name in enumerate(load.rounds):
+            if name == WITH_JOBS:
+                await _start_jobs(db, load.with_all_rows)
+            if name == AT_BEDTIME:
+                await asyncio.to_thread(_move_bedtime, db, int(time.time()) + MINUTE)
+            seconds = await _round(load, number, tokens, phones, service.url, telegram)
             median, p99 = np.percentile(seconds, [50, 99])
-            worked_on = f" ({_jobs_begun(db, posting)} jobs)" if name == ROUNDS[-1] else ""
-            figures.append(
-                Figure(
-                    f"Reading to Bot API, {enrolled:,} patients, {engine}, {name}{worked_on}",
-                    f"p99 {p99:.2f} s, median {median:.2f} s, of {len(seconds)} alerts",
-                    f"p99 {np.percentile(bare, 99):.3f} s, a bare call of the Bot API",
-                    f"p99 under {TARGET_SECONDS} s",
-                    bool(p99 < TARGET_SECONDS),
-                )
-            )
-    return figures
+            figures.append(Figure(f"{title}, {name}: p99 of {len(seconds)} urgent lows", p99, "{:.2f} s"))
+            figures += [Figure(f"{title}, {name}: median", median, "{:.2f} s")]
+            figures += [Figure(f"{title}, {name}: slowest", max(seconds), "{:.2f} s")]
+        bare = np.percentile(await _bare_calls(phones, telegram), 99)
+        peak = sum(_peak_bytes(each.process.pid) for each in running)
+        return [
+            *figures,
+            Figure(f"{title}: jobs begun", _jobs_begun(db, load.with_all_rows), "{:,.0f}"),
+            Figure(f"{title}: peak memory of Glycast's processes", peak / 1e9, "{:.2f} GB"),
+            Figure(f"{title}: p99 of a bare call of the Bot API", bare, "{:.3f} s"),
+        ]
 
 
-def _prepare(connection: Connection, enrolled: int, posting: int) -> dict[int, str]:
+def _prepare(db: Database, load: Load) -> dict[int, str]:
     now = int(time.time())
-    patients.enrol(connection, enrolled)
-    patients.add_histories(connection, posting, now)
-    planned = [{"person_id": each, "name": job.name} for each in range(1, enrolled + 1) for job in JOBS]
-    connection.execute(jobs.table.insert().values(due_at=now + DAY), planned)
-    return {each: people.renew_token(connection, each) for each in range(1, posting + 1)}
+    awake = Preferences(bedtime_minute=minute_of_day(now + DAY // 2, UTC_ZONE))
+    patients.add_live_patients(db, load.posting, now - LIVED_STEPS * STEP, load.with_all_rows, awake)
+    with db.write() as connection:
+        planned = [{"person_id": each, "name": job.name} for each in range(1, load.posting + 1) for job in JOBS]
+        connection.execute(jobs.table.insert().values(due_at=now + DAY), planned)
+        return {each: people.renew_token(connection, each) for each in range(1, load.posting + 1)}
 
 
 async def _round(
-    number: int, tokens: dict[int, str], phones: aiohttp.ClientSession, url: str, telegram: _TimedTelegram
+    load: Load, number: int, tokens: dict[int, str], phones: aiohttp.ClientSession, url: str, telegram: _TimedTelegram
 ) -> list[float]:
-    """Each phone posts at its own time, however slowly the others are answered, and the clock runs from then."""
+    """The seconds that each urgent low took. A post that is refused ends the benchmark."""
     started = time.monotonic()
-    due_at = {patient: started + patient / READINGS_A_SECOND for patient in tokens}
-    lows = {patient for patient in tokens if patient % ONE_LOW_IN == number}
+    due_at = {patient: started + patient * STEP / load.pace for patient in tokens}
+    # Going by the quotient gives each template its share of the lows.
+    lows = {patient for patient in tokens if (patient + patient // load.one_low_in) % load.one_low_in == number}
 
     async def post(patient: int) -> None:
-        await asyncio.sleep(due_at[patient] - time.monotonic())
-        mg_dl = 50 if patient in lows else 120 + 3 * number
-        reading = {"time": local(int(time.time()), UTC_ZONE).isoformat(), "kind": "glucose", "value": mg_dl}
+        at = local(int(time.time()), UTC_ZONE).isoformat()
+        step = patients.template_of(patient).steps[LIVED_STEPS + number]
+        values = {event.kind.value: event.value for event in step} | ({"glucose": 50} if patient in lows else {})
+        body = [{"time": at, "kind": kind, "value": value} for kind, value in values.items()]
         headers = {"Authorization": f"Bearer {tokens[patient]}"}
-        (await phones.post(f"{url}/api/events", json=reading, headers=headers)).release()
+        (await phones.post(f"{url}/api/events", json=body, headers=headers)).release()
 
-    await asyncio.gather(*map(post, tokens))
+    async with asyncio.TaskGroup() as posts:
+        for patient, due in due_at.items():
+            await asyncio.sleep(due - time.monotonic())
+            posts.create_task(post(patient))
     await eventually(lambda: lows <= telegram.alerted_at.keys())
     return [telegram.alerted_at[patient] - due_at[patient] for patient in lows]
 
@@ -139,16 +167,39 @@ async def _bare_calls(phones: aiohttp.ClientSession, telegram: _TimedTelegram) -
     return seconds
 
 
-async def _start_jobs(db: Database, posting: int) -> None:
+async def _start_jobs(db: Database, count: int) -> None:
     """More than can finish, a retraining and a report in turn."""
-    table = jobs.table
-    chosen = table.update().where(table.c.person_id <= posting, table.c.name.in_([RETRAINING.name, WEEKLY_REPORT.name]))
-    with db.write() as connection:
+
+    def make_due(connection: Connection) -> None:
+        table = jobs.table
+        chosen = table.update().where(table.c.person_id <= count, table.c.name.in_(["retrain", "weekly_report"]))
         connection.execute(chosen.values(due_at=int(time.time()) - table.c.person_id))
-    await eventually(lambda: _jobs_begun(db, posting) > 1)  # the first also starts a background process
+
+    await db.change(make_due)
+    await eventually(lambda: _jobs_begun(db, count) > 1)  # the first also starts a background process
 
 
-def _jobs_begun(db: Database, posting: int) -> int:
+def _jobs_begun(db: Database, count: int) -> int:
     waiting = select(func.count()).where(jobs.table.c.due_at <= int(time.time()), jobs.table.c.claimed_until == 0)
     with db.read() as connection:
-        return 2 * posting - connection.scalar(waiting)
+        return 2 * count - connection.scalar(waiting)
+
+
+def _move_bedtime(db: Database, at: int) -> None:
+    """To the minute of that instant, with the timer that each patient would have for it."""
+    with db.write() as connection:
+        people.set_preferences(connection, 1, Preferences(bedtime_minute=minute_of_day(at, UTC_ZONE)), at)
+        moved = people.preferences_json(connection, [1])[1]
+        connection.execute(people.table.update().where(people.table.c.id > 0).values(preferences=moved))
+        connection.execute(states.table.update().values(wake_at=at // MINUTE * MINUTE))
+
+
+def _peak_bytes(pid: int) -> int:
+    """The most that a process has had resident, and the same for its children that still run. It needs Linux."""
+    total = 0
+    with suppress(OSError):
+        status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
+        total = 1024 * int(status["VmHWM"].split()[0])
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            total += sum(map(_peak_bytes, map(int, children.read_text().split())))
+    return total

@@ -4,45 +4,30 @@ import gc
 import tracemalloc
 from collections.abc import Callable, Iterator
 
-import pandas as pd
-
 from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
+from benchmarks.performance.release import MONDAY, AlertState, Arrival, PatientModels, State, process, simulate
 from core.clock import DAY, HOUR
 from core.events import Event
-from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.preferences import Preferences
 from core.store import states
-from glycast.demo.simulation import MONDAY, simulate
 from models.bundle import Models
-from models.common import codec
-from stream.engine.caches import PatientModels
-from stream.processor.alert_state import AlertState
-from stream.processor.arrival import Arrival
-from stream.processor.processing import State, process
 from tests.harness import shipped
 
-MOST_KB = 100
-FLAT_WITHIN = 1.1
-CACHE_MB = 10
+CACHE_MB, UNBOUNDED_MB = 10, 1_000_000
 
 
 def measure(quick: bool) -> Iterator[Figure]:
     spans = (25, 30) if quick else (30, 300)
     record = simulate(spans[-1])
     models = Models.decode(shipped(), patients.templates()[0].models)
-    lived = [[event for event in record if event.time < MONDAY + days * DAY] for days in spans]
-    early, late = (_kilobytes(_live_through(events, models)) for events in lived)
-    whole = (pd.DataFrame([(e.time, e.kind, e.value) for e in events]).astype({1: "category"}) for events in lived)
-    yield Figure(
-        f"Rolling state of a patient after {spans[0]} and {spans[1]} days",
-        f"{early:.0f} kB, {late:.0f} kB",
-        ", ".join(f"{frame.memory_usage().sum() / 1000:,.0f} kB" for frame in whole) + ", the record in pandas",
-        f"{MOST_KB} kB, flat",
-        max(early, late) <= MOST_KB and late <= FLAT_WITHIN * early,
-    )
-    yield _model_cache(2 if quick else CACHE_MB)
+    for days in spans:
+        lived = [event for event in record if event.time < MONDAY + days * DAY]
+        yield Figure(
+            f"Rolling state of a patient after {days} days", _kilobytes(_live_through(lived, models)), "{:.0f} kB"
+        )
+    yield from _model_cache(2 if quick else CACHE_MB)
 
 
 def _kilobytes(make: Callable[[], object]) -> float:
@@ -80,8 +65,8 @@ def _live_through(events: list[Event], models: Models) -> Callable[[], State]:
     return last_day
 
 
-def _model_cache(megabytes: int) -> Figure:
-    count = 3 * megabytes * MEGABYTE // codec.unpacked_size(patients.templates()[0].models)
+def _model_cache(megabytes: int) -> Iterator[Figure]:
+    count = 50 * megabytes
     with patients.new_database() as db, db.write() as connection:
         patients.enrol(connection, count)
         patients.add_histories(connection, count, MONDAY, days=1)
@@ -92,11 +77,6 @@ def _model_cache(megabytes: int) -> Figure:
                 cache.get(connection, row)
             return cache
 
-        held, unbounded = (_kilobytes(lambda bound=bound: filled(bound)) / 1000 for bound in (megabytes, MEGABYTE))
-    return Figure(
-        f"Cached models of {count} patients, with a bound of {megabytes} MB",
-        f"{held:.1f} MB",
-        f"{unbounded:.1f} MB without a bound: {1000 * unbounded / count:.0f} kB a patient",
-        "within the bound",
-        held <= megabytes,
-    )
+        held, unbounded = (_kilobytes(lambda bound=bound: filled(bound)) / 1000 for bound in (megabytes, UNBOUNDED_MB))
+    yield Figure("A patient's models in memory", 1000 * unbounded / count, "{:.0f} kB")
+    yield Figure(f"Models of {count} patients, in a cache bounded at {megabytes} MB", held, "{:.1f} MB")

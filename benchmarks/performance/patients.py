@@ -8,23 +8,25 @@ from functools import cache
 from itertools import islice
 from tempfile import TemporaryDirectory
 
-from sqlalchemy import Connection, literal, select, text
+from sqlalchemy import Connection, Table, func, select, text
 
-from core.clock import DAY, MINUTE
+from benchmarks.performance import release
+from benchmarks.performance.release import MONDAY, Engine, Entry, Envelope, simulate
+from core.clock import DAY, HOUR, MINUTE
 from core.events import Event
 from core.history import History
 from core.preferences import Preferences
-from core.store import events, people, personal_models
+from core.store import events, people, personal_models, states
 from core.store.database import Database
-from glycast.demo.simulation import simulate
 from models import bundle
 from models.bundle import Models
-from stream.engine.envelope import Entry, Envelope
 from tests.harness import shipped
 
 TEMPLATES = 4
 PAST_DAYS = 25  # more than the rolling state keeps
 STEP = 5 * MINUTE
+START = MONDAY + PAST_DAYS * DAY + DAY // 2
+LIVED_STEPS = 3 * HOUR // STEP  # so that a snapshot has its average age
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def _simulate_template(seed: int) -> PatientTemplate:
 
 def _has_own_models(template: PatientTemplate) -> bool:
     own = Models.decode(shipped(), template.models).personal
-    return own.has_own_trees and own.forecast is not None
+    return own.has_own_trees and (own.forecast if hasattr(own, "forecast") else own.forests) is not None
 
 
 def shifted(record: list[Event], seconds: int) -> list[Event]:
@@ -82,25 +84,59 @@ def new_database(url: str | None = None) -> Iterator[Database]:
         yield db
 
 
-def enrol(connection: Connection, count: int) -> None:
+def enrol(connection: Connection, count: int, preferences: Preferences | None = None) -> None:
     """Patients 1 to `count`, each with a chat of the same number."""
     for number in range(1, count + 1):
-        people.add(connection, "Simulated", number, Preferences(), int(time.time()))
+        people.add(connection, "Simulated", number, preferences or Preferences(), int(time.time()))
 
 
 def add_histories(connection: Connection, count: int, start: int, days: int = PAST_DAYS) -> None:
     """To the first `count` patients, with their models. A past longer than the simulated one repeats it."""
-    table, columns = events.table, events.table.c
-    for patient_id in range(1, count + 1):
+    for patient_id in range(1, TEMPLATES + 1):
         template = template_of(patient_id)
         personal_models.put(connection, patient_id, bundle.version_of(template.models), template.models, start)
-        if patient_id <= TEMPLATES:
-            span = [event for event in template.past if event.time >= -min(days, PAST_DAYS) * DAY]
-            record = [e for back in range(0, days, PAST_DAYS) for e in shifted(span, start - back * DAY)]
-            events.add(connection, [events.Row(patient_id, event, "benchmark") for event in record])
-        else:
-            copied = select(literal(patient_id), columns.kind, columns.time, columns.value, columns.source)
-            copied = copied.where(columns.patient_id == (patient_id - 1) % TEMPLATES + 1)
-            connection.execute(table.insert().from_select(["patient_id", "kind", "time", "value", "source"], copied))
+        span = [event for event in template.past if event.time >= -min(days, PAST_DAYS) * DAY]
+        record = [event for back in range(0, days, PAST_DAYS) for event in shifted(span, start - back * DAY)]
+        events.add(connection, [events.Row(patient_id, event, "benchmark") for event in record])
+    _copy_templates(connection, count, count)
+
+
+def add_live_patients(
+    db: Database, count: int, start: int, with_all_rows: int | None = None, preferences: Preferences | None = None
+) -> None:
+    """As a service leaves them that has run for LIVED_STEPS from `start`.
+
+    Beyond the first `with_all_rows`, patients lack the rows of events that their snapshots hold, which spares the disk.
+    """
+    with db.write() as connection:
+        enrol(connection, count, preferences)
+        add_histories(connection, TEMPLATES, start)
+    engine = Engine(db, shipped())
+    for step in range(LIVED_STEPS):
+        engine.apply([envelope(patient_id, step, start) for patient_id in range(1, TEMPLATES + 1)], start + step * STEP)
+    with db.write() as connection:
+        connection.execute(text("DELETE FROM outbox"))
+        _copy_templates(connection, count, with_all_rows or count)
+
+
+def _copy_templates(connection: Connection, count: int, with_all_rows: int) -> None:
+    def copy(table: Table, first: int, last: int, *conditions: object) -> None:
+        patient_id, names = people.table.c.id, [name for name in table.c.keys() if name not in ("id", "patient_id")]  # noqa: SIM118
+        rows = select(patient_id, *(table.c[name] for name in names)).where(
+            table.c.patient_id == (patient_id - 1) % TEMPLATES + 1, patient_id.between(first, last), *conditions
+        )
+        connection.execute(table.insert().from_select(["patient_id", *names], rows))
+
+    connection.execute(states.table.delete().where(states.table.c.patient_id.between(TEMPLATES + 1, count)))
+    for table in (states.table, personal_models.table, release.snapshots):
+        if table is not None:
+            copy(table, TEMPLATES + 1, count)
+    copy(events.table, TEMPLATES + 1, with_all_rows)
+    if with_all_rows < count:
+        since = connection.scalar(select(func.min(release.snapshots.c.until)))
+        recent = connection.scalars(
+            select(events.table.c.id).where(events.table.c.patient_id <= TEMPLATES, events.table.c.time >= since)
+        )
+        copy(events.table, with_all_rows + 1, count, events.table.c.id.in_(recent.all()))
     if connection.dialect.name == "postgresql":
         connection.execute(text("ANALYZE"))  # as autovacuum would have by now

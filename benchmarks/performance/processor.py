@@ -1,91 +1,51 @@
-"""Readings a second on one core, one reading a call, with patients interleaved."""
+"""Readings a second on one core, with patients interleaved, over a whole day with its check-ins and its midnight."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-import numpy as np
-import pandas as pd
-from sklearn.ensemble import RandomForestRegressor
-from sklearn.tree import DecisionTreeClassifier
-
+from benchmarks.performance import release
 from benchmarks.performance.figure import Figure
-from benchmarks.performance.patients import STEP, shifted, template_of, templates
+from benchmarks.performance.patients import START, STEP, shifted, template_of, templates
+from benchmarks.performance.release import AlertState, Arrival, State, process
 from core.clock import DAY
 from core.preferences import Preferences
-from glycast.demo.simulation import MONDAY
 from models.bundle import Models
-from models.forecast import HORIZON_MINUTES
-from models.forecast.fitting import TREES
-from stream.processor.alert_state import AlertState
-from stream.processor.arrival import Arrival
-from stream.processor.processing import State, process
 from tests.harness import shipped
 
-START = MONDAY + 25 * DAY + DAY // 2
-TIMES_FASTER = 50
-DEFAULT_TREES = RandomForestRegressor().n_estimators
-DAY_OF_READINGS = DAY // STEP
+Batch = list[tuple[State, Models, Arrival]]
 
 
 def measure(quick: bool) -> Iterator[Figure]:
-    patients, steps = (8, 12) if quick else (200, 48)
-    rate = readings_a_second(patients, steps)
-    for trees, note in ((DEFAULT_TREES, "scikit-learn's default"), (TREES, "as many as Glycast's")):
-        plain = PandasBaseline(trees).readings_a_second(10 if quick else 150)
-        yield Figure(
-            f"Processor, {patients} patients interleaved",
-            f"{rate:,.0f} readings/s: {rate / plain:.1f} times",
-            f"{plain:,.0f} readings/s, pandas and forests of {trees} trees ({note})",
-            f"{TIMES_FASTER} times",
-            rate >= TIMES_FASTER * plain,
-        )
+    patients, steps = (8, 12) if quick else (100, DAY // STEP - 1)
+    alone = readings_a_second(patients // 4, steps, one_by_one)
+    together = readings_a_second(patients, steps, as_one_batch if release.screen else one_by_one)
+    yield Figure(f"Processor, batches of {patients} patients with a reading each", together, "{:,.0f} readings/s")
+    yield Figure("Processor, each reading alone", alone, "{:,.0f} readings/s")
 
 
-def readings_a_second(patients: int, steps: int) -> float:
-    """After a first reading each, which works out what is kept for the rest of the day."""
+def one_by_one(batch: Batch) -> None:
+    for state, models, arrival in batch:
+        process(state, models, [arrival], arrival.received)
+
+
+def as_one_batch(batch: Batch) -> None:
+    """As the engine does."""
+    prepared = [release.prepare(state, models, [arrival]) for state, models, arrival in batch]
+    release.screen((run for runs in prepared for run in runs), shipped())
+    for (state, models, arrival), runs in zip(batch, prepared, strict=True):
+        release.decide(state, models, runs, arrival.received)
+
+
+def readings_a_second(patients: int, steps: int, apply: Callable[[Batch], None]) -> float:
+    """After a first reading each."""
     pasts = {id(template): template.history(START) for template in templates()}
-    prepared = []
-    for template in map(template_of, range(1, patients + 1)):
-        state = State(Preferences(), pasts[id(template)].rolling(START), AlertState())
-        arrivals = [Arrival(START + step * STEP, shifted(template.steps[step], START)) for step in range(steps + 1)]
-        prepared.append((state, Models.decode(shipped(), template.models), arrivals))
+    own = list(map(template_of, range(1, patients + 1)))
+    states = [State(Preferences(), pasts[id(template)].rolling(START), AlertState()) for template in own]
+    models = [Models.decode(shipped(), template.models) for template in own]
+    seconds = 0.0
     for step in range(steps + 1):
-        if step == 1:
-            started = time.process_time()
-        for state, models, arrivals in prepared:
-            process(state, models, [arrivals[step]], arrivals[step].received)
-    return patients * steps / (time.process_time() - started)
-
-
-class PandasBaseline:
-    """The obvious way: a pandas window, a tree for each of four risks and a forest for each horizon."""
-
-    def __init__(self, trees: int) -> None:
-        glucose = templates()[0].history(START).glucose
-        self.trace = pd.Series(glucose.value, pd.to_datetime(glucose.time, unit="s"))
-        ends = np.arange(DAY_OF_READINGS, len(self.trace) - DAY_OF_READINGS, 12)
-        rows = pd.concat([self.features(self.trace.iloc[end - DAY_OF_READINGS : end + 1]) for end in ends])
-        ahead = [glucose.value[ends + minutes // 5] for minutes in HORIZON_MINUTES]
-        outcomes = (ahead[-1] < 90, ahead[-1] > 180, ahead[-1] > 240, ahead[1] < 90)
-        self.risks = [DecisionTreeClassifier(max_depth=4, random_state=0).fit(rows, each) for each in outcomes]
-        self.forests = [RandomForestRegressor(trees, max_depth=8, random_state=0).fit(rows, each) for each in ahead]
-
-    @staticmethod
-    def features(window: pd.Series) -> pd.DataFrame:
-        now = window.index[-1]
-        row = {f"lag {lag}": window.iloc[-1 - lag] for lag in (0, 1, 2, 3, 6, 12, 24)} | {"hour": now.hour}
-        for hours in (1, 3, 24):
-            recent = window[now - pd.Timedelta(hours=hours) :]
-            row |= {f"{name} {hours}": getattr(recent, name)() for name in ("mean", "min", "max", "std")}
-        return pd.DataFrame([row])
-
-    def readings_a_second(self, readings: int) -> float:
-        window, started = self.trace.iloc[:DAY_OF_READINGS], time.process_time()
-        for moment, mg_dl in self.trace.iloc[DAY_OF_READINGS : DAY_OF_READINGS + readings].items():
-            window = pd.concat([window, pd.Series([mg_dl], [moment])])[moment - pd.Timedelta(days=1) :]
-            row = self.features(window)
-            for tree in self.risks:
-                tree.predict_proba(row)
-            for forest in self.forests:
-                forest.predict(row)
-        return readings / (time.process_time() - started)
+        arrivals = [Arrival(START + step * STEP, shifted(template.steps[step], START)) for template in own]
+        started = time.process_time()
+        apply(list(zip(states, models, arrivals, strict=True)))
+        seconds += time.process_time() - started if step else 0
+    return patients * steps / seconds

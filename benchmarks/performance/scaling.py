@@ -6,11 +6,10 @@ from contextlib import ExitStack
 
 from benchmarks.performance import patients
 from benchmarks.performance.figure import Figure
-from benchmarks.performance.processor import START
-from stream.engine.transaction import Engine
+from benchmarks.performance.patients import START
+from benchmarks.performance.release import Engine
 from tests.harness import shipped
 
-MOST_GROWTH = 0.2
 BATCH = 10  # readings in one transaction
 
 
@@ -28,15 +27,9 @@ def measure(quick: bool) -> Iterator[Figure]:
         for step in range(1, steps + 1):  # in turn, so that a slow spell of the machine falls on all three
             for size, engine in engines.items():
                 seconds[size] += _step(engine, size[0], step) / steps
-    for size in (many, long):
-        growth = seconds[size] / seconds[base] - 1
-        yield Figure(
-            f"Cost of a reading, {size[0]} patients with {size[1]} days each",
-            f"{1000 * seconds[size]:.2f} ms: {growth:+.0%}",
-            f"{1000 * seconds[base]:.2f} ms, {few} patients with {days} days each",
-            f"at most {MOST_GROWTH:+.0%}",
-            growth <= MOST_GROWTH,
-        )
+    yield Figure(f"A reading with its commit, {few} patients with {days} days each", 1000 * seconds[base], "{:.2f} ms")
+    yield Figure("With ten times the patients", seconds[many] / seconds[base] - 1, "{:+.0%}")
+    yield Figure("With ten times the history", seconds[long] / seconds[base] - 1, "{:+.0%}")
 
 
 def _step(engine: Engine, count: int, step: int) -> float:
