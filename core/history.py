@@ -43,7 +43,7 @@ ROLLING_SPANS = {
 class History:
     zone: ZoneInfo
     series: Mapping[Kind, Series]
-    _by_day: dict[tuple[Callable[..., Any], int], Any] = field(default_factory=dict, repr=False)
+    _by_day: dict[int, dict[Callable[..., Any], Any]] = field(default_factory=dict, repr=False)
     daily_units: float | None = None  # of insulin, as the patient stated it; a prior until doses are logged
 
     @classmethod
@@ -84,12 +84,18 @@ class History:
 
     def daily(self, summarise: Callable[["History", int], T], day: int) -> T:
         """`summarise(history, day)`, remembered. It is shown only what happened before that day began."""
-        summary: T | None = self._by_day.get((summarise, day))
+        summary = self.remembered(summarise, day)
         if summary is None:
-            before = self.between(0, midnight(day, self.zone))
             # It shares what is remembered, so that one summary can build on another of the same day.
-            summary = self._by_day[summarise, day] = summarise(replace(before, _by_day=self._by_day), day)
+            summary = summarise(replace(self.between(0, midnight(day, self.zone)), _by_day=self._by_day), day)
+            self.remember(summarise, day, summary)
         return summary
+
+    def remembered(self, summarise: Callable[["History", int], T], day: int) -> T | None:
+        return self._by_day[day].get(summarise) if day in self._by_day else None
+
+    def remember(self, summarise: Callable[["History", int], T], day: int, summary: T | None) -> None:
+        self._by_day.setdefault(day, {})[summarise] = summary
 
     def daily_at(self, summarise: Callable[["History", int], T], moments: Ints) -> tuple[list[T], Ints]:
         """The `daily` summaries of the moments' days, and which of them each moment has."""
@@ -108,7 +114,8 @@ class History:
         for kind, alike in _by_kind(events).items():
             series[kind] = self[kind].extended([event.time for event in alike], [event.value for event in alike])
         earliest_day = day_of(min([event.time for event in events]), self.zone)
-        still_valid = {key: summary for key, summary in self._by_day.items() if key[1] <= earliest_day}
+        self._by_day.setdefault(earliest_day, {})  # whichever of the two histories works one out, both have it
+        still_valid = {day: summaries for day, summaries in self._by_day.items() if day <= earliest_day}
         return History(self.zone, series, still_valid, self.daily_units)
 
     def rolling(self, now: int) -> "History":
@@ -125,7 +132,7 @@ class History:
         return History(
             self.zone,
             {kind: Series(part.time.copy(), part.value.copy()) for kind, part in kept.items()},  # frees the rest
-            {key: summary for key, summary in self._by_day.items() if key[1] >= today},
+            {day: summaries for day, summaries in self._by_day.items() if day >= today},
             self.daily_units,
         )
 

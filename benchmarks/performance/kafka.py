@@ -22,7 +22,7 @@ PAST_DAYS = 3
 
 
 def measure(quick: bool) -> Iterator[Figure]:
-    count, steps = (100, 20) if quick else (600, 30)
+    count, steps = (300, 20) if quick else (600, 60)
     with Postgres() as postgres, Tansu() as broker, patients.new_database(postgres.new_database()) as db:
         start = int(time.time()) - steps * patients.STEP
         with db.write() as connection:

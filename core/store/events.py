@@ -123,19 +123,19 @@ def rolling(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -
     return _history(connection, patient_id, zone, starts, END_OF_TIME).rolling(now)
 
 
-def rolling_from_snapshot(connection: Connection, patient_id: int, zone: ZoneInfo, now: int) -> History | None:
-    """As `rolling`, reading only the rows since the patient's snapshot. None if there is none that will do."""
-    if (snapshot := history_snapshots.get(connection, patient_id, now)) is None:
-        return None
-    until, series = snapshot
+def after_snapshot(
+    connection: Connection, patient_id: int, zone: ZoneInfo, snapshot: history_snapshots.Snapshot
+) -> History:
+    """The snapshot's events, and all later ones."""
+    series = dict(snapshot.series)
     since: defaultdict[str, list[tuple[str, int, float | None]]] = defaultdict(list)
-    with connection.execute(_SINCE, {"patient_id": patient_id, "start": until}) as result:
+    with connection.execute(_SINCE, {"patient_id": patient_id, "start": snapshot.until}) as result:
         for row in result.cursor.fetchall():
             since[row[0]].append(row)
     for name, rows in since.items():
         kind = _KINDS[name]
         series[kind] = series.get(kind, EMPTY).extended([row[1] for row in rows], [row[2] for row in rows])
-    return History(zone, series).rolling(now)
+    return History(zone, series)
 
 
 def newest_time(connection: Connection, patient_id: int, kind: Kind = Kind.GLUCOSE) -> int | None:

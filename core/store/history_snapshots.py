@@ -6,13 +6,14 @@ changes an event before that instant discards it.
 
 import zlib
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import msgspec
 import numpy as np
 from sqlalchemy import Column, Connection, LargeBinary, Table, bindparam, select
 
 from core.events import Kind
-from core.history import ALL_READINGS_FOR, FINE_READINGS_FOR, ROLLING_SPANS, History
+from core.history import ALL_READINGS_FOR, FINE_READINGS_FOR, ROLLING_SPANS
 from core.series import Series
 from core.store.columns import instant_column, metadata, person_column
 
@@ -34,13 +35,20 @@ _COVERING = select(table.c.patient_id, table.c.until).where(_CHOSEN, table.c.unt
 _DELETE = table.delete().where(_CHOSEN)
 
 
+class Snapshot(NamedTuple):
+    until: int
+    series: Mapping[Kind, Series]  # all that `History.rolling(until)` keeps from before `until`
+    summaries: bytes  # belongs to `stream.engine.snapshots`
+
+
 class _Packed(msgspec.Struct):
     spans: list[int]
     series: dict[Kind, tuple[bytes, bytes]]  # the steps from one time to the next, and the values
+    summaries: bytes
 
 
-def get(connection: Connection, patient_id: int, now: int) -> tuple[int, dict[Kind, Series]] | None:
-    """The instant, and the events before it. None unless they hold all that `History.rolling(now)` keeps of them."""
+def get(connection: Connection, patient_id: int, now: int) -> Snapshot | None:
+    """None if it is damaged, or so new that it may lack events which `History.rolling(now)` keeps."""
     row = connection.execute(_USABLE, {"patient_id": patient_id, "now": now}).first()
     if row is None:
         return None
@@ -50,24 +58,19 @@ def get(connection: Connection, patient_id: int, now: int) -> tuple[int, dict[Ki
         return None
     if packed.spans != _SPANS:
         return None
-    return row.until, {
+    series = {
         kind: Series(np.frombuffer(steps, "<i8").cumsum(), np.frombuffer(values, "<f8"))
         for kind, (steps, values) in packed.series.items()
     }
+    return Snapshot(row.until, series, packed.summaries)
 
 
-def put(connection: Connection, histories: Mapping[int, tuple[int, History]]) -> None:
-    """For each patient an instant, and a history that holds their `rolling` one of that instant. Hold their locks."""
-    if not histories:
-        return
-    connection.execute(_DELETE, {"ids": list(histories)})
-    connection.execute(
-        table.insert(),
-        [
-            {"patient_id": patient_id, "until": until, "data": _packed(history.between(0, until))}
-            for patient_id, (until, history) in histories.items()
-        ],
-    )
+def put(connection: Connection, snapshots: Mapping[int, Snapshot]) -> None:
+    """By patient. The caller holds their locks."""
+    if snapshots:
+        connection.execute(_DELETE, {"ids": list(snapshots)})
+        rows = [{"patient_id": who, "until": each.until, "data": _packed(each)} for who, each in snapshots.items()]
+        connection.execute(table.insert(), rows)
 
 
 def discard_covering(connection: Connection, changed: Mapping[int, int]) -> set[int]:
@@ -85,9 +88,9 @@ def discard_reaching_before(connection: Connection, patient_id: int, time: int) 
     connection.execute(table.delete().filter_by(patient_id=patient_id).where(table.c.until < time + max(_SPANS)))
 
 
-def _packed(history: History) -> bytes:
+def _packed(snapshot: Snapshot) -> bytes:
     series = {
         kind: (np.diff(each.time, prepend=0).astype("<i8").tobytes(), each.value.astype("<f8").tobytes())
-        for kind, each in history.series.items()
+        for kind, each in snapshot.series.items()
     }
-    return zlib.compress(msgspec.msgpack.encode(_Packed(_SPANS, series)), level=1)
+    return zlib.compress(msgspec.msgpack.encode(_Packed(_SPANS, series, snapshot.summaries)), level=1)

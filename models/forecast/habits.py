@@ -23,11 +23,12 @@ _KERNEL /= _KERNEL[0].sum()
 
 def habits_at(history: History, moments: Ints) -> Floats:
     """A row per moment: usual glucose, the hour (2), and the usual changes ahead (3)."""
-    days, which = history.daily_at(_habits, moments)
+    days, which = history.daily_at(usual_glucose, moments)
     return np.array(days)[which, history.wall(moments) % DAY // SLOT]
 
 
-def _habits(history: History, day: int) -> Floats:
+def usual_glucose(history: History, day: int) -> Floats:
+    """The row of `habits_at` for each quarter hour. Call it through `History.daily`."""
     glucose = history.glucose.between(midnight(day - HABIT_DAYS, history.zone), END_OF_TIME).every(SLOT)
     slots = wall(glucose.time, history.zone) % DAY // SLOT
 

@@ -6,19 +6,16 @@ from zoneinfo import ZoneInfo
 from cachetools import LRUCache
 from sqlalchemy import Connection
 
-from core.clock import DAY, HOUR
 from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.store import events, personal_models
 from core.store.states import StateRow
 from models.bundle import Models, Population
 from models.common import codec
-from stream.processor.processing import LATE_MOMENTS_WITHIN
+from stream.engine import snapshots
 
 log = logging.getLogger(__name__)
 
-SNAPSHOT_EVERY = 6 * HOUR
-TURNS_APART = 1237  # seconds, and prime
 OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
 
 
@@ -33,25 +30,14 @@ class Histories:
         revision, history = self._cached.get(stored.patient_id, (None, None))
         if history is not None and revision == stored.revision and history.zone.key == zone.key:
             return history, False
-        since = rolling_since(newest_event_at, now)
-        if history := events.rolling_from_snapshot(connection, stored.patient_id, zone, since):
+        since = snapshots.rolling_since(newest_event_at, now)
+        if history := snapshots.load(connection, stored.patient_id, zone, since):
             return history, False
         return events.rolling(connection, stored.patient_id, zone, since), True
 
     def put(self, stored: StateRow, history: History) -> None:
         """Call this only once that revision is committed."""
         self._cached[stored.patient_id] = stored.revision, history
-
-
-def rolling_since(newest_event_at: int, now: int) -> int:
-    """The earliest moment that may still be assessed. It never goes back, unless the clock does."""
-    return max(newest_event_at, now - DAY) - LATE_MOMENTS_WITHIN
-
-
-def is_snapshot_due(patient_id: int, before: int, after: int) -> bool:
-    """Whether the patient's turn came between two times of their newest event. Turns are spread over the patients."""
-    turn = patient_id * TURNS_APART
-    return (before + turn) // SNAPSHOT_EVERY != (after + turn) // SNAPSHOT_EVERY
 
 
 class PatientModels:

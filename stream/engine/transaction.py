@@ -24,8 +24,8 @@ from core.store import events, history_snapshots, imports, outbox, people, routi
 from core.store.database import LOCK_WAIT_SECONDS, Database
 from core.store.states import StateRow
 from models.bundle import Models, Population
-from stream.engine import decision_log, incident_log, metrics, routing, steps
-from stream.engine.caches import Histories, PatientModels, is_snapshot_due, rolling_since
+from stream.engine import decision_log, incident_log, metrics, routing, snapshots, steps
+from stream.engine.caches import Histories, PatientModels
 from stream.engine.envelope import Envelope
 from stream.engine.incident_log import UNKNOWN_PATIENT as UNKNOWN_PATIENT
 from stream.engine.routing import Step
@@ -217,13 +217,12 @@ def _store(
     states.save(connection, rows)
     admitted = [each.admitted for each in prepared.values()]
     spoiled = events.add(connection, [row for each in admitted for row in each.rows])
-    snapshots = {}
+    due = {}
     for who, each in prepared.items():
-        state = decided[who].state
-        newest = state.alert_state.newest_event_at
-        if who in spoiled or each.lacks_snapshot or is_snapshot_due(who, each.newest_event_at, newest):
-            snapshots[who] = rolling_since(newest, now), state.history
-    history_snapshots.put(connection, snapshots)
+        history, newest = decided[who].state.history, decided[who].state.alert_state.newest_event_at
+        if who in spoiled or each.lacks_snapshot or snapshots.is_due(who, history.zone, each.newest_event_at, newest):
+            due[who] = snapshots.snapshot_of(history, snapshots.rolling_since(newest, now))
+    history_snapshots.put(connection, due)
     imports.replace_with_live(connection, [copy for each in admitted for copy in each.copies])
     events.add_set_aside(connection, [row for each in admitted for row in each.set_aside])
     decision_log.record(connection, {who: step.decisions for who, step in decided.items()})
