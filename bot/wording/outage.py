@@ -30,7 +30,7 @@ def outage_text(localizer: Localizer, missed: Missed) -> str:
 
     say = localizer.say
     lines = [say("Glycast was down from {start} to {end}", start=when(missed.start), end=when(missed.end))]
-    lines.append(say("It raised no alerts in that time, and is running again."))
+    lines.append(say("Alerts of that time may not have reached you. It is running again."))
     if missed.lows:
         limit, first, last = localizer.glucose(missed.low_limit), missed.lows[0].time, missed.lows[-1].time
         text = say(

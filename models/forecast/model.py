@@ -91,8 +91,8 @@ class StackedPersonal:
             chosen, rows = (has_model.cumsum() - 1)[self.owners[own]], rows[own]
 
             def by_row(name: str) -> Floats:
-                by_model: Floats = np.array(list(map(attrgetter(name), models)))
-                return by_model.take(chosen, axis=0)
+                values: Floats = np.array(list(map(attrgetter(name), models))).take(chosen, axis=0)
+                return values
 
             scaled = Scaling(by_row("correction.scaling.centre"), by_row("correction.scaling.factor"))(rows)
             linear = np.einsum("ri,rhi->rh", scaled, by_row("correction.slopes"), order="C")
