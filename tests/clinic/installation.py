@@ -9,6 +9,7 @@ from aiohttp import web
 from bot.wording.terms import TERMS_VERSION
 from core.clock import UTC_ZONE, local
 from core.store import people, terms
+from stream.processor.topics import Topic
 from tests.harness import add_person
 from tests.processes import Glycast, eventually
 from tests.telegram import FaultyTelegram
@@ -24,6 +25,7 @@ IMPATIENT = {
     "bot.delivery.outage_notices.LOOK_EVERY_SECONDS": 0.1,
     "stream.engine.outages.NOTE_EVERY_SECONDS": 0.2,  # last, so that the notices have imported the real value
 }
+BY_TIME_OF_DAY = (Topic.BLOCK_LOW, Topic.BLOCK_SEVERE_HIGH, Topic.NIGHT_LOW, Topic.NIGHT_HIGH)  # the clock is real
 
 
 class Adjusted(Glycast):
@@ -65,7 +67,7 @@ class Installation:
     def patient(self, name="Samantha"):
         """Their side of the chat, which also has their `id` and `token`."""
         user = self.telegram.user(name)
-        user.id = add_person(self.db, name, user.chat_id, now=self.now()).id
+        user.id = add_person(self.db, name, user.chat_id, now=self.now(), topics_off=BY_TIME_OF_DAY).id
         with self.db.write() as connection:
             terms.accept(connection, user.id, TERMS_VERSION, "en", self.now())
             user.token = people.renew_token(connection, user.id)

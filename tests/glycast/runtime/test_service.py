@@ -56,7 +56,7 @@ async def test_a_patient_signs_up_imports_posts_readings_and_gets_the_alert_and_
 
             async with aiohttp.ClientSession(service.url, headers={"Authorization": f"Bearer {token}"}) as phone:
                 sinking = [as_json(now - ago * MINUTE, 71 + ago) for ago in range(60, -1, -5)]
-                sinking.append(as_json(now - 30 * MINUTE, 8) | {"kind": "bolus"})
+                sinking.append(as_json(now - 30 * MINUTE, 2) | {"kind": "bolus"})  # more would be a dose warning
                 assert (await phone.post("/api/events", json=sinking)).status == 200
                 alert = await sam.next("is usually around")
                 assert re.search(r"Chance of a low before \d\d:\d\d: \d+%.*\nWhy: ", alert.text)

@@ -236,7 +236,7 @@ async def test_a_delay_runs_out_even_while_the_patient_cannot_be_processed(famil
     family.with_patient()
     dad = family.member("Dad", delay=5)
     await family.log(Kind.GLUCOSE, 50)
-    monkeypatch.setattr("stream.engine.transaction.process", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("stream.engine.steps.finish", lambda *_, **__: 1 / 0)
     await family.wait(6)
     assert (5, "sound", URGENT) in family.timeline(dad)
 
