@@ -40,7 +40,7 @@ def add(name: str, timezone: str, unit: str, language: str) -> None:
     from glycast.runtime.startup import wall_clock
 
     preferences = Preferences(language=language, unit=Unit(unit), timezone=zone_named(timezone).key)
-    with opened_database() as db, db.write() as connection:
+    with opened_database(may_create=True) as db, db.write() as connection:
         person = people.add(connection, name, None, preferences, wall_clock())
         secret = people.renew_token(connection, person.id)
     click.echo(f"patient {person.id}\ntoken {secret}")
@@ -51,6 +51,9 @@ def list_people() -> None:
     """List everyone who has signed up."""
     from core.store import people
 
+    if notice := _missing_database_notice():
+        click.echo(f"warning: {notice}", err=True)
+        return
     with opened_database() as db, db.read() as connection:
         for person in people.matching(connection):
             name = "".join(filter(str.isprintable, person.name))
@@ -130,12 +133,26 @@ def erase(patient_id: int, yes: bool) -> None:
 
 
 @contextmanager
-def opened_database() -> Iterator["Database"]:
+def opened_database(*, may_create: bool = False) -> Iterator["Database"]:
+    """An empty database that is left in the wrong folder would later be checked or backed up as the real one."""
     from glycast.runtime import settings
     from glycast.runtime.startup import open_database
 
+    if not may_create and (notice := _missing_database_notice()):
+        raise InputError(notice)
     with closing(open_database(settings.load())) as db:
         yield db
+
+
+def _missing_database_notice() -> str | None:
+    from sqlalchemy import make_url
+
+    from glycast.runtime import settings
+
+    address = make_url(settings.load().database_url)
+    if address.get_backend_name() != "sqlite" or Path(str(address.database)).exists():
+        return None
+    return f"there is no database at {address.database}; run this in the service's folder, or set GLYCAST_DATABASE_URL"
 
 
 def existing_person(db: "Database", patient_id: int, *, may_be_damaged: bool = False) -> "Person":

@@ -44,3 +44,28 @@ def test_erasing_a_last_guardian_names_the_child_and_tells_those_who_are_left(gl
         (deleted,) = connection.execute(outbox.table.select()).all()  # the notice that named Mia went with her
     assert deleted.recipient_id == gran
     assert "has deleted their Glycast account" in str(deleted)
+
+
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [
+        ("patient list", 0),
+        ("patient token 1", 1),
+        ("web 1", 1),
+        ("connect list 1", 1),
+        ("invite --revoke", 1),
+        ("invite", 1),
+    ],
+)
+def test_a_command_in_the_wrong_folder_says_so_and_leaves_no_empty_database(command, status, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = CliRunner().invoke(main, command, env={"GLYCAST_DATABASE_URL": None, "GLYCAST_TELEGRAM_TOKEN": None})
+    assert (result.exit_code, result.stdout) == (status, "")
+    assert "run this in the" in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_adding_the_first_patient_makes_the_database(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert CliRunner().invoke(main, "patient add Ana", env={"GLYCAST_DATABASE_URL": None}).exit_code == 0
+    assert (tmp_path / "glycast.db").exists()
