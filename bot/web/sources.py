@@ -37,18 +37,23 @@ async def new_secret(request: PageRequest) -> web.Response:
     """Shown in the answer to the form, and not as a notice, which would have to be stored."""
     secret = await request.services.db.change(upload_secrets.renew, request.person.id)
     setups = words.setups(request.localizer, request.services.public_url, secret)
-    return request.render("uploader", setups=setups, warning=words.secret_warning(request.localizer))
+    return _setup_page(request, setups, words.secret_warning(request.localizer))
 
 
 async def new_read_token(request: PageRequest) -> web.Response:
     token = await request.services.db.change(read_tokens.renew, request.person.id)
     setup = sources_readers.reader_setup(request.localizer, request.services.public_url, token)
-    return request.render("uploader", setups=[setup], warning=sources_readers.reader_warning(request.localizer))
+    return _setup_page(request, [setup], sources_readers.reader_warning(request.localizer))
 
 
 async def revoke_read_token(request: PageRequest) -> web.Response:
     await request.services.db.change(read_tokens.revoke, request.person.id)
     return await request.done(SOURCES_SECTION, sources_readers.reader_revoked_text(request.localizer))
+
+
+def _setup_page(request: PageRequest, setups: list[words.Setup], warning: str) -> web.Response:
+    warning = words.with_address_warning(request.localizer, request.services.public_url, warning)
+    return request.render("uploader", setups=setups, warning=warning)
 
 
 def _service(request: PageRequest) -> Service:

@@ -1,6 +1,8 @@
 """Setting up an uploader, and what becomes of a followed source."""
 
 from dataclasses import dataclass
+from ipaddress import ip_address
+from urllib.parse import urlsplit
 
 from bot.wording.localizer import Localizer, translatable
 from core.clock import DAY, local
@@ -90,6 +92,24 @@ def connect_text(localizer: Localizer, public_url: str, secret: str) -> str:
         fields = [f"{name}:\n{value}" for name, value in setup.to_paste]
         paragraphs.append("\n".join([setup.app, setup.steps, *fields]))
     return "\n\n".join([*paragraphs, secret_warning(localizer)])
+
+
+def with_address_warning(localizer: Localizer, public_url: str, text: str) -> str:
+    """`text` gives an address under `public_url`, which by default no phone can reach."""
+    if not _is_loopback(urlsplit(public_url).hostname or ""):
+        return text
+    warning = localizer.say(
+        "⚠️ This address works only on the computer that runs Glycast. For a phone, whoever runs the service must "
+        "first set up HTTPS and GLYCAST_PUBLIC_URL."
+    )
+    return f"{text}\n\n{warning}"
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def secret_warning(localizer: Localizer) -> str:

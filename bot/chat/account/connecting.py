@@ -6,7 +6,7 @@ from bot.chat.account import web_link
 from bot.chat.context import ChatContext, cancel_button
 from bot.posts import Button
 from bot.wording.localizer import translatable
-from bot.wording.sources import connect_text
+from bot.wording.sources import connect_text, with_address_warning
 from bot.wording.sources_readers import reader_offer, reader_revoked_text, reader_text
 from core.store import people, read_tokens, upload_secrets
 
@@ -54,7 +54,8 @@ async def connect(chat: ChatContext, _text: str = "") -> None:
 
 async def renew_reader(chat: ChatContext) -> None:
     fresh = await chat.services.db.change(read_tokens.renew, chat.person.id)
-    await chat.show(reader_text(chat.localizer, chat.services.public_url, fresh))
+    localizer, address = chat.localizer, chat.services.public_url
+    await chat.show(with_address_warning(localizer, address, reader_text(localizer, address, fresh)))
 
 
 async def revoke_reader(chat: ChatContext) -> None:
@@ -117,7 +118,8 @@ async def renew_token(chat: ChatContext) -> None:
 
 async def _new_secret(chat: ChatContext) -> str:
     secret = await chat.services.db.change(upload_secrets.renew, chat.person.id)
-    return connect_text(chat.localizer, chat.services.public_url, secret)
+    localizer, address = chat.localizer, chat.services.public_url
+    return with_address_warning(localizer, address, connect_text(localizer, address, secret))
 
 
 def _has_token(connection: Connection, person_id: int) -> bool:

@@ -4,6 +4,7 @@ from bot.chat.context import ChatContext
 from bot.web.links import login_link
 from bot.web.permissions import permissions_of
 from bot.wording import access as words
+from bot.wording.sources import with_address_warning
 
 
 async def send_link(chat: ChatContext, _text: str = "") -> None:
@@ -18,4 +19,4 @@ async def send_link(chat: ChatContext, _text: str = "") -> None:
         is_caregiver=bool(permissions.cared_for),
         is_clinician=bool(permissions.patient_ids),
     )
-    return await chat.say(text)
+    return await chat.say(with_address_warning(chat.localizer, chat.services.public_url, text))

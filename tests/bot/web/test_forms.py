@@ -67,6 +67,10 @@ async def test_a_source_is_tried_connected_shown_and_disconnected(site, sam):
         assert sources.of(connection, sam.person.id) == []
 
 
+async def test_an_uploaders_address_that_no_phone_can_reach_comes_with_a_warning(sam):
+    assert "only on the computer that runs Glycast" in await sam.post("/uploader")
+
+
 async def test_the_uploaders_secret_is_shown_once(site, sam):
     secret = re.search(r"http://(\w+)@127.0.0.1:\d+/api/v1/", await sam.post("/uploader"))[1]
     with site.db.read() as connection:

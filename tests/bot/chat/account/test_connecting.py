@@ -1,5 +1,9 @@
 import re
 
+import pytest
+
+from bot.wording.localizer import Localizer
+from bot.wording.sources import with_address_warning
 from core.store import people, read_tokens, upload_secrets, web_sessions
 
 
@@ -33,3 +37,21 @@ async def test_a_read_only_token_is_made_only_on_request_and_can_be_revoked(worl
     assert "Revoke it" in [label for each in (await sam.say("/connect")).messages for label in each.buttons]
     assert "revoked" in await sam.press("reader:revoke")
     assert world.query(read_tokens.owner, token) is None
+
+
+async def test_each_address_that_no_phone_can_reach_comes_with_a_warning(sam):
+    for reply in (await sam.say("/web"), await sam.say("/connect"), await sam.press("reader:renew")):
+        assert "only on the computer that runs Glycast" in reply
+
+
+@pytest.mark.parametrize(
+    ("address", "is_warned_of"),
+    [
+        ("http://localhost:8080", True),
+        ("http://[::1]:8080", True),
+        ("http://192.168.1.5:8080", False),
+        ("https://glycast.example.org", False),
+    ],
+)
+def test_only_a_loopback_address_is_warned_of(address, is_warned_of):
+    assert (with_address_warning(Localizer(), address, "text") != "text") == is_warned_of
