@@ -84,3 +84,44 @@ def test_what_is_on_board_fades_from_the_whole_amount_and_no_amount_counts_as_no
     moments = MONDAY + np.array([-1, 0, 55 * MINUTE, 9 * HOUR])
     np.testing.assert_allclose(insulin_on_board(history, moments), [0, 6, 12 / np.e, 0])
     assert not carbs_on_board(history, moments).any()
+
+
+def total_carbs(history, _day):
+    return float(history[Kind.CARBS].value.sum())
+
+
+def twice_the_carbs(history, day):
+    return 2 * history.daily(total_carbs, day)
+
+
+@pytest.mark.parametrize("zone", ["Europe/Madrid", "America/Havana", "America/Santiago"])
+@pytest.mark.parametrize("first_day", [61, 82, 88, 243, 299])  # the eves of their clock changes
+def test_no_order_of_events_and_questions_leaves_a_stale_summary(zone, first_day):
+    """Any earlier history may be extended again, as after a transaction that was rolled back."""
+    zone, random = ZoneInfo(zone), np.random.default_rng(first_day)
+    days = (MONDAY // DAY + first_day + np.arange(4)).tolist()
+    times = [midnight(day, zone) + offset for day in days for offset in (-HOUR, -1, 0, 1, HOUR)]
+    histories = [History.of([], zone)]
+    for _ in range(60):
+        meals = [Event(time, Kind.CARBS, 10) for time in random.choice(times, random.integers(1, 3)).tolist()]
+        histories.append(histories[random.integers(len(histories))].extended(meals))
+        for index in random.integers(len(histories), size=3):
+            history, day = histories[index], days[random.integers(len(days))]
+            grams = 10 * int((history[Kind.CARBS].time < midnight(day, zone)).sum())
+            assert (history.daily(twice_the_carbs, day), history.daily(total_carbs, day)) == (2 * grams, grams)
+
+
+def test_a_summary_is_worked_out_once_for_histories_that_differ_only_in_its_day():
+    today, before = MONDAY // DAY, History.of([Event(MONDAY - 1, Kind.CARBS, 30)])
+    after = before.extended([Event(MONDAY, Kind.CARBS, 50)])
+    assert after.daily(total_carbs, today) == 30
+    assert before.remembered(total_carbs, today) == 30
+    assert after.rolling(MONDAY + HOUR).remembered(total_carbs, today) == 30
+
+
+def test_a_remembered_summary_ends_with_a_late_event_or_other_daily_units():
+    today, history = MONDAY // DAY, History.of([])
+    history.remember(total_carbs, today, 99)
+    assert history.extended([Event(MONDAY - 1, Kind.CARBS, 30)]).daily(total_carbs, today) == 30
+    assert history.with_daily_units(20).daily(total_carbs, today) == 0
+    assert history.daily(total_carbs, today) == 99

@@ -8,7 +8,7 @@ from sklearn.ensemble import (
 )
 
 from models.common.codec import UnreadableModelError, dumps, loads
-from models.common.ensemble import Ensemble, from_boosted, from_forest, side_by_side
+from models.common.ensemble import Ensemble, from_boosted, from_forest, predict_each, side_by_side
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +56,26 @@ def test_trees_on_fewer_columns_answer_as_if_the_others_had_their_fixed_values(d
 def test_a_row_gets_the_same_bits_alone_as_in_a_batch(data, forest):
     rows, ensemble = data[0], from_forest(forest)
     assert np.array_equal(ensemble.predict(rows), np.concatenate([ensemble.predict(row[None]) for row in rows]))
+
+
+def test_each_row_gets_the_bits_of_its_own_ensemble_whatever_their_shapes(data):
+    rows, target = data
+
+    def fitted(trees, depth, targets):
+        return from_forest(RandomForestRegressor(trees, max_depth=depth, random_state=depth).fit(rows, targets))
+
+    both = np.column_stack((target, target**2))
+    boosted = from_boosted(HistGradientBoostingRegressor(max_iter=2).fit(rows, target + 5))
+    ensembles = [
+        fitted(3, 2, both),
+        side_by_side([fitted(1, 3, target), boosted]),
+        fitted(4, 4, both),  # no row chooses it
+        fitted(3, 6, both),
+        side_by_side([boosted, fitted(1, 5, target)]),
+    ]
+    chosen = np.random.default_rng(0).choice([0, 1, 3, 4], len(rows))
+    alone = np.array([each.predict(rows) for each in ensembles])
+    assert np.array_equal(predict_each(ensembles, chosen, rows), alone[chosen, np.arange(len(rows))])
 
 
 def test_a_stored_ensemble_predicts_the_same(data, forest):
