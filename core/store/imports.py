@@ -22,6 +22,7 @@ from sqlalchemy import (
 from core.clock import END_OF_TIME, MINUTE
 from core.events import CopyFilter, Event, Kind, without_copies
 from core.store import events as stored_events
+from core.store import states
 from core.store.columns import instant_column, metadata, person_column, row_id
 
 SOURCE_PREFIX = "file:"
@@ -108,6 +109,8 @@ def replace_with_live(connection: Connection, copies: Sequence[stored_events.Row
         ]
         stored_events.remove(connection, patient_id, replaced)
         stored_events.add(connection, kept)
+        if kept:  # a cached history still has the file's events, and would pass them on to the next snapshot
+            states.raise_revision(connection, patient_id)
 
 
 def live_events(connection: Connection, patient_id: int, start: int, end: int = END_OF_TIME) -> list[Event]:

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from cachetools import LRUCache
 from sqlalchemy import Connection
 
+from core.clock import CLOCK_SKEW
 from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.store import events, personal_models
@@ -22,11 +23,15 @@ OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python o
 class Histories:
     def __init__(self, most_patients: int) -> None:
         self._cached: LRUCache[int, tuple[int, History]] = LRUCache(most_patients)
+        self._asked_at = 0
 
     def get(
         self, connection: Connection, stored: StateRow, zone: ZoneInfo, newest_event_at: int, now: int
     ) -> tuple[History, bool]:
         """Also says whether it was read from the rows of events, for want of a snapshot."""
+        if now < self._asked_at - CLOCK_SKEW:  # what was read while the clock was ahead lacks its oldest events
+            self._cached.clear()
+        self._asked_at = now
         revision, history = self._cached.get(stored.patient_id, (None, None))
         if history is not None and revision == stored.revision and history.zone.key == zone.key:
             return history, False

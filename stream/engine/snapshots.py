@@ -57,7 +57,8 @@ def snapshot_of(history: History, until: int) -> Snapshot:
         history.remembered(usual_meals, day),
         [] if glucose is None else [glucose],
     )
-    return Snapshot(until, history.between(0, until).series, codec.dumps(summaries))
+    kept = history.between(0, until).rolling(until)  # the cache may hold older events, which retention has deleted
+    return Snapshot(until, kept.series, codec.dumps(summaries))
 
 
 def load(connection: Connection, patient_id: int, zone: ZoneInfo, since: int) -> History | None:
