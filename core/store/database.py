@@ -1,6 +1,7 @@
 """Connections and transactions, on SQLite or PostgreSQL."""
 
 import asyncio
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
@@ -22,6 +23,7 @@ LOCK_WAIT_SECONDS = 30
 IDLE_WRITER_SECONDS = 60  # after which PostgreSQL rolls back a silent process's transaction, and frees its locks
 CHECKPOINT_WAIT_MILLISECONDS = 500
 WRITER_PAUSE_SECONDS = 0.11  # a writer that waits for SQLite tries again every 0.1 s
+TURN_WAIT_SECONDS = 5  # after which a writer leaves the waiting, and the error, to SQLite
 # Without these, a connection whose network has silently gone would hold the engine for hours.
 POSTGRES_TIMEOUTS = {
     "connect_timeout": 10,
@@ -54,6 +56,7 @@ class Database:
                 connect_args=POSTGRES_TIMEOUTS,
             )
         self._writer = self._engine.execution_options(writes=True)
+        self._turn = threading.Lock()
 
     def read(self) -> AbstractContextManager[Connection]:
         return self._engine.begin()
@@ -61,13 +64,23 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """A transaction. On SQLite it holds the one write lock, so keep it short."""
-        with self._writer.begin() as connection:
+        with self._in_turn(), self._writer.begin() as connection:
             if not self.is_sqlite:
                 _limit_waits(connection, LOCK_WAIT_SECONDS, IDLE_WRITER_SECONDS)
             yield connection
             erased = connection.info.pop(_ERASED, False)
         if erased:
             self.empty_write_ahead_log()
+
+    @contextmanager
+    def _in_turn(self) -> Iterator[None]:
+        """Queues this process's writers. SQLite's only poll, so a busy engine would keep the sender out for long."""
+        has_turn = self.is_sqlite and self._turn.acquire(timeout=TURN_WAIT_SECONDS)
+        try:
+            yield
+        finally:
+            if has_turn:
+                self._turn.release()
 
     def empty_write_ahead_log(self) -> None:
         """Removes the old copies of rows from SQLite's `-wal` file.
@@ -97,7 +110,7 @@ class Database:
         )
 
     def pause_for_other_writers(self) -> None:
-        """Pauses between the transactions of a long job. SQLite does not queue writers, so others would starve."""
+        """Pauses between the transactions of a long job. SQLite does not queue writers, so others could starve."""
         if self.is_sqlite:
             time.sleep(WRITER_PAUSE_SECONDS)
 
