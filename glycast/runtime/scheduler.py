@@ -57,8 +57,10 @@ class Scheduler:
         services = self._services
         async with self._sweeping:
             for job in self._jobs.values():
-                while await services.db.change(_plan_batch, job, services.clock()):
-                    await asyncio.sleep(0.05)  # so that live readings can take the write lock
+                lacking = await services.db.query(_lacking, job)  # reads every person, so not under the write lock
+                for start in range(0, len(lacking), PLANNED_AT_ONCE):
+                    await asyncio.sleep(0.05 if start else 0)  # so that live readings can take the write lock
+                    await services.db.change(_plan, job, lacking[start : start + PLANNED_AT_ONCE], services.clock())
             while due := await services.db.change(
                 jobs.claim_next, services.clock(), services.clock() + JOB_CLAIMED_FOR
             ):
@@ -89,14 +91,14 @@ class Scheduler:
         await asyncio.to_thread(self._services.db.empty_write_ahead_log)
 
 
-def _plan_batch(connection: Connection, job: Job, now: int) -> bool:
-    """Plan the job for some of those who lack it, and say whether there may be more."""
+def _lacking(connection: Connection, job: Job) -> Sequence[int]:
     planned = select(jobs.table).filter_by(name=job.name, person_id=people.table.c.id).exists()
-    everyone = select(people.table.c.id).where(people.table.c.id != people.SELF_TEST_ID)
-    lacking = connection.scalars(everyone.where(~planned).limit(PLANNED_AT_ONCE)).all()
-    for person in people.matching(connection, people.table.c.id.in_(lacking)):
+    return connection.scalars(select(people.table.c.id).where(people.table.c.id != people.SELF_TEST_ID, ~planned)).all()
+
+
+def _plan(connection: Connection, job: Job, person_ids: Sequence[int], now: int) -> None:
+    for person in people.matching(connection, people.table.c.id.in_(person_ids)):
         jobs.plan(connection, jobs.Due(person.id, job.name, job.next_due(person, now)))
-    return len(lacking) == PLANNED_AT_ONCE
 
 
 async def _repeat(work: Callable[[], Awaitable[None]], seconds: float) -> None:

@@ -15,7 +15,7 @@ BEYOND, WITHIN = 1, 2  # the children of a gated root
 HIGHEST_CHANCE = 0.99
 
 
-class Split(Struct, frozen=True, array_like=True):
+class Split(Struct, frozen=True, array_like=True, gc=False):
     """A value under `threshold` goes to the node `below`, and any other to `above`."""
 
     feature: Feature
@@ -24,7 +24,7 @@ class Split(Struct, frozen=True, array_like=True):
     above: int
 
 
-class Node(Struct, frozen=True, array_like=True):
+class Node(Struct, frozen=True, array_like=True, gc=False):
     probability: float
     share: float  # of all that the tree learned from
     split: Split | None = None
