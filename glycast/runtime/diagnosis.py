@@ -1,23 +1,26 @@
-"""The checks of `glycast doctor`. They change nothing, and send no message."""
+"""The checks of `glycast doctor`. They store nothing, and send no message."""
 
 import asyncio
 import shutil
 import stat
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
 import aiohttp
-from sqlalchemy import inspect, make_url, select
+from sqlalchemy import Connection, inspect, make_url, select
 
 from bot.report import rendering
 from bot.telegram.account import TelegramAccess, fetch_username
 from bot.telegram.status import Trouble
 from core import failures
+from core.clock import DAY
 from core.errors import InputError
-from core.store import people
-from glycast.runtime import health, population, self_test
+from core.events import READINGS
+from core.store import alarm_paths, events, people
+from glycast.runtime import health, monitoring, population, self_test
 from glycast.runtime.settings import Settings
 from glycast.runtime.startup import database_without_upgrade
 
@@ -95,7 +98,7 @@ def _check_database(settings: Settings) -> Iterator[Finding]:
             if not inspect(connection).has_table(people.table.name):
                 raise InputError("GLYCAST_DATABASE_URL: the database is empty")
             with_chat = select(people.table.c.id, people.table.c.blocked).where(people.table.c.chat_id.is_not(None))
-            chats = connection.execute(with_chat).all()
+            chats, unused = connection.execute(with_chat).all(), list(_check_use(connection))
     except InputError as error:
         advice = "Check that setting, and run this in the service's folder. `glycast serve` makes a new database."
         yield Finding(Verdict.PROBLEM, f"{error}.", advice)
@@ -103,9 +106,24 @@ def _check_database(settings: Settings) -> Iterator[Finding]:
     yield Finding(Verdict.OK, "The database answers.")
     if not chats:
         yield Finding(Verdict.WARNING, "Nobody has signed up.", "Run `glycast invite`, and open its link.")
+    else:
+        yield from unused
     if blocked := [str(row.id) for row in chats if row.blocked]:
         text = f"These people have blocked the bot: {', '.join(blocked)}."
         yield Finding(Verdict.WARNING, text, "Ask them to unblock it, or Telegram delivers none of their alerts.")
+
+
+def _check_use(connection: Connection) -> Iterator[Finding]:
+    event = events.table.c
+    has_recent = select(event.id).where(
+        event.patient_id == people.table.c.id, event.kind.in_(READINGS), event.time > int(time.time()) - DAY
+    )
+    if not connection.scalar(select(people.table.c.id).where(has_recent.exists()).limit(1)):
+        advice = "Connect a sensor with /web or /connect in the chat. /now shows whether readings arrive."
+        yield Finding(Verdict.WARNING, "No patient has a reading from the last day.", advice)
+    if not connection.scalar(select(alarm_paths.table.c.id).filter_by(code_digest=None).limit(1)):
+        text = "Nobody has an alarm path, and Telegram does not ring through Do Not Disturb."
+        yield Finding(Verdict.WARNING, text, "Add one for the night: see docs/alarms.md.")
 
 
 def _check_models(settings: Settings) -> Finding:
@@ -119,6 +137,8 @@ def _check_models(settings: Settings) -> Finding:
 def _check_bot(settings: Settings) -> Finding:
     if settings.telegram_token is None:
         advice = "Make a bot with @BotFather, and set GLYCAST_TELEGRAM_TOKEN."
+        if not Path(".env").exists():
+            advice = f"There is no .env here. Is this the service's folder? If so: {advice}"
         return Finding(Verdict.PROBLEM, "There is no bot, so nobody is alerted.", advice)
     try:
         name = asyncio.run(
@@ -140,14 +160,23 @@ async def _check_service(settings: Settings) -> list[Finding]:
     except (aiohttp.ClientError, TimeoutError, ValueError):
         parts = None
     if not isinstance(parts, dict) or "database" not in parts:
-        advice = "Start `glycast serve`. If it should be running, read its log."
+        advice = "Start `glycast serve`, or its unit: `systemctl --user start glycast`. Its log says why it stopped."
         return [Finding(Verdict.PROBLEM, f"Glycast does not answer at {place}.", advice)]
     if not response.ok:
         causes = dict.fromkeys(parts.get("causes", {"": "it names no cause"}).values())
         return [Finding(Verdict.PROBLEM, f"The service is not ready: {cause}.", advice_for(cause)) for cause in causes]
     if "alerts" in parts:
-        return [Finding(Verdict.OK, "The service is ready, and its self-test passes.")]
+        return [Finding(Verdict.OK, "The service is ready, and its self-test passes."), *await _try_heartbeat(settings)]
     return [Finding(Verdict.OK, "This process is ready. The self-test runs in the one that has intake.")]
+
+
+async def _try_heartbeat(settings: Settings) -> list[Finding]:
+    """Only once the self-test is known to pass, or the call would hide a fault."""
+    if settings.heartbeat_url is None:
+        return []
+    if failure := await monitoring.try_heartbeat(settings.heartbeat_url.get_secret_value()):
+        return [Finding(Verdict.WARNING, f"{failure}.", "Check that address. If this machine stops, nobody is told.")]
+    return [Finding(Verdict.OK, "The heartbeat's address answers.")]
 
 
 def advice_for(cause: str) -> str:

@@ -31,16 +31,18 @@ async def call_heartbeat(settings: Settings, readiness: Readiness) -> None:
     """Calls the operator's URL, if there is one and the process is ready."""
     if settings.heartbeat_url is None or await readiness.causes():
         return
+    if failure := await try_heartbeat(settings.heartbeat_url.get_secret_value()):
+        log.warning("%s", failure)
+
+
+async def try_heartbeat(url: str) -> str | None:
+    """Returns what went wrong, without the URL."""
     timeout = aiohttp.ClientTimeout(HEARTBEAT_TIMEOUT_SECONDS)
     try:
-        async with (
-            aiohttp.ClientSession(timeout=timeout, trust_env=True) as session,
-            session.get(settings.heartbeat_url.get_secret_value()) as response,
-        ):
-            if not response.ok:
-                log.warning("GLYCAST_HEARTBEAT_URL answered %d", response.status)
+        async with aiohttp.ClientSession(timeout=timeout, trust_env=True) as session, session.get(url) as response:
+            return None if response.ok else f"GLYCAST_HEARTBEAT_URL answered {response.status}"
     except (aiohttp.ClientError, TimeoutError) as error:
-        log.warning("GLYCAST_HEARTBEAT_URL was not reached: %s", cause_of(error) or type(error).__name__)
+        return f"GLYCAST_HEARTBEAT_URL was not reached: {cause_of(error) or type(error).__name__}"
 
 
 class TroubleReporter:

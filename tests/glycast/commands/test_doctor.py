@@ -1,4 +1,5 @@
 import asyncio
+import time
 
 import pytest
 from aiohttp import web
@@ -6,6 +7,8 @@ from aiohttp.test_utils import TestServer
 from click.testing import CliRunner
 
 from bot.telegram.status import Trouble
+from core.events import Event, Kind
+from core.store import alarm_paths, events
 from glycast.cli import main
 from glycast.demo.loopback_telegram import LoopbackTelegram
 from glycast.runtime import diagnosis
@@ -52,6 +55,48 @@ async def test_it_passes_on_what_the_running_service_says(db, causes, status, sa
         result = await asyncio.to_thread(doctor, database_url=db.url, port=service.port, **bot)
     assert (result.exit_code, said in result.output) == (status, True), result.output
     assert telegram.access.token not in result.output
+
+
+@pytest.mark.parametrize(
+    ("is_ready", "answer", "said"), [(True, 200, "address answers"), (True, 404, "answered 404"), (False, 200, None)]
+)
+async def test_it_tries_the_heartbeat_only_while_the_self_test_passes(db, is_ready, answer, said):
+    calls = []
+
+    async def ready(_request):
+        return web.json_response({"database": True, "alerts": is_ready}, status=200 if is_ready else 503)
+
+    async def heartbeat(request):
+        calls.append(request)
+        return web.Response(status=answer)
+
+    app = web.Application()
+    app.add_routes([web.get("/readyz", ready), web.get("/secret", heartbeat)])
+    async with TestServer(app) as server:
+        url = server.make_url("/secret")
+        result = await asyncio.to_thread(doctor, database_url=db.url, port=server.port, heartbeat_url=url)
+    assert len(calls) == is_ready and "/secret" not in result.output
+    assert said is None or said in result.output
+
+
+def test_it_warns_until_there_is_a_recent_reading_and_a_confirmed_alarm_path(db):
+    def warnings():
+        output = doctor(database_url=db.url, port=free_port()).output
+        return "No patient has a reading" in output, "Nobody has an alarm path" in output
+
+    patient, now = add_person(db, chat_id=1).id, int(time.time())
+    with db.write() as connection:
+        events.add(connection, [events.Row(patient, Event(now - 100_000, Kind.GLUCOSE, 100), "api")])
+        path = alarm_paths.add(connection, patient, alarm_paths.PathKind.NTFY, "sealed", "code", now)
+    assert warnings() == (True, True)
+    with db.write() as connection:
+        events.add(connection, [events.Row(patient, Event(now, Kind.FINGERSTICK, 100), "api")])
+        alarm_paths.confirm(connection, path, "code")
+    assert warnings() == (False, False)
+
+
+def test_without_a_settings_file_it_asks_whether_the_folder_is_right():
+    assert "There is no .env here" in doctor(port=free_port()).output
 
 
 def test_each_trouble_with_telegram_has_its_own_advice():
