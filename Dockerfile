@@ -7,7 +7,7 @@ FROM python:3.11-slim
 # Pango and a font, for the PDF reports
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends \
-        libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core \
+        libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-extra \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home glycast \
     && install --directory --owner glycast --mode 700 /data
