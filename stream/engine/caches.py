@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 from cachetools import LRUCache
 from sqlalchemy import Connection
 
-from core.clock import CLOCK_SKEW
 from core.formats.parsing.limits import MEGABYTE
 from core.history import History
 from core.store import events, personal_models
@@ -22,27 +21,21 @@ OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python o
 
 class Histories:
     def __init__(self, most_patients: int) -> None:
-        self._cached: LRUCache[int, tuple[int, History]] = LRUCache(most_patients)
-        self._asked_at = 0
+        self._cached: LRUCache[int, tuple[int, int, History]] = LRUCache(most_patients)
 
-    def get(
-        self, connection: Connection, stored: StateRow, zone: ZoneInfo, newest_event_at: int, now: int
-    ) -> tuple[History, bool]:
-        """Also says whether it was read from the rows of events, for want of a snapshot."""
-        if now < self._asked_at - CLOCK_SKEW:  # what was read while the clock was ahead lacks its oldest events
-            self._cached.clear()
-        self._asked_at = now
-        revision, history = self._cached.get(stored.patient_id, (None, None))
-        if history is not None and revision == stored.revision and history.zone.key == zone.key:
+    def get(self, connection: Connection, stored: StateRow, zone: ZoneInfo, since: int) -> tuple[History, bool]:
+        """For moments from `since` on. Also says whether it was read from the rows, for want of a snapshot."""
+        revision, serves_since, history = self._cached.get(stored.patient_id, (None, 0, None))
+        # One that was read while the clock was ahead lacks its oldest events.
+        if history and revision == stored.revision and serves_since <= since and history.zone.key == zone.key:
             return history, False
-        since = snapshots.rolling_since(newest_event_at, now)
         if history := snapshots.load(connection, stored.patient_id, zone, since):
             return history, False
         return events.rolling(connection, stored.patient_id, zone, since), True
 
-    def put(self, stored: StateRow, history: History) -> None:
+    def put(self, stored: StateRow, history: History, since: int) -> None:
         """Call this only once that revision is committed."""
-        self._cached[stored.patient_id] = stored.revision, history
+        self._cached[stored.patient_id] = stored.revision, since, history
 
 
 class PatientModels:

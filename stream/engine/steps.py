@@ -16,6 +16,7 @@ from stream.engine.admission import Admitted, admit
 from stream.engine.caches import Histories, PatientModels
 from stream.engine.envelope import CHAT_SOURCE, Envelope
 from stream.engine.routing import Step
+from stream.engine.snapshots import rolling_since
 from stream.processor.policy.context import Decisions
 from stream.processor.processing import Run, State, decide, forget_retracted, prepare, process
 from stream.processor.routing.evaluation import Batch
@@ -43,7 +44,8 @@ def load_state(
 ) -> tuple[State, bool]:
     """Also says whether the history had to be read from the rows of events."""
     preferences, alert_state = people.decoded(preferences_json), decision_log.alert_state_at(row, now)
-    history, from_rows = histories.get(connection, row, preferences.zone, alert_state.newest_event_at, now)
+    since = rolling_since(alert_state.newest_event_at, now)
+    history, from_rows = histories.get(connection, row, preferences.zone, since)
     return State(preferences, history, alert_state), from_rows
 
 

@@ -127,7 +127,9 @@ class Engine:
                 _store(connection, rows, prepared, decided, now)
                 routing.report_failure(connection, decided.keys() - prepared.keys(), now)
             for who, each in prepared.items():
-                self._histories.put(each.row, decided[who].state.history)
+                state = decided[who].state
+                since = snapshots.rolling_since(state.alert_state.newest_event_at, now)
+                self._histories.put(each.row, state.history, since)
                 applied.stored[who] = len(each.admitted.rows)
                 applied.alerts += len(decided[who].decisions.alerts)
         metrics.EVENTS_SET_ASIDE.inc(sum(len(each.admitted.set_aside) for each in prepared.values()))
