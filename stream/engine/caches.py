@@ -16,7 +16,7 @@ from stream.engine import snapshots
 
 log = logging.getLogger(__name__)
 
-OBJECT_OVERHEAD = 60_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
+OBJECT_OVERHEAD = 40_000  # bytes that one patient's tree nodes take as Python objects, with room to spare
 
 
 class Histories:

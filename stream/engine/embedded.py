@@ -11,7 +11,8 @@ from stream.engine import self_test
 from stream.engine.envelope import Envelope
 from stream.engine.outages import Outages
 from stream.engine.submission import UnavailableError
-from stream.engine.transaction import RETRY_LOCKED_SECONDS, TIMERS_PER_TRANSACTION, Applied, Engine
+from stream.engine.timer_batches import timer_batches
+from stream.engine.transaction import RETRY_LOCKED_SECONDS, Applied, Engine
 
 log = logging.getLogger(__name__)
 
@@ -89,8 +90,7 @@ class EmbeddedIntake:
             try:
                 async with self._turn:
                     due = await asyncio.to_thread(self._due, self._clock())
-                for start in range(0, len(due), TIMERS_PER_TRANSACTION):
-                    waking = due[start : start + TIMERS_PER_TRANSACTION]
+                for waking in timer_batches(due):
                     async with self._turn:
                         await asyncio.to_thread(self._engine.apply_unlocked, [], self._clock(), waking)
             except Exception as error:

@@ -39,7 +39,6 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 RETRY_LOCKED_SECONDS = 0.1
-TIMERS_PER_TRANSACTION = 25  # few, since most patients share a bedtime and a reading must not wait for them all
 
 
 @dataclass

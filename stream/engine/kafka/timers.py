@@ -17,7 +17,8 @@ from stream.engine.kafka.security import Security
 from stream.engine.kafka.topics import BROKER_FAILURES, EVENTS, GROUP, await_topics, partition_of
 from stream.engine.kafka.watermarks import Offsets, Watermarks
 from stream.engine.outages import Outages
-from stream.engine.transaction import TIMERS_PER_TRANSACTION, Engine
+from stream.engine.timer_batches import timer_batches
+from stream.engine.transaction import Engine
 
 log = logging.getLogger(__name__)
 
@@ -64,10 +65,8 @@ class Timers:
         for until, patients in self._group_by_watermark(due, now).items():
             if until < now:
                 patients &= set(await asyncio.to_thread(self._engine.due, now, until))
-            waking = sorted(patients)
-            for start in range(0, len(waking), TIMERS_PER_TRANSACTION):
-                part = waking[start : start + TIMERS_PER_TRANSACTION]
-                await asyncio.to_thread(self._engine.apply_unlocked, [], now, part, timers_until=until)
+            for waking in timer_batches([each for each in due if each in patients]):
+                await asyncio.to_thread(self._engine.apply_unlocked, [], now, waking, timers_until=until)
 
     def _group_by_watermark(self, due: list[int], now: int) -> dict[int, set[int]]:
         owned, monotonic = self._owned(), time.monotonic()

@@ -1,0 +1,40 @@
+import asyncio
+from contextlib import suppress
+
+from core.store import states
+from glycast.demo.simulation import MONDAY
+from stream.engine import embedded, timer_batches
+from stream.engine.transaction import Engine
+from tests.harness import add_person, shipped
+from tests.processes import eventually
+
+
+def test_each_patient_comes_once_and_the_newest_first():
+    batches = list(timer_batches.timer_batches(list(range(23))))
+    assert [(batch[0], batch[-1]) for batch in batches] == [(13, 22), (3, 12), (0, 2)]
+
+
+async def test_a_later_timer_overtakes_many_that_fell_due_together(db, monkeypatch):
+    monkeypatch.setattr(timer_batches, "TIMERS_PER_TRANSACTION", 1)
+    monkeypatch.setattr(timer_batches, "LOOK_AGAIN_AFTER_SECONDS", 0)
+    monkeypatch.setattr(embedded, "TIMER_CHECK_SECONDS", 0)
+    *together, later = (add_person(db).id for _ in range(6))
+    with db.write() as connection:
+        for patient in together:
+            states.wake(connection, patient, MONDAY - 10)
+    engine, woken = Engine(db, shipped()), []
+
+    def apply_unlocked(envelopes, now, waking):
+        Engine.apply_unlocked(engine, envelopes, now, waking)
+        if not woken:
+            with db.write() as connection:
+                states.wake(connection, later, MONDAY - 1)
+        woken.extend(waking)
+
+    monkeypatch.setattr(engine, "apply_unlocked", apply_unlocked)
+    running = asyncio.create_task(embedded.EmbeddedIntake(engine, lambda: MONDAY).run())
+    await eventually(lambda: len(woken) == 6, 30)
+    running.cancel()
+    with suppress(asyncio.CancelledError):
+        await running
+    assert woken[1] == later and sorted(woken) == [*together, later]
