@@ -2,7 +2,7 @@
 
     python -m benchmarks.performance [ROW...] [--against COMMIT] [--quick]
 
-Each row runs in a process of its own, the two trees in turn. The short rows run three times, and the median is shown.
+Each row runs in a process of its own, the two trees in turn. The short rows run several times, and the median is shown.
 The Kafka rows start the tests' PostgreSQL and broker, so they need the dev extra. Run it on a quiet machine.
 """
 
@@ -32,7 +32,7 @@ class Row:
 
 
 ROWS = {
-    "processor": Row("processor", runs=3),
+    "processor": Row("processor", runs=5),
     "pandas": Row("plain_pandas", compares=False),
     "kafka": Row("kafka", runs=3),
     "start": Row("start", runs=3),

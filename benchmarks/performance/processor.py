@@ -1,5 +1,6 @@
 """Readings a second on one core, with patients interleaved, over a whole day with its check-ins and its midnight."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator
 
@@ -40,6 +41,7 @@ def readings_a_second(patients: int, steps: int, apply: Callable[[Batch], None])
     """After a first reading each."""
     pasts = {id(template): template.history(START) for template in templates()}
     own = list(map(template_of, range(1, patients + 1)))
+    gc.freeze()  # as the service does once it has started
     states = [State(Preferences(), pasts[id(template)].rolling(START), AlertState()) for template in own]
     models = [Models.decode(shipped(), template.models) for template in own]
     seconds = 0.0

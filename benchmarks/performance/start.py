@@ -1,5 +1,6 @@
 """The CPU time of a patient's first reading after a start, through the engine into SQLite."""
 
+import gc
 import itertools
 import time
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ def measure(quick: bool) -> Iterator[Figure]:
     with patients.new_database() as db:
         patients.add_live_patients(db, count, START)
         _milliseconds(Engine(db, shipped()), count, 0, 1)  # what a process works out once for everybody
+        gc.freeze()  # as the service does once it has started
         steps = itertools.count(1)
         for batch, name in ((BATCH, f"{BATCH} to a transaction"), (1, "alone in its transaction")):
             engine = Engine(db, shipped())
