@@ -62,10 +62,10 @@ def snapshot_of(history: History, until: int) -> Snapshot:
 
 
 def load(connection: Connection, patient_id: int, zone: ZoneInfo, since: int) -> History | None:
-    """What `events.rolling` would give, from the snapshot and the rows after it. None if there is no snapshot."""
+    """At least what `events.rolling` gives, from the snapshot and the rows after it. None if there is no snapshot."""
     if (snapshot := history_snapshots.get(connection, patient_id, since)) is None:
         return None
-    history = events.after_snapshot(connection, patient_id, zone, snapshot).rolling(since)
+    history = events.after_snapshot(connection, patient_id, zone, snapshot)
     try:
         summaries = codec.loads(snapshot.summaries, Summaries)
     except codec.UnreadableModelError:
