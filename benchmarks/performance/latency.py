@@ -5,6 +5,7 @@ the others are answered, and the clock runs from then. Some of the readings are 
 """
 
 import asyncio
+import gc
 import time
 from collections.abc import Iterator
 from contextlib import AsyncExitStack, suppress
@@ -82,6 +83,7 @@ def measure_capacity_on_kafka(quick: bool) -> Iterator[Figure]:
 
 async def _measure(db: Database, load: Load, engine: str, **settings: object) -> list[Figure]:
     tokens = _prepare(db, load)
+    gc.set_threshold(*gc.get_threshold()[:2], 2**30)  # or this process's full collections would count as latency
     async with AsyncExitStack() as stack:
         telegram = await stack.enter_async_context(_TimedTelegram())
         folder = Path(stack.enter_context(TemporaryDirectory()))

@@ -1,7 +1,6 @@
 """What every long-running process does: listen, keep its loops going, and stop cleanly."""
 
 import asyncio
-import gc
 import logging
 import signal
 from collections.abc import Coroutine, Iterable
@@ -10,6 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from core.errors import InputError
+from glycast.runtime.garbage_collection import collect_rarely
 from glycast.runtime.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ async def listen_and_run(app: web.Application, settings: Settings, loops: Iterab
     runner = web.AppRunner(app, access_log=None, shutdown_timeout=REQUESTS_FINISH_SECONDS)
     try:
         await _listen(runner, settings)
-        gc.freeze()  # or every full collection would walk all the imported modules again, with alerts waiting
+        tasks.append(asyncio.create_task(collect_rarely()))
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         done.pop().result()
     finally:
