@@ -110,11 +110,12 @@ async def _measure(db: Database, load: Load, engine: str, **settings: object) ->
                 await _start_jobs(db, load.with_all_rows)
             if name == AT_BEDTIME:
                 await asyncio.to_thread(_move_bedtime, db, int(time.time()) + MINUTE)
-            seconds = await _round(load, number, tokens, phones, service.url, telegram)
+            seconds, answered = await _round(load, number, tokens, phones, service.url, telegram)
             median, p99 = np.percentile(seconds, [50, 99])
             figures.append(Figure(f"{title}, {name}: p99 of {len(seconds)} urgent lows", p99, "{:.2f} s"))
             figures += [Figure(f"{title}, {name}: median", median, "{:.2f} s")]
             figures += [Figure(f"{title}, {name}: slowest", max(seconds), "{:.2f} s")]
+            figures += [Figure(f"{title}, {name}: p99 of answering any post", np.percentile(answered, 99), "{:.2f} s")]
         bare = np.percentile(await _bare_calls(phones, telegram), 99)
         peak = sum(_peak_bytes(each.process.pid) for each in running)
         return [
@@ -137,9 +138,9 @@ def _prepare(db: Database, load: Load) -> dict[int, str]:
 
 async def _round(
     load: Load, number: int, tokens: dict[int, str], phones: aiohttp.ClientSession, url: str, telegram: _TimedTelegram
-) -> list[float]:
-    """The seconds that each urgent low took. A post that is refused ends the benchmark."""
-    started = time.monotonic()
+) -> tuple[list[float], list[float]]:
+    """The seconds that each urgent low took, and each post. A post that is refused ends the benchmark."""
+    started, answered = time.monotonic(), []
     due_at = {patient: started + patient * STEP / load.pace for patient in tokens}
     # Going by the quotient gives each template its share of the lows.
     lows = {patient for patient in tokens if (patient + patient // load.one_low_in) % load.one_low_in == number}
@@ -151,13 +152,14 @@ async def _round(
         body = [{"time": at, "kind": kind, "value": value} for kind, value in values.items()]
         headers = {"Authorization": f"Bearer {tokens[patient]}"}
         (await phones.post(f"{url}/api/events", json=body, headers=headers)).release()
+        answered.append(time.monotonic() - due_at[patient])
 
     async with asyncio.TaskGroup() as posts:
         for patient, due in due_at.items():
             await asyncio.sleep(due - time.monotonic())
             posts.create_task(post(patient))
     await eventually(lambda: lows <= telegram.alerted_at.keys())
-    return [telegram.alerted_at[patient] - due_at[patient] for patient in lows]
+    return [telegram.alerted_at[patient] - due_at[patient] for patient in lows], answered
 
 
 async def _bare_calls(phones: aiohttp.ClientSession, telegram: _TimedTelegram) -> list[float]:

@@ -9,6 +9,7 @@ from core.failures import DATABASE_LOCKED, cause_of, redacted_traceback
 from core.store.database import LOCK_WAIT_SECONDS
 from stream.engine import self_test
 from stream.engine.envelope import Envelope
+from stream.engine.intake_queue import IntakeQueue, Waiting
 from stream.engine.outages import Outages
 from stream.engine.submission import UnavailableError
 from stream.engine.timer_batches import timer_batches
@@ -16,8 +17,8 @@ from stream.engine.transaction import RETRY_LOCKED_SECONDS, Applied, Engine
 
 log = logging.getLogger(__name__)
 
-TRANSACTION_SIZE = 200  # envelopes
-QUEUE_SIZE = 10_000
+PATIENTS_PER_TRANSACTION = 25  # few, since a low and its message each wait for the transaction in hand
+QUEUE_SIZE = 10_000  # envelopes
 TIMER_CHECK_SECONDS = 0.25
 
 
@@ -29,7 +30,7 @@ class EmbeddedIntake:
         self.outages = Outages(engine.db)
         # Held from reading the clock until the commit. A time older than one already applied would seem set back.
         self._turn = asyncio.Lock()
-        self._queue: asyncio.Queue[tuple[Envelope, asyncio.Future[str | None]]] = asyncio.Queue(QUEUE_SIZE)
+        self._queue = IntakeQueue(QUEUE_SIZE)
 
     async def submit(self, envelope: Envelope) -> None:
         deadline = time.monotonic() + LOCK_WAIT_SECONDS
@@ -41,10 +42,7 @@ class EmbeddedIntake:
     async def _attempt(self, envelope: Envelope) -> str | None:
         """Returns why it was not applied."""
         failure: asyncio.Future[str | None] = asyncio.get_running_loop().create_future()
-        try:
-            self._queue.put_nowait((envelope, failure))
-        except asyncio.QueueFull:
-            raise UnavailableError("the service is overloaded") from None
+        self._queue.put(Waiting(envelope, failure))
         return await failure
 
     async def submit_self_test(self, name: str, now: int) -> list[str]:
@@ -58,9 +56,7 @@ class EmbeddedIntake:
 
     async def _drain(self) -> None:
         while True:
-            batch = [await self._queue.get()]
-            while len(batch) < TRANSACTION_SIZE and not self._queue.empty():
-                batch.append(self._queue.get_nowait())
+            batch = await self._queue.take(PATIENTS_PER_TRANSACTION)
             envelopes = [envelope for envelope, _ in batch]
             try:
                 async with self._turn:
