@@ -11,9 +11,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bot import posts
+from bot.delivery import addresses
 from core.clock import DAY, HOUR
 from core.events import Event, Kind
-from core.store import backups, grants, sources
+from core.store import alarm_paths, alert_choices, backups, credentials, grants, notes, read_tokens, sources
 from core.store.database import Database
 from core.units import Unit
 from glycast.demo.simulation import MONDAY, simulate
@@ -29,6 +30,7 @@ from tests.harness import add_person, shipped
 FOLDER = Path(__file__).parent
 KEY = "a key that protects nothing real"
 SITE = NightscoutSite("http://127.0.0.1:1", "token")
+ADDRESS, READ_TOKEN = addresses.Address("topic", "http://127.0.0.1:1"), "reader-0123456789abcdef"
 LIVE_FROM, END = MONDAY + 10 * DAY, MONDAY + 16 * DAY
 
 
@@ -61,6 +63,23 @@ def fill(db):
     engine.apply([], END + HOUR, [patient])
     retrain(WorkerContext(db, shipped()), patient, END)
     engine.amend(patient, END + HOUR, lambda alert_state: alert_state.snooze(Topic.HIGH, END + HOUR, HOUR))
+    add_family(db, engine)
+
+
+def add_family(db, engine):
+    """A child with a dose warning, high ketones and an open incident."""
+    child, mum, dad = add_person(db, "Child").id, add_person(db, "Mum", 5).id, add_person(db, "Dad", 6).id
+    with db.write() as connection:
+        grants.add(connection, child, mum, grants.Role.GUARDIAN, END)
+        grants.add(connection, child, dad, grants.Role.CAREGIVER, END)
+        alert_choices.set_delay(connection, child, dad, 10)
+        path = alarm_paths.add(connection, mum, alarm_paths.PathKind.NTFY, addresses.seal(ADDRESS, KEY), "1", END)
+        alarm_paths.confirm(connection, path, "1")
+        notes.add(connection, child, "chat", [notes.Note(END, "Has a cold")])
+        credentials.store(read_tokens.table, connection, child, READ_TOKEN)
+    for after, kind, value in ((0, Kind.GLUCOSE, 110), (60, Kind.BOLUS, 40), (120, Kind.KETONES, 3.2)):
+        entry = Entry(END + after, kind, value)
+        engine.apply([Envelope(patient=child, received=entry.time, source="api", events=(entry,))], entry.time)
 
 
 if __name__ == "__main__":
