@@ -116,6 +116,7 @@ async def _measure(db: Database, load: Load, engine: str, **settings: object) ->
             figures += [Figure(f"{title}, {name}: median", median, "{:.2f} s")]
             figures += [Figure(f"{title}, {name}: slowest", max(seconds), "{:.2f} s")]
             figures += [Figure(f"{title}, {name}: p99 of answering any post", np.percentile(answered, 99), "{:.2f} s")]
+            figures += [Figure(f"{title}, {name}: posts refused", len(tokens) - len(answered), "{:,.0f}")]
         bare = np.percentile(await _bare_calls(phones, telegram), 99)
         peak = sum(_peak_bytes(each.process.pid) for each in running)
         return [
@@ -139,7 +140,7 @@ def _prepare(db: Database, load: Load) -> dict[int, str]:
 async def _round(
     load: Load, number: int, tokens: dict[int, str], phones: aiohttp.ClientSession, url: str, telegram: _TimedTelegram
 ) -> tuple[list[float], list[float]]:
-    """The seconds that each urgent low took, and each post. A post that is refused ends the benchmark."""
+    """The seconds that each urgent low took, and each post that was accepted."""
     started, answered = time.monotonic(), []
     due_at = {patient: started + patient * STEP / load.pace for patient in tokens}
     # Going by the quotient gives each template its share of the lows.
@@ -151,8 +152,9 @@ async def _round(
         values = {event.kind.value: event.value for event in step} | ({"glucose": 50} if patient in lows else {})
         body = [{"time": at, "kind": kind, "value": value} for kind, value in values.items()]
         headers = {"Authorization": f"Bearer {tokens[patient]}"}
-        (await phones.post(f"{url}/api/events", json=body, headers=headers)).release()
-        answered.append(time.monotonic() - due_at[patient])
+        async with phones.post(f"{url}/api/events", json=body, headers=headers, raise_for_status=False) as response:
+            if response.ok:
+                answered.append(time.monotonic() - due_at[patient])
 
     async with asyncio.TaskGroup() as posts:
         for patient, due in due_at.items():

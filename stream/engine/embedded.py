@@ -89,6 +89,8 @@ class EmbeddedIntake:
                 for waking in timer_batches(due):
                     async with self._turn:
                         await asyncio.to_thread(self._engine.apply_unlocked, [], self._clock(), waking)
+                    if len(self._queue) > PATIENTS_PER_TRANSACTION:  # readings need the time more
+                        await asyncio.sleep(TIMER_CHECK_SECONDS)
             except Exception as error:
                 log.error("timers did not run: %s", redacted_traceback(error))
                 await asyncio.sleep(1)

@@ -25,6 +25,9 @@ class IntakeQueue:
         self._ordinary: dict[int, list[Waiting]] = {}
         self._has_any = asyncio.Event()
 
+    def __len__(self) -> int:
+        return self._count
+
     def put(self, waiting: Waiting) -> None:
         patient = waiting.envelope.patient
         if _has_low(waiting.envelope):

@@ -4,7 +4,8 @@ from contextlib import suppress
 from core.store import states
 from glycast.demo.simulation import MONDAY
 from stream.engine import embedded, timer_batches
-from stream.engine.transaction import Engine
+from stream.engine.envelope import Envelope
+from stream.engine.transaction import Applied, Engine
 from tests.harness import add_person, shipped
 from tests.processes import eventually
 
@@ -38,3 +39,28 @@ async def test_a_later_timer_overtakes_many_that_fell_due_together(db, monkeypat
     with suppress(asyncio.CancelledError):
         await running
     assert woken[1] == later and sorted(woken) == [*together, later]
+
+
+async def test_timers_give_way_while_readings_queue_up(db, monkeypatch):
+    monkeypatch.setattr(embedded, "PATIENTS_PER_TRANSACTION", 1)
+    monkeypatch.setattr(embedded, "TIMER_CHECK_SECONDS", 0.5)
+    engine, loop, turns, posts = Engine(db, shipped()), asyncio.get_running_loop(), [], []
+    intake = embedded.EmbeddedIntake(engine, lambda: MONDAY)
+    monkeypatch.setattr(intake.outages, "note_running", lambda _now: None)
+
+    def apply_unlocked(_envelopes, _now, waking=()):
+        for patient in range(0 if turns else 6):
+            envelope = Envelope(patient=patient + 1, received=MONDAY, source="api", events=())
+            posts.append(asyncio.run_coroutine_threadsafe(intake.submit(envelope), loop))
+        asyncio.run_coroutine_threadsafe(asyncio.sleep(0), loop).result()  # they are queued now
+        turns.append("timers" if waking else "reading")
+        return Applied()
+
+    monkeypatch.setattr(engine, "due", lambda _now: list(range(30)))
+    monkeypatch.setattr(engine, "apply_unlocked", apply_unlocked)
+    running = asyncio.create_task(intake.run())
+    await eventually(lambda: turns.count("timers") >= 2, 30)
+    running.cancel()
+    with suppress(asyncio.CancelledError):
+        await running
+    assert turns[:3] == ["timers", "reading", "reading"]
