@@ -121,7 +121,8 @@ def _check_use(connection: Connection) -> Iterator[Finding]:
     if not connection.scalar(select(people.table.c.id).where(has_recent.exists()).limit(1)):
         advice = "Connect a sensor with /web or /connect in the chat. /now shows whether readings arrive."
         yield Finding(Verdict.WARNING, "No patient has a reading from the last day.", advice)
-    if not connection.scalar(select(alarm_paths.table.c.id).filter_by(code_digest=None).limit(1)):
+    confirmed = select(alarm_paths.table.c.id).filter_by(code_digest=None).limit(1)
+    if not (inspect(connection).has_table(alarm_paths.table.name) and connection.scalar(confirmed)):  # 0.1.0 has none
         text = "Nobody has an alarm path, and Telegram does not ring through Do Not Disturb."
         yield Finding(Verdict.WARNING, text, "Add one for the night: see docs/alarms.md.")
 

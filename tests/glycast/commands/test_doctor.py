@@ -1,4 +1,5 @@
 import asyncio
+import gzip
 import time
 
 import pytest
@@ -14,6 +15,7 @@ from glycast.demo.loopback_telegram import LoopbackTelegram
 from glycast.runtime import diagnosis
 from tests.harness import add_person
 from tests.processes import free_port
+from tests.released.make import FOLDER
 
 
 @pytest.fixture(autouse=True)
@@ -93,6 +95,12 @@ def test_it_warns_until_there_is_a_recent_reading_and_a_confirmed_alarm_path(db)
         events.add(connection, [events.Row(patient, Event(now, Kind.FINGERSTICK, 100), "api")])
         alarm_paths.confirm(connection, path, "code")
     assert warnings() == (False, False)
+
+
+def test_it_examines_a_database_that_is_not_upgraded_yet(tmp_path):
+    (tmp_path / "old.db").write_bytes(gzip.decompress((FOLDER / "0.1.0.db.gz").read_bytes()))
+    output = doctor(database_url=f"sqlite:///{tmp_path}/old.db", port=free_port()).output
+    assert "The database answers." in output and "Nobody has an alarm path" in output
 
 
 def test_without_a_settings_file_it_asks_whether_the_folder_is_right():
